@@ -1,0 +1,47 @@
+"""Output consensus of unknown nonlinear agents over links of as little as one bit per step."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .core.agent import Agent
+    from .core.lockstep import PeerError
+    from .plants.models import Plant
+    from .report.result import Result
+    from .scenario.build import make_agent
+    from .scenario.errors import ScenarioError
+    from .scenario.load import load_scenario
+    from .scenario.schema import Scenario
+    from .sim.loop import simulate
+
+__version__ = "0.1.0"
+__all__ = [
+    "Agent",
+    "PeerError",
+    "Plant",
+    "Result",
+    "Scenario",
+    "ScenarioError",
+    "load_scenario",
+    "make_agent",
+    "simulate",
+]
+
+_HOMES = {
+    "Agent": "core.agent",
+    "PeerError": "core.lockstep",
+    "Plant": "plants.models",
+    "Result": "report.result",
+    "Scenario": "scenario.schema",
+    "ScenarioError": "scenario.errors",
+    "load_scenario": "scenario.load",
+    "make_agent": "scenario.build",
+    "simulate": "sim.loop",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Imports wait until first use, so a process has its signal handlers before NumPy loads.
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)

@@ -1,0 +1,1 @@
+"""The protocol itself: no ROS, no I/O and no clock."""
