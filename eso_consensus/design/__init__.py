@@ -1,0 +1,1 @@
+"""The theorems and tuning rules, as functions of plain numbers."""

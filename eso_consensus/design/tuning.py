@@ -1,0 +1,80 @@
+"""Our rules for one agent's gains, and for the observer that its sensor allows."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ..core.observer import correction_gains, transition
+
+Gains = tuple[float, ...]
+
+NOISE_SHARE = 0.01  # of the command's limit, which its RMS noise may take
+UNLIMITED_NOISE = 0.4  # the RMS noise allowed in b·u where there is no limit
+
+
+def rounded(value: float, digits: int = 3) -> float:
+    """Derived values are rounded, so that all hosts derive the same ones."""
+    return float(f"{value:.{digits}g}")
+
+
+def surface_gains(order: int) -> Gains:
+    """k with all roots at −2, as in the paper's example."""
+    return tuple(math.comb(order - 1, m) * 2.0 ** (order - 1 - m) for m in range(order - 1))
+
+
+def observer_gains(order: int) -> Gains:
+    """L with all roots at −1, as in the paper's example."""
+    return tuple(float(math.comb(order + 1, m + 1)) for m in range(order + 1))
+
+
+@lru_cache(maxsize=256)
+def decay_rate(coefficients: Gains) -> float:
+    """−max Re λ over the roots of λ^n + c_1·λ^(n−1) + … + c_n. Positive means Hurwitz."""
+    return float(-np.roots([1.0, *coefficients]).real.max(initial=-math.inf))
+
+
+def warm_up(gains: Gains, epsilon: float, authority: float) -> float:
+    """The time for the observer's peak, about ε^(1−r), to fall well below |b|·limit, or 1.
+
+    Longer is no safer: the machine moves freely meanwhile.
+    """
+    order = len(gains) - 1
+    peak = epsilon ** (1 - order) / (authority if math.isfinite(authority) else 1)
+    folds = order + 4 + math.log(max(1.0, peak))
+    return rounded(max(0.2, epsilon * folds / decay_rate(gains)), 2)
+
+
+def sensor_noise(resolution: float, noise: float) -> float:
+    """The RMS error of a reading, with rounding taken as uniform white noise."""
+    return math.hypot(resolution / math.sqrt(12), noise)
+
+
+@lru_cache(maxsize=1024)
+def noise_gains(surface: Gains, gains: Gains, epsilon: float, step: float) -> tuple[float, float]:
+    """The RMS of s and of θ (so of b·u), per unit of white noise on the output."""
+    size = len(gains)
+    scale = step ** np.arange(size)  # time in samples keeps the sums well conditioned
+    gain = correction_gains(gains, epsilon, step) * scale
+    phi = transition(size - 1, 1.0)[:size, :size]
+    loop, covariance = phi - np.outer(gain, phi[0]), np.outer(gain, gain)
+    for _ in range(24):  # each pass doubles the number of samples summed
+        covariance = covariance + loop @ covariance @ loop.T
+        loop = loop @ loop
+    value, theta = np.array([*surface, 1, 0]) / scale, np.array([0, *surface, 1]) / scale
+    return math.sqrt(value @ covariance @ value), math.sqrt(theta @ covariance @ theta)
+
+
+def noise_budget(authority: float) -> float:
+    """The RMS noise allowed in b·u, if |b|·limit is `authority`."""
+    return NOISE_SHARE * authority if math.isfinite(authority) else UNLIMITED_NOISE
+
+
+def quiet_epsilon(
+    surface: Gains, gains: Gains, step: float, noise: float, budget: float, least: float
+) -> float:
+    """The smallest ε from `least` up, in steps of about 5%, whose noise fits the budget."""
+    epsilon = rounded(least)
+    while epsilon < 1 and noise * noise_gains(surface, gains, epsilon, step)[1] > budget:
+        epsilon = rounded(1.05 * epsilon)
+    return epsilon

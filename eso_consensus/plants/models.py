@@ -1,0 +1,107 @@
+"""The base class of simulated machines, and the shipped ones."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.codec import Numbers
+
+
+class Plant(ABC):
+    """ẋ = f(x, u, w) with the output x[0], as in the paper's strict-feedback form.
+
+    The first `order` states lead from the output to the input, and `zero_states` more follow.
+    The constructor's keyword arguments are the keys under `plant` in a scenario.
+    """
+
+    order: int  # r
+    zero_states: int = 0
+    vectorized: bool = False  # True if states and arguments may be arrays, one item per agent
+
+    @abstractmethod
+    def derivative(self, x: Numbers, u: Numbers, w: Numbers) -> Sequence[Numbers]:
+        """ẋ, for the input u and the disturbance w."""
+
+    def normal_form(self, x: Numbers, w: Numbers) -> Sequence[Numbers]:
+        """(y, ẏ, …, y^(r−1), F), where y^(r) = F + u. Only `feedback: full_state` needs it."""
+        raise NotImplementedError
+
+
+@dataclass
+class Pendulum(Plant):
+    """The paper's pendulum, with first-order motor dynamics."""
+
+    p: float = 11.0
+    q: float = 2.2
+    order = 3
+    vectorized = True
+
+    def __post_init__(self) -> None:
+        # p·sin x + q·cos x as one sine, which halves the simulator's largest cost.
+        self._weight, self._tilt = np.hypot(self.p, self.q), np.arctan2(self.q, self.p)
+
+    def derivative(self, x: Numbers, u: Numbers, w: Numbers) -> Sequence[Numbers]:
+        torque = x[2]
+        return x[1], torque - self._weight * np.sin(x[0] + self._tilt), u + w - torque
+
+    def normal_form(self, x: Numbers, w: Numbers) -> Sequence[Numbers]:
+        speed, acceleration, jerk = self.derivative(x, 0.0, w)
+        return x[0], speed, acceleration, jerk - self._weight * np.cos(x[0] + self._tilt) * speed
+
+
+@dataclass
+class Chain(Plant):
+    """y^(r) = u + w."""
+
+    order: int = 2
+    vectorized = True
+
+    def derivative(self, x: Numbers, u: Numbers, w: Numbers) -> Sequence[Numbers]:
+        return *x[1:], u + w
+
+    def normal_form(self, x: Numbers, w: Numbers) -> Sequence[Numbers]:
+        return *x, 0 * x[0] + w
+
+
+@dataclass
+class Joint(Plant):
+    """A torque-driven pendulum: ÿ = −gravity·sin y − damping·ẏ + u + w."""
+
+    gravity: float = 10.0
+    damping: float = 0.5
+    order = 2
+    vectorized = True
+
+    def derivative(self, x: Numbers, u: Numbers, w: Numbers) -> Sequence[Numbers]:
+        return x[1], u + w - self.gravity * np.sin(x[0]) - self.damping * x[1]
+
+    def normal_form(self, x: Numbers, w: Numbers) -> Sequence[Numbers]:
+        return x[0], *self.derivative(x, 0.0, w)
+
+
+@dataclass
+class ZeroDynamics(Plant):
+    """ẋ1 = a·sin x1 + x2, ẋ2 = z·cos x1 + u + w, and the hidden state ż = x1 − b·z."""
+
+    a: float = 0.5
+    b: float = 1.0
+    order = 2
+    zero_states = 1
+    vectorized = True
+
+    def derivative(self, x: Numbers, u: Numbers, w: Numbers) -> Sequence[Numbers]:
+        return self.a * np.sin(x[0]) + x[1], x[2] * np.cos(x[0]) + u + w, x[0] - self.b * x[2]
+
+    def normal_form(self, x: Numbers, w: Numbers) -> Sequence[Numbers]:
+        speed, push, _ = self.derivative(x, 0.0, w)
+        return x[0], speed, self.a * np.cos(x[0]) * speed + push
+
+
+MODELS: dict[str, type[Plant]] = {
+    "pendulum": Pendulum,
+    "chain": Chain,
+    "joint": Joint,
+    "zero_dynamics": ZeroDynamics,
+}

@@ -1,0 +1,53 @@
+"""Rules that span several sections of a scenario."""
+
+import posixpath
+
+from .errors import BadKeyError, suggest
+from .schema import Scenario
+
+
+def require_consistent(scenario: Scenario) -> None:
+    _require_known_agents(scenario)
+    _require_own_motors(scenario)
+    hardware = any(spec.hardware for spec in scenario.agents.values())
+    if scenario.timing == "lockstep" and (hardware or scenario.faults or scenario.bridge):
+        raise BadKeyError("timing", "hardware, faults and bridges cannot wait. Use real_time.")
+    if scenario.use_sim_time and not hardware:
+        problem = "only hardware can follow another simulator's clock. Remove this key."
+        raise BadKeyError("use_sim_time", problem)
+
+
+def _require_known_agents(scenario: Scenario) -> None:
+    mentions: list[tuple[str, tuple[str, ...]]] = []
+    if scenario.reference:
+        if not scenario.reference.pinned:
+            raise BadKeyError("reference.pinned", "nobody knows the reference. Name an agent.")
+        mentions.append(("reference.pinned", scenario.reference.pinned))
+    if scenario.faults:
+        mentions += [("faults.outages", outage.agents) for outage in scenario.faults.outages]
+        mentions += [("faults.restarts", (restart.agent,)) for restart in scenario.faults.restarts]
+    if scenario.bridge:
+        mentions += [("bridge.ends", end.agents) for end in scenario.bridge.ends]
+    for key, names in mentions:
+        for name in names:
+            if name not in scenario.agents:
+                raise BadKeyError(key, f"unknown agent {name}. {suggest(name, scenario.agents)}")
+
+
+def _require_own_motors(scenario: Scenario) -> None:
+    ends = scenario.bridge.ends if scenario.bridge else ()
+    side = {str(name): i for i, end in enumerate(ends) for name in end.agents}
+    users: dict[tuple[int, str], dict[str | None, str]] = {}
+    for name, spec in scenario.agents.items():
+        topic = spec.hardware.command_topic if spec.hardware else "command"
+        joint = None
+        if spec.hardware and spec.hardware.command_type == "JointState":
+            joint = spec.hardware.joint or name
+        others = users.setdefault((side.get(name, 0), posixpath.join("/", name, topic)), {})
+        if others and (joint is None or None in others or joint in others):
+            raise BadKeyError(
+                f"agents.{name}.hardware.command_topic",
+                f"{others.get(joint) or next(iter(others.values()))} also commands {topic}, and "
+                "each would overwrite the other. Give each joint its own controller and topic.",
+            )
+        others[joint] = name

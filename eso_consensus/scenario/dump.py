@@ -1,0 +1,54 @@
+"""Writes a complete scenario, so that reading it back gives the same one."""
+
+from dataclasses import is_dataclass
+from typing import Any
+
+import yaml
+
+from .parse import as_number, keys
+from .schema import Edge, PlantSpec, Scenario
+
+
+class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def text(self, text: str) -> yaml.ScalarNode:
+        style = "'" if as_number(text) is not None else None  # our reader takes 1e3 for a number
+        return self.represent_scalar("tag:yaml.org,2002:str", text, style)
+
+
+_Dumper.add_representer(str, _Dumper.text)
+
+
+def plain(value: Any) -> Any:
+    """A schema object as dicts and lists, without the keys that are unset."""
+    kind: Any = type(value)
+    if isinstance(value, float | int | str):
+        return value
+    if isinstance(value, Edge):
+        return [value.a, value.b] + [value.weight] * (value.weight != 1)
+    if is_dataclass(value):
+        pairs = ((key, getattr(value, key)) for key in keys(kind))
+        extra = value.parameters if isinstance(value, PlantSpec) else {}
+        return {key: plain(item) for key, item in pairs if item is not None} | extra
+    return [plain(item) for item in value]
+
+
+def _pull_common(sections: list[dict[str, Any]]) -> dict[str, Any]:
+    """Move what all `sections` share into the returned dict."""
+    common = {}
+    for key, first in list(sections[0].items()):
+        if all(key in section and section[key] == first for section in sections):
+            common[key] = first
+            for section in sections:
+                del section[key]
+        elif key in ("plant", "hardware", "observer") and all(key in s for s in sections):
+            common[key] = _pull_common([section[key] for section in sections])
+    return common
+
+
+def dump_scenario(scenario: Scenario) -> str:
+    agents = {name: plain(spec) for name, spec in scenario.agents.items()}
+    tree = plain(scenario) | {"defaults": _pull_common(list(agents.values())), "agents": agents}
+    return yaml.dump(tree, Dumper=_Dumper, sort_keys=False, default_flow_style=None, width=100)

@@ -1,0 +1,105 @@
+"""The `graph` section, in any of its forms, as named agents and undirected edges."""
+
+import math
+from collections.abc import Iterable
+from pathlib import Path
+
+from . import parse
+from .errors import listing
+from .graph_files import read_graph_file
+from .schema import MAX_AGENTS, MAX_EDGES, Edge, Graph
+from .tree import Item
+
+
+def read_graph(item: Item, folder: Path, listed: list[str]) -> tuple[dict[str, Item], Graph]:
+    """Return each agent with the place that first names it, and the edges.
+
+    `listed` are the names under `agents`. A shape of exactly that size takes them.
+    """
+    spec: Graph = parse.Parser().section(Graph, item.without("edges"))
+    inline = item.get("edges")
+    if [inline, spec.shape, spec.file].count(None) != 2:
+        raise item.error("give exactly one of edges, shape and file.")
+    if spec.shape:
+        size, pairs = _shape(spec, item)
+        order = [f"agent_{i + 1}" for i in range(size)]
+        order = listed if len(listed) == size and set(listed) != set(order) else order
+        edges = tuple(Edge(order[a], order[b]) for a, b in pairs)
+        return dict.fromkeys(order, item), Graph(edges=edges)
+    if spec.size or spec.rows or spec.columns:
+        raise item.error("size, rows and columns belong to a shape. Remove them.")
+    if inline:
+        declared, rows = list[Item](), [_pair(edge) for edge in inline.sequence()]
+    else:
+        declared, rows = read_graph_file(folder / str(spec.file))
+    places = {parse.name(name): name for name in declared}
+    edges = _edges(rows, places)
+    if not edges:
+        raise item.error("there are no edges. Add one, as in [a, b].")
+    if len(places) > MAX_AGENTS or len(edges) > MAX_EDGES:
+        raise _too_large(item)
+    _require_connected(places, edges, item)
+    return places, Graph(edges=edges)
+
+
+def _too_large(item: Item) -> Exception:
+    return item.error(f"more than {MAX_AGENTS:,} agents or {MAX_EDGES:,} edges. Use fewer.")
+
+
+def _pair(edge: Item) -> list[Item]:
+    return edge.value if isinstance(edge.value, list) and edge.value else [edge]
+
+
+def _edges(rows: list[list[Item]], places: dict[str, Item]) -> tuple[Edge, ...]:
+    edges: dict[frozenset[str], Edge] = {}
+    for row in rows:
+        if len(row) not in (2, 3):
+            raise row[0].error(f"an edge has {len(row)} items. Write a, b or a, b, weight.")
+        a, b = (parse.name(end) for end in row[:2])
+        if a == b:
+            raise row[0].error(f"{a} is joined to itself. Remove this self-loop.")
+        places.setdefault(a, row[0])
+        places.setdefault(b, row[1])
+        weight = parse.number(row[2], 1e-6, 1e6) if len(row) == 3 else 1.0
+        earlier = edges.setdefault(frozenset((a, b)), Edge(a, b, weight)).weight
+        if earlier != weight:
+            raise row[0].error(f"{a} to {b} has the weights {earlier:g} and {weight:g}. Keep one.")
+    return tuple(edges.values())
+
+
+def _require_connected(names: Iterable[str], edges: tuple[Edge, ...], item: Item) -> None:
+    # Every agent process runs this, and NetworkX would add a third to its memory.
+    neighbours: dict[str, list[str]] = {name: [] for name in names}
+    for edge in edges:
+        neighbours[edge.a].append(edge.b)
+        neighbours[edge.b].append(edge.a)
+    frontier = [edges[-1].a]
+    while frontier:
+        frontier += neighbours.pop(frontier.pop(), [])
+    if neighbours:
+        raise item.error(
+            f"the graph is disconnected: {listing(neighbours)} cannot reach {edges[-1].a}. "
+            "Add an edge between the parts."
+        )
+
+
+def _shape(spec: Graph, item: Item) -> tuple[int, list[tuple[int, int]]]:
+    import networkx
+
+    size, rows = spec.size, spec.rows
+    if spec.shape == "grid" and rows and spec.columns and not size:
+        size = rows * spec.columns
+    elif rows or spec.columns or not size:
+        raise item.error("give the shape a size, or a grid both rows and columns.")
+    if size < 2:
+        raise item.error("a group needs two agents. Add a row.")
+    if size > MAX_AGENTS or (spec.shape == "complete" and math.comb(size, 2) > MAX_EDGES):
+        raise _too_large(item)
+    if spec.shape == "grid":
+        rows = rows or max(n for n in range(1, math.isqrt(size) + 1) if size % n == 0)
+        grid = networkx.grid_2d_graph(rows, size // rows)
+        graph = networkx.convert_node_labels_to_integers(grid)
+    else:
+        kind = "cycle" if spec.shape == "ring" else spec.shape
+        graph = getattr(networkx, f"{kind}_graph")(range(size))
+    return size, list(graph.edges)

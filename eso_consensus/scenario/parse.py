@@ -1,0 +1,133 @@
+"""Gives a tree's text the types that the schema asks for."""
+
+import math
+import re
+import types
+import typing
+from collections.abc import Mapping
+from dataclasses import MISSING, Field, fields, is_dataclass
+from functools import cache
+from typing import Any
+
+from . import schema
+from .errors import suggest
+from .tree import Item
+
+_NAME = re.compile(r"[A-Za-z](?:_?[A-Za-z0-9])*_?")
+_TOPIC = re.compile(r"/?[A-Za-z_]\w*(?:/[A-Za-z_]\w*)*", re.ASCII)
+_NUMBER = re.compile(r"[-+]?((\d[\d_]*\.?\d*|\.\d+)(e[-+]?\d+)?|\.?inf|\.?nan)", re.I | re.A)
+_BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+MAX_NAME = 64
+
+
+@cache
+def keys(kind: Any) -> dict[str, Field[Any]]:
+    """The fields of a schema class that a file may set."""
+    return {field.name: field for field in fields(kind) if field.metadata}
+
+
+def required(kind: Any) -> Any:
+    """`X` for `X | None`."""
+    optional = typing.get_origin(kind) in (typing.Union, types.UnionType)
+    return typing.get_args(kind)[0] if optional else kind
+
+
+def as_number(text: str) -> float | None:
+    text = text.strip().replace("−", "-").lower()
+    if len(text) > 100 or not _NUMBER.fullmatch(text):
+        return None
+    return float(text.replace(".inf", "inf").replace(".nan", "nan").replace("_", ""))
+
+
+def number(item: Item, low: float, high: float) -> float:
+    value = as_number(item.text())
+    if value is None or math.isnan(value):
+        raise item.error(f"{item.value[:40]!r} is not a number. Write one like 2, 0.5 or 1e-3.")
+    if not low <= value <= high or schema.LARGEST < abs(value) < math.inf:
+        bounds = f"from {low:.15g} to {min(high, schema.LARGEST):.15g}"
+        raise item.error(f"{item.value} is out of range. Use a value {bounds}.")
+    return value
+
+
+def name(item: Item) -> str:
+    text = item.text()
+    if len(text) > MAX_NAME or not _NAME.fullmatch(text):
+        mend = re.sub("[^A-Za-z0-9]+", "_", text[: MAX_NAME - 6]).strip("_")
+        mend = mend if mend[:1].isalpha() else f"agent_{mend or 1}"
+        raise item.error(
+            f"ROS cannot take the name {text[:80]!r}. Use a letter, then letters, digits or "
+            f"single underscores, as in {mend}."
+        )
+    return text
+
+
+def is_topic(text: str) -> bool:
+    return len(text) <= 150 and bool(_TOPIC.fullmatch(text)) and "__" not in text
+
+
+def free_form(item: Item) -> Any:
+    """A value for a plant's constructor, which has no schema."""
+    if isinstance(item.value, dict):
+        return {key: free_form(child) for key, child in item.value.items()}
+    if isinstance(item.value, list):
+        return [free_form(child) for child in item.value]
+    if item.value is None or item.quoted:
+        return item.value
+    if as_number(item.value) is None:
+        return {"true": True, "false": False}.get(item.value.lower(), item.value)
+    value = number(item, -math.inf, math.inf)
+    return int(value) if item.value.lstrip("+-").isdigit() else value
+
+
+class Parser:
+    """Parses each shared subtree once, so `defaults` costs the same for any number of agents."""
+
+    def __init__(self) -> None:
+        self._seen: dict[tuple[int, type], tuple[Item, Any]] = {}
+
+    def section(self, kind: type, item: Item) -> Any:
+        if (id(item), kind) not in self._seen:
+            self._seen[id(item), kind] = item, self._section(kind, item)
+        return self._seen[id(item), kind][1]
+
+    def _section(self, kind: type, item: Item) -> Any:
+        known, values = keys(kind), dict[str, Any]()
+        for key, child in item.mapping().items():
+            if key in known:
+                if child.value is not None:
+                    values[key] = self._value(known[key].type, child, known[key].metadata)
+            elif kind is schema.PlantSpec:
+                if child.value is not None:
+                    values.setdefault("parameters", {})[key] = free_form(child)
+            else:
+                extra = ["defaults", "agents"] if kind is schema.Scenario else []
+                raise child.error(f"unknown key. {suggest(key, [*known, *extra])}")
+        for key, field in known.items():
+            if key not in values and field.default is MISSING:
+                raise item.error(f"{key} is missing. Add it.")
+        return kind(**values)
+
+    def _value(self, kind: Any, item: Item, limits: Mapping[str, Any]) -> Any:
+        kind = required(kind)
+        if kind is float or kind is int:
+            value = number(item, limits["low"], limits["high"])
+            if kind is int and not value.is_integer():
+                raise item.error(f"{item.value} is not a whole number. Try {round(value)}.")
+            return kind(value)
+        if typing.get_origin(kind) is tuple:
+            inner = typing.get_args(kind)[0]
+            return tuple(self._value(inner, child, limits) for child in item.sequence())
+        if isinstance(kind, type) and is_dataclass(kind):
+            return self.section(kind, item)
+        if kind is schema.Name:
+            return name(item)
+        text = item.text()
+        if kind is bool:
+            if text.lower() not in _BOOLEANS:
+                raise item.error(f"{text!r} is not a truth value. Write true or false.")
+            return _BOOLEANS[text.lower()]
+        if kind is schema.Topic and not is_topic(text):
+            raise item.error(f"ROS cannot take the topic {text!r}. Write one like /arm/commands.")
+        if typing.get_origin(kind) is typing.Literal and text not in typing.get_args(kind):
+            raise item.error(f"{text!r} is not known. {suggest(text, typing.get_args(kind))}")
+        return text

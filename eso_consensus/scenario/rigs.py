@@ -1,0 +1,158 @@
+"""Simulated plants as a scenario describes them, with their disturbances and flaws."""
+
+import math
+import zlib
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import astuple, replace
+
+import numpy as np
+
+from ..core.codec import Numbers
+from ..core.control import Law
+from ..plants.models import Plant
+from ..plants.motion import OneByOne, output_derivatives, runge_kutta
+from .build import make_tuning
+from .errors import ScenarioError
+from .plants import model_class
+from .schema import PlantSpec, Scenario
+
+LONGEST_STEP = 0.005  # of the integrator, in seconds
+NOISE_BLOCK = 256
+
+Member = tuple[Scenario, str]
+
+
+def plant_of(member: Member) -> PlantSpec:
+    scenario, name = member
+    plant = scenario.agents[name].plant
+    if plant is None:
+        raise ScenarioError(f"{name} is hardware. Give it a plant to simulate it, or use run.")
+    return plant
+
+
+def group_alike(members: Sequence[Member]) -> list[list[int]]:
+    """Indices of the members that can share a rig and a controller."""
+    groups: dict[Hashable, list[int]] = defaultdict(list)
+    for i, member in enumerate(members):
+        spec, plant = member[0].agents[member[1]], plant_of(member)
+        shape = plant.model, len(plant.initial_state), tuple(sorted(plant.parameters))
+        groups[shape, spec.order, spec.rate, spec.feedback, plant.delay].append(i)
+    return list(groups.values())
+
+
+def _stack(kind: type[Plant], plants: Sequence[PlantSpec]) -> Plant:
+    if not kind.vectorized:
+        return OneByOne([kind(**plant.parameters) for plant in plants])
+    columns = {key: [plant.parameters[key] for plant in plants] for key in plants[0].parameters}
+    return kind(**{k: v[0] if v.count(v[0]) == len(v) else np.array(v) for k, v in columns.items()})
+
+
+class Rig:
+    """Plants of one model and rate, advanced sample by sample."""
+
+    def __init__(self, members: Sequence[Member]) -> None:
+        scenario, name = members[0]
+        plants = [plant_of(member) for member in members]
+        self._order, rate = scenario.agents[name].order, scenario.agents[name].rate
+        self.model = _stack(model_class(plants[0].model, scenario.python_path), plants)
+        self.state = np.array([plant.initial_state for plant in plants]).T.copy()
+        self.step, self.samples = 1 / rate, 0
+        self._substeps = math.ceil(self.step / LONGEST_STEP - 1e-9)
+        self._gain, self._limit, self._noise, self._resolution = np.array(
+            [(p.input_gain, p.command_limit, p.noise, p.resolution) for p in plants]
+        ).T.copy()
+        self._limited, self._rounds = np.isfinite(self._limit).any(), self._resolution.any()
+        self._in_transit = deque([0 * self._gain] * round(plants[0].delay * rate))
+        waves = {plant.disturbance for plant in plants}
+        self._sin: Callable[[Numbers], Numbers] = math.sin if len(waves) == 1 else np.sin
+        self._wave: Numbers = astuple(plants[0].disturbance)
+        if len(waves) > 1:
+            self._wave = list(np.array([astuple(plant.disturbance) for plant in plants]).T)
+        self._kicks = defaultdict(list)
+        for column, plant in enumerate(plants):
+            for kick in plant.kicks:
+                self._kicks[max(1, round(kick.time * rate))].append((column, kick.change))
+        self._dice = [
+            np.random.default_rng([scenario.seed, zlib.crc32(name.encode())])
+            for scenario, name in (members if self._noise.any() else ())
+        ]
+
+    def disturbance(self, time: float) -> Numbers:
+        amplitude, frequency, phase, bias = self._wave
+        return bias + amplitude * self._sin(frequency * time + phase)
+
+    def measure(self) -> np.ndarray:
+        """The sensors' readings. Call it once for each sample."""
+        reading = self.state[0]
+        if self._dice:
+            if self.samples % NOISE_BLOCK == 0:
+                self._draws = np.array([die.normal(size=NOISE_BLOCK) for die in self._dice]).T
+            reading = reading + self._noise * self._draws[self.samples % NOISE_BLOCK]
+        if self._rounds:
+            count = np.where(self._resolution > 0, self._resolution, 1.0)
+            reading = np.where(self._resolution > 0, np.round(reading / count) * count, reading)
+        return reading
+
+    def normal_form(self, state: np.ndarray, time: float) -> np.ndarray:
+        """Rows of the true (ϱ_1 … ϱ_r, F)."""
+        return np.array(self.model.normal_form(state, self.disturbance(time))).T
+
+    def initial_derivatives(self) -> np.ndarray:
+        """Rows of ϱ(0), found numerically for a model with no normal form."""
+        if type(getattr(self.model, "first", self.model)).normal_form is not Plant.normal_form:
+            return self.normal_form(self.state, 0.0)[:, :-1]
+        return output_derivatives(self._rate(0 * self._gain), self.state, self._order).T
+
+    def advance(self, command: Numbers) -> None:
+        """Hold `command` for one sample."""
+        if self._in_transit:
+            self._in_transit.append(command)
+            command = self._in_transit.popleft()
+        self._integrate(self._rate(self._input(command)))
+
+    def advance_under(self, feedback: Callable[[np.ndarray], np.ndarray]) -> None:
+        """Advance by one sample, with the command a continuous function of the normal form."""
+
+        def rate(state: np.ndarray, time: float) -> Sequence[Numbers]:
+            command = feedback(self.normal_form(state, time))
+            return self._rate(self._input(command))(state, time)
+
+        self._integrate(rate)
+
+    def _input(self, command: Numbers) -> np.ndarray:
+        if self._limited:
+            command = np.maximum(np.minimum(command, self._limit), -self._limit)
+        return self._gain * command
+
+    def _rate(self, u: np.ndarray) -> Callable[[np.ndarray, float], Sequence[Numbers]]:
+        return lambda state, time: self.model.derivative(state, u, self.disturbance(time))
+
+    def _integrate(self, rate: Callable[[np.ndarray, float], Sequence[Numbers]]) -> None:
+        step = self.step / self._substeps
+        for k in range(self._substeps):
+            self.state = runge_kutta(rate, self.state, self.samples * self.step + k * step, step)
+        self.samples += 1
+        for column, change in self._kicks.get(self.samples, ()):
+            self.state[:, column] += change
+
+
+def initial_values(scenario: Scenario, output_scale: float) -> np.ndarray:
+    """What the simulated agents would send at t = 0 under full information, in no set order."""
+    members = [(scenario, name) for name, spec in scenario.agents.items() if spec.plant]
+    values = [np.zeros(0)]
+    for group in group_alike(members):
+        start = Rig([members[i] for i in group]).initial_derivatives()
+        law = Law([make_tuning(scenario.agents[members[i][1]]) for i in group], output_scale)
+        values.append(law.value(np.hstack([start, 0 * start[:, :1]])))
+    return np.nan_to_num(np.concatenate(values), posinf=0, neginf=0)
+
+
+def with_random_starts(scenario: Scenario, sizes: dict[str, int]) -> Scenario:
+    """Draw, from the scenario's seed, initial states of the given sizes for these agents."""
+    dice, reach, agents = np.random.default_rng(scenario.seed), scenario.start_range, {}
+    for name, size in sizes.items():
+        start = tuple(dice.uniform(-reach, reach, size).round(6).tolist())
+        plant = replace(plant_of((scenario, name)), initial_state=start)
+        agents[name] = replace(scenario.agents[name], plant=plant)
+    return replace(scenario, agents={**scenario.agents, **agents})

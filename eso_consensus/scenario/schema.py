@@ -1,0 +1,216 @@
+"""Every key of a scenario: its type, default, range and meaning.
+
+The reader, the writer and docs/scenario.md all follow these classes.
+"""
+
+import math
+from dataclasses import MISSING, dataclass, field
+from typing import Any, Literal, NewType
+
+from ..core.wire import MAX_SYMBOL
+from ..design.spectrum import Spectrum
+
+VERSION = 1
+MAX_AGENTS = 20_000
+MAX_EDGES = 100_000
+MAX_ORDER = 5
+MAX_RECORDED = 50_000_000  # agents × periods
+LARGEST = 1e12
+TINY = 1e-12
+
+Name = NewType("Name", str)  # of an agent
+Topic = NewType("Topic", str)
+Floats = tuple[float, ...]
+DERIVED: Any = object()  # the default of a key that loading fills in
+
+
+def key(default: Any, doc: str, low: float = -LARGEST, high: float = LARGEST) -> Any:
+    """A key. MISSING makes it required. Numbers must lie in [low, high]."""
+    metadata = {"doc": doc, "low": low, "high": high, "derived": default is DERIVED}
+    return field(default=None if default is DERIVED else default, metadata=metadata)
+
+
+@dataclass(frozen=True)
+class Edge:
+    a: str
+    b: str
+    weight: float = 1.0
+
+
+@dataclass(frozen=True)
+class Graph:
+    edges: tuple[Edge, ...] = key((), "Undirected edges, `[a, b]` or `[a, b, weight]`.")
+    shape: Literal["ring", "path", "star", "complete", "grid"] | None = key(None, "A named graph.")
+    size: int | None = key(
+        None, "Agents in the shape. A grid is as square as can be.", 2, MAX_AGENTS
+    )
+    rows: int | None = key(None, "Rows of a grid, in place of `size`.", 1, MAX_AGENTS)
+    columns: int | None = key(None, "Columns of a grid.", 1, MAX_AGENTS)
+    file: str | None = key(None, "A CSV or GraphML file, relative to the scenario.")
+
+
+@dataclass(frozen=True)
+class Scale:
+    rule: Literal["geometric", "adaptive"] = key(DERIVED, "Only `geometric` is proved.")
+    initial: float = key(DERIVED, "β0.", TINY)
+    decay: float = key(DERIVED, "γ, the ratio between two levels.", 0.01, 1 - 1e-15)
+    floor: float = key(DERIVED, "The least scale.", TINY)
+
+
+@dataclass(frozen=True)
+class Protocol:
+    period: float = key(DERIVED, "T, in seconds. A whole number of samples.", 1e-5, 60)
+    max_symbol: int = key(DERIVED, "K. Symbols lie in [−K, K].", 1, MAX_SYMBOL)
+    gain: float = key(1.0, "Multiplies every edge weight and pin.", 1e-6, 1e6)
+    output_scale: float = key(DERIVED, "κ. At rest an agent sends κ·(output − offset).", 1e-6)
+    state_bound: float = key(DERIVED, "C_s, the largest value sent at the start.", TINY)
+    repair_interval: float = key(DERIVED, "Seconds between attempts to repair a link.", 1e-5, 1)
+    scale: Scale = key(Scale(), "The quantizer's step, β.")
+
+
+@dataclass(frozen=True)
+class Reference:
+    value: float = key(MISSING, "The output to reach. The topic `/reference` changes it.")
+    pinned: tuple[Name, ...] = key(MISSING, "The agents that know it.")
+    weight: float = key(1.0, "The weight of each pin, as of an edge.", 1e-6, 1e6)
+
+
+@dataclass(frozen=True)
+class Observer:
+    epsilon: float = key(DERIVED, "ε, in seconds. Smaller is faster and noisier.", 1e-5, 10)
+    gains: Floats = key(DERIVED, "L: order + 1 values, Hurwitz.")
+    bounds: Floats = key(DERIVED, "M: order + 1 values. `.inf` is no bound.", TINY, math.inf)
+    warm_up: float = key(DERIVED, "Seconds of watching first. 0 is the paper's cold start.", 0)
+
+
+@dataclass(frozen=True)
+class Disturbance:
+    amplitude: float = key(0.0, "w = bias + amplitude·sin(angular_frequency·t + phase).")
+    angular_frequency: float = key(1.0, "In rad/s.")
+    phase: float = key(0.0, "In rad.")
+    bias: float = key(0.0, "The constant part.")
+
+
+@dataclass(frozen=True)
+class Kick:
+    time: float = key(MISSING, "Seconds from the plant's start.", 0)
+    change: Floats = key(MISSING, "Added to the state.")
+
+
+@dataclass(frozen=True)
+class PlantSpec:
+    model: str = key(MISSING, "A shipped model or `module:Class`. Unlisted keys go to the model.")
+    initial_state: Floats = key(DERIVED, "x(0), with any zero dynamics last.")
+    disturbance: Disturbance = key(Disturbance(), "w.")
+    kicks: tuple[Kick, ...] = key((), "Sudden changes of the state.")
+    resolution: float = key(0.0, "Readings are rounded to this.", 0)
+    noise: float = key(0.0, "RMS noise on readings.", 0)
+    delay: float = key(0.0, "Seconds until a command acts, rounded to samples.", 0, 10)
+    input_gain: float = key(DERIVED, "The true b, which may differ from the agent's.")
+    command_limit: float = key(math.inf, "The true limit.", TINY, math.inf)
+    parameters: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Hardware:
+    joint: str = key(DERIVED, "The joint's name in `JointState`.")
+    state_topic: Topic = key("joint_states", "Relative names lie in the agent's namespace.")
+    command_topic: Topic = key("command", "Only `JointState` commands can share a topic.")
+    command_type: Literal["Float64MultiArray", "Float64", "JointState"] = key(
+        "Float64MultiArray", "The message that the driver takes."
+    )
+    resolution: float = key(0.0, "One count of the encoder.", 0)
+    noise: float = key(0.0, "RMS noise on readings.", 0)
+    wrap: float | None = key(None, "The period of a reading that wraps.", 1e-6)
+    position_limits: Floats = key(
+        (-math.inf, math.inf), "`[low, high]`. Leaving them is a fault.", -math.inf, math.inf
+    )
+    safe_command: float = key(0.0, "Sent whenever the agent is not engaged.")
+    stale_timeout: float = key(DERIVED, "Seconds of silence that make a fault.", 0.06, 30)
+    enabled_at_start: bool = key(False, "Arm without being asked.")
+
+
+@dataclass(frozen=True)
+class AgentSpec:
+    feedback: Literal["observer", "full_state"] = key("observer", "`full_state` is for `simulate`.")
+    order: int = key(DERIVED, "r, the relative degree.", 1, MAX_ORDER)
+    rate: float = key(DERIVED, "Samples per second.", 1, 1e6)
+    surface_gains: Floats = key(DERIVED, "k: order − 1 values, Hurwitz.")
+    input_gain: float = key(DERIVED, "b, roughly, in y^(r) = F + b·u.")
+    command_limit: float = key(math.inf, "The largest command. Hardware needs it.", TINY, math.inf)
+    offset: float = key(0.0, "The agent settles this far from the group.")
+    publish_estimates: bool = key(False, "Publish the observer's state on `estimates`.")
+    observer: Observer = key(Observer(), "The extended state observer.")
+    plant: PlantSpec | None = key(None, "A simulated machine.")
+    hardware: Hardware | None = key(None, "A real machine, in place of `plant`.")
+
+
+@dataclass(frozen=True)
+class Outage:
+    start: float = key(MISSING, "In seconds.", 0)
+    duration: float = key(MISSING, "In seconds.", 0)
+    agents: tuple[Name, ...] = key(MISSING, "These hear only each other meanwhile.")
+
+
+@dataclass(frozen=True)
+class Restart:
+    agent: Name = key(MISSING, "It loses all its state. Its plant runs on with no command.")
+    time: float = key(MISSING, "In seconds. 0 makes a late joiner.", 0)
+    downtime: float = key(1.0, "In seconds.", 0)
+
+
+@dataclass(frozen=True)
+class Faults:
+    loss: float = key(0.0, "The chance that a listener misses an Int8 value.", 0, 1)
+    delay: float = key(0.0, "Seconds on every link, rounded up to periods.", 0, 60)
+    outages: tuple[Outage, ...] = key((), "Partitions.")
+    restarts: tuple[Restart, ...] = key((), "Agents that die and come back.")
+
+
+@dataclass(frozen=True)
+class End:
+    port: str = key(MISSING, "A serial device or a pyserial URL.")
+    agents: tuple[Name, ...] = key(MISSING, "The agents at this end.")
+
+
+@dataclass(frozen=True)
+class Bridge:
+    baud: int = key(MISSING, "The line's rate in each direction, with 8N1.", 50, 1e8)
+    ends: tuple[End, ...] = key(MISSING, "Two ends. Each agent is at one.")
+
+
+@dataclass(frozen=True)
+class Derived:
+    key: str
+    value: Any
+    reason: str
+    agents: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A checked scenario with every value filled in. `load_scenario` makes one."""
+
+    version: int = key(VERSION, "The format.", 1, VERSION)
+    seed: int = key(0, "For random starts, noise and faults.", 0)
+    duration: float = key(DERIVED, "Seconds. `.inf` runs until stopped.", 1e-3, math.inf)
+    tolerance: float = key(0.05, "The largest spread that counts as consensus.", TINY)
+    timing: Literal["lockstep", "real_time"] = key(DERIVED, "Whether nodes wait for each other.")
+    start_range: float = key(4.5, "Random starts are uniform within ± this.", TINY)
+    use_sim_time: bool = key(False, "Hardware agents and the monitor follow `/clock`.")
+    python_path: tuple[str, ...] = key(DERIVED, "Folders searched for `module:Class` plants.")
+    graph: Graph = key(Graph(), "Who hears whom: `edges`, `shape` or `file`.")
+    protocol: Protocol = key(Protocol(), "What all agents share.")
+    reference: Reference | None = key(None, "A place to go.")
+    faults: Faults | None = key(None, "Link faults for `simulate`.")
+    bridge: Bridge | None = key(None, "A serial line between two ROS graphs.")
+    agents: dict[str, AgentSpec] = field(default_factory=dict, repr=False)
+    name: str = field(default="", compare=False)
+    derived: tuple[Derived, ...] = field(default=(), compare=False, repr=False)
+    spectrum: Spectrum = field(default=Spectrum(0, 0, 0, 0), compare=False)
+
+    @property
+    def periods(self) -> float:
+        """Protocol periods in the run: a whole number, or infinity."""
+        count = self.duration / self.protocol.period
+        return max(1, round(count)) if math.isfinite(count) else count
