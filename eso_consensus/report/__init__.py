@@ -1,0 +1,1 @@
+"""Verdicts, result files and figures."""

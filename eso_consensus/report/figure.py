@@ -1,0 +1,85 @@
+"""report.png. It stays readable, and quick to draw, for any number of agents."""
+
+import networkx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from ..scenario.schema import Scenario
+from .result import Result
+
+NAMED = 10  # agents that get their own colour and label
+CURVES = 30  # beyond this, a band shows the range and a sample of agents the shape
+DRAWN = 150  # beyond this, the graph is shown as its adjacency pattern
+POINTS = 4000
+
+
+def draw_graph(axes: Axes, scenario: Scenario) -> None:
+    index = {name: i for i, name in enumerate(scenario.agents)}
+    ends = np.array([(index[edge.a], index[edge.b]) for edge in scenario.graph.edges])
+    axes.set_title(f"{len(index):,} agents, {len(ends):,} edges")
+    if len(index) > DRAWN:
+        axes.plot(*np.concatenate([ends, ends[:, ::-1]]).T, ",")
+        axes.set(xlabel="agent", ylabel="neighbour")
+        return
+    layout = networkx.kamada_kawai_layout(networkx.Graph(ends.tolist()))
+    places, few = np.array([layout[i] for i in index.values()]), len(index) <= NAMED
+    axes.add_collection(LineCollection(list(places[ends]), colors="0.6", zorder=0))
+    colours = [f"C{i * few}" for i in index.values()]
+    axes.scatter(places[:, 0], places[:, 1], s=500 if few else 20, c=colours, alpha=0.9)
+    for name, place in zip(index if few else (), places, strict=False):
+        axes.annotate(name, place, ha="center", va="center")
+    axes.margins(0.15)
+    axes.set_axis_off()
+
+
+def _sample(count: int, most: int) -> slice:
+    return slice(None, None, max(1, -(-count // most)))
+
+
+def draw_curves(axes: Axes, result: Result, table: np.ndarray, label: str) -> None:
+    rows, count = _sample(len(table), POINTS), len(result.names)
+    time, table = result.time[rows], table[rows]
+    if count > CURVES:
+        band = np.clip([table.min(axis=1), table.max(axis=1)], -1e30, 1e30)
+        axes.fill_between(time, *band, color="0.85")
+        label += f": range, and {len(result.names[_sample(count, CURVES)])} agents"
+    axes.plot(time, np.clip(table[:, _sample(count, CURVES)], -1e30, 1e30), linewidth=1)
+    axes.set(xlabel="time (s)", title=label)
+    axes.grid(alpha=0.3)
+
+
+def draw_symbols(axes: Axes, result: Result) -> None:
+    count, limit = len(result.names), result.scenario.protocol.max_symbol
+    table = result.symbols[_sample(len(result.symbols), POINTS), _sample(count, 100)]
+    extent = 0, max(result.time[-1], 1e-3), count - 0.5, -0.5
+    image = axes.imshow(table.T, "RdBu_r", aspect="auto", interpolation="nearest", extent=extent)
+    image.set_clim(-limit, limit)
+    axes.figure.colorbar(image, ax=axes, ticks=[-limit, 0, limit], pad=0.01)
+    axes.set(xlabel="time (s)", title="symbols")
+    if count <= NAMED:
+        axes.set_yticks(range(count), result.names)
+
+
+def draw_report(result: Result) -> Figure:
+    figure = Figure(figsize=(12, 8), dpi=100)
+    panels = figure.subplot_mosaic(
+        "goo;ssc;bbb",
+        gridspec_kw={"hspace": 0.5, "left": 0.07, "right": 0.97, "top": 0.9, "bottom": 0.07},
+    )
+    title = f"{result.scenario.name}. {result.verdict()}"
+    figure.suptitle(title.replace("$", r"\$"))
+    draw_graph(panels["g"], result.scenario)
+    if not len(result.outputs):
+        return figure
+    draw_curves(panels["o"], result, result.outputs, "outputs")
+    draw_curves(panels["c"], result, result.commands, "commands")
+    spread = panels["s"]
+    spread.semilogy(result.time, np.clip(result.spreads, 1e-12, 1e30), color="0.2")
+    spread.axhline(result.scenario.tolerance, color="C3", linestyle="--", label="tolerance")
+    spread.set(xlabel="time (s)", title="spread")
+    spread.grid(alpha=0.3)
+    spread.legend(loc="upper right")
+    draw_symbols(panels["b"], result)
+    return figure

@@ -1,0 +1,103 @@
+"""The result folder and its files."""
+
+import itertools
+import json
+import math
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..scenario.dump import dump_scenario
+from ..scenario.errors import ScenarioError
+from ..scenario.schema import Scenario
+from .result import Result
+
+FILES = (
+    *("outputs.csv", "symbols.csv", "ideal.csv", "seeds.csv"),
+    *("summary.json", "scenario.yaml", "report.png"),
+)
+
+
+def claim_folder(
+    out: str | None, name: str, overwrite: bool, files: tuple[str, ...] = FILES
+) -> Path:
+    """Make a folder ready for `files`: `out`, or else a new one under results/."""
+    try:
+        if not out:
+            stem = f"{name}-{time.strftime('%Y%m%d-%H%M%S')}"
+            for n in itertools.count(1):
+                folder = Path("results", stem if n == 1 else f"{stem}-{n}").absolute()
+                try:
+                    folder.mkdir(parents=True)
+                except FileExistsError:
+                    continue
+                return folder
+        folder = Path(str(out)).expanduser().absolute()
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        earlier = [folder / file for file in files if (folder / file).exists()]
+        if earlier and not overwrite:
+            raise ScenarioError(
+                f"{earlier[0]} exists. Choose another folder, or ask to replace the results "
+                "with --overwrite (overwrite:=true in a launch)."
+            )
+        for path in earlier:
+            if path.name != "scenario.yaml":  # it may be this run's input, and is written anew
+                path.unlink()
+    except OSError as error:
+        raise ScenarioError(f"{error.filename}: {error.strerror}. Choose another --out.") from None
+    return folder
+
+
+def write_scenario(scenario: Scenario, folder: Path) -> Path:
+    path = folder / "scenario.yaml"
+    path.write_text(dump_scenario(scenario), encoding="utf-8")
+    return path
+
+
+def write_table(path: Path, result: Result, table: np.ndarray) -> None:
+    cell = ",%d" if table.dtype.kind == "i" else ",%.9f"
+    pattern = "%.6f" + cell * table.shape[1] + "\n"
+    with path.open("w", encoding="utf-8") as file:
+        file.write(",".join(["time", *result.names]) + "\n")
+        for moment, row in zip(result.time, table, strict=True):
+            file.write(pattern % (moment, *row.tolist()))
+
+
+def to_json(data: Any) -> str:
+    """Strict JSON, in which a number that is not finite is null."""
+
+    def finite(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: finite(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [finite(item) for item in value]
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    return json.dumps(finite(data), indent=2) + "\n"
+
+
+def write_result(result: Result, folder: Path, summary: dict[str, Any] | None = None) -> None:
+    """The numbers go first, so that they are safe while the picture is drawn."""
+    write_table(folder / "outputs.csv", result, result.outputs)
+    write_table(folder / "symbols.csv", result, result.symbols)
+    (folder / "summary.json").write_text(to_json(summary or result.summary()), encoding="utf-8")
+    from .figure import draw_report
+
+    draw_report(result).savefig(folder / "report.png")
+
+
+def announce(result: Result, folder: Path) -> int:
+    """Print the warnings, the verdict and where the report is. Return the exit status."""
+    for warning in result.warnings[:10]:
+        print(f"warning: {warning}")
+    if len(result.warnings) > 10:
+        print(f"warning: summary.json lists {len(result.warnings) - 10} more.")
+    if result.failure:
+        print(f"error: {result.failure}")
+    print(result.verdict())
+    print(f"Report: {folder / 'report.png'}", flush=True)
+    return int(result.converged is False)

@@ -1,0 +1,50 @@
+"""The linear counterpart, whose outputs y* the protocol recovers as ε falls."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.linalg import expm
+
+from ..core.control import Law
+from ..scenario.build import make_tuning, make_wire
+from ..scenario.rigs import Rig, group_alike
+from ..scenario.schema import Scenario
+from .networks import PerfectNetwork
+
+ROUND_OFF = 1e-13  # stands in for "no floor"
+
+
+def _transition(surface: tuple[float, ...], period: float, output_scale: float) -> np.ndarray:
+    """The exact step of (ϱ, coupling), for y^(r) = −k_1·ϱ_2 − … + (k_1/κ)·coupling."""
+    order = len(surface) + 1
+    matrix = np.eye(order + 1, k=1)
+    matrix[order - 1, 1:] = *(-gain for gain in surface), (*surface, 1.0)[0] / output_scale
+    return expm(matrix * period)
+
+
+def linear_counterpart(scenario: Scenario, rows: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return `rows` periods of y* and of its symbols, from the scenario's own start."""
+    protocol, codec = scenario.protocol, make_wire(scenario).codec
+    network = PerfectNetwork(
+        scenario, 1, codec if codec.adaptive else replace(codec, floor=ROUND_OFF)
+    )
+    members, groups = [(scenario, name) for name in scenario.agents], []
+    for at in group_alike(members):
+        tunings = [make_tuning(scenario.agents[members[i][1]]) for i in at]
+        steps = {
+            surface: _transition(surface, protocol.period, protocol.output_scale)
+            for surface in {tuning.surface_gains for tuning in tunings}
+        }
+        start = Rig([members[i] for i in at]).initial_derivatives()
+        state = np.hstack([start, np.zeros((len(at), 1))])
+        phi = np.array([steps[tuning.surface_gains] for tuning in tunings])
+        groups.append((np.array(at), Law(tunings, protocol.output_scale), phi, state))
+    outputs, symbols = np.zeros((rows, len(members))), np.zeros((rows + 1, len(members)), np.int8)
+    coupling, values = network.start(), np.zeros(len(members))
+    for row in range(rows):
+        for columns, law, phi, state in groups:
+            outputs[row, columns], state[:, -1] = state[:, 0], coupling[columns]
+            state[:] = np.einsum("nij,nj->ni", phi, state)
+            values[columns] = law.value(state)
+        symbols[row + 1], _, coupling = network.exchange(0.0, values, np.array(True))
+    return outputs, symbols[:rows]

@@ -1,0 +1,87 @@
+"""Agents that are alike, with their plants, stepped together as arrays."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..core.codec import Numbers
+from ..core.control import Controller, Law
+from ..core.saturation import SaturationWatch
+from ..scenario.build import make_tuning
+from ..scenario.rigs import Member, Rig
+
+Probe = Callable[[Rig, Controller], None]
+
+
+class FullStateGroup:
+    """Theorem 1's protocol: the law acts continuously on the plants' true normal form."""
+
+    def __init__(self, members: Sequence[Member]) -> None:
+        scenario, name = members[0]
+        spec, protocol = scenario.agents[name], scenario.protocol
+        self.rig = Rig(members)
+        self.watch = SaturationWatch(len(members), spec.order, protocol.period)
+        self.samples = round(protocol.period * spec.rate)
+        self.tunings = [make_tuning(scenario.agents[name]) for scenario, name in members]
+        self.law = Law(self.tunings, protocol.output_scale)
+        self._back_at = np.zeros(len(members))
+
+    def _truth(self) -> np.ndarray:
+        return self.rig.normal_form(self.rig.state, self.rig.samples * self.rig.step)
+
+    def _up(self) -> np.ndarray:
+        return self._back_at <= self.rig.samples
+
+    def speak(self) -> tuple[np.ndarray, np.ndarray]:
+        """The values to encode, and which agents are engaged."""
+        return self.law.value(self._truth()), self._up()
+
+    def command(self, coupling: np.ndarray, saturated: Numbers) -> np.ndarray:
+        """Take the period's coupling, and return its first commands."""
+        self.law.couple(coupling)
+        command = self._feedback(self._truth())
+        self.watch.record(saturated, np.abs(command) >= self.law.limit, False)
+        return command
+
+    def _feedback(self, truth: np.ndarray) -> np.ndarray:
+        return self.law.command(truth) * self._up()
+
+    def run_period(self) -> None:
+        for _ in range(self.samples):
+            self.rig.advance_under(self._feedback)
+
+    def restart(self, rows: np.ndarray, downtime: float) -> None:
+        self._back_at[rows] = self.rig.samples + downtime / self.rig.step
+
+
+class ObserverGroup(FullStateGroup):
+    """Theorem 2's protocol: the same law on estimates, held from sample to sample."""
+
+    def __init__(self, members: Sequence[Member], probe: Probe | None) -> None:
+        super().__init__(members)
+        output_scale = members[0][0].protocol.output_scale
+        self._controller = Controller(self.tunings, output_scale, self.rig.step)
+        self.law, self._probe = self._controller.law, probe
+        self._observe()
+
+    def _observe(self) -> None:
+        self._controller.observe(self.rig.measure(), self.rig.step)
+        if self._probe:
+            self._probe(self.rig, self._controller)
+
+    def speak(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.law.value(self._controller.estimates), self._controller.settled
+
+    def command(self, coupling: np.ndarray, saturated: Numbers) -> np.ndarray:
+        self.law.couple(coupling)
+        self._first = self._controller.command()
+        self._controller.record(self.watch, saturated, self._first)
+        return self._first
+
+    def run_period(self) -> None:
+        for sample in range(self.samples):
+            self.rig.advance(self._controller.command() if sample else self._first)
+            self._observe()
+
+    def restart(self, rows: np.ndarray, downtime: float) -> None:
+        self._controller.restart(rows, downtime)
