@@ -1,0 +1,1 @@
+"""The `eso-consensus` command."""

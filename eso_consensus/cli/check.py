@@ -1,0 +1,95 @@
+"""`eso-consensus check`."""
+
+from argparse import Namespace
+from dataclasses import asdict
+from typing import Any
+
+from ..core.codec import bits_per_symbol
+from ..core.packets import least_baud
+from ..report.files import claim_folder, to_json, write_scenario
+from ..scenario import review
+from ..scenario.bridge import streams
+from ..scenario.build import make_wire
+from ..scenario.derive_agent import sensor_noise
+from ..scenario.derive_protocol import expected_settling
+from ..scenario.errors import listing
+from ..scenario.load import load_scenario
+from ..scenario.schema import Scenario
+
+LETTERS = {"rho_h": "ρ_h", "gamma": "Theorem 3's γ", "beta0_bound": "the bound on β0"}
+
+
+def findings(scenario: Scenario) -> dict[str, Any]:
+    graph, protocol, baud = scenario.spectrum, scenario.protocol, None
+    if scenario.bridge:
+        baud = least_baud(max(map(len, streams(scenario))), protocol.max_symbol, protocol.period)
+    noisy = {name: spec for name, spec in scenario.agents.items() if sensor_noise(spec)}
+    return {
+        "agents": graph.size,
+        "edges": len(scenario.graph.edges),
+        "spectrum": {"lambda_2": graph.slowest, "lambda_N": graph.fastest, "degree": graph.degree},
+        "theorems": review.theorem_values(scenario),
+        "conditions": [asdict(condition) for condition in review.conditions(scenario)],
+        "derived": [asdict(entry) for entry in scenario.derived],
+        "expected_settling_time": expected_settling(scenario),
+        "bit_rate": bits_per_symbol(protocol.max_symbol) / protocol.period,
+        "least_baud": baud,
+        "fingerprint": make_wire(scenario).fingerprint,
+        "command_noise": {name: review.command_noise(spec) for name, spec in noisy.items()},
+        "warnings": review.design_warnings(scenario),
+    }
+
+
+def _show(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_show, value))}]"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _figure(value: float) -> str:
+    return f"{value:.4f}" if value >= 0.01 else f"{value:.4g}"
+
+
+def _print(scenario: Scenario, found: dict[str, Any]) -> None:
+    graph = scenario.spectrum
+    print(f"{scenario.name}: {found['agents']} agents, {found['edges']} edges, {scenario.timing}")
+    print("\nSpectrum, with weights and gain" + ", and the pins" * bool(scenario.reference))
+    print(
+        f"  λ2 = {_figure(graph.slowest)}   λN = {_figure(graph.fastest)}   d* = {graph.degree:g}"
+    )
+    for key, value in found["theorems"].items():
+        print(f"  {LETTERS.get(key, key)} = {_figure(value)}")
+    print("\nConditions, which are sufficient but not necessary")
+    for row in found["conditions"]:
+        verdict = "holds" if row["holds"] else "FAILS"
+        figures = "{value:.6g} against {bound:.6g}, margin {margin:.4g}".format(**row)
+        print(f"  {verdict}  {row['name']:15} {figures}")
+    if scenario.protocol.scale.rule == "adaptive":
+        print("  The adaptive scale is an extension, which the theorems do not cover.")
+    print("\nDerived values" if scenario.derived else "\nNothing is derived.")
+    for entry in scenario.derived:
+        whose = f" ({listing(entry.agents, 4)})" if 0 < len(entry.agents) < graph.size else ""
+        print(f"  {f'{entry.key} = {_show(entry.value)}{whose}':44} {entry.reason}")
+    print(f"\nExpected settling time: about {found['expected_settling_time']:.3g} s")
+    print(f"Bit rate: at most {found['bit_rate']:.4g} bit/s of information from each agent")
+    if found["least_baud"]:
+        print(f"Serial line: needs at least {found['least_baud']} baud")
+    by_noise: dict[str, list[str]] = {}
+    for name, noise in found["command_noise"].items():
+        by_noise.setdefault(f"{noise:.2g}", []).append(name)
+    for noise, names in by_noise.items():
+        print(f"Command noise: {noise} RMS for {listing(names)}")
+    for warning in found["warnings"]:
+        print(f"warning: {warning}")
+
+
+def check(options: Namespace) -> int:
+    scenario = load_scenario(options.scenario, options.set)
+    if options.out:
+        folder = claim_folder(options.out, scenario.name, options.overwrite, ("scenario.yaml",))
+        write_scenario(scenario, folder)
+    if options.json:
+        print(to_json(findings(scenario)), end="")
+    else:
+        _print(scenario, findings(scenario))
+    return 0

@@ -1,0 +1,78 @@
+"""Make machines with unknown dynamics agree on one output, over links of as little as one bit."""
+
+import argparse
+import os
+import sys
+from importlib import import_module
+
+from .. import __version__
+from ..stop import StopFlag
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 1_000_000:
+        raise argparse.ArgumentTypeError(f"use a whole number from 1 to 1000000, not {text!r}")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="eso-consensus",
+        description=__doc__,
+        epilog="Exit status: 0 done, 1 failed or outside the tolerance, 2 bad input.",
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    jobs = {
+        "run": "start the scenario's ROS 2 nodes, and stop them cleanly",
+        "simulate": "run the same closed loop in one process, without ROS 2",
+        "check": "validate a scenario, show what is derived, and test the theorems' conditions",
+        "paper": "reproduce the paper's figures",
+        "enable": "arm the scenario's hardware agents, all at once",
+        "disable": "disarm them",
+    }
+    for name, job in jobs.items():
+        add = commands.add_parser(name, help=job, description=job).add_argument
+        if name != "paper":
+            add("scenario", help="a path, or a shipped name such as five_pendulums")
+        add("--set", action="append", default=[], metavar="KEY=VALUE", help="override a dotted key")
+        if name not in ("enable", "disable"):
+            add("--duration", metavar="S", help="seconds to run")
+            add("--out", metavar="DIR", help="the result folder (default: a new one in results/)")
+            add("--overwrite", action="store_true", help="replace an earlier run's results")
+        if name in ("run", "simulate", "check"):
+            add("--timing", choices=["lockstep", "real_time"], help="override the scenario's")
+        if name in ("run", "enable", "disable"):
+            add("--only", default="", metavar="A,B", help="only these agents")
+            add("--namespace", default="", help="the group's namespace")
+        if name == "run":
+            add("--speed", type=float, default=1.0, metavar="X", help="lockstep's pace; 0: unpaced")
+        if name == "simulate":
+            add("--seeds", type=_count, metavar="N", help="repeat from N random starts")
+        if name == "check":
+            add("--json", action="store_true", help="print JSON")
+    return parser
+
+
+def main(arguments: list[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    options.stop = StopFlag()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are tiny
+    for key in "duration", "timing":
+        if (value := getattr(options, key, None)) is not None:
+            options.set.append(f"{key}={value}")
+    for stream in sys.stdout, sys.stderr:
+        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+
+    from ..plants.motion import PlantError
+    from ..scenario.errors import ScenarioError
+
+    home = "live" if options.command in ("run", "enable", "disable") else options.command
+    try:
+        return getattr(import_module(f".{home}", __package__), options.command)(options)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (ScenarioError, PlantError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, ScenarioError) else 1

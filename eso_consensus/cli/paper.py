@@ -1,0 +1,93 @@
+"""`eso-consensus paper`: the paper's figures, from its literal values."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..core.control import Controller
+from ..report.figure import draw_curves, draw_graph, draw_symbols
+from ..report.files import claim_folder, to_json
+from ..report.result import RESULT_VERSION, Result
+from ..scenario.load import load_scenario
+from ..scenario.rigs import Rig
+from ..sim.counterpart import linear_counterpart
+from ..sim.loop import require_simulable, run_together
+from .progress import Progress
+
+RATES = {0.1: 1000, 0.05: 1000, 0.01: 1000, 0.001: 10000}  # for each ε
+FIGURES = ("graph", "epsilon", "observer", "one_bit", "recovery")
+
+
+def _panels(rows: int, columns: int) -> tuple[Figure, np.ndarray]:
+    figure = Figure(figsize=(5.5 * columns, 3.2 * rows), constrained_layout=True)
+    return figure, figure.subplots(rows, columns, squeeze=False).ravel()
+
+
+def _observer_figure(trace: Sequence[Sequence[float]], bounds: Sequence[float]) -> Figure:
+    figure, panels = _panels(2, 2)
+    time, *columns = np.array(trace).T
+    for m, (axes, name) in enumerate(zip(panels, ("ϱ1", "ϱ2", "ϱ3", "F"), strict=True)):
+        axes.plot(time, columns[m], label="true")
+        axes.plot(time, columns[4 + m], "--", label="estimate, before saturation")
+        reach = 1.5 * min(bounds[m], np.abs(columns[4 + m]).max())
+        axes.set(title=f"{name} of p1, ε = 0.01", xlabel="time (s)", ylim=(-reach, reach))
+    panels[0].legend()
+    return figure
+
+
+def paper(options: Namespace) -> int:
+    runs = {
+        f"epsilon_{epsilon}": load_scenario(
+            "paper/levels",
+            [f"defaults.observer.epsilon={epsilon}", f"defaults.rate={rate}", *options.set],
+        )
+        for epsilon, rate in RATES.items()
+    }
+    runs |= {
+        name: load_scenario(f"paper/{name}", options.set)
+        for name in ("one_bit", "full_information")
+    }
+    for scenario in runs.values():
+        require_simulable(scenario)
+    files = ("summary.json", *(f"{name}.png" for name in FIGURES))
+    folder = claim_folder(options.out, "paper", options.overwrite, files)
+    trace: list[list[float]] = []
+
+    def probe(rig: Rig, controller: Controller) -> None:
+        time = rig.samples * rig.step
+        trace.append(
+            [time, *rig.normal_form(rig.state, time)[0], *controller.observer.state[0, :-1]]
+        )
+
+    results: dict[str, Result] = {}
+    ideals, table = {}, {}
+    for name, scenario in runs.items():
+        progress = Progress(name, options.stop)
+        result = run_together([scenario], progress, probe if name == "epsilon_0.01" else None)[0]
+        if options.stop:
+            return 1
+        results[name], ideals[name] = result, linear_counterpart(scenario, len(result.outputs))[0]
+        gap = float(np.abs(result.outputs - ideals[name]).max())
+        table[name] = {"converged": result.converged, "spread": result.spread, "gap_to_ideal": gap}
+        print(f"{name:17} spread {result.spread:<8.2g} largest |y − y*| {gap:.2g}", flush=True)
+
+    (graph, (axes,)), (one_bit, pair) = _panels(1, 1), _panels(1, 2)
+    draw_graph(axes, runs["one_bit"])
+    draw_curves(pair[0], results["one_bit"], results["one_bit"].outputs, "outputs, K = 1")
+    draw_symbols(pair[1], results["one_bit"])
+    (epsilons, plain), (recovery, compared) = _panels(2, 2), _panels(2, 2)
+    for epsilon, alone, both in zip(RATES, plain, compared, strict=True):
+        name = f"epsilon_{epsilon}"
+        draw_curves(alone, results[name], results[name].outputs, f"outputs, ε = {epsilon}")
+        draw_curves(both, results[name], results[name].outputs, f"y and y* (dotted), ε = {epsilon}")
+        both.set_prop_cycle(None)
+        both.plot(results[name].time, ideals[name], ":")
+    observer = _observer_figure(trace, runs["epsilon_0.01"].agents["p1"].observer.bounds)
+    for name, figure in zip(FIGURES, (graph, epsilons, observer, one_bit, recovery), strict=True):
+        figure.savefig(folder / f"{name}.png")
+    summary = to_json({"version": RESULT_VERSION, "runs": table})
+    (folder / "summary.json").write_text(summary, encoding="utf-8")
+    print(f"Figures: {folder}")
+    return int(not all(result.converged for result in results.values()))

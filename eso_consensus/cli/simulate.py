@@ -1,0 +1,77 @@
+"""`eso-consensus simulate`."""
+
+import math
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..report.files import announce, claim_folder, write_result, write_scenario, write_table
+from ..report.result import Result
+from ..scenario.load import load_scenario
+from ..scenario.review import design_warnings
+from ..scenario.schema import Scenario
+from ..sim.counterpart import linear_counterpart
+from ..sim.loop import require_simulable, run_seeds, run_together
+from .progress import Progress
+
+
+def simulate(options: Namespace) -> int:
+    scenario = load_scenario(options.scenario, options.set)
+    require_simulable(scenario)
+    folder = claim_folder(options.out, scenario.name, options.overwrite)
+    if options.seeds:
+        return _many(
+            scenario, options.seeds, folder, Progress(f"{options.seeds} starts", options.stop)
+        )
+    result = run_together([scenario], Progress("simulating", options.stop))[0]
+    if len(result.outputs) <= scenario.periods:
+        result.warnings.append(f"the run was stopped early, at t = {result.time[-1]:g} s.")
+    return _save(result, folder, {})
+
+
+def _save(result: Result, folder: Path, extra: dict[str, Any]) -> int:
+    result.warnings[:0] = design_warnings(result.scenario)
+    write_scenario(result.scenario, folder)
+    write_result(result, folder, result.summary() | extra)
+    with np.errstate(all="ignore"):
+        ideal, _ = linear_counterpart(result.scenario, len(result.outputs))
+    write_table(folder / "ideal.csv", result, ideal)
+    return announce(result, folder)
+
+
+def _distribution(values: list[float]) -> dict[str, float]:
+    ordered = sorted(values)
+    shares = {"min": 0.0, "median": 0.5, "p95": 0.95, "max": 1.0}
+    return {key: ordered[round(share * (len(ordered) - 1))] for key, share in shares.items()}
+
+
+def _many(scenario: Scenario, count: int, folder: Path, progress: Progress) -> int:
+    """Write one line for each start, and the usual files for the worst of them."""
+    spreads, times, passed = [], [], 0
+    worst: Result | None = None
+    with (folder / "seeds.csv").open("w", encoding="utf-8") as file:
+        file.write("seed,converged,spread,settling_time\n")
+        for result in run_seeds(scenario, count, progress):
+            spreads.append(result.spread)
+            times.append(math.inf if result.settling_time is None else result.settling_time)
+            passed += bool(result.converged)
+            file.write(
+                f"{result.scenario.seed},{result.converged:d},{spreads[-1]:.6g},{times[-1]}\n"
+            )
+            if not worst or (not result.converged, result.spread) > (
+                not worst.converged,
+                worst.spread,
+            ):
+                worst = result
+    if worst is None:
+        print("Stopped before any start had finished.")
+        return 1
+    spread, settling = _distribution(spreads), _distribution(times)
+    print(f"{passed} of {len(spreads)} starts converged.")
+    for label, row in ("spread", spread), ("settling time (s)", settling):
+        print(f"{label:18}" + "".join(f"  {key} {value:<8.3g}" for key, value in row.items()))
+    print(f"The files show the worst start, which has seed {worst.scenario.seed}.")
+    seeds = {"runs": len(spreads), "converged": passed, "spread": spread, "settling_time": settling}
+    return _save(worst, folder, {"seeds": seeds}) or int(len(spreads) < count)

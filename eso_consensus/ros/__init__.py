@@ -1,0 +1,1 @@
+"""Thin nodes, the process plan and its two launchers."""

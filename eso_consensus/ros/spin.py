@@ -1,0 +1,99 @@
+"""Runs a node's callbacks. This is the only module that uses rclpy's private wait set.
+
+The stock executor rebuilds its wait set and makes a task for each message, which costs more
+than an agent's arithmetic. It remains as the fallback, and it answers all services.
+"""
+
+import os
+import time
+from typing import Any
+
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+
+STOCK = "ESO_CONSENSUS_STOCK_EXECUTOR"
+MOST_AT_ONCE = 5000
+
+
+class StockSpinner:
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._executor = SingleThreadedExecutor(context=node.context)
+        self._executor.add_node(node)
+
+    def wait(self, timeout: float) -> None:
+        """Handle what arrives first, or return after `timeout` seconds."""
+        self._executor.spin_once(timeout)
+
+    def serve(self) -> None:
+        """Answer pending service calls, if `wait` does not."""
+
+    def collect(self, timeout: float) -> None:
+        """Like `wait`, for a node that need not wake for each message."""
+        self.wait(timeout)
+
+
+class WaitSetSpinner(StockSpinner):
+    def __init__(self, node: Node) -> None:
+        from rclpy.impl.implementation_singleton import rclpy_implementation
+
+        self._new = rclpy_implementation.WaitSet
+        self._services = [service.handle for service in node.services]
+        self._calls = self._new(0, 0, 0, 0, max(1, len(self._services)), 0, node.context.handle)
+        self._listeners: list[Any] = []
+        self._entries: list[tuple[Any, Any, Any]] = []
+        self._messages = None
+        for method in "clear_entities", "add_subscription", "add_service", "get_ready_entities":
+            getattr(self._calls, method)
+        for subscription in node.subscriptions:
+            getattr(subscription.handle, "take_message")  # noqa: B009
+        super().__init__(node)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if self._listeners != (listeners := list(self._node.subscriptions)):
+            self._listeners = listeners
+            self._entries = [(s.handle, s.msg_type, s.callback) for s in listeners]
+            self._by_address = {entry[0].pointer: entry for entry in self._entries}
+            self._messages = self._new(len(listeners), 0, 0, 0, 0, 0, self._node.context.handle)
+
+    def wait(self, timeout: float) -> None:
+        messages: Any = self._messages
+        if messages is None:
+            return super().wait(timeout)
+        messages.clear_entities()
+        for handle, _, _ in self._entries:
+            messages.add_subscription(handle)
+        messages.wait(int(timeout * 1e9))
+        for address in messages.get_ready_entities("subscription"):
+            handle, kind, callback = self._by_address[address]
+            if taken := handle.take_message(kind, False):
+                callback(taken[0])
+
+    def serve(self) -> None:
+        self._refresh()
+        for _ in range(100 if self._services else 0):
+            self._calls.clear_entities()
+            for handle in self._services:
+                self._calls.add_service(handle)
+            self._calls.wait(0)
+            if not self._calls.get_ready_entities("service"):
+                return
+            super().wait(0)
+
+    def collect(self, timeout: float) -> None:
+        time.sleep(timeout)
+        for handle, kind, callback in self._entries:
+            for _ in range(MOST_AT_ONCE):
+                if not (taken := handle.take_message(kind, False)):
+                    break
+                callback(taken[0])
+
+
+def make_spinner(node: Node) -> StockSpinner:
+    if not os.environ.get(STOCK):
+        try:
+            return WaitSetSpinner(node)
+        except (ImportError, AttributeError, TypeError) as error:
+            node.get_logger().warning(f"using the slower stock executor: {error}")
+    return StockSpinner(node)

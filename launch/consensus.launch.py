@@ -1,0 +1,9 @@
+"""Any scenario: `scenario:=FILE`."""
+
+from launch import LaunchDescription
+
+from eso_consensus.ros.launching import describe
+
+
+def generate_launch_description() -> LaunchDescription:
+    return describe(None)
