@@ -37,6 +37,7 @@ setup(
         "ros": [f"ros-jazzy-{name}=={pins[0]}" for name, pins in WHEELS.items()],
         "ros-kilted": [f"ros-kilted-{name}=={pins[1]}" for name, pins in WHEELS.items()],
         "test": ["pytest", "hypothesis", "psutil", "pyadrc==0.6.1", "mujoco"],
+        "lint": ["ruff==0.17.8", "mypy==2.5.0", "types-PyYAML"],
     },
     entry_points={
         "console_scripts": [

@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+import re
 import tempfile
 import time
 from pathlib import Path
@@ -27,7 +28,7 @@ def claim_folder(
     """Make a folder ready for `files`: `out`, or else a new one under results/."""
     try:
         if not out:
-            stem = f"{name}-{time.strftime('%Y%m%d-%H%M%S')}"
+            stem = re.sub(r"\W", "_", name[:60]) + f"-{time.strftime('%Y%m%d-%H%M%S')}"
             for n in itertools.count(1):
                 folder = Path("results", stem if n == 1 else f"{stem}-{n}").absolute()
                 try:
@@ -84,7 +85,9 @@ def write_result(result: Result, folder: Path, summary: dict[str, Any] | None = 
     """The numbers go first, so that they are safe while the picture is drawn."""
     write_table(folder / "outputs.csv", result, result.outputs)
     write_table(folder / "symbols.csv", result, result.symbols)
-    (folder / "summary.json").write_text(to_json(summary or result.summary()), encoding="utf-8")
+    draft = folder / ".summary.json"  # whoever waits for the summary must find it whole
+    draft.write_text(to_json(summary or result.summary()), encoding="utf-8")
+    draft.replace(folder / "summary.json")
     from .figure import draw_report
 
     draw_report(result).savefig(folder / "report.png")

@@ -20,10 +20,13 @@ class LoopNode(Node):
     def __init__(
         self, name: str, agent: str, scenario: Scenario, options: Namespace, sim_time: bool = False
     ) -> None:
+        # Each service costs every other process CPU at discovery, so unused ones stay off.
+        overrides = [Parameter("start_type_description_service", value=False)]
         super().__init__(
             name,
             namespace=posixpath.join("/", options.namespace, agent).rstrip("/") or "/",
-            parameter_overrides=[Parameter("use_sim_time", value=True)] if sim_time else [],
+            parameter_overrides=overrides + [Parameter("use_sim_time", value=True)] * sim_time,
+            start_parameter_services=name == "agent",
         )
         self.scenario, self.options = scenario, options
         self.lockstep = scenario.timing == "lockstep"

@@ -13,6 +13,8 @@ class Reporter:
         self._node, self._hardware_id = node, hardware_id
         self._publisher = node.create_publisher(DiagnosticArray, TOPIC, 10)
         self._logged: list[str] = []
+        # rclpy's first log call inspects every module. Later, that would stall the control loop.
+        node.get_logger().info("started")
 
     def report(
         self, state: str, values: Mapping[str, object], warnings: list[str], error: str = ""

@@ -1,5 +1,6 @@
 """Arms or disarms several agents at once."""
 
+import os
 import posixpath
 import time
 from typing import Any
@@ -15,7 +16,7 @@ RETRY = 1.0  # a reply is lost if the agent has not yet discovered us
 
 def set_enabled(names: list[str], namespace: str, enable: bool, stop: StopFlag) -> list[str]:
     """Return the agents that did not answer. None is armed unless all can be reached."""
-    node = rclpy.create_node(f"enable_{time.monotonic_ns()}")
+    node = rclpy.create_node(f"enable_{os.getpid()}", start_parameter_services=False)
     clients = {
         name: node.create_client(SetBool, posixpath.join("/", namespace, name, "enable"))
         for name in names

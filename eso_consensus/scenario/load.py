@@ -97,7 +97,7 @@ def _read(root: Item, path: Path) -> tuple[Scenario, Item]:
         for name in (listed if len(listed) == len(places) else places)
     }
     specs = {name: parser.section(AgentSpec, item) for name, item in items.items()}
-    scenario = replace(scenario, graph=graph, agents=specs, name=path.stem)
+    scenario = replace(scenario, graph=graph, agents=specs, name=scenario.name or path.stem)
     return scenario, replace(roster, value=items)
 
 

@@ -192,6 +192,7 @@ class Scenario:
     """A checked scenario with every value filled in. `load_scenario` makes one."""
 
     version: int = key(VERSION, "The format.", 1, VERSION)
+    name: str = key(DERIVED, "The report's title. It defaults to the file's name.")
     seed: int = key(0, "For random starts, noise and faults.", 0)
     duration: float = key(DERIVED, "Seconds. `.inf` runs until stopped.", 1e-3, math.inf)
     tolerance: float = key(0.05, "The largest spread that counts as consensus.", TINY)
@@ -205,7 +206,6 @@ class Scenario:
     faults: Faults | None = key(None, "Link faults for `simulate`.")
     bridge: Bridge | None = key(None, "A serial line between two ROS graphs.")
     agents: dict[str, AgentSpec] = field(default_factory=dict, repr=False)
-    name: str = field(default="", compare=False)
     derived: tuple[Derived, ...] = field(default=(), compare=False, repr=False)
     spectrum: Spectrum = field(default=Spectrum(0, 0, 0, 0), compare=False)
 

@@ -1,0 +1,47 @@
+import importlib.util
+import os
+import platform
+import signal
+import textwrap
+
+import pytest
+from hypothesis import settings
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+NO_WHEELS = platform.machine() != "x86_64" and importlib.util.find_spec("rclpy") is None
+collect_ignore = ["ros"] * NO_WHEELS
+
+
+def pytest_report_header():
+    return "test/ros is left out: no ROS 2, and no wheels for this processor" if NO_WHEELS else []
+
+
+@pytest.fixture
+def lab(tmp_path):
+    from live import Lab
+
+    lab = Lab(tmp_path)
+    yield lab
+    lab.close()
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(text, name="scenario.yaml", encoding="utf-8"):
+        path = tmp_path / name
+        path.write_bytes(textwrap.dedent(text).lstrip("\n").encode(encoding))
+        return path
+
+    return write
+
+
+@pytest.fixture(autouse=True)
+def keep_signal_handlers():
+    """`main` takes the signals over, which would leave pytest deaf to Ctrl-C."""
+    before = {n: signal.getsignal(n) for n in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)}
+    yield
+    for number, handler in before.items():
+        signal.signal(number, handler)

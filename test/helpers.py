@@ -1,0 +1,33 @@
+import json
+from pathlib import Path
+
+import numpy as np
+
+from eso_consensus import load_scenario
+from eso_consensus.sim.loop import run_seeds
+
+DATA = Path(__file__).parent / "data"
+ROOT = DATA.parents[1]
+PAPER = DATA / "paper.yaml"
+FAN = {
+    "p1": {"p2", "p3", "p4", "p5"},
+    "p2": {"p1", "p3"},
+    "p3": {"p1", "p2", "p4"},
+    "p4": {"p1", "p3", "p5"},
+    "p5": {"p1", "p4"},
+}
+
+
+def table(path):
+    """A result file's columns, without the time."""
+    return np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2)[:, 1:]
+
+
+def summary(folder):
+    return json.loads((folder / "summary.json").read_text())
+
+
+def from_starts(source, count, *overrides):
+    results = list(run_seeds(load_scenario(source, overrides), count, lambda _: True))
+    assert len({tuple(result.outputs[0]) for result in results}) == count
+    return results

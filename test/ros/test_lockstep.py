@@ -1,0 +1,110 @@
+import signal
+import sys
+
+import numpy as np
+import pytest
+from helpers import FAN, ROOT, summary, table
+from live import both_launchers, check_consensus, check_equals_simulate, check_wiring, until
+from rosgraph_msgs.msg import Clock
+from visualization_msgs.msg import MarkerArray
+
+from eso_consensus.ros.spin import STOCK
+
+PAIR = "graph: {edges: [[a, b]]}\ndefaults: {plant: {model: pendulum}}\n"
+
+
+def test_five_pendulums_equal_simulate_while_both_cores_are_busy(lab):
+    for _ in range(2):
+        lab.start(sys.executable, "-c", "for _ in range(10**10): pass")
+    run = lab.run("five_pendulums", speed=0)
+    check_wiring(lab.probe(), FAN)
+    assert run.finish() == 0 and str(lab.out / "report.png") in run.text
+    check_consensus(lab.out, 0.02)
+    check_equals_simulate(lab.out)
+
+
+def test_one_bit(lab):
+    assert lab.run("five_pendulums_one_bit", speed=0).finish() == 0
+    assert set(table(lab.out / "symbols.csv").ravel()) == {-1, 0, 1}
+    check_consensus(lab.out, 0.02)
+    check_equals_simulate(lab.out)
+
+
+@both_launchers
+def test_an_edited_edge_rewires_the_graph_and_ctrl_c_keeps_the_results(lab, launcher, write):
+    text = (ROOT / "config" / "five_pendulums.yaml").read_text().replace("[p1, p3]", "[p2, p5]")
+    run, probe = lab.run(write(text), launcher, namespace="lab/one", duration=500), lab.probe()
+    graph = {
+        name: near ^ {"p1": {"p3"}, "p3": {"p1"}, "p2": {"p5"}, "p5": {"p2"}}.get(name, set())
+        for name, near in FAN.items()
+    }
+    check_wiring(probe, graph, "/lab/one")
+    clock, markers = probe.record(Clock, "/clock"), probe.record(MarkerArray, "/lab/one/markers")
+    until(lambda: markers and clock and clock[-1].clock.sec >= 1, "the clock and the markers")
+    assert {marker.text for marker in markers[-1].markers} == {"", *FAN}
+    run.ctrl_c()
+    run.finish()
+    assert 1 <= summary(lab.out)["duration"] < 500 and (lab.out / "report.png").exists()
+
+
+@both_launchers
+@pytest.mark.parametrize("role", ["agent", "plant"])
+def test_a_dead_process_ends_the_run_and_is_named(lab, launcher, write, role):
+    run = lab.run(write(PAIR), launcher, duration=500)
+    run.reach(0.5)
+    run.node(role, "b").kill()
+    assert run.finish(30) == 1 and f"the {role} of b" in run.text
+    assert summary(lab.out)["duration"] >= 0.5
+
+
+def test_a_frozen_process_ends_the_run_and_is_named(lab, write):
+    run = lab.run(write(PAIR), duration=500)
+    run.reach(0.5)
+    run.node("agent", "b").send_signal(signal.SIGSTOP)
+    assert run.finish(60) == 1 and "agent of b" in summary(lab.out)["failure"]
+
+
+def test_ctrl_c_during_start_up_is_clean(lab):
+    run = lab.run("five_pendulums")
+    run.node("agent", "p5")
+    run.ctrl_c()
+    assert run.finish(60) == 1
+
+
+@pytest.mark.parametrize("order", ["agent plant monitor", "monitor plant agent"])
+def test_no_symbol_is_lost_whichever_process_starts_first(lab, write, order):
+    path, probe = write(PAIR + "duration: 2"), lab.probe()
+    for role in order.split():
+        for name in ["monitor"] if role == "monitor" else "ab":
+            process = lab.node(role, path, name, "--monitor=monitor", f"--out={lab.out}")
+            node = (role, "/" if role == "monitor" else f"/{name}")
+            until(lambda n=node: n in probe.node.get_node_names_and_namespaces(), node)
+            if role == "monitor":
+                monitor = process
+    monitor.finish()
+    check_equals_simulate(lab.out)
+
+
+def test_two_launchers_share_one_lockstep_run(lab, write):
+    path = write(PAIR + "duration: 2")
+    runs = [lab.run(path, only=name, out=lab.folder / name, speed=0) for name in "ab"]
+    assert [run.finish() for run in runs] == [0, 0]
+    assert summary(lab.folder / "a")["converged"] is None
+    lab.cli("simulate", path, f"--out={lab.out}").finish()
+    both = np.hstack([table(lab.folder / name / "outputs.csv") for name in "ab"])
+    np.testing.assert_allclose(both, table(lab.out / "outputs.csv"), atol=1e-6)
+
+
+def test_a_users_plant_on_the_stock_executor(lab):
+    flags = "--duration=3", "--speed=0", "--set=tolerance=100", f"--out={lab.out}"
+    run = lab.cli("run", ROOT / "examples" / "own_plant.yaml", *flags, **{STOCK: "1"})
+    assert run.finish() == 0
+    check_equals_simulate(lab.out)
+
+
+def test_a_changed_private_interface_falls_back_to_the_stock_executor(lab, monkeypatch):
+    from eso_consensus.ros import spin
+
+    node = lab.probe().node
+    monkeypatch.setattr(spin.WaitSetSpinner, "_refresh", lambda self: self.gone)
+    assert type(spin.make_spinner(node)) is spin.StockSpinner

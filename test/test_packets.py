@@ -1,0 +1,72 @@
+import os
+import time
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from eso_consensus.core.packets import MAX_VALUES, Packer
+from eso_consensus.ros.serial_line import SerialLine
+
+NAMES = ["a", "b", "c"]
+batches = st.lists(st.lists(st.integers(-128, 127), max_size=MAX_VALUES), min_size=3, max_size=3)
+
+
+@given(
+    st.binary(max_size=600),
+    st.lists(batches, min_size=1, max_size=3),
+    st.integers(1, 63),
+    st.integers(1, 40),
+)
+def test_parser_finds_the_good_packets_after_any_bytes(junk, packets, max_symbol, piece):
+    packer = Packer(NAMES, max_symbol)
+    data = junk + b"".join(map(packer.pack, packets))
+    found = [p for i in range(0, len(data), piece) for p in packer.feed(data[i : i + piece])]
+    assert found[-len(packets) :] == packets
+
+
+def test_three_one_bit_symbols_take_six_bytes():
+    assert Packer(NAMES, 1).pack([[1], [-1], [0]])[:3] == bytes([0x7E, 0b10100100, 0b00100100])
+    assert len(Packer(NAMES, 1).pack([[1], [-1], [0]])) == 6
+
+
+def test_every_damaged_byte_drops_the_packet():
+    packet = Packer(NAMES, 1).pack([[1, 100], [], [-128]])
+    for at in range(1, len(packet) - 1):
+        for flip in range(1, 256):
+            damaged = bytearray(packet)
+            damaged[at] ^= flip
+            assert Packer(NAMES, 1).feed(bytes(damaged)) == []
+
+
+def test_packets_of_other_streams_are_dropped():
+    packer = Packer(["a", "b", "d"], 1)
+    assert packer.feed(Packer(NAMES, 1).pack([[1], [1], [1]])) == []
+    assert packer.dropped == 1
+
+
+def test_the_line_keeps_to_its_baud_with_a_bounded_queue():
+    line = SerialLine("loop://", 1200, 0.01, 1, ["a"], ["a"])
+    line.poll(0)
+    line._port.baudrate = 10**6  # pyserial's loop would time out at the true rate
+    for step in range(1000):
+        line.queues["a"].extend([100] * 10)
+        line.poll(step / 100)
+    assert 1100 < line.bytes_sent < 1250 and len(line.queues["a"]) <= MAX_VALUES
+
+
+def test_the_line_reopens_a_port_that_went_away(tmp_path):
+    port = tmp_path / "port"
+    line = SerialLine(str(port), 9600, 0.1, 1, ["a"], ["b"])
+    for turn in range(2):
+        assert line.poll(10 * turn) == [] and line.problem
+        master, slave = os.openpty()
+        port.symlink_to(os.ttyname(slave))
+        line.poll(10 * turn + 1)
+        os.write(master, Packer(["b"], 1).pack([[-1]]))
+        deadline = time.monotonic() + 5
+        while not (values := line.poll(10 * turn + 2)) and time.monotonic() < deadline:
+            pass
+        assert values == [("b", -1)] and not line.problem
+        port.unlink()
+        os.close(master)
+        os.close(slave)
