@@ -121,9 +121,9 @@ class AgentNode(LoopNode):
             if self._hardware and agent.state in ("engaged", "warming up"):
                 agent.trip(f"no fresh measurement for {timeout:g} s")
             agent.restart()
-        elif not self._guarded:
-            if agent.state == "engaged":
-                agent.trip("the guard is gone")
+        elif not self._guarded and agent.state == "engaged":
+            agent.trip("the guard is gone")
+        elif not self._guarded and agent.state == "warming up":
             agent.restart()
 
     def chore(self, now: float) -> None:

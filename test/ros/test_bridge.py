@@ -4,11 +4,12 @@ from cable import Cable
 from helpers import ROOT, summary, table
 from live import fresh_domain
 
-KICK = "kicks: [{time: 8, change: [0, 0, 60]}], p: 15"
+# A push during the outage, more than the motor can cancel, so that the two ends come apart.
+KICK = "p5: {command_limit: 40, plant: {kicks: [{time: 8, change: [0, 5, 0]}], "
 
 
-def start(lab, write, cable, p5="p: 15"):
-    text = (ROOT / "examples" / "serial_bridge.yaml").read_text().replace("p: 15", p5)
+def start(lab, write, cable, p5="p5: {plant: {"):
+    text = (ROOT / "examples" / "serial_bridge.yaml").read_text().replace("p5: {plant: {", p5)
     for port in cable.ports:
         text = text.replace("/dev/ttyUSB0", str(port), 1)
     return [

@@ -1,0 +1,1 @@
+"""Figures for the docs, each beside its baseline from the same run."""

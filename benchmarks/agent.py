@@ -1,0 +1,51 @@
+"""One hardware agent with four neighbours, against a bare node on the stock executor."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from .bench import Bench, open_bench
+from .tools import NODE, PEER, compare, show, started
+
+
+def _trial(bench: Bench, ours: bool, seconds: float) -> dict[str, float]:
+    commands = [(*NODE, role, bench.scenario, "hub") for role in ("agent", "guard")]
+    with ExitStack() as stack:
+        running = [
+            stack.enter_context(started(*c)) for c in (commands if ours else [(*PEER, "bare")])
+        ]
+        processes = [psutil.Process(process.pid) for process in running]
+        bench.await_torque()
+        bench.drive(4)
+        before = [sum(process.cpu_times()[:2]) for process in processes]
+        bench.drive(seconds)
+        used = [sum(p.cpu_times()[:2]) - cpu for p, cpu in zip(processes, before, strict=True)]
+        latencies = [latency for _, latency, value in bench.commands if value]
+        return {
+            "cpu": 1e6 * used[0] / len(latencies),
+            "guard": 100 * used[-1] / seconds,
+            "median": 1e6 * float(np.median(latencies)),
+            "p99": 1e6 * float(np.percentile(latencies, 99)),
+            "answers": len(latencies),
+            "memory": processes[0].memory_info().rss / 2**20,
+        }
+
+
+def measure(folder: Path) -> None:
+    with open_bench(folder, 200) as bench:
+        rounds = [[_trial(bench, ours, 10) for ours in (True, False)] for _ in range(3)]
+
+    agent, bare = (
+        {key: float(np.median([trial[key] for trial in trials])) for key in trials[0]}
+        for trials in zip(*rounds, strict=True)
+    )
+    compare("200 Hz, CPU per sample (µs), agent / bare", agent["cpu"], bare["cpu"], most=1.25)
+    compare("200 Hz, median latency (µs)", agent["median"], bare["median"], most=1.25)
+    compare("200 Hz, 99th percentile (µs)", agent["p99"], bare["p99"])
+    show("the guard's own process, % of a core", agent["guard"])
+    with open_bench(folder, 1000) as bench:
+        agent, bare = (_trial(bench, ours, 60) for ours in (True, False))
+    compare("1 kHz for 60 s, samples answered", agent["answers"], bare["answers"], least=0.99)
+    compare("resident memory (MB)", agent["memory"], bare["memory"], most=1.3)

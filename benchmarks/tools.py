@@ -1,0 +1,58 @@
+"""Starting processes, and printing figures against their targets."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+CLI = sys.executable, "-m", "eso_consensus"
+NODE = sys.executable, "-m", "eso_consensus.ros.entry"
+PEER = sys.executable, "-m", "benchmarks.peers"
+MISSED: list[str] = []
+
+
+def show(label: str, value: float, least: float | None = None, most: float | None = None) -> None:
+    verdict = ""
+    if least is not None or most is not None:
+        met = (least is None or value >= least) and (most is None or value <= most)
+        bound = f"at least {least:g}" if most is None else f"at most {most:g}"
+        verdict = f"{bound}: {'met' if met else 'MISSED'}"
+        MISSED.extend([label] * (not met))
+    print(f"  {label:66} {value:10.4g}  {verdict}", flush=True)
+
+
+def compare(
+    label: str, ours: float, base: float, least: float | None = None, most: float | None = None
+) -> None:
+    show(f"{label}: {ours:.5g} / {base:.5g}", ours / base, least, most)
+
+
+@contextmanager
+def started(*command: object, log: Path | None = None) -> Iterator[subprocess.Popen[bytes]]:
+    with open(log or "/dev/null", "wb") as file:
+        process = subprocess.Popen(list(map(str, command)), stdout=file, stderr=file)
+    try:
+        yield process
+    finally:
+        process.terminate()
+        try:
+            process.wait(30)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+def run_time(log: Path) -> float:
+    """The newest time in a monitor's progress lines, or −1 before the first."""
+    lines = [line for line in log.read_text().splitlines() if line.startswith("t = ")]
+    return float(lines[-1].split()[2]) if lines else -1.0
+
+
+def until(condition: Callable[[], object], what: str, seconds: float = 120) -> None:
+    deadline = time.monotonic() + seconds
+    while not condition():
+        if time.monotonic() > deadline:
+            raise SystemExit(f"error: still waiting for {what} after {seconds:g} s")
+        time.sleep(0.01)

@@ -1,0 +1,113 @@
+"""The manual and the layout stay in step with the code. Run this file to rewrite the key table."""
+
+import ast
+import math
+import re
+import subprocess
+import sys
+import typing
+from dataclasses import MISSING, is_dataclass
+
+import pytest
+from helpers import ROOT
+
+import eso_consensus
+from eso_consensus.scenario import schema
+from eso_consensus.scenario.dump import dump_scenario
+from eso_consensus.scenario.parse import keys, required
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+REFERENCE = ROOT / "docs" / "scenario.md"
+LAYERS = ["stop", "core", "plants", "design", "scenario", "report", "sim", "ros", "cli"]
+WORDS = {float: "number", int: "integer", bool: "true or false", schema.Edge: "edge"}
+
+
+def rows(kind, prefix=""):
+    for name, field in keys(kind).items():
+        inner, limits, default = required(field.type), field.metadata, field.default
+        many = typing.get_origin(inner) is tuple
+        inner = typing.get_args(inner)[0] if many else inner
+        section = is_dataclass(inner) and inner is not schema.Edge
+        what = "section" if section else WORDS.get(inner, "text")
+        what = ", ".join(f"`{word}`" for word in typing.get_args(inner)) or what
+        what += f" ≥ {limits['low']:g}" * (limits["low"] > -schema.LARGEST)
+        what += f" ≤ {limits['high']:.15g}" * (limits["high"] < schema.LARGEST)
+        if default is MISSING or limits["derived"]:
+            default = "required" if default is MISSING else "derived"
+        elif section or default in (None, (), math.inf, (-math.inf, math.inf)):
+            default = ""
+        else:
+            default = f"`{str(default).lower() if inner is bool else default}`"
+        yield f"| `{prefix}{name}` | {'list: ' * many}{what} | {default} | {limits['doc']} |\n"
+        if section:
+            yield from rows(inner, f"{prefix}{name}{'[]' * many}.")
+
+
+def reference_page():
+    text = REFERENCE.read_text(encoding="utf-8").split("-->\n")[0] + "-->\n"
+    for title, kind in ("The group", schema.Scenario), ("An agent", schema.AgentSpec):
+        text += f"\n### {title}\n\n| key | type | default | meaning |\n| --- | --- | --- | --- |\n"
+        text += "".join(rows(kind))
+    return text
+
+
+def blocks(language):
+    pattern = re.compile(f"```{language}\n(.*?)```", re.S)
+    return [code for page in PAGES for code in pattern.findall(page.read_text(encoding="utf-8"))]
+
+
+def test_the_key_table_follows_the_schema():
+    assert REFERENCE.read_text(encoding="utf-8") == reference_page(), "run python test/test_docs.py"
+
+
+def test_the_manuals_scenarios_load(write):
+    scenarios = [code for code in blocks("yaml") if "graph:" in code]
+    assert scenarios and all(eso_consensus.load_scenario(write(code)).agents for code in scenarios)
+
+
+def test_the_manuals_python_runs():
+    names = {}
+    for code in blocks("python"):
+        exec(code, names)
+    assert names["result"].converged and names["torque"] == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#:]+)#?([^):]*)\)", page.read_text(encoding="utf-8")):
+        content = (page.parent / target).read_bytes()
+        assert f"# {anchor.replace('-', ' ')}".encode() in content.lower() or not anchor
+
+
+def test_imports_point_down_and_only_ros_knows_ros():
+    for path in (ROOT / "eso_consensus").glob("*/*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level == 2 and node.module:
+                target = node.module.split(".")[0]
+                assert LAYERS.index(target) < LAYERS.index(path.parent.name), path
+            if isinstance(node, ast.Import | ast.ImportFrom) and path.parent.name != "ros":
+                assert not re.search("rclpy|_msgs", ast.unparse(node)), path
+
+
+def loaded_by(code):
+    command = [sys.executable, "-c", f"{code}\nimport sys; print(*sys.modules)"]
+    return set(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
+
+
+def test_the_public_names_import_without_rclpy():
+    assert "rclpy" not in loaded_by("from eso_consensus import *")
+
+
+def test_an_agent_needs_no_heavy_library(write):
+    path = write(dump_scenario(eso_consensus.load_scenario("five_pendulums")))
+    code = f"import eso_consensus as e; e.make_agent(e.load_scenario({str(path)!r}), 'p1')"
+    assert not {"scipy", "networkx", "matplotlib"} & loaded_by(code)
+
+
+def test_the_version_is_one_number():
+    for name in "setup.py", "package.xml":
+        assert eso_consensus.__version__ in (ROOT / name).read_text()
+
+
+if __name__ == "__main__":
+    REFERENCE.write_text(reference_page(), encoding="utf-8")
