@@ -9,6 +9,7 @@ from pathlib import Path
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, Int8
+from std_srvs.srv import SetBool
 
 from eso_consensus import load_scenario
 from eso_consensus.core.link import HealingLinks
@@ -20,7 +21,7 @@ from eso_consensus.scenario.build import make_wire
 SCENARIO = """
 graph: {{edges: [[hub, a], [hub, b], [hub, c], [hub, d]]}}
 protocol: {{period: 0.05}}
-defaults: {{order: 3, rate: {rate}, command_limit: 40, hardware: {{enabled_at_start: true}}}}
+defaults: {{order: 3, rate: {rate}, command_limit: 40, hardware: {{}}}}
 """
 
 
@@ -35,6 +36,7 @@ class Bench(Node):
         self._states = self.create_publisher(JointState, "/hub/joint_states", 10)
         self.create_subscription(Int8, "/hub/symbol", self._on_symbol, listen(False))
         self.create_subscription(Float64MultiArray, "/hub/command", self._on_command, listen(False))
+        self._enable = self.create_client(SetBool, "/hub/enable")
         self._spinner, self._count, self._sent_at = make_spinner(self), 0, 0.0
         self.commands: list[tuple[float, float, float]] = []  # arrival, latency, value
 
@@ -74,6 +76,7 @@ class Bench(Node):
 
     def await_torque(self) -> None:
         for _ in range(120):
+            self._enable.call_async(SetBool.Request(data=True))
             self.drive(0.25)
             if len(self.commands) > 10 and all(value for _, _, value in self.commands):
                 return

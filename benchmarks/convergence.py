@@ -1,6 +1,7 @@
 """Spread and settling over many random starts in ±4.5."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ ADAPTIVE = "five_pendulums_adaptive"
 ENCODER = "defaults.plant.resolution=0.001534", "defaults.command_limit=40", "tolerance=0.03"
 LOSS = "faults.loss=0.05", "tolerance=0.05"
 KICK = "agents.p1.plant.kicks=[{time: 15, change: [0, 5, 0]}]"
-CASES = {
+CASES: dict[str, tuple[Any, ...]] = {
     "K = 10": ("five_pendulums", 200),
     "K = 1": ("five_pendulums_one_bit", 200),
     "K = 1, adaptive": (ADAPTIVE, 200),

@@ -74,7 +74,9 @@ def test_the_manuals_python_runs():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#:]+)#?([^):]*)\)", page.read_text(encoding="utf-8")):
+    for target, anchor in re.findall(
+        r"\]\(([^)#:]+)#?([^):]*)\)", page.read_text(encoding="utf-8")
+    ):
         content = (page.parent / target).read_bytes()
         assert f"# {anchor.replace('-', ' ')}".encode() in content.lower() or not anchor
 

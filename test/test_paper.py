@@ -86,7 +86,7 @@ def test_theorem_2s_three_statements_tighten_as_epsilon_falls():
 
         def probe(rig, controller, errors=errors):
             if rig.samples * rig.step > 3 and rig.samples % 50 == 0:
-                truth = rig.normal_form(rig.state, rig.samples * rig.step)
+                truth = rig.normal_form()
                 errors.append(np.abs(truth - controller.estimates).max())
 
         (result,) = run_together([load_scenario(PAPER, overrides)], probe=probe)

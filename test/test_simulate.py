@@ -6,8 +6,8 @@ from helpers import DATA, ROOT, from_starts
 from scipy.integrate import solve_ivp
 
 from eso_consensus import load_scenario, simulate
-from eso_consensus.plants.models import MODELS
-from eso_consensus.plants.motion import output_derivatives
+from eso_consensus.plants.models import MODELS, Pendulum
+from eso_consensus.plants.motion import PendulumSteps, RungeKutta, output_derivatives
 from eso_consensus.scenario.rigs import Rig
 from eso_consensus.sim.counterpart import linear_counterpart
 
@@ -34,6 +34,18 @@ def test_the_rig_integrates_the_papers_pendulum():
     np.testing.assert_allclose(rig.state[:, 0], truth, atol=1e-7)
 
 
+def test_the_pendulums_fast_step_is_the_general_one():
+    model, state = Pendulum(p=np.array([11, 15])), np.array([[2.0, -1], [4, 0.5], [-3, 1]])
+    fast, general = (
+        PendulumSteps(model, np.cos, state, 0.1),
+        RungeKutta(model.derivative, np.cos, state, 0.1),
+    )
+    for k in range(10):
+        for motion in fast, general:
+            motion.advance(np.array([k, -2.0]), 0.1 * k)
+    np.testing.assert_allclose(fast.state, general.state, atol=1e-12)
+
+
 def test_a_rig_shows_delay_gain_limit_and_resolution():
     flaws = "delay: 0.1, input_gain: 2, command_limit: 3, resolution: 0.25"
     plant = (
@@ -49,9 +61,7 @@ def test_a_rig_shows_delay_gain_limit_and_resolution():
 def test_normal_forms_are_the_outputs_derivatives(model):
     plant = model()
     state = np.array([[0.7], [-1.1], [0.4]])[: plant.order + plant.zero_states]
-    numeric = output_derivatives(
-        lambda x, _: plant.derivative(x, 0 * x[0], 0.3), state, plant.order + 1
-    )
+    numeric = output_derivatives(plant.derivative, lambda _: 0.3, state, plant.order + 1)
     np.testing.assert_allclose(np.array(plant.normal_form(state, 0.3)), numeric, atol=1e-5)
 
 

@@ -57,9 +57,7 @@ def paper(options: Namespace) -> int:
 
     def probe(rig: Rig, controller: Controller) -> None:
         time = rig.samples * rig.step
-        trace.append(
-            [time, *rig.normal_form(rig.state, time)[0], *controller.observer.state[0, :-1]]
-        )
+        trace.append([time, *rig.normal_form()[0], *controller.observer.state[0, :-1]])
 
     results: dict[str, Result] = {}
     ideals, table = {}, {}

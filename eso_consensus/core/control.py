@@ -40,7 +40,7 @@ class Law:
         self._limited = bool(np.isfinite(self.limit).any())
         self._value = np.hstack([surface * output_scale / surface[:, :1], zero])
         self._offset = output_scale * np.array([t.offset for t in tunings])
-        self._theta = np.hstack([zero, surface]) / self.input_gain[:, None]
+        self._theta = np.asfortranarray(np.hstack([zero, surface]) / self.input_gain[:, None])
         self._coupling = surface[:, 0] / output_scale / self.input_gain
         self._drive = zero[:, 0]
         self._ones = np.ones(surface.shape[1] + 1)
@@ -68,12 +68,14 @@ class Controller:
         self.observer = Observer(
             [t.observer_gains for t in tunings], [t.epsilon for t in tunings], step
         )
-        self._bounds = np.array([t.bounds for t in tunings])
+        self._bounds = np.array([t.bounds for t in tunings], order="F")
+        self._lower = -self._bounds
         self._bounded = bool(np.isfinite(self._bounds).any())
         self._warm_up = np.array([t.warm_up for t in tunings])
         self._safe = np.array([t.safe_command for t in tunings])
         self._age = np.zeros(len(tunings))
-        self.estimates = np.zeros_like(self._bounds)
+        self._raw, self._applied = self.observer.state[:, :-1], self.observer.state[:, -1]
+        self.estimates = self._raw
         self.settled = np.zeros(len(tunings), bool)
         self._cold = np.zeros(len(tunings), bool)
         self.restart()
@@ -92,15 +94,14 @@ class Controller:
             self.settled = self._age >= self._warm_up - 1e-9
             self._warming = not self.settled.all()
             self._age += step
-        self.estimates = self.observer.state[:, :-1]
         if self._bounded:
-            self.estimates = np.maximum(np.minimum(self.estimates, self._bounds), -self._bounds)
+            self.estimates = np.maximum(np.minimum(self._raw, self._bounds), self._lower)
 
     def record(self, watch: SaturationWatch, quantizer: Numbers, command: Numbers) -> None:
         """Tell `watch` what is saturated at this sample."""
         clipped: Numbers = False
         if self._bounded:
-            clipped = (np.abs(self.observer.state[:, :-1]) > self._bounds) & self.settled[:, None]
+            clipped = (np.abs(self._raw) > self._bounds) & self.settled[:, None]
         watch.record(quantizer, np.abs(command) >= self.law.limit, clipped)
 
     def command(self, armed: bool = True) -> np.ndarray:
@@ -108,5 +109,5 @@ class Controller:
         command = self.law.command(self.estimates) if armed else self._safe
         if self._warming:
             command = np.where(self.settled, command, self._safe)
-        self.observer.state[:, -1] = self.law.input_gain * command
+        np.multiply(self.law.input_gain, command, self._applied)
         return command

@@ -53,24 +53,24 @@ class Observer:
         self, gains: Sequence[tuple[float, ...]], epsilons: Sequence[float], step: float
     ) -> None:
         self.order = len(gains[0]) - 1
-        self.state = np.zeros((len(gains), self.order + 2))
+        self._rows = np.zeros((self.order + 2, len(gains)))  # each component is contiguous
+        self.state = self._rows.T  # changes in place
         self._tunings = list(zip(gains, epsilons, strict=True))
         self._step = step
-        self._transition = transition(self.order, step).T.copy()
+        self._transition = transition(self.order, step)
         self._gains = lru_cache(maxsize=512)(self._gains_at)
 
     def _gains_at(self, notch: int) -> np.ndarray:
         step = self._step * math.exp(notch / GAIN_GRID)
         rows = [correction_gains(gains, epsilon, step) for gains, epsilon in self._tunings]
-        return np.hstack([rows, np.zeros((len(rows), 1))])
+        return np.hstack([rows, np.zeros((len(rows), 1))]).T.copy()
 
     def update(self, outputs: np.ndarray | float, step: float) -> None:
         """Predict over exactly `step` seconds, then correct with the measured `outputs`."""
         if step == self._step:
             phi, notch = self._transition, 0
         else:
-            phi = transition(self.order, step).T
+            phi = transition(self.order, step)
             notch = round(GAIN_GRID * math.log(step / self._step))
-        state = self.state.dot(phi)
-        state += self._gains(notch) * (outputs - state[:, 0])[:, None]
-        self.state = state
+        predicted = phi.dot(self._rows)
+        np.add(predicted, self._gains(notch) * (outputs - predicted[0]), self._rows)

@@ -42,9 +42,15 @@ class Pendulum(Plant):
         # p·sin x + q·cos x as one sine, which halves the simulator's largest cost.
         self._weight, self._tilt = np.hypot(self.p, self.q), np.arctan2(self.q, self.p)
 
+    def gravity(self, angle: Numbers) -> Numbers:
+        return self._weight * np.sin(angle + self._tilt)
+
+    @staticmethod
+    def linear(x: Numbers, u: Numbers, w: Numbers, gravity: Numbers) -> Sequence[Numbers]:
+        return x[1], x[2] - gravity, u + w - x[2]
+
     def derivative(self, x: Numbers, u: Numbers, w: Numbers) -> Sequence[Numbers]:
-        torque = x[2]
-        return x[1], torque - self._weight * np.sin(x[0] + self._tilt), u + w - torque
+        return self.linear(x, u, w, self.gravity(x[0]))
 
     def normal_form(self, x: Numbers, w: Numbers) -> Sequence[Numbers]:
         speed, acceleration, jerk = self.derivative(x, 0.0, w)

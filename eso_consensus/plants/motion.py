@@ -5,24 +5,64 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..core.codec import Numbers
-from .models import Plant
+from .models import Pendulum, Plant
 
-Rate = Callable[[np.ndarray, float], Sequence[Numbers]]
+Derivative = Callable[[Numbers, Numbers, Numbers], Sequence[Numbers]]
+Signal = Callable[[float], Numbers]
 
 
 class PlantError(Exception):
     """A user's plant raised an exception."""
 
 
-def runge_kutta(rate: Rate, state: np.ndarray, time: float, step: float) -> np.ndarray:
-    """One classical fourth-order step of ẋ = rate(x, t)."""
-    half = step / 2
-    a = np.array(rate(state, time))
-    b = np.array(rate(state + half * a, time + half))
-    c = np.array(rate(state + half * b, time + half))
-    d = np.array(rate(state + step * c, time + step))
-    b += c
-    return state + step / 6 * (a + b + b + d)
+class RungeKutta:
+    """The classical fourth-order method for ẋ = derivative(x, u, w(t)), with u held."""
+
+    def __init__(self, derivative: Derivative, w: Signal, state: np.ndarray, step: float) -> None:
+        self._derivative, self._w, self._step = derivative, w, step
+        self.state = state.copy()  # changes in place
+
+    def advance(self, u: Numbers, time: float) -> None:
+        x, step, middle = self.state, self._step, self._w(time + self._step / 2)
+        a = np.array(self._derivative(x, u, self._w(time)))
+        b = np.array(self._derivative(x + step / 2 * a, u, middle))
+        c = np.array(self._derivative(x + step / 2 * b, u, middle))
+        d = np.array(self._derivative(x + step * c, u, self._w(time + step)))
+        x += step / 6 * (a + 2 * (b + c) + d)
+
+
+class PendulumSteps:
+    """The same step for pendulums, in a third of the NumPy calls.
+
+    A step is linear in eleven rows: the state, u, w at three times, and gravity at the four
+    stages. Taking one step on the identity matrix gives its coefficients. Gravity needs two
+    stages to reach the angle, so the stages can be evaluated in pairs.
+    """
+
+    def __init__(self, model: Pendulum, w: Signal, state: np.ndarray, step: float) -> None:
+        basis, angles = np.eye(11), []
+
+        def traced(x: np.ndarray, u: np.ndarray, w: np.ndarray) -> Sequence[Numbers]:
+            angles.append(x[0].copy())
+            return model.linear(x, u, w, basis[6 + len(angles)])
+
+        trace = RungeKutta(traced, lambda t: basis[4 + round(2 * t / step)], basis[:3], step)
+        trace.advance(basis[3], 0.0)
+        self._early, self._late, self._final = (
+            np.array(angles[:2]),
+            np.array(angles[2:]),
+            trace.state,
+        )
+        self._gravity, self._w, self._step = model.gravity, w, step
+        self._rows = np.vstack([state, np.zeros((8, state.shape[1]))]).copy(order="C")
+        self.state = self._rows[:3]
+
+    def advance(self, u: Numbers, time: float) -> None:
+        rows, w, step = self._rows, self._w, self._step
+        rows[3], rows[4], rows[5], rows[6] = u, w(time), w(time + step / 2), w(time + step)
+        rows[7:9] = self._gravity(self._early.dot(rows))
+        rows[9:] = self._gravity(self._late.dot(rows))
+        rows[:3] = self._final.dot(rows)
 
 
 class OneByOne(Plant):
@@ -50,15 +90,18 @@ class OneByOne(Plant):
         return list(np.array(rows, float).T)
 
 
-def output_derivatives(rate: Rate, state: np.ndarray, order: int) -> np.ndarray:
+def output_derivatives(
+    derivative: Derivative, w: Signal, state: np.ndarray, order: int
+) -> np.ndarray:
     """(y, ẏ, …, y^(r−1)) at t = 0, from a polynomial through the free motion on both sides."""
     reach, count = 0.05, 50
     sides = []
     for step in (-reach / count, reach / count):
-        path = [state]
+        motion, path = RungeKutta(derivative, w, state, step), [state[0]]
         for k in range(count):
-            path.append(runge_kutta(rate, path[-1], k * step, step))
-        sides.append([point[0] for point in path])
+            motion.advance(0 * state[0], k * step)
+            path.append(motion.state[0].copy())
+        sides.append(path)
     series = np.polynomial.polynomial.polyfit(
         np.linspace(-1, 1, 2 * count + 1), np.array(sides[0][:0:-1] + sides[1]), 10
     )

@@ -181,6 +181,7 @@ class AgentNode(LoopNode):
 
     def close(self) -> int:
         if not self.lockstep:
-            self._actuator.close()
+            self._actuator.send_safe()
             self._speak(LEAVE)
+            self._actuator.close()
         return 0

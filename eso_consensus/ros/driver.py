@@ -1,5 +1,6 @@
 """The messages that a driver sends and takes."""
 
+import time
 from typing import Any
 
 from rclpy.duration import Duration
@@ -62,6 +63,8 @@ class Actuator:
         self.send(self._safe)
 
     def close(self) -> None:
-        """Leave the driver with the safe command."""
-        self.send_safe()
+        """Leave the driver with the safe command. Unread ones can vanish with their publisher."""
+        for _ in range(5):
+            self.send_safe()
+            time.sleep(0.02)
         self.publisher.wait_for_all_acked(Duration(nanoseconds=300_000_000))

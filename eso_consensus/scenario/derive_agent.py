@@ -52,6 +52,8 @@ def complete_agent(
     gain = fill(spec.input_gain, "input_gain", 1.0, "the paper's")
     if abs(gain) < 1e-9:
         raise BadKeyError("input_gain", "it is zero. Give y^(r) per unit of command, with sign.")
+    if plant and plant.delay and spec.feedback == "full_state":
+        raise BadKeyError("plant.delay", "full_state acts continuously. Use feedback: observer.")
     if plant and plant.input_gain is None:
         plant = replace(plant, input_gain=fill(None, "plant.input_gain", gain, "the agent's"))
     surface = tuning.surface_gains(order)

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..core.codec import Numbers
 from ..core.control import Law
-from ..plants.models import Plant
-from ..plants.motion import OneByOne, output_derivatives, runge_kutta
+from ..plants.models import Pendulum, Plant
+from ..plants.motion import OneByOne, PendulumSteps, RungeKutta, output_derivatives
 from .build import make_tuning
 from .errors import ScenarioError
 from .plants import model_class
@@ -56,9 +56,19 @@ class Rig:
         plants = [plant_of(member) for member in members]
         self._order, rate = scenario.agents[name].order, scenario.agents[name].rate
         self.model = _stack(model_class(plants[0].model, scenario.python_path), plants)
-        self.state = np.array([plant.initial_state for plant in plants]).T.copy()
         self.step, self.samples = 1 / rate, 0
-        self._substeps = math.ceil(self.step / LONGEST_STEP - 1e-9)
+        parts = math.ceil(self.step / LONGEST_STEP - 1e-9)
+        self._substeps = [k * self.step / parts for k in range(parts)]
+        self._continuous = scenario.agents[name].feedback == "full_state"
+        setting = self.disturbance, np.array([p.initial_state for p in plants]).T, self.step / parts
+        self._motion: RungeKutta | PendulumSteps
+        if self._continuous:
+            self._motion = RungeKutta(self._under_feedback, *setting)
+        elif type(self.model) is Pendulum:
+            self._motion = PendulumSteps(self.model, *setting)
+        else:
+            self._motion = RungeKutta(self.model.derivative, *setting)
+        self.state = self._motion.state  # changes in place
         self._gain, self._limit, self._noise, self._resolution = np.array(
             [(p.input_gain, p.command_limit, p.noise, p.resolution) for p in plants]
         ).T.copy()
@@ -94,44 +104,36 @@ class Rig:
             reading = np.where(self._resolution > 0, np.round(reading / count) * count, reading)
         return reading
 
-    def normal_form(self, state: np.ndarray, time: float) -> np.ndarray:
+    def normal_form(self) -> np.ndarray:
         """Rows of the true (ϱ_1 … ϱ_r, F)."""
-        return np.array(self.model.normal_form(state, self.disturbance(time))).T
+        w = self.disturbance(self.samples * self.step)
+        return np.array(self.model.normal_form(self.state, w)).T
 
     def initial_derivatives(self) -> np.ndarray:
         """Rows of ϱ(0), found numerically for a model with no normal form."""
         if type(getattr(self.model, "first", self.model)).normal_form is not Plant.normal_form:
-            return self.normal_form(self.state, 0.0)[:, :-1]
-        return output_derivatives(self._rate(0 * self._gain), self.state, self._order).T
-
-    def advance(self, command: Numbers) -> None:
-        """Hold `command` for one sample."""
-        if self._in_transit:
-            self._in_transit.append(command)
-            command = self._in_transit.popleft()
-        self._integrate(self._rate(self._input(command)))
-
-    def advance_under(self, feedback: Callable[[np.ndarray], np.ndarray]) -> None:
-        """Advance by one sample, with the command a continuous function of the normal form."""
-
-        def rate(state: np.ndarray, time: float) -> Sequence[Numbers]:
-            command = feedback(self.normal_form(state, time))
-            return self._rate(self._input(command))(state, time)
-
-        self._integrate(rate)
+            return self.normal_form()[:, :-1]
+        return output_derivatives(
+            self.model.derivative, self.disturbance, self.state, self._order
+        ).T
 
     def _input(self, command: Numbers) -> np.ndarray:
         if self._limited:
             command = np.maximum(np.minimum(command, self._limit), -self._limit)
         return self._gain * command
 
-    def _rate(self, u: np.ndarray) -> Callable[[np.ndarray, float], Sequence[Numbers]]:
-        return lambda state, time: self.model.derivative(state, u, self.disturbance(time))
+    def _under_feedback(self, x: Numbers, feedback: Numbers, w: Numbers) -> Sequence[Numbers]:
+        command = feedback(np.array(self.model.normal_form(x, w)).T)
+        return self.model.derivative(x, self._input(command), w)
 
-    def _integrate(self, rate: Callable[[np.ndarray, float], Sequence[Numbers]]) -> None:
-        step = self.step / self._substeps
-        for k in range(self._substeps):
-            self.state = runge_kutta(rate, self.state, self.samples * self.step + k * step, step)
+    def advance(self, command: Numbers) -> None:
+        """Hold `command` for one sample. Under full_state it is a function of the normal form."""
+        if self._in_transit:
+            self._in_transit.append(command)
+            command = self._in_transit.popleft()
+        u = command if self._continuous else self._input(command)
+        for offset in self._substeps:
+            self._motion.advance(u, self.samples * self.step + offset)
         self.samples += 1
         for column, change in self._kicks.get(self.samples, ()):
             self.state[:, column] += change

@@ -26,20 +26,17 @@ class FullStateGroup:
         self.law = Law(self.tunings, protocol.output_scale)
         self._back_at = np.zeros(len(members))
 
-    def _truth(self) -> np.ndarray:
-        return self.rig.normal_form(self.rig.state, self.rig.samples * self.rig.step)
-
     def _up(self) -> np.ndarray:
         return self._back_at <= self.rig.samples
 
     def speak(self) -> tuple[np.ndarray, np.ndarray]:
         """The values to encode, and which agents are engaged."""
-        return self.law.value(self._truth()), self._up()
+        return self.law.value(self.rig.normal_form()), self._up()
 
     def command(self, coupling: np.ndarray, saturated: Numbers) -> np.ndarray:
         """Take the period's coupling, and return its first commands."""
         self.law.couple(coupling)
-        command = self._feedback(self._truth())
+        command = self._feedback(self.rig.normal_form())
         self.watch.record(saturated, np.abs(command) >= self.law.limit, False)
         return command
 
@@ -48,7 +45,7 @@ class FullStateGroup:
 
     def run_period(self) -> None:
         for _ in range(self.samples):
-            self.rig.advance_under(self._feedback)
+            self.rig.advance(self._feedback)
 
     def restart(self, rows: np.ndarray, downtime: float) -> None:
         self._back_at[rows] = self.rig.samples + downtime / self.rig.step
