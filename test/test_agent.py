@@ -86,12 +86,33 @@ def test_a_fault_gives_the_safe_command_until_armed_again(sample):
 
 
 def test_the_observer_is_fed_the_limited_command():
-    agent = engaged("reference.value=50")  # the joint is blocked, so F must equal −b·u
+    agent = engaged("reference.value=50", "defaults.hardware.blocked_timeout=.inf")
     for _ in range(2000):
         agent.measure(0.0)
         command = agent.command()
-    assert command == 4 and agent.estimates[-1] == pytest.approx(-22 * 4)
+    assert command == 4 and agent.estimates[-1] == pytest.approx(-22 * 4)  # blocked: F = −b·u
     assert "command_limit" in agent.warnings()[0]
+
+
+def test_a_reading_that_stays_frozen_at_full_command_is_a_fault():
+    agent, commands = engaged("reference.value=50"), []
+    for _ in range(1000):
+        agent.measure(0.0)
+        commands.append(agent.command())
+    assert 500 < commands.count(4) <= 601 and commands[-1] == 0 and agent.state == "fault"
+
+
+@pytest.mark.parametrize("gap", [5, 30, 600])
+def test_a_gap_in_the_samples_is_no_warm_up(gap):
+    agent, clock, states = make_agent(HARDWARE, "left"), SampleClock(0.005), []
+    clock.step(1, 0.0, 0.0)
+    agent.arm()
+    for k in range(60):
+        step = clock.step(round((gap + k / 200) * 1e9), gap + k / 200, k / 1000)
+        assert k == 0 or step == pytest.approx(0.005)
+        agent.measure(k / 1000, step)
+        states.append(agent.state)
+    assert states.index("engaged") >= 40
 
 
 readings = st.one_of(st.floats(), st.floats(-3, 3), st.floats(-1e12, 1e12))
@@ -155,8 +176,8 @@ def test_a_wrapping_joints_speed_is_found_despite(flaw):
 
 
 @pytest.mark.parametrize("period", [2 * math.pi, 4 * math.pi])
-def test_unwrapping_survives_nan(period):
+def test_unwrapping_survives_garbage(period):
     unwrap = Unwrapper(period)
     for angle in np.arange(0, -40, -0.7):
-        assert math.isnan(unwrap(math.nan))
+        assert math.isnan(unwrap(math.nan)) and unwrap(1e30) == 1e30
         assert unwrap(math.remainder(angle, period)) == pytest.approx(angle)

@@ -45,6 +45,12 @@ def test_a_title_stays_text(tmp_path, monkeypatch):
     assert len(list(tmp_path.glob("results/*/report.png"))) == 1
 
 
+def test_a_dangling_results_link_is_refused(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "results").symlink_to(tmp_path / "gone")
+    assert main(["simulate", "five_pendulums"]) == 2
+
+
 def test_seeds_report_the_distribution(tmp_path):
     assert main(["simulate", "five_pendulums", "--seeds=5", f"--out={tmp_path}"]) == 0
     rows, told = table(tmp_path / "seeds.csv"), summary(tmp_path)
@@ -110,3 +116,14 @@ def test_no_consensus_is_claimed_for_outputs_that_were_not_seen(names, until, ve
                 track.hear_output(1.0, now)
         recording.update(now, now)
     assert recording.complete and recording.result().converged is verdict
+
+
+def test_equal_readings_of_a_coarse_sensor_are_no_consensus():
+    scenario = load_scenario(
+        "five_pendulums", ["timing=real_time", "agents.p3.plant.resolution=0.2"]
+    )
+    recording = Recording(scenario, list(scenario.agents))
+    for track in recording.tracks.values():
+        track.hear_output(1.0, 0.0)
+    recording.update(0.0, 0.0)
+    assert (recording.result().spread, recording.result().converged) == (0, False)

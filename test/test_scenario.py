@@ -100,6 +100,8 @@ def test_refusals_name_the_file_line_key_and_mend(write, old, new, words):
             "agents.middle.hardware={command_topic: /left_controller/commands}",
             "also commands",
         ),
+        (HARDWARE, "agents.middle.hardware.joint=left_joint", "also reads"),
+        (HARDWARE, "agents.right.hardware.command_topic=/joint_states", "state_topic"),
         (HARDWARE, "timing=lockstep", "real_time"),
         (HARDWARE, "defaults.observer.warm_up=0", "peak"),
         (HARDWARE, "defaults.hardware.safe_command=5", "command_limit"),
@@ -160,6 +162,7 @@ def edges_of(write, text, encoding="utf-8"):
     "text",
     [
         "a,b\nb,c,0.5\n",
+        "from,to\na,b\nb,c,0.5\n",
         "source,target,weight\r\na,b,1\r\nb,a,1\r\nb,c,5e-1\r\n",
         "sep=;\nMy graph;;\nvon;nach;Gewicht\na;b;1\n;;\nb;c;0,5",
         "weight\tfrom\tto\n1\ta\tb\n0.5\tb\tc",
@@ -170,7 +173,7 @@ def edges_of(write, text, encoding="utf-8"):
             networkx.generate_graphml(networkx.Graph([("a", "b"), ("b", "c", {"weight": 0.5})]))
         ),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_graph_files(write, text, encoding):
@@ -192,9 +195,12 @@ def test_numbered_agents_in_files(write, text):
         ("0,1,0\n1,0,0\n0,0,0", "disconnected"),
         ("a,b\nc\n", "graph.dat:2: an edge has 1 items"),
         ("<graphml", "not GraphML"),
+        ("a,b,1.O\nb,c,1", "graph.dat:1: '1.O' is not a number"),
+        ("a b\nb,c\nc,a", "graph.dat:1: an edge has 1 items"),
+        ("\n\n# note\n\na,b\nb,b", "graph.dat:6: b is joined to itself"),
         ("\n".join(networkx.generate_graphml(networkx.DiGraph([("a", "b")]))), "no reverse"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_bad_graph_files(write, text, words):
     with pytest.raises(ScenarioError, match=words):

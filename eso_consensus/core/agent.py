@@ -24,6 +24,7 @@ class Setup:
     pin: float  # the weight of the reference; 0 if the agent does not know it
     reference: float
     position_limits: tuple[float, ...]
+    blocked_timeout: float
     armed: bool
 
 
@@ -42,6 +43,7 @@ class Agent:
         self._armed, self._fault, self._reference = setup.armed, "", setup.reference
         self._engaged = False
         self._recouple = True
+        self._position, self._blocked = math.nan, 0.0
         self._until_tick = math.inf
         self._command = setup.tuning.safe_command
 
@@ -116,9 +118,8 @@ class Agent:
         step = self._setup.step if step is None else step
         if abs(position) < LARGEST_READING and SHORTEST_STEP <= step <= 60:
             self._controller.observe(position, step)
-            low, high = self._setup.position_limits
-            if self._armed and not low <= position <= high:
-                self.trip(f"position {position:.4g} is outside the limits [{low:g}, {high:g}]")
+            if self._armed:
+                self._check_motion(position, step)
             self._engaged = self._armed and bool(self._controller.settled[0])
         else:
             if self._engaged:
@@ -126,6 +127,16 @@ class Agent:
             self.restart()
             step = self._setup.step
         return self._tick() if self._period_ends(step) else []
+
+    def _check_motion(self, position: float, step: float) -> None:
+        low, high = self._setup.position_limits
+        if not low <= position <= high:
+            self.trip(f"position {position:.4g} is outside the limits [{low:g}, {high:g}]")
+        straining = self._engaged and abs(self._command) >= self._setup.tuning.command_limit
+        self._blocked = self._blocked + step if straining and position == self._position else 0.0
+        self._position = position
+        if self._blocked > self._setup.blocked_timeout:
+            self.trip("no motion at full command: the joint is blocked, or its sensor is frozen")
 
     def _period_ends(self, step: float) -> bool:
         if self._until_tick == math.inf:  # the encoder first speaks one period after the start

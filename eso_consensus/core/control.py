@@ -73,7 +73,7 @@ class Controller:
         self._bounded = bool(np.isfinite(self._bounds).any())
         self._warm_up = np.array([t.warm_up for t in tunings])
         self._safe = np.array([t.safe_command for t in tunings])
-        self._age = np.zeros(len(tunings))
+        self._age, self._step = np.zeros(len(tunings)), step
         self._raw, self._applied = self.observer.state[:, :-1], self.observer.state[:, -1]
         self.estimates = self._raw
         self.settled = np.zeros(len(tunings), bool)
@@ -93,7 +93,7 @@ class Controller:
             self.observer.state[first, 0] = np.where(self._warm_up > 0, outputs, 0.0)[first]
             self.settled = self._age >= self._warm_up - 1e-9
             self._warming = not self.settled.all()
-            self._age += step
+            self._age += min(step, self._step)  # a gap in the samples teaches nothing
         if self._bounded:
             self.estimates = np.maximum(np.minimum(self._raw, self._bounds), self._lower)
 

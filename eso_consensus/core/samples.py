@@ -28,7 +28,7 @@ class SampleClock:
         self._last = stamp, arrival, position
         step, self._borrowed = gap - self._borrowed, (self._borrowed + mean) * (gap == 0)
         if stamp and last_stamp and mean / 100 < step <= 4 * mean + 2 * waited:
-            self.mean_step += SMOOTHING * (step - mean)
+            self.mean_step += SMOOTHING * (min(step, 10 * mean) - mean)
             return step
         # No stamp, a stuck one, or a clock jump. Arrivals jitter, so only their mean is used.
         self.mean_step = max(1e-6, mean + SMOOTHING * (min(max(waited, 0), 10 * mean) - mean))
@@ -43,8 +43,8 @@ class Unwrapper:
         self._last = math.nan
 
     def __call__(self, reading: float) -> float:
-        if self._period is None or not math.isfinite(reading):
-            return reading
+        if self._period is None or not abs(reading) < 1e6 * self._period:
+            return reading  # garbage must stay garbage, to be caught as such
         turns = (self._last - reading) / self._period
         self._last = reading + (self._period * round(turns) if math.isfinite(turns) else 0.0)
         return self._last

@@ -4,6 +4,7 @@ import networkx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure
 
 from ..scenario.schema import Scenario
@@ -55,8 +56,10 @@ def draw_symbols(axes: Axes, result: Result) -> None:
     table = result.symbols[_sample(len(result.symbols), POINTS), _sample(count, 100)]
     extent = 0, max(result.time[-1], 1e-3), count - 0.5, -0.5
     image = axes.imshow(table.T, "RdBu_r", aspect="auto", interpolation="nearest", extent=extent)
-    image.set_clim(-limit, limit)
-    axes.figure.colorbar(image, ax=axes, ticks=[-limit, 0, limit], pad=0.01)
+    image.set_norm(SymLogNorm(1, vmin=-limit, vmax=limit))  # so that ±1 shows
+    axes.figure.colorbar(
+        image, ax=axes, ticks=sorted({-limit, -1, 0, 1, limit}), format="%d", pad=0.01
+    )
     axes.set(xlabel="time (s)", title="symbols")
     if count <= NAMED:
         axes.set_yticks(range(count), result.names)

@@ -29,10 +29,11 @@ def claim_folder(
     try:
         if not out:
             stem = re.sub(r"\W", "_", name[:60]) + f"-{time.strftime('%Y%m%d-%H%M%S')}"
+            Path("results").mkdir(exist_ok=True)
             for n in itertools.count(1):
                 folder = Path("results", stem if n == 1 else f"{stem}-{n}").absolute()
                 try:
-                    folder.mkdir(parents=True)
+                    folder.mkdir()
                 except FileExistsError:
                     continue
                 return folder

@@ -91,7 +91,8 @@ class Recording:
         return float(np.ptp([t.outputs[row] - agents[n].offset for n, t in self.tracks.items()]))
 
     def result(self) -> Result:
-        tracks = self.tracks.values()
+        tracks, specs = self.tracks.values(), map(self._scenario.agents.__getitem__, self.tracks)
+        sensors = [spec.hardware or spec.plant for spec in specs]
 
         def table(kind: str) -> np.ndarray:
             return np.array([getattr(track, kind)[: self.rows] for track in tracks]).T
@@ -106,4 +107,5 @@ class Recording:
             sum(track.symbol_messages for track in tracks),
             sum(track.link_control for track in tracks),
             saturation={},
+            resolution=max(sensor.resolution for sensor in sensors if sensor),
         )

@@ -30,6 +30,7 @@ class Result:
     warnings: list[str] = field(default_factory=list)
     failure: str = ""  # why the run broke off, if it did
     serial_bytes: int = 0
+    resolution: float = 0.0  # of the outputs, if they were measured: true ones may differ more
 
     @property
     def time(self) -> np.ndarray:
@@ -54,6 +55,10 @@ class Result:
         return _known(np.abs(self._extremes - self.references).max(axis=0))
 
     @property
+    def _allowed(self) -> float:
+        return self.scenario.tolerance - self.resolution
+
+    @property
     def spread(self) -> float:
         """The largest spread over the last quarter of the run."""
         return _late_peak(self.spreads)
@@ -66,14 +71,14 @@ class Result:
     @property
     def settling_time(self) -> float | None:
         """When the group came within the tolerance for good, if it did."""
-        outside = np.flatnonzero(np.maximum(self.spreads, self._misses) > self.scenario.tolerance)
+        outside = np.flatnonzero(np.maximum(self.spreads, self._misses) > self._allowed)
         row = outside[-1] + 1 if len(outside) else 0
         return round(float(self.time[row]), 9) if row < len(self.outputs) else None
 
     @property
     def converged(self) -> bool | None:
         """The verdict on the true outputs. None if all is well but some agents were not seen."""
-        if self.failure or max(self.spread, self.reference_error or 0) > self.scenario.tolerance:
+        if self.failure or max(self.spread, self.reference_error or 0) > self._allowed:
             return False
         return True if len(self.names) == len(self.scenario.agents) else None
 
@@ -85,6 +90,8 @@ class Result:
         if self.reference_error is not None:
             figures += f", {self.reference_error:.2g} from the reference"
         figures += f", tolerance {self.scenario.tolerance:g}"
+        if self.resolution:
+            figures += f" less the resolution, {self.resolution:.2g}"
         if self.converged is None:
             return f"No verdict on the group, of which only part was watched: {figures}."
         if self.converged:

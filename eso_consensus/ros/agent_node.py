@@ -22,6 +22,7 @@ from .parameters import declare_values
 from .topics import PUBLISH, listen, unheard
 
 STALL = PATIENCE - 0.02  # a loop this late must assume that the guard has stepped in
+GUARD_SILENCE = 1.0  # seconds after which the guard counts as gone
 START_WAIT = 20.0  # in real time, the longest wait for the processes that were started with us
 
 
@@ -57,7 +58,9 @@ class AgentNode(LoopNode):
         self._heard_at = math.inf
         self._samples = self._samples_reported = 0
         self._listening = self._owes_command = False
-        self._guarded = not self._hardware
+        self._guarded_until = -math.inf if self._hardware else math.inf
+        if self._hardware:
+            self.create_subscription(Empty, "guarded", self._on_guard, listen(False, 1))
         self._missing: list[str] = []
         self._state = ""
 
@@ -96,6 +99,9 @@ class AgentNode(LoopNode):
         self._agent.receive(neighbour, message.data)
         self._answer()
 
+    def _on_guard(self, _: Empty) -> None:
+        self._guarded_until = time.monotonic() + GUARD_SILENCE
+
     def _on_reference(self, message: Float64) -> None:
         try:
             self._agent.set_reference(message.data)
@@ -121,9 +127,9 @@ class AgentNode(LoopNode):
             if self._hardware and agent.state in ("engaged", "warming up"):
                 agent.trip(f"no fresh measurement for {timeout:g} s")
             agent.restart()
-        elif not self._guarded and agent.state == "engaged":
+        elif now > self._guarded_until and agent.state == "engaged":
             agent.trip("the guard is gone")
-        elif not self._guarded and agent.state == "warming up":
+        elif now > self._guarded_until and agent.state == "warming up":
             agent.restart()
 
     def chore(self, now: float) -> None:
@@ -132,13 +138,12 @@ class AgentNode(LoopNode):
         if not self.lockstep:
             self._watch(now)
         if self._beats:
-            if self._agent.state != "engaged" and now - self._heard_at > 0.02 or not self._samples:
+            if not self._samples or (
+                self._agent.state != "engaged" and now - self._heard_at > 0.02
+            ):
                 self._actuator.send_safe()
             self._beats.publish(Empty())
             self._beat_at = now
-            guard = f"{self.get_namespace()}/guard"
-            present = self._beats.get_subscription_count() > 0
-            self._guarded = present and (self._guarded or not unheard(self, self._beats, [guard]))
         if now - self._reported_at >= 1 or self._agent.state != self._state:
             self._report(now)
 
@@ -164,7 +169,7 @@ class AgentNode(LoopNode):
             if not self._samples and not self.lockstep:
                 joint, topic = self._driver.joint, self._driver.state_topic
                 warnings.append(f"no position of {joint} on {topic}. Check the driver and names.")
-            if not self._guarded:
+            if now > self._guarded_until:
                 warnings.append("no guard is running, so the agent will not engage. Start one.")
         if not 0.5 < self._sampling.mean_step * self._rate < 2:
             warnings.append(f"samples do not come at {self._rate:g} Hz. Set rate to the driver's.")

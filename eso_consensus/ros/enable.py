@@ -11,7 +11,7 @@ from std_srvs.srv import SetBool
 from ..stop import StopFlag
 
 PATIENCE = 15.0  # seconds
-RETRY = 1.0  # a reply is lost if the agent has not yet discovered us
+RETRY = 1.0  # for disarming only: a second arming could clear a fault that came between
 
 
 def set_enabled(names: list[str], namespace: str, enable: bool, stop: StopFlag) -> list[str]:
@@ -22,12 +22,13 @@ def set_enabled(names: list[str], namespace: str, enable: bool, stop: StopFlag) 
         for name in names
     }
     calls: dict[str, list[Any]] = {name: [] for name in names}
-    called_at = dict.fromkeys(names, 0.0)
+    called_at = dict.fromkeys(names, -RETRY)
     deadline, pending, absent = time.monotonic() + PATIENCE, names, names
     while pending and not stop and (now := time.monotonic()) < deadline:
         absent = [name for name in pending if not clients[name].service_is_ready()]
         for name in () if enable and absent else pending:
-            if name not in absent and now - called_at[name] > RETRY:
+            due = not calls[name] if enable else now - called_at[name] > RETRY
+            if due and name not in absent:
                 calls[name].append(clients[name].call_async(SetBool.Request(data=enable)))
                 called_at[name] = now
         rclpy.spin_once(node, timeout_sec=0.02)

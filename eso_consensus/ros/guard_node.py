@@ -28,6 +28,7 @@ class GuardNode(LoopNode):
         driver = driver_of(scenario, name)
         self._actuator, self._reporter = Actuator(self, driver), Reporter(self, driver.joint)
         self._beat_at, self._reported_at, self._holding = -math.inf, 0.0, True
+        self._answers, self._answered_at = self.create_publisher(Empty, "guarded", 1), 0.0
         self.create_subscription(Empty, "heartbeat", self._on_beat, listen(False, 1))
 
     def _on_beat(self, _: Empty) -> None:
@@ -37,6 +38,9 @@ class GuardNode(LoopNode):
         was_holding, self._holding = self._holding, now - self._beat_at > PATIENCE
         if self._holding:
             self._actuator.send_safe()
+        elif now - self._answered_at > 0.2:
+            self._answered_at = now
+            self._answers.publish(Empty())
         if now - self._reported_at >= 1 or self._holding != was_holding:
             lost = self._holding and self._beat_at > -math.inf
             error = "the agent is silent, so the guard holds the safe command" * lost

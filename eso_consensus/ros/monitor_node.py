@@ -105,7 +105,7 @@ class MonitorNode(LoopNode):
         elif self.lockstep and recording.rows > 1:
             if idle > STALL_LIMIT:
                 self._failure = f"the run stalled at t = {recording.time:g} s: {self._holdup(now)}."
-        elif not recording.rows and idle > START_LIMIT and not patient:
+        elif recording.rows <= 1 and idle > START_LIMIT and not patient:
             self._failure = f"the run did not start: {self._holdup(now)}."
         self.finished = self.finished or bool(self._failure)
 

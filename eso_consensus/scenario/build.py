@@ -74,6 +74,7 @@ def make_agent(scenario: Scenario, name: str) -> Agent:
         pin=protocol.gain * reference.weight if reference and pinned else 0.0,
         reference=reference.value if reference and pinned else 0.0,
         position_limits=spec.hardware.position_limits if spec.hardware else (-math.inf, math.inf),
+        blocked_timeout=spec.hardware.blocked_timeout if spec.hardware else math.inf,
         armed=spec.hardware is None or spec.hardware.enabled_at_start,
     )
     wire, weights = make_wire(scenario), neighbours(scenario)[name]

@@ -9,6 +9,7 @@ from .schema import Scenario
 def require_consistent(scenario: Scenario) -> None:
     _require_known_agents(scenario)
     _require_own_motors(scenario)
+    _require_own_sensors(scenario)
     hardware = any(spec.hardware for spec in scenario.agents.values())
     if scenario.timing == "lockstep" and (hardware or scenario.faults or scenario.bridge):
         raise BadKeyError("timing", "hardware, faults and bridges cannot wait. Use real_time.")
@@ -34,9 +35,29 @@ def _require_known_agents(scenario: Scenario) -> None:
                 raise BadKeyError(key, f"unknown agent {name}. {suggest(name, scenario.agents)}")
 
 
-def _require_own_motors(scenario: Scenario) -> None:
+def _require_own_sensors(scenario: Scenario) -> None:
+    readers: dict[tuple[int, str, str], str] = {}
+    side = _sides(scenario)
+    for name, spec in scenario.agents.items():
+        if (hardware := spec.hardware) is None:
+            continue
+        key, joint = f"agents.{name}.hardware", hardware.joint or name
+        topic = posixpath.join("/", name, hardware.state_topic)
+        if topic == posixpath.join("/", name, hardware.command_topic):
+            raise BadKeyError(f"{key}.command_topic", "it is the state_topic. Give the driver's.")
+        if (other := readers.setdefault((side.get(name, 0), topic, joint), name)) != name:
+            problem = f"{other} also reads {joint}, so one motor has no feedback. Name its joint."
+            raise BadKeyError(f"{key}.joint", problem)
+
+
+def _sides(scenario: Scenario) -> dict[str, int]:
+    """The two ends of a bridge are separate ROS graphs, and may use the same topics."""
     ends = scenario.bridge.ends if scenario.bridge else ()
-    side = {str(name): i for i, end in enumerate(ends) for name in end.agents}
+    return {name: i for i, end in enumerate(ends) for name in end.agents}
+
+
+def _require_own_motors(scenario: Scenario) -> None:
+    side = _sides(scenario)
     users: dict[tuple[int, str], dict[str | None, str]] = {}
     for name, spec in scenario.agents.items():
         topic = spec.hardware.command_topic if spec.hardware else "command"

@@ -114,6 +114,9 @@ def _hardware(name: str, spec: AgentSpec, given: Hardware, notes: Notes) -> Hard
     limits = given.position_limits
     if len(limits) != 2 or limits[0] >= limits[1]:
         raise BadKeyError("hardware.position_limits", "write them as [low, high].")
+    if given.stale_timeout is not None and given.stale_timeout < 2 / spec.rate:
+        problem = f"it is shorter than two samples. Use at least {2 / spec.rate:.3g}."
+        raise BadKeyError("hardware.stale_timeout", problem)
     fill, timeout = partial(notes.fill, agent=name), tuning.rounded(max(0.15, 5 / spec.rate))
     reason = "five samples, and at least 0.15 s"
     return replace(

@@ -54,9 +54,10 @@ def _graphml(text: str, source: str) -> tuple[list[Item], Rows]:
 
 
 def _table(text: str, source: str) -> Rows:
-    text = re.sub(r'(?im)^\s*?"?(#|sep=).*$', "", text)
+    lines = [line.rstrip() for line in text.split("\n")]
+    text = "\n".join("" if re.match(r'(?i)\s*"?(#|sep=)', line) else line for line in lines)
     # Tabs and semicolons come first, because their files may have decimal commas.
-    mark = next((mark for mark in "\t;|," if mark in re.sub(r"(?m)\s+$", "", text)), " ")
+    mark = next((mark for mark in "\t;|," if mark in text), " ")
     reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True)
     rows, cells_read = list[list[Item]](), 0
     try:
@@ -69,10 +70,14 @@ def _table(text: str, source: str) -> Rows:
                 raise csv.Error(f"more than {10 * MAX_EDGES:,} cells")
             if mark != ",":
                 cells = [re.sub(r"^(\d*),(\d+)$", r"\1.\2", cell) for cell in cells]
-            if len(cells) > 1 or (cells and rows):  # a lone cell at the top is a title
+            if cells:
                 rows.append([Item(cell, source, reader.line_num, "") for cell in cells])
     except csv.Error as error:
         raise ScenarioError(f"{source}:{reader.line_num}: {error}. Use an edge list.") from None
+    titles = next((i for i, row in enumerate(rows) if len(row) > 1), len(rows))
+    words = {word for row in rows[:titles] for word in row[0].value.split()}
+    if len(words & {cell.value for row in rows[titles:] for cell in row}) < min(2, len(words)):
+        del rows[:titles]  # lone cells at the top are titles, unless they look like an edge
     if not rows:
         raise ScenarioError(f"{source}: no edges. Write one `a,b` on each line.")
     return rows
@@ -126,8 +131,9 @@ def _edge_list(rows: Rows) -> Rows:
     ends = [i for i, cell in enumerate(top) if re.fullmatch(_END, cell) and uses[cell] == 1]
     if len(ends) == 2 and len(rows) > 1:
         columns = ends + [i for i, cell in enumerate(top) if re.fullmatch(_WEIGHT, cell)]
-        if len(columns) > 2 or len(top) != 3:
+        if len(columns) > 2 or len(top) > 3:
             picked = [[row[i] for i in columns if i < len(row)] for row in rows[1:]]
             return [edge or row[:1] for edge, row in zip(picked, rows[1:], strict=True)]
         return rows[1:]
-    return rows[1:] if len(top) == 3 and not _numeric(rows[0][2:]) and uses[top[0]] == 1 else rows
+    header = len(top) == 3 and not _numeric(rows[0][2:]) and uses[top[0]] == uses[top[1]] == 1
+    return rows[1:] if header else rows

@@ -71,7 +71,14 @@ def tried_plant(
         state = state if len(state) == size else np.ones(size)
         if np.array(model.derivative(state, 0.0, 0.0), float).shape != (size,):
             raise ValueError(f"derivative must return order + zero_states = {size} numbers")
-        if spec.feedback == "full_state" and len(model.normal_form(state, 0.0)) != order + 1:
+        if kind.vectorized and kind not in MODELS.values():
+            pair = model.derivative(np.c_[state, state], np.zeros(2), 0.0)
+            if np.array(pair, float).shape != (size, 2):
+                raise ValueError("it is vectorized, so derivative must return an array per state")
+        has_form = kind.normal_form is not Plant.normal_form
+        if (has_form or spec.feedback == "full_state") and len(
+            model.normal_form(state, 0.0)
+        ) != order + 1:
             raise ValueError(f"normal_form must return order + 1 = {order + 1} numbers")
     except NotImplementedError:
         raise BadKeyError(

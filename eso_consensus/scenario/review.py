@@ -97,6 +97,10 @@ def design_warnings(scenario: Scenario) -> list[str]:
     for name, spec in scenario.agents.items():
         for warning in _agent_warnings(spec):
             shared[warning].append(name)
+        if spec.hardware and scenario.reference:
+            low, high = spec.hardware.position_limits
+            if not low < scenario.reference.value + spec.offset < high:
+                shared["the reference lies beyond position_limits. Move one of them."].append(name)
     for entry in scenario.derived:
         for name in entry.agents if entry.key == "input_gain" else ():
             if scenario.agents[name].hardware:

@@ -127,6 +127,9 @@ class Hardware:
     )
     safe_command: float = key(0.0, "Sent whenever the agent is not engaged.")
     stale_timeout: float = key(DERIVED, "Seconds of silence that make a fault.", 0.06, 30)
+    blocked_timeout: float = key(
+        3.0, "Seconds at full command with no motion that make a fault.", 0.01, math.inf
+    )
     enabled_at_start: bool = key(False, "Arm without being asked.")
 
 

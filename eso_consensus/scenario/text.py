@@ -19,8 +19,10 @@ def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise ScenarioError(f"{path}: {error.strerror}. Give a readable file.") from None
+    except (OSError, ValueError) as error:
+        raise ScenarioError(
+            f"{path}: {getattr(error, 'strerror', error)}. Give a readable file."
+        ) from None
     if len(data) > MAX_BYTES:
         raise ScenarioError(f"{path}: larger than {MAX_BYTES >> 20} MB. Use defaults or a shape.")
     return data

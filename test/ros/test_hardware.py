@@ -29,6 +29,7 @@ defaults:
     wrap: {2 * math.pi}
     position_limits: [-2, 2]
     safe_command: {SAFE}
+    blocked_timeout: .inf
 """
 
 
@@ -142,14 +143,18 @@ def test_the_end_of_a_run_leaves_the_safe_command(lab, launcher, write, event):
     assert bench.last() == SAFE
 
 
-def test_an_agent_does_not_engage_without_a_guard(lab, write):
+def test_an_agent_drives_only_while_its_guard_answers(lab, write):
     path, bench = write(BENCH), Bench(lab)
     lab.node("agent", path, "a")
     bench.probe.enable("a")
     until(lambda: int(bench.probe.status("/a/agent").get("samples", 0)) > 200, "samples")
     assert {message.data[0] for message in bench.commands} == {SAFE}
-    lab.node("guard", path, "a")
+    guard = lab.node("guard", path, "a")
     bench.probe.await_state("a", "engaged")
+    guard.popen.send_signal(signal.SIGSTOP)
+    bench.probe.await_state("a", "fault")
+    bench.expect_safe()
+    guard.popen.send_signal(signal.SIGCONT)
 
 
 @pytest.mark.parametrize("sim_time", [False, True], ids=["reliable", "sim time, best-effort"])
