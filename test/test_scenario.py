@@ -197,7 +197,7 @@ def test_numbered_agents_in_files(write, text):
         ("<graphml", "not GraphML"),
         ("a,b,1.O\nb,c,1", "graph.dat:1: '1.O' is not a number"),
         ("a b\nb,c\nc,a", "graph.dat:1: an edge has 1 items"),
-        ("\n\n# note\n\na,b\nb,b", "graph.dat:6: b is joined to itself"),
+        ("# note\n\n# note\n\na,b\nb,b", "graph.dat:6: b is joined to itself"),
         ("\n".join(networkx.generate_graphml(networkx.DiGraph([("a", "b")]))), "no reverse"),
     ],
     ids=range(11),
