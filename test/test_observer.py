@@ -13,7 +13,8 @@ ORDERS = range(1, 6)
 @pytest.mark.parametrize("order", [1, 2])
 @pytest.mark.parametrize("epsilon", [0.01, 0.1])
 def test_agrees_with_pyadrc(order, epsilon):
-    pyadrc = pytest.importorskip("pyadrc", reason="scripts/test installs it")
+    import pyadrc  # here, as it has no rosdep key and the other tests do without it
+
     step, gain = 0.005, 3.0
     theirs = pyadrc.StateSpace(order, step, gain, w_cl=1.0, k_eso=1 / epsilon)
     ours = Observer([observer_gains(order)], [epsilon], step)

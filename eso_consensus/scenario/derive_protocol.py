@@ -13,8 +13,8 @@ from .build import make_wire
 from .derive_agent import sensor_noise
 from .errors import BadKeyError
 from .notes import Notes
-from .rigs import initial_values
 from .schema import MAX_RECORDED, AgentSpec, Protocol, Scale, Scenario
+from .starts import initial_values
 
 USUAL_RATE, HIGHEST_RATE = 200, 2000
 USUAL_MAX_SYMBOL = 10

@@ -16,8 +16,8 @@ from .derive_protocol import complete_duration, complete_protocol, default_rate
 from .errors import BadKeyError, ScenarioError, suggest
 from .graphs import read_graph
 from .notes import Notes
-from .rigs import with_random_starts
 from .schema import VERSION, AgentSpec, PlantSpec, Scenario
+from .starts import with_random_starts
 from .text import read_text
 from .tree import Item, join, merge, override, read_tree
 

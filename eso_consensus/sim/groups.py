@@ -13,9 +13,7 @@ from ..scenario.rigs import Member, Rig
 Probe = Callable[[Rig, Controller], None]
 
 
-class FullStateGroup:
-    """Theorem 1's protocol: the law acts continuously on the plants' true normal form."""
-
+class _Group:
     def __init__(self, members: Sequence[Member]) -> None:
         scenario, name = members[0]
         spec, protocol = scenario.agents[name], scenario.protocol
@@ -23,7 +21,15 @@ class FullStateGroup:
         self.watch = SaturationWatch(len(members), spec.order, protocol.period)
         self.samples = round(protocol.period * spec.rate)
         self.tunings = [make_tuning(scenario.agents[name]) for scenario, name in members]
-        self.law = Law(self.tunings, protocol.output_scale)
+        self.output_scale = protocol.output_scale
+
+
+class FullStateGroup(_Group):
+    """Theorem 1's protocol: the law acts continuously on the plants' true normal form."""
+
+    def __init__(self, members: Sequence[Member]) -> None:
+        super().__init__(members)
+        self.law = Law(self.tunings, self.output_scale)
         self._back_at = np.zeros(len(members))
 
     def _up(self) -> np.ndarray:
@@ -51,13 +57,12 @@ class FullStateGroup:
         self._back_at[rows] = self.rig.samples + downtime / self.rig.step
 
 
-class ObserverGroup(FullStateGroup):
+class ObserverGroup(_Group):
     """Theorem 2's protocol: the same law on estimates, held from sample to sample."""
 
     def __init__(self, members: Sequence[Member], probe: Probe | None) -> None:
         super().__init__(members)
-        output_scale = members[0][0].protocol.output_scale
-        self._controller = Controller(self.tunings, output_scale, self.rig.step)
+        self._controller = Controller(self.tunings, self.output_scale, self.rig.step)
         self.law, self._probe = self._controller.law, probe
         self._observe()
 

@@ -9,8 +9,9 @@ import numpy as np
 from ..report.result import Result
 from ..scenario.build import make_wire
 from ..scenario.errors import ScenarioError, listing
-from ..scenario.rigs import group_alike, plant_of, with_random_starts
+from ..scenario.rigs import group_alike, plant_of
 from ..scenario.schema import Scenario
+from ..scenario.starts import with_random_starts
 from .groups import FullStateGroup, ObserverGroup, Probe
 from .networks import HealingNetwork, PerfectNetwork
 
@@ -55,7 +56,7 @@ class _Loop:
     def __init__(self, scenarios: Sequence[Scenario], probe: Probe | None) -> None:
         first = scenarios[0]
         members = [(scenario, name) for scenario in scenarios for name in scenario.agents]
-        self.groups: list[tuple[np.ndarray, FullStateGroup]] = []
+        self.groups: list[tuple[np.ndarray, FullStateGroup | ObserverGroup]] = []
         for indices in group_alike(members):
             chosen = [members[i] for i in indices]
             full = first.agents[chosen[0][1]].feedback == "full_state"

@@ -14,7 +14,7 @@ import psutil
 import pytest
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
-from helpers import summary, table
+from helpers import ROOT, summary, table
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
@@ -44,6 +44,11 @@ def isolated(domain):
     if os.environ.get("ROS_DISTRO") == "humble":
         names["ROS_LOCALHOST_ONLY"] = "1"
     return names | {"ROS_STATIC_PEERS": ""}
+
+
+def mujoco_driver(*joints):
+    assert importlib.util.find_spec("mujoco"), "pip install mujoco: it has no rosdep key"
+    return [sys.executable, str(ROOT / "examples" / "mujoco_driver.py"), *joints]
 
 
 def fresh_domain():

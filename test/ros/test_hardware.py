@@ -6,7 +6,7 @@ import time
 import numpy as np
 import pytest
 from helpers import DATA, ROOT, summary, table
-from live import both_launchers, check_consensus, until
+from live import both_launchers, check_consensus, mujoco_driver, until
 from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
@@ -14,7 +14,6 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64, Float64MultiArray
 
-DRIVER = ROOT / "examples" / "mujoco_driver.py"
 SAFE = -0.25
 BENCH = f"""
 graph: {{edges: [[a, b]]}}
@@ -211,8 +210,7 @@ def test_parameters_are_read_only_and_the_reference_follows_its_topic(lab, write
 
 
 def arm_and_settle(lab, scenario, *joints):
-    pytest.importorskip("mujoco", reason="scripts/test installs it")
-    lab.start(sys.executable, DRIVER, *joints)
+    lab.start(*mujoco_driver(*joints))
     run = lab.run(scenario, duration=36, set="tolerance=0.03")
     run.reach(1)
     assert lab.cli("enable", scenario).finish() == 0
@@ -238,8 +236,7 @@ def test_all_three_command_types_reach_the_reference_and_the_offset(lab):
 
 
 def test_a_mixed_group(lab):
-    pytest.importorskip("mujoco", reason="scripts/test installs it")
-    lab.start(sys.executable, DRIVER, "p1:/p1/command", "p2:/p2/command")
+    lab.start(*mujoco_driver("p1:/p1/command", "p2:/p2/command"))
     assert lab.run(DATA / "mixed_group.yaml").finish() == 0
     check_consensus(lab.out, 0.03)
     assert summary(lab.out)["reference_error"] <= 0.03
