@@ -37,7 +37,7 @@ class Bench(Node):
         self.create_subscription(Int8, "/hub/symbol", self._on_symbol, listen(False))
         self.create_subscription(Float64MultiArray, "/hub/command", self._on_command, listen(False))
         self._enable = self.create_client(SetBool, "/hub/enable")
-        self._spinner, self._count, self._sent_at = make_spinner(self), 0, 0.0
+        self.spinner, self._count, self._sent_at = make_spinner(self), 0, 0.0
         self.commands: list[tuple[float, float, float]] = []  # arrival, latency, value
 
     def _on_symbol(self, message: Int8) -> None:
@@ -62,9 +62,9 @@ class Bench(Node):
                 self._states.publish(message)
             for part in range(2):
                 due += 0.5 / self._rate
-                self._spinner.wait(0)
+                self.spinner.wait(0)
                 while (left := due - time.perf_counter()) > 0:
-                    self._spinner.wait(left)
+                    self.spinner.wait(left)
                 if not part:
                     self._speak(angle)
 
@@ -90,4 +90,5 @@ def open_bench(folder: Path, rate: int) -> Iterator[Bench]:
         try:
             yield bench
         finally:
+            bench.spinner.close()
             bench.destroy_node()

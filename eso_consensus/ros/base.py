@@ -47,9 +47,9 @@ class LoopNode(Node):
         return 0
 
     def run(self, stop: StopFlag) -> int:
+        spinner, served = make_spinner(self), 0.0
+        self.listen = spinner.collect if self.batched else spinner.wait
         try:
-            spinner, served = make_spinner(self), 0.0
-            self.listen = spinner.collect if self.batched else spinner.wait
             while not (stop or self.finished):
                 self.listen(max(0.0, self.due - time.monotonic()))
                 if (now := time.monotonic()) >= self.due:
@@ -62,4 +62,5 @@ class LoopNode(Node):
                         break  # the launcher was killed, and nobody else would stop us
         finally:
             status = self.close()
+            spinner.close()
         return status

@@ -32,6 +32,10 @@ class StockSpinner:
         """Like `wait`, for a node that need not wake for each message."""
         self.wait(timeout)
 
+    def close(self) -> None:
+        """Left to the garbage collector, an executor can print a traceback at exit."""
+        self._executor.shutdown()
+
 
 class WaitSetSpinner(StockSpinner):
     def __init__(self, node: Node) -> None:
@@ -47,8 +51,9 @@ class WaitSetSpinner(StockSpinner):
             getattr(self._calls, method)
         for subscription in node.subscriptions:
             getattr(subscription.handle, "take_message")  # noqa: B009
-        super().__init__(node)
+        self._node = node
         self._refresh()
+        super().__init__(node)
 
     def _refresh(self) -> None:
         if self._listeners != (listeners := list(self._node.subscriptions)):

@@ -107,4 +107,6 @@ def test_a_changed_private_interface_falls_back_to_the_stock_executor(lab, monke
 
     node = lab.probe().node
     monkeypatch.setattr(spin.WaitSetSpinner, "_refresh", lambda self: self.gone)
-    assert type(spin.make_spinner(node)) is spin.StockSpinner
+    spinner = spin.make_spinner(node)
+    spinner.close()
+    assert type(spinner) is spin.StockSpinner
