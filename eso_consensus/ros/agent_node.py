@@ -170,7 +170,9 @@ class AgentNode(LoopNode):
                 joint, topic = self._driver.joint, self._driver.state_topic
                 warnings.append(f"no position of {joint} on {topic}. Check the driver and names.")
             if now > self._guarded_until:
-                warnings.append("no guard is running, so the agent will not engage. Start one.")
+                warnings.append(
+                    "no guard reaches the driver, so the agent will not engage. Run both."
+                )
         if not 0.5 < self._sampling.mean_step * self._rate < 2:
             warnings.append(f"samples do not come at {self._rate:g} Hz. Set rate to the driver's.")
         rate = (self._samples - self._samples_reported) / max(1e-3, now - self._reported_at)

@@ -12,7 +12,7 @@ from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64, Float64MultiArray
+from std_msgs.msg import Empty, Float64, Float64MultiArray
 
 SAFE = -0.25
 BENCH = f"""
@@ -154,6 +154,18 @@ def test_an_agent_drives_only_while_its_guard_answers(lab, write):
     bench.probe.await_state("a", "fault")
     bench.expect_safe()
     guard.popen.send_signal(signal.SIGCONT)
+
+
+def test_a_guard_vouches_only_once_the_driver_has_found_it(lab, write):
+    bench = Bench(lab)
+    bench.paused, answers = True, bench.probe.record(Empty, "/a/guarded")
+    lab.run(write(BENCH), only="a")
+    until(lambda: bench.probe.status("/a/guard")["state"] == "watching", "the guard")
+    end = bench.samples + 200
+    until(lambda: bench.samples > end, "a second without samples")
+    assert not answers
+    bench.paused = False
+    until(lambda: answers, "the guard's answer")
 
 
 @pytest.mark.parametrize("sim_time", [False, True], ids=["reliable", "sim time, best-effort"])
