@@ -48,18 +48,22 @@ class Bench(Node):
         now = time.perf_counter()
         self.commands.append((now, now - self._sent_at, message.data[0]))
 
+    def sample(self, publish: bool = True) -> float:
+        self._count += 1
+        angle = math.sin(self._count / self._rate)
+        message = JointState(name=["hub"], position=[angle])
+        stamp = message.header.stamp
+        stamp.sec, stamp.nanosec = divmod(self._count * 10**9 // self._rate, 10**9)
+        self._sent_at = time.perf_counter()
+        if publish:
+            self._states.publish(message)
+        return angle
+
     def drive(self, seconds: float, measure: bool = True) -> None:
         """Every signal keeps moving, so that hardly any symbol is silent."""
         self.commands, due = [], time.perf_counter()
         for _ in range(round(seconds * self._rate)):
-            self._count += 1
-            angle = math.sin(self._count / self._rate)
-            message = JointState(name=["hub"], position=[angle])
-            stamp = message.header.stamp
-            stamp.sec, stamp.nanosec = divmod(self._count * 10**9 // self._rate, 10**9)
-            self._sent_at = time.perf_counter()
-            if measure:
-                self._states.publish(message)
+            angle = self.sample(measure)
             for part in range(2):
                 due += 0.5 / self._rate
                 self.spinner.wait(0)
@@ -85,7 +89,8 @@ class Bench(Node):
 
 @contextmanager
 def open_bench(folder: Path, rate: int) -> Iterator[Bench]:
-    with ros_context([]):
+    # A driver keeps the default transports, shared memory among them.
+    with ros_context([], real_time=False):
         bench = Bench(folder, rate)
         try:
             yield bench

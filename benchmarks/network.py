@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 
 HOSTS = ["p1", "p2", "p3", "p4", "p5"]
 SWITCH = "switch"
-# UDP only: the namespaces share memory, and Fast DDS would go round the network through it.
+# The baselines need UDP too: the namespaces share memory, which would go round the network.
 DDS = "env", "ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET", "FASTDDS_BUILTIN_TRANSPORTS=UDPv4"
 
 

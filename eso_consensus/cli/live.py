@@ -26,7 +26,7 @@ def enable(options: Namespace) -> int:
     names, namespace = chosen_agents(scenario, options.only), checked_namespace(options.namespace)
     if not options.only:
         names = [name for name in names if scenario.agents[name].hardware] or names
-    with ros_context([]):
+    with ros_context([], real_time=True):
         from ..ros.enable import set_enabled
 
         missing = set_enabled(names, namespace, arm, options.stop)

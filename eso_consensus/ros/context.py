@@ -3,10 +3,11 @@
 import importlib.util
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from ..scenario.errors import ScenarioError
 from ..scenario.parse import is_topic
+from .transport import udp_only
 
 
 def require_ros() -> None:
@@ -25,14 +26,16 @@ def checked_namespace(namespace: str) -> str:
 
 
 @contextmanager
-def ros_context(arguments: list[str]) -> Iterator[None]:
+def ros_context(arguments: list[str], real_time: bool) -> Iterator[None]:
     require_ros()
     import rclpy
     from rclpy.signals import SignalHandlerOptions
 
-    # rclpy's own handlers shut the context down, and then no last command can be published.
-    rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
-    try:
-        yield
-    finally:
-        rclpy.shutdown()
+    fast_dds = "fastrtps" in rclpy.get_rmw_implementation_identifier()
+    with udp_only() if real_time and fast_dds else nullcontext():
+        # rclpy's own handlers shut the context down, and then no last command can be published.
+        rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+        try:
+            yield
+        finally:
+            rclpy.shutdown()

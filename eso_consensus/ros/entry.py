@@ -48,7 +48,7 @@ def main() -> int:
         if options.role == "monitor" and options.parent is None:
             options.out = claim_folder(options.out, scenario.name, overwrite=False)
             write_scenario(scenario, options.out)
-        with ros_context(sys.argv):
+        with ros_context(sys.argv, real_time=scenario.timing == "real_time"):
             module = importlib.import_module(f"{__package__}.{options.role}_node")
             node = getattr(module, f"{options.role.title()}Node")(scenario, options.name, options)
             try:

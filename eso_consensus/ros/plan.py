@@ -14,9 +14,9 @@ from ..scenario.errors import ScenarioError
 from ..scenario.review import design_warnings
 from ..scenario.schema import Scenario
 from .context import checked_namespace, require_ros
+from .transport import LOCALHOST_PROCESSES, RANGE
 
 MAX_PROCESSES = 100  # DDS has ports for about 120 on one host and domain
-LOCALHOST_PROCESSES = 32  # Fast DDS probes this many under localhost-only discovery
 
 
 @dataclass(frozen=True)
@@ -100,5 +100,4 @@ def prepare(
 def environment(scenario: Scenario, only: str) -> dict[str, str]:
     """A whole simulated group stays on this host, unless the user has chosen a range."""
     closed = not only and not any(spec.hardware for spec in scenario.agents.values())
-    key = "ROS_AUTOMATIC_DISCOVERY_RANGE"
-    return {key: "LOCALHOST"} if closed and key not in os.environ else {}
+    return {RANGE: "LOCALHOST"} if closed and RANGE not in os.environ else {}
