@@ -37,7 +37,8 @@ def _talkers(kind: str, period: float) -> Commands:
 
 def _spread_with_floats(period: float) -> float:
     scenario = load_scenario("five_pendulums", [f"protocol.period={period}"])
-    group, spreads = ObserverGroup([(scenario, host) for host in HOSTS], None), []
+    members = [(scenario, host) for host in HOSTS]
+    group, spreads = ObserverGroup(members, scenario.protocol.output_scale, None), []
     adjacency = np.array([[GRAPH[a].get(b, 0) for b in HOSTS] for a in HOSTS])
     for _ in range(round(30 / period)):
         values = np.prod(group.speak(), axis=0)  # 0 until engaged

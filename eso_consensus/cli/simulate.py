@@ -60,11 +60,7 @@ def _many(scenario: Scenario, count: int, folder: Path, progress: Progress) -> i
             file.write(
                 f"{result.scenario.seed},{result.converged:d},{spreads[-1]:.6g},{times[-1]}\n"
             )
-            if not worst or (not result.converged, result.spread) > (
-                not worst.converged,
-                worst.spread,
-            ):
-                worst = result
+            worst = max(worst or result, result, key=lambda r: (not r.converged, r.spread))
     if worst is None:
         print("Stopped before any start had finished.")
         return 1

@@ -69,8 +69,7 @@ class OneByOne(Plant):
     """Lets plants that were written for floats run side by side."""
 
     def __init__(self, plants: Sequence[Plant]) -> None:
-        self._plants, self.first = plants, plants[0]
-        self.order = plants[0].order
+        self._plants, self.order = plants, plants[0].order
 
     def derivative(self, x: Numbers, u: Numbers, w: Numbers) -> Sequence[Numbers]:
         return self._each("derivative", x, u, w)

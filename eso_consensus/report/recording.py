@@ -6,6 +6,7 @@ from collections import deque
 
 import numpy as np
 
+from ..scenario.build import samples_per_period
 from ..scenario.schema import Scenario
 from .result import Result
 
@@ -16,11 +17,9 @@ class Track:
     """One agent. In lockstep its messages are counted into rows; in real time the clock is."""
 
     def __init__(self, scenario: Scenario, name: str) -> None:
-        self._lockstep, self._max_symbol = (
-            scenario.timing == "lockstep",
-            scenario.protocol.max_symbol,
-        )
-        self._per_row = round(scenario.protocol.period * scenario.agents[name].rate)
+        self._lockstep = scenario.timing == "lockstep"
+        self._max_symbol = scenario.protocol.max_symbol
+        self._per_row = samples_per_period(scenario, name)
         self.outputs, self.commands, self.symbols = array("d"), array("d"), array("b", [0])
         self.output, self.command, self.heard_at = math.nan, math.nan, -math.inf
         self.samples = self._answers = self.symbol_messages = self.link_control = 0

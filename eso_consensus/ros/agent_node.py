@@ -11,7 +11,7 @@ from std_srvs.srv import SetBool
 
 from ..core.samples import SampleClock, Unwrapper
 from ..core.wire import LEAVE
-from ..scenario.build import make_agent
+from ..scenario.build import make_agent, samples_per_period
 from ..scenario.errors import listing
 from ..scenario.schema import Scenario
 from .base import LoopNode
@@ -53,7 +53,7 @@ class AgentNode(LoopNode):
         self._awaited = [self.in_group(other, "agent") for other in awaited] + self.monitors
         self._sampling, self._unwrap = SampleClock(1 / spec.rate), Unwrapper(self._driver.wrap)
         self._sim_time = self.get_parameter("use_sim_time").value
-        self._last_sample = scenario.periods * round(scenario.protocol.period * spec.rate)
+        self._last_sample = scenario.periods * samples_per_period(scenario, name)
         self._started = self._beat_at = self._reported_at = time.monotonic()
         self._heard_at = math.inf
         self._samples = self._samples_reported = 0

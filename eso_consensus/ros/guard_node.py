@@ -13,7 +13,7 @@ from std_msgs.msg import Empty
 from ..scenario.schema import Scenario
 from .base import LoopNode
 from .diagnostics import Reporter
-from .driver import Actuator, driver_of
+from .driver import Actuator, driver_of, joint_value
 from .topics import listen
 
 PATIENCE = 0.18  # seconds without a heartbeat
@@ -40,7 +40,7 @@ class GuardNode(LoopNode):
         self._beat_at = time.monotonic()
 
     def _on_sample(self, message: JointState) -> None:
-        if self._joint in message.name:
+        if joint_value(message.name, message.position, self._joint) is not None:
             now = time.monotonic()
             if now - self._heard_at > self._longest_gap:
                 self._heard_since = now

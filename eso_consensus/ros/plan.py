@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..report.files import claim_folder, write_scenario
-from ..scenario.build import agent_spec, make_agent, neighbours
+from ..scenario.build import agent_spec, neighbours, require_observer
 from ..scenario.errors import ScenarioError
 from ..scenario.review import design_warnings
 from ..scenario.schema import Scenario
@@ -87,7 +87,7 @@ def prepare(
             "Split them over hosts with --only, or use simulate."
         )
     for name in names:
-        make_agent(scenario, name)
+        require_observer(scenario, name)
     warnings = design_warnings(scenario)
     if scenario.faults:
         warnings.append("faults are rehearsed by simulate only, and this run ignores them.")

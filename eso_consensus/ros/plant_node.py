@@ -9,6 +9,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
 from ..core.lockstep import PeerError
+from ..scenario.build import samples_per_period
 from ..scenario.rigs import Rig
 from ..scenario.schema import Scenario
 from .base import LoopNode
@@ -28,7 +29,7 @@ class PlantNode(LoopNode):
         self._publisher = self.create_publisher(JointState, "joint_states", PUBLISH)
         qos = listen(self.lockstep, 1)
         self.create_subscription(Float64MultiArray, "command", self._on_command, qos)
-        self._last_sample = scenario.periods * round(scenario.protocol.period / self._rig.step)
+        self._last_sample = scenario.periods * samples_per_period(scenario, name)
         speed = options.speed if self.lockstep else 1.0
         self._pace = self._rig.step / speed if speed else 0.0
         self._command, self._commanded_at = 0.0, 0.0

@@ -38,15 +38,16 @@ class StockSpinner:
 
 
 class WaitSetSpinner(StockSpinner):
+    """For a node that has at least one subscription."""
+
     def __init__(self, node: Node) -> None:
         from rclpy.impl.implementation_singleton import rclpy_implementation
 
         self._new = rclpy_implementation.WaitSet
         self._services = [service.handle for service in node.services]
         self._calls = self._new(0, 0, 0, 0, max(1, len(self._services)), 0, node.context.handle)
-        self._listeners: list[Any] = []
-        self._entries: list[tuple[Any, Any, Any]] = []
-        self._messages = None
+        self._listeners: dict[int, tuple[Any, Any, Any]] = {}  # by the handle's address
+        self._messages: Any = None
         for method in "clear_entities", "add_subscription", "add_service", "get_ready_entities":
             getattr(self._calls, method)
         for subscription in node.subscriptions:
@@ -56,22 +57,21 @@ class WaitSetSpinner(StockSpinner):
         super().__init__(node)
 
     def _refresh(self) -> None:
-        if self._listeners != (listeners := list(self._node.subscriptions)):
-            self._listeners = listeners
-            self._entries = [(s.handle, s.msg_type, s.callback) for s in listeners]
-            self._by_address = {entry[0].pointer: entry for entry in self._entries}
-            self._messages = self._new(len(listeners), 0, 0, 0, 0, 0, self._node.context.handle)
+        found = {
+            s.handle.pointer: (s.handle, s.msg_type, s.callback) for s in self._node.subscriptions
+        }
+        if found != self._listeners:
+            self._listeners = found
+            self._messages = self._new(len(found), 0, 0, 0, 0, 0, self._node.context.handle)
 
     def wait(self, timeout: float) -> None:
-        messages: Any = self._messages
-        if messages is None:
-            return super().wait(timeout)
+        messages = self._messages
         messages.clear_entities()
-        for handle, _, _ in self._entries:
+        for handle, _, _ in self._listeners.values():
             messages.add_subscription(handle)
         messages.wait(int(timeout * 1e9))
         for address in messages.get_ready_entities("subscription"):
-            handle, kind, callback = self._by_address[address]
+            handle, kind, callback = self._listeners[address]
             if taken := handle.take_message(kind, False):
                 callback(taken[0])
 
@@ -88,7 +88,7 @@ class WaitSetSpinner(StockSpinner):
 
     def collect(self, timeout: float) -> None:
         time.sleep(timeout)
-        for handle, kind, callback in self._entries:
+        for handle, kind, callback in self._listeners.values():
             for _ in range(MOST_AT_ONCE):
                 if not (taken := handle.take_message(kind, False)):
                     break

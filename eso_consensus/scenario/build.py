@@ -14,15 +14,21 @@ from .errors import ScenarioError, suggest
 from .schema import AgentSpec, Scenario
 
 
+def pins(scenario: Scenario) -> dict[str, float]:
+    """For each agent, the weight of the reference, with the gain. It is 0 unless pinned."""
+    found = dict.fromkeys(scenario.agents, 0.0)
+    if reference := scenario.reference:
+        found.update(dict.fromkeys(reference.pinned, scenario.protocol.gain * reference.weight))
+    return found
+
+
 def coupling_arrays(scenario: Scenario) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Edges as rows of two agent indices, their weights, and each agent's pin, with the gain."""
     index = {name: i for i, name in enumerate(scenario.agents)}
     edges, gain = scenario.graph.edges, scenario.protocol.gain
-    pins = np.zeros(len(index))
-    if scenario.reference:
-        pins[[index[name] for name in scenario.reference.pinned]] = scenario.reference.weight
     ends = np.array([(index[edge.a], index[edge.b]) for edge in edges])
-    return ends, gain * np.array([edge.weight for edge in edges]), gain * pins
+    weights = gain * np.array([edge.weight for edge in edges])
+    return ends, weights, np.array([*pins(scenario).values()])
 
 
 def neighbours(scenario: Scenario) -> dict[str, dict[str, float]]:
@@ -31,6 +37,10 @@ def neighbours(scenario: Scenario) -> dict[str, dict[str, float]]:
     for edge in scenario.graph.edges:
         found[edge.a][edge.b] = found[edge.b][edge.a] = scenario.protocol.gain * edge.weight
     return found
+
+
+def samples_per_period(scenario: Scenario, name: str) -> int:
+    return round(scenario.protocol.period * scenario.agents[name].rate)
 
 
 def make_wire(scenario: Scenario) -> Wire:
@@ -60,19 +70,22 @@ def agent_spec(scenario: Scenario, name: str) -> AgentSpec:
     return scenario.agents[name]
 
 
+def require_observer(scenario: Scenario, name: str) -> None:
+    if agent_spec(scenario, name).feedback != "observer":
+        raise ScenarioError(f"{name}: full_state works only in simulate. Use feedback: observer.")
+
+
 def make_agent(scenario: Scenario, name: str) -> Agent:
     """The agent called `name`, with links for the scenario's timing."""
-    spec, protocol, reference = agent_spec(scenario, name), scenario.protocol, scenario.reference
-    if spec.feedback != "observer":
-        raise ScenarioError(f"{name}: full_state works only in simulate. Use feedback: observer.")
-    pinned = reference is not None and name in reference.pinned
+    require_observer(scenario, name)
+    spec, protocol, pin = scenario.agents[name], scenario.protocol, pins(scenario)[name]
     setup = Setup(
         tuning=make_tuning(spec),
         step=1 / spec.rate,
         period=protocol.period,
         output_scale=protocol.output_scale,
-        pin=protocol.gain * reference.weight if reference and pinned else 0.0,
-        reference=reference.value if reference and pinned else 0.0,
+        pin=pin,
+        reference=scenario.reference.value if scenario.reference and pin else 0.0,
         position_limits=spec.hardware.position_limits if spec.hardware else (-math.inf, math.inf),
         blocked_timeout=spec.hardware.blocked_timeout if spec.hardware else math.inf,
         armed=spec.hardware is None or spec.hardware.enabled_at_start,

@@ -53,14 +53,14 @@ class Rig:
         scenario, name = members[0]
         plants = [plant_of(member) for member in members]
         self._order, rate = scenario.agents[name].order, scenario.agents[name].rate
-        self.model = _stack(model_class(plants[0].model, scenario.python_path), plants)
+        self._kind = model_class(plants[0].model, scenario.python_path)
+        self.model = _stack(self._kind, plants)
         self.step, self.samples = 1 / rate, 0
         parts = math.ceil(self.step / LONGEST_STEP - 1e-9)
         self._substeps = [k * self.step / parts for k in range(parts)]
-        self._continuous = scenario.agents[name].feedback == "full_state"
         setting = self.disturbance, np.array([p.initial_state for p in plants]).T, self.step / parts
         self._motion: RungeKutta | PendulumSteps
-        if self._continuous:
+        if scenario.agents[name].feedback == "full_state":
             self._motion = RungeKutta(self._under_feedback, *setting)
         elif type(self.model) is Pendulum:
             self._motion = PendulumSteps(self.model, *setting)
@@ -109,7 +109,7 @@ class Rig:
 
     def initial_derivatives(self) -> np.ndarray:
         """Rows of ϱ(0), found numerically for a model with no normal form."""
-        if type(getattr(self.model, "first", self.model)).normal_form is not Plant.normal_form:
+        if self._kind.normal_form is not Plant.normal_form:
             return self.normal_form()[:, :-1]
         return output_derivatives(
             self.model.derivative, self.disturbance, self.state, self._order
@@ -125,11 +125,17 @@ class Rig:
         return self.model.derivative(x, self._input(command), w)
 
     def advance(self, command: Numbers) -> None:
-        """Hold `command` for one sample. Under full_state it is a function of the normal form."""
+        """Hold `command` for one sample."""
         if self._in_transit:
             self._in_transit.append(command)
             command = self._in_transit.popleft()
-        u = command if self._continuous else self._input(command)
+        self._move(self._input(command))
+
+    def advance_under(self, feedback: Callable[[np.ndarray], np.ndarray]) -> None:
+        """One sample of full_state, in which the command follows the normal form continuously."""
+        self._move(feedback)
+
+    def _move(self, u: Numbers) -> None:
         for offset in self._substeps:
             self._motion.advance(u, self.samples * self.step + offset)
         self.samples += 1

@@ -7,7 +7,7 @@ import numpy as np
 from ..core.codec import Numbers
 from ..core.control import Controller, Law
 from ..core.saturation import SaturationWatch
-from ..scenario.build import make_tuning
+from ..scenario.build import make_tuning, samples_per_period
 from ..scenario.rigs import Member, Rig
 
 Probe = Callable[[Rig, Controller], None]
@@ -16,20 +16,20 @@ Probe = Callable[[Rig, Controller], None]
 class _Group:
     def __init__(self, members: Sequence[Member]) -> None:
         scenario, name = members[0]
-        spec, protocol = scenario.agents[name], scenario.protocol
         self.rig = Rig(members)
-        self.watch = SaturationWatch(len(members), spec.order, protocol.period)
-        self.samples = round(protocol.period * spec.rate)
+        self.watch = SaturationWatch(
+            len(members), scenario.agents[name].order, scenario.protocol.period
+        )
+        self.samples = samples_per_period(scenario, name)
         self.tunings = [make_tuning(scenario.agents[name]) for scenario, name in members]
-        self.output_scale = protocol.output_scale
 
 
 class FullStateGroup(_Group):
     """Theorem 1's protocol: the law acts continuously on the plants' true normal form."""
 
-    def __init__(self, members: Sequence[Member]) -> None:
+    def __init__(self, members: Sequence[Member], output_scale: float) -> None:
         super().__init__(members)
-        self.law = Law(self.tunings, self.output_scale)
+        self._law = Law(self.tunings, output_scale)
         self._back_at = np.zeros(len(members))
 
     def _up(self) -> np.ndarray:
@@ -37,21 +37,21 @@ class FullStateGroup(_Group):
 
     def speak(self) -> tuple[np.ndarray, np.ndarray]:
         """The values to encode, and which agents are engaged."""
-        return self.law.value(self.rig.normal_form()), self._up()
+        return self._law.value(self.rig.normal_form()), self._up()
 
     def command(self, coupling: np.ndarray, saturated: Numbers) -> np.ndarray:
         """Take the period's coupling, and return its first commands."""
-        self.law.couple(coupling)
+        self._law.couple(coupling)
         command = self._feedback(self.rig.normal_form())
-        self.watch.record(saturated, np.abs(command) >= self.law.limit, False)
+        self.watch.record(saturated, np.abs(command) >= self._law.limit, False)
         return command
 
     def _feedback(self, truth: np.ndarray) -> np.ndarray:
-        return self.law.command(truth) * self._up()
+        return self._law.command(truth) * self._up()
 
     def run_period(self) -> None:
         for _ in range(self.samples):
-            self.rig.advance(self._feedback)
+            self.rig.advance_under(self._feedback)
 
     def restart(self, rows: np.ndarray, downtime: float) -> None:
         self._back_at[rows] = self.rig.samples + downtime / self.rig.step
@@ -60,10 +60,10 @@ class FullStateGroup(_Group):
 class ObserverGroup(_Group):
     """Theorem 2's protocol: the same law on estimates, held from sample to sample."""
 
-    def __init__(self, members: Sequence[Member], probe: Probe | None) -> None:
+    def __init__(self, members: Sequence[Member], output_scale: float, probe: Probe | None) -> None:
         super().__init__(members)
-        self._controller = Controller(self.tunings, self.output_scale, self.rig.step)
-        self.law, self._probe = self._controller.law, probe
+        self._controller = Controller(self.tunings, output_scale, self.rig.step)
+        self._probe = probe
         self._observe()
 
     def _observe(self) -> None:
@@ -72,10 +72,10 @@ class ObserverGroup(_Group):
             self._probe(self.rig, self._controller)
 
     def speak(self) -> tuple[np.ndarray, np.ndarray]:
-        return self.law.value(self._controller.estimates), self._controller.settled
+        return self._controller.law.value(self._controller.estimates), self._controller.settled
 
     def command(self, coupling: np.ndarray, saturated: Numbers) -> np.ndarray:
-        self.law.couple(coupling)
+        self._controller.law.couple(coupling)
         self._first = self._controller.command()
         self._controller.record(self.watch, saturated, self._first)
         return self._first

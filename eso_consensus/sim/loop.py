@@ -54,13 +54,13 @@ class _Loop:
     """Several runs of one design, side by side along the agent axis."""
 
     def __init__(self, scenarios: Sequence[Scenario], probe: Probe | None) -> None:
-        first = scenarios[0]
+        first, kappa = scenarios[0], scenarios[0].protocol.output_scale
         members = [(scenario, name) for scenario in scenarios for name in scenario.agents]
         self.groups: list[tuple[np.ndarray, FullStateGroup | ObserverGroup]] = []
         for indices in group_alike(members):
             chosen = [members[i] for i in indices]
             full = first.agents[chosen[0][1]].feedback == "full_state"
-            group = FullStateGroup(chosen) if full else ObserverGroup(chosen, probe)
+            group = FullStateGroup(chosen, kappa) if full else ObserverGroup(chosen, kappa, probe)
             self.groups.append((np.array(indices), group))
         self.network: PerfectNetwork | HealingNetwork
         if first.timing == "lockstep":

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.codec import Codec, State
 from ..core.link import HealingLinks
-from ..scenario.build import coupling_arrays, make_wire, neighbours
+from ..scenario.build import coupling_arrays, make_wire, neighbours, pins
 from ..scenario.schema import Faults, Scenario
 
 Exchange = tuple[np.ndarray, np.ndarray, np.ndarray]  # symbols, saturation, coupling
@@ -23,10 +23,10 @@ class PerfectNetwork:
     """Every decoder equals its encoder, so the coupling is −L·ξ. It serves `runs` copies."""
 
     def __init__(self, scenario: Scenario, runs: int, codec: Codec) -> None:
-        ends, weights, pins = coupling_arrays(scenario)
-        copies = np.concatenate([ends + run * len(pins) for run in range(runs)])
+        ends, weights, pinned = coupling_arrays(scenario)
+        copies = np.concatenate([ends + run * len(pinned) for run in range(runs)])
         self._heads, self._tails = np.concatenate([copies, copies[:, ::-1]]).T.copy()
-        self._weights, self._pins = np.tile(weights, 2 * runs), np.tile(pins, runs)
+        self._weights, self._pins = np.tile(weights, 2 * runs), np.tile(pinned, runs)
         self._codec, self._target = codec, _target(scenario)
         zeros = np.zeros(len(self._pins))
         self._state = State(zeros, zeros if codec.adaptive else 0, zeros)
@@ -59,7 +59,7 @@ class _Run:
     def __init__(self, scenario: Scenario) -> None:
         self._faults, self._protocol = scenario.faults or Faults(), scenario.protocol
         self._wire, self._weights = make_wire(scenario), neighbours(scenario)
-        self._pins, self._target = coupling_arrays(scenario)[2].tolist(), _target(scenario)
+        self._pins, self._target = pins(scenario).values(), _target(scenario)
         self._links = {name: self._fresh(name) for name in scenario.agents}
         self._chance = random.Random(scenario.seed).random
         lag = math.ceil(self._faults.delay / self._wire.period - 1e-9)
