@@ -27,6 +27,13 @@ def summary(folder):
     return json.loads((folder / "summary.json").read_text())
 
 
+def at_most(bound, what, values):
+    """Check the largest size among `values`, and print it, for `pytest -rP` to show."""
+    largest = np.abs(values).max()
+    print(f"measured: {what} {largest:.2g}, at most {bound:g}")
+    assert largest <= bound, f"{what}: {largest:g} is more than {bound:g}"
+
+
 def from_starts(source, count, *overrides):
     results = list(run_seeds(load_scenario(source, overrides), count, lambda _: True))
     assert len({tuple(result.outputs[0]) for result in results}) == count

@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from helpers import at_most
 from scipy.linalg import expm
 
 from eso_consensus.core.observer import Observer, correction_gains, transition
@@ -18,11 +19,13 @@ def test_agrees_with_pyadrc(order, epsilon):
     step, gain = 0.005, 3.0
     theirs = pyadrc.StateSpace(order, step, gain, w_cl=1.0, k_eso=1 / epsilon)
     ours = Observer([observer_gains(order)], [epsilon], step)
+    errors = []
     for output, command in np.random.default_rng(0).normal(size=(500, 2)):
         theirs(output, command, 0.0)
         ours.state[0, -1] = gain * command
         ours.update(output, step)
-        assert np.abs(ours.state[0, :-1] - theirs.eso_states.ravel()).max() < 1e-9
+        errors.append(ours.state[0, :-1] - theirs.eso_states.ravel())
+    at_most(1e-9, "error", errors)
 
 
 @pytest.mark.parametrize("order", ORDERS)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from cable import Cable
-from helpers import ROOT, summary, table
+from helpers import ROOT, at_most, summary, table
 from live import fresh_domain
 
 # A push during the outage, more than the motor can cancel, so that the two ends come apart.
@@ -35,8 +35,8 @@ def test_two_domains_agree_over_1200_baud(lab, write, error_rate, within):
     runs[1].reach(24)
     spreads = np.ptp(stop(lab, runs), axis=1)
     cable.unplug()
-    print("spread", spreads[-60:].max(), "bytes", cable.carried)
-    assert spreads[-60:].max() <= within
+    print("measured: bytes", cable.carried)
+    at_most(within, "spread", spreads[-60:])
     counted = sum(
         summary(path.parent)["symbols"]["serial_bytes"]
         for path in lab.folder.glob("*/summary.json")
@@ -54,5 +54,5 @@ def test_the_group_recovers_after_the_port_was_away_for_10_s(lab, write):
     runs[1].reach(32)
     spreads = np.ptp(stop(lab, runs), axis=1)
     cable.unplug()
-    print("spread", spreads[-40:].max(), "apart", spreads[-200:-170].min())
-    assert spreads[-40:].max() <= 0.02 and spreads[-200:-170].min() > 0.5
+    assert spreads[-200:-170].min() > 0.5
+    at_most(0.02, "spread", spreads[-40:])

@@ -1,5 +1,5 @@
 import numpy as np
-from helpers import summary, table
+from helpers import at_most, summary, table
 from live import check_consensus, until
 from std_msgs.msg import Int8
 
@@ -25,8 +25,9 @@ def test_the_hub_is_killed_and_started_again(lab):
     restart = run.text.split("To rejoin: ")[1].splitlines()[0].split()
     lab.node(*restart[1:])
     run.finish()
-    assert spreads(lab.out, 10, 15, slice(1, None)).max() <= 0.05 < spreads(lab.out, 10, 15).max()
-    assert spreads(lab.out, 30, 36).max() <= 0.05
+    assert spreads(lab.out, 10, 15).max() > 0.05
+    at_most(0.05, "spread of the other four", spreads(lab.out, 10, 15, slice(1, None)))
+    at_most(0.05, "spread from 15 s after", spreads(lab.out, 30, 36))
 
 
 def test_an_agent_starts_30_s_late(lab):
@@ -38,9 +39,9 @@ def test_an_agent_starts_30_s_late(lab):
     for run in early, late:
         run.ctrl_c()
     assert (early.finish(), late.finish()) == (0, 0)
-    assert spreads(lab.out, 15, 30).max() <= 0.05
+    at_most(0.05, "spread of the first four", spreads(lab.out, 15, 30))
     four, hub = table(lab.out / "outputs.csv"), table(lab.folder / "late" / "outputs.csv")[300:]
-    assert np.ptp(np.hstack([four[-len(hub) :], hub]), axis=1).max() <= 0.05
+    at_most(0.05, "spread from 15 s after", np.ptp(np.hstack([four[-len(hub) :], hub]), axis=1))
 
 
 def test_bad_peers_are_reported_and_survived(lab, write):
