@@ -108,7 +108,9 @@ class Process:
 
     def end(self):
         if self.popen.poll() is None:
-            self.ctrl_c()
+            self.children()
+            for number in signal.SIGTERM, signal.SIGCONT:  # a background job may ignore SIGINT
+                os.killpg(self.popen.pid, number)
             try:
                 self.popen.wait(20)
             except subprocess.TimeoutExpired:
