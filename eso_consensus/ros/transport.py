@@ -10,7 +10,8 @@ import socket
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from ..scenario.errors import ScenarioError
 
@@ -62,6 +63,14 @@ def _profile(loopback_only: bool) -> str:
     )
 
 
+def _profile_keys() -> tuple[str, ...]:
+    """Fast DDS 3 warns of the older key. In doubt set both: an unread profile means multicast."""
+    with suppress(OSError):
+        if b"/libfastdds" in Path("/proc/self/maps").read_bytes():
+            return PROFILE_KEYS[1:]
+    return PROFILE_KEYS
+
+
 @contextmanager
 def udp_only() -> Iterator[None]:
     """Set this process's environment, before rclpy reads it. The user's own choices stand."""
@@ -82,8 +91,6 @@ def udp_only() -> Iterator[None]:
         with tempfile.NamedTemporaryFile("w", prefix="eso_consensus_", suffix=".xml") as file:
             file.write(_profile(loopback_only))
             file.flush()
-            # From Kilted on, the older key works with a warning.
-            keys = PROFILE_KEYS[1:] if env.get("ROS_DISTRO", "") >= "kilted" else PROFILE_KEYS
-            env.update(dict.fromkeys(keys, file.name), **{RANGE: "SYSTEM_DEFAULT"})
+            env.update(dict.fromkeys(_profile_keys(), file.name), **{RANGE: "SYSTEM_DEFAULT"})
             env.pop("ROS_LOCALHOST_ONLY", None)
             yield

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 
 import numpy as np
 import psutil
@@ -55,6 +56,12 @@ def fresh_domain():
     return 20 + next(_domains) % 80
 
 
+def alive(process):
+    with suppress(psutil.NoSuchProcess):  # it can end between any two calls
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
 class Process:
     def __init__(self, command, domain, log, **environment):
         self.log = log
@@ -76,14 +83,15 @@ class Process:
     def children(self):
         if self.popen.poll() is None:
             self._seen.update(psutil.Process(self.popen.pid).children(recursive=True))
-        return [c for c in self._seen if c.is_running() and c.status() != psutil.STATUS_ZOMBIE]
+        return [child for child in self._seen if alive(child)]
 
     def node(self, role, name):
         def find():
             for child in self.children():
-                words = child.cmdline()
-                if role in words and words[words.index(role) + 2] == name:
-                    return child
+                with suppress(psutil.NoSuchProcess):
+                    words = child.cmdline()
+                    if role in words and words[words.index(role) + 2] == name:
+                        return child
 
         return until(find, f"the {role} of {name}")
 
@@ -116,7 +124,8 @@ class Process:
             except subprocess.TimeoutExpired:
                 self.popen.kill()
         for child in self.children():
-            child.kill()
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
 
 
 class Probe:
