@@ -1,3 +1,6 @@
+import signal
+import time
+
 import numpy as np
 from helpers import at_most, summary, table
 from live import check_consensus, until
@@ -61,3 +64,16 @@ def test_bad_peers_are_reported_and_survived(lab, write):
     assert run.text.count("[WARN]") == 3
     run.ctrl_c()
     assert run.finish() == 0 and summary(lab.out)["warnings"]
+
+
+def test_a_starved_agent_does_not_throw_its_simulated_plant(lab, write):
+    text = PAIR.replace("{model: joint}", "{model: pendulum, initial_state: [1, 0, 0]}")
+    run = lab.run(write(text + "duration: 600"), set="defaults.observer.epsilon=0.01")
+    run.reach(2)
+    agent = run.node("agent", "a")
+    for number, seconds in [(signal.SIGSTOP, 0.08), (signal.SIGCONT, 0.02)] * 30:
+        agent.send_signal(number)
+        time.sleep(seconds)
+    run.ctrl_c()
+    run.finish()
+    at_most(0.2, "spread", spreads(lab.out, 2, 600))
