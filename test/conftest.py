@@ -1,3 +1,4 @@
+import gc
 import importlib.util
 import os
 import platform
@@ -23,8 +24,11 @@ def pytest_report_header():
 def lab(tmp_path):
     from live import Lab
 
+    # Tests play the driver, and a full collection would pause them for longer than one may.
+    gc.disable()
     lab = Lab(tmp_path)
     yield lab
+    gc.enable()
     lab.close()
 
 
