@@ -27,11 +27,11 @@ def summary(folder):
     return json.loads((folder / "summary.json").read_text())
 
 
-def at_most(bound, what, values):
+def below(bound, what, values):
     """Check the largest size among `values`, and print it, for `pytest -rP` to show."""
     largest = np.abs(values).max()
-    print(f"measured: {what} {largest:.2g}, at most {bound:g}")
-    assert largest <= bound, f"{what}: {largest:g} is more than {bound:g}"
+    print(f"measured: {what} {largest:.2g}, below {bound:g}")
+    assert largest < bound, f"{what}: {largest:g} is not below {bound:g}"
 
 
 def from_starts(source, count, *overrides):

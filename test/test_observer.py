@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import at_most
+from helpers import below
 from scipy.linalg import expm
 
 from eso_consensus.core.observer import Observer, correction_gains, transition
@@ -25,7 +25,7 @@ def test_agrees_with_pyadrc(order, epsilon):
         ours.state[0, -1] = gain * command
         ours.update(output, step)
         errors.append(ours.state[0, :-1] - theirs.eso_states.ravel())
-    at_most(1e-9, "error", errors)
+    below(1e-9, "error", errors)
 
 
 @pytest.mark.parametrize("order", ORDERS)

@@ -3,7 +3,7 @@
 import networkx
 import numpy as np
 import pytest
-from helpers import DATA, PAPER, at_most, from_starts, summary, table
+from helpers import DATA, PAPER, below, from_starts, summary, table
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -29,7 +29,7 @@ def spectrum_of(graph, pins=None):
 def test_linear_counterpart_matches_the_reference(tmp_path):
     assert main(["simulate", str(PAPER), "--out", str(tmp_path)]) == 0
     ideal = table(tmp_path / "ideal.csv")
-    at_most(1e-6, "error of y*", ideal - table(DATA / "linear_counterpart.csv"))
+    below(1e-6, "error of y*", ideal - table(DATA / "linear_counterpart.csv"))
     _, symbols = linear_counterpart(load_scenario(PAPER), 301)
     assert (symbols == table(DATA / "linear_counterpart_symbols.csv")).all()
 
@@ -38,7 +38,7 @@ def test_linear_counterpart_matches_the_reference(tmp_path):
 def test_sampled_observer_matches_the_continuous_one(epsilon, within):
     overrides = [f"defaults.observer.epsilon={epsilon}", f"defaults.rate={100 / epsilon}"]
     outputs = simulate(load_scenario(PAPER, overrides)).outputs
-    at_most(within, "error", outputs - table(DATA / f"continuous_eso_{epsilon}.csv"))
+    below(within, "error", outputs - table(DATA / f"continuous_eso_{epsilon}.csv"))
 
 
 def test_design_rules_give_the_papers_constants():

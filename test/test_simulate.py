@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import DATA, ROOT, at_most, from_starts
+from helpers import DATA, ROOT, below, from_starts
 from scipy.integrate import solve_ivp
 
 from eso_consensus import load_scenario, simulate
@@ -68,14 +68,14 @@ def test_normal_forms_are_the_outputs_derivatives(model):
 def test_the_least_that_a_user_writes_converges():
     result = run(DATA / "ring.yaml")
     assert result.converged and not result.warnings
-    at_most(0.02, "spread", result.spread)
+    below(0.02, "spread", result.spread)
 
 
 @pytest.mark.parametrize("feedback", ["observer", "full_state"])
 def test_orders_1_to_5_and_zero_dynamics_agree(feedback):
     result = run("mixed_orders", f"defaults.feedback={feedback}")
     assert {spec.order for spec in result.scenario.agents.values()} == {1, 2, 3, 4, 5}
-    at_most(0.02, "spread", result.spread)
+    below(0.02, "spread", result.spread)
     if feedback == "full_state":
         ideal, _ = linear_counterpart(result.scenario, len(result.outputs))
         np.testing.assert_allclose(result.outputs, ideal, atol=1e-4)
@@ -142,7 +142,7 @@ def test_the_adaptive_scale_needs_no_bound_on_the_start():
 
 @pytest.mark.parametrize("graph", ["{shape: ring, size: 20}", "{shape: grid, rows: 4, columns: 5}"])
 def test_larger_graphs_on_derived_values(graph):
-    at_most(0.02, "spread", run(DATA / "ring.yaml", f"graph={graph}", "tolerance=0.02").spread)
+    below(0.02, "spread", run(DATA / "ring.yaml", f"graph={graph}", "tolerance=0.02").spread)
 
 
 @pytest.mark.parametrize("design", DESIGNS)

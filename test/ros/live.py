@@ -15,7 +15,7 @@ import psutil
 import pytest
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
-from helpers import ROOT, at_most, summary, table
+from helpers import ROOT, below, summary, table
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
@@ -251,12 +251,12 @@ def check_wiring(probe, graph, root=""):
 def check_equals_simulate(folder):
     expected = simulate(load_scenario(folder / "scenario.yaml"))
     assert np.array_equal(table(folder / "symbols.csv"), expected.symbols)
-    at_most(1e-6, "distance from simulate", table(folder / "outputs.csv") - expected.outputs)
+    below(1e-6, "distance from simulate", table(folder / "outputs.csv") - expected.outputs)
     assert summary(folder)["symbols"] == expected.summary()["symbols"]
     assert summary(folder)["saturation"] == expected.saturation
 
 
 def check_consensus(folder, within):
     outputs = table(folder / "outputs.csv")
-    at_most(within, "spread", np.ptp(outputs[len(outputs) * 3 // 4 :], axis=1))
+    below(within, "spread", np.ptp(outputs[len(outputs) * 3 // 4 :], axis=1))
     assert summary(folder)["spread"] <= within and not summary(folder)["failure"]

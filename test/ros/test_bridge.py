@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from cable import Cable
-from helpers import ROOT, at_most, summary, table
+from helpers import ROOT, below, summary, table
 from live import fresh_domain
 
 # A push during the outage, more than the motor can cancel, so that the two ends come apart.
@@ -36,7 +36,7 @@ def test_two_domains_agree_over_1200_baud(lab, write, error_rate, within):
     spreads = np.ptp(stop(lab, runs), axis=1)
     cable.unplug()
     print("measured: bytes", cable.carried)
-    at_most(within, "spread", spreads[-60:])
+    below(within, "spread", spreads[-60:])
     counted = sum(
         summary(path.parent)["symbols"]["serial_bytes"]
         for path in lab.folder.glob("*/summary.json")
@@ -55,4 +55,4 @@ def test_the_group_recovers_after_the_port_was_away_for_10_s(lab, write):
     spreads = np.ptp(stop(lab, runs), axis=1)
     cable.unplug()
     assert spreads[-200:-170].min() > 0.5
-    at_most(0.02, "spread", spreads[-40:])
+    below(0.02, "spread", spreads[-40:])

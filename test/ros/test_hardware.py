@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 import pytest
-from helpers import DATA, ROOT, at_most, summary, table
+from helpers import DATA, ROOT, below, summary, table
 from live import both_launchers, check_consensus, mujoco_driver, until
 from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.parameter import Parameter
@@ -227,13 +227,13 @@ def arm_and_settle(lab, scenario, *joints):
     run.reach(1)
     assert lab.cli("enable", scenario).finish() == 0
     assert run.finish() == 0
-    at_most(0.03, "spread", summary(lab.out)["spread"])
+    below(0.03, "spread", summary(lab.out)["spread"])
     return table(lab.out / "outputs.csv")
 
 
 def test_five_mujoco_pendulums_with_gains_40_percent_off(lab):
     outputs = arm_and_settle(lab, ROOT / "examples" / "mujoco_five.yaml")
-    at_most(0.03, "distance from the reference", outputs[-100:] - 1)
+    below(0.03, "distance from the reference", outputs[-100:] - 1)
 
 
 def test_all_three_command_types_reach_the_reference_and_the_offset(lab):
@@ -244,7 +244,7 @@ def test_all_three_command_types_reach_the_reference_and_the_offset(lab):
         "middle_joint:/middle/cmd_force:Float64",
         "right_joint:/robot_joint_commands:JointState",
     )
-    at_most(0.03, "distance from the targets", outputs[-100:] - [0.5, 0.5, 0.8])
+    below(0.03, "distance from the targets", outputs[-100:] - [0.5, 0.5, 0.8])
 
 
 def test_a_mixed_group(lab):

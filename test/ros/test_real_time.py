@@ -2,7 +2,7 @@ import signal
 import time
 
 import numpy as np
-from helpers import at_most, summary, table
+from helpers import below, summary, table
 from live import check_consensus, until
 from std_msgs.msg import Int8
 
@@ -29,8 +29,8 @@ def test_the_hub_is_killed_and_started_again(lab):
     lab.node(*restart[1:])
     run.finish()
     assert spreads(lab.out, 10, 15).max() > 0.05
-    at_most(0.05, "spread of the other four", spreads(lab.out, 10, 15, slice(1, None)))
-    at_most(0.05, "spread from 15 s after", spreads(lab.out, 30, 36))
+    below(0.05, "spread of the other four", spreads(lab.out, 10, 15, slice(1, None)))
+    below(0.05, "spread from 15 s after", spreads(lab.out, 30, 36))
 
 
 def test_an_agent_starts_30_s_late(lab):
@@ -42,9 +42,9 @@ def test_an_agent_starts_30_s_late(lab):
     for run in early, late:
         run.ctrl_c()
     assert (early.finish(), late.finish()) == (0, 0)
-    at_most(0.05, "spread of the first four", spreads(lab.out, 15, 30))
+    below(0.05, "spread of the first four", spreads(lab.out, 15, 30))
     four, hub = table(lab.out / "outputs.csv"), table(lab.folder / "late" / "outputs.csv")[300:]
-    at_most(0.05, "spread from 15 s after", np.ptp(np.hstack([four[-len(hub) :], hub]), axis=1))
+    below(0.05, "spread from 15 s after", np.ptp(np.hstack([four[-len(hub) :], hub]), axis=1))
 
 
 def test_bad_peers_are_reported_and_survived(lab, write):
@@ -76,4 +76,4 @@ def test_a_starved_agent_does_not_throw_its_simulated_plant(lab, write):
         time.sleep(seconds)
     run.ctrl_c()
     run.finish()
-    at_most(0.2, "spread", spreads(lab.out, 2, 600))
+    below(0.2, "spread", spreads(lab.out, 2, 600))
