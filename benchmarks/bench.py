@@ -12,11 +12,11 @@ from std_msgs.msg import Float64MultiArray, Int8
 from std_srvs.srv import SetBool
 
 from eso_consensus import load_scenario
-from eso_consensus.core.link import HealingLinks
-from eso_consensus.ros.context import ros_context
-from eso_consensus.ros.spin import make_spinner
-from eso_consensus.ros.topics import listen
-from eso_consensus.scenario.build import make_wire
+from eso_consensus.build import make_wire
+from eso_consensus.core.link.healing import HealingLinks
+from eso_consensus.ros.runtime.context import ros_context
+from eso_consensus.ros.runtime.spin import make_spinner
+from eso_consensus.ros.runtime.topics import listen
 
 SCENARIO = """
 graph: {{edges: [[hub, a], [hub, b], [hub, c], [hub, d]]}}

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from eso_consensus import Scenario, load_scenario, simulate
-from eso_consensus.scenario.build import make_wire
-from eso_consensus.scenario.rigs import plant_of
+from eso_consensus.build import make_wire
+from eso_consensus.plants.rigs import plant_of
 from eso_consensus.sim.loop import run_seeds
 from eso_consensus.sim.networks import PerfectNetwork
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from eso_consensus import load_scenario, simulate
-from eso_consensus.scenario.build import neighbours
+from eso_consensus.build import neighbours
 from eso_consensus.scenario.dump import dump_scenario
 from eso_consensus.sim.groups import ObserverGroup
 

@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .build import make_agent
     from .core.agent import Agent
-    from .core.lockstep import PeerError
+    from .core.link.lockstep import PeerError
+    from .load import load_scenario
     from .plants.models import Plant
     from .report.result import Result
-    from .scenario.build import make_agent
     from .scenario.errors import ScenarioError
-    from .scenario.load import load_scenario
     from .scenario.schema import Scenario
     from .sim.loop import simulate
 
@@ -29,13 +29,13 @@ __all__ = [
 
 _HOMES = {
     "Agent": "core.agent",
-    "PeerError": "core.lockstep",
+    "PeerError": "core.link.lockstep",
     "Plant": "plants.models",
     "Result": "report.result",
     "Scenario": "scenario.schema",
     "ScenarioError": "scenario.errors",
-    "load_scenario": "scenario.load",
-    "make_agent": "scenario.build",
+    "load_scenario": "load",
+    "make_agent": "build",
     "simulate": "sim.loop",
 }
 

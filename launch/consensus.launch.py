@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 
-from eso_consensus.ros.launching import describe
+from eso_consensus.ros.launch.actions import describe
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eso_consensus import load_scenario, make_agent, simulate
-from eso_consensus.core.samples import SampleClock, Unwrapper
-from eso_consensus.scenario.rigs import Rig
+from eso_consensus.core.machine.samples import SampleClock, Unwrapper
+from eso_consensus.plants.rigs import Rig
 
 LIMITS = "defaults.hardware.position_limits=[-2, 2]"
 HARDWARE = load_scenario(DATA / "hardware.yaml")

@@ -18,7 +18,7 @@ from eso_consensus.scenario.parse import keys, required
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 REFERENCE = ROOT / "docs" / "scenario.md"
-LAYERS = ["stop", "core", "plants", "design", "scenario", "report", "sim", "ros", "cli"]
+LAYERS = "stop core scenario plants build design load report sim ros cli".split()  # noqa: SIM905
 WORDS = {float: "number", int: "integer", bool: "true or false", schema.Edge: "edge"}
 
 
@@ -82,12 +82,12 @@ def test_links_lead_somewhere(page):
 
 
 def test_imports_point_down_and_only_ros_knows_ros():
-    for path in (ROOT / "eso_consensus").glob("*/*.py"):
+    for path in (ROOT / "eso_consensus").rglob("[!_]*.py"):
+        parts = path.relative_to(ROOT / "eso_consensus").with_suffix("").parts
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == 2 and node.module:
-                target = node.module.split(".")[0]
-                assert LAYERS.index(target) < LAYERS.index(path.parent.name), path
-            if isinstance(node, ast.Import | ast.ImportFrom) and path.parent.name != "ros":
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts) and node.module:
+                assert LAYERS.index(node.module.split(".")[0]) < LAYERS.index(parts[0]), path
+            if isinstance(node, ast.Import | ast.ImportFrom) and parts[0] != "ros":
                 assert not re.search("rclpy|_msgs", ast.unparse(node)), path
 
 

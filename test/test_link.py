@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from eso_consensus import PeerError
-from eso_consensus.core import wire as w
-from eso_consensus.core.codec import Codec, State
-from eso_consensus.core.link import HealingLinks, Status
-from eso_consensus.core.lockstep import LockstepLinks
+from eso_consensus.core.link import wire as w
+from eso_consensus.core.link.codec import Codec, State
+from eso_consensus.core.link.healing import HealingLinks, Status
+from eso_consensus.core.link.lockstep import LockstepLinks
 
 WIRES = {
     "levels": w.Wire(Codec(10, 10, 0.93, 0.1), 0.05, 4, False),

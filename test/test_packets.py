@@ -4,8 +4,8 @@ import time
 from hypothesis import given
 from hypothesis import strategies as st
 
-from eso_consensus.core.packets import MAX_VALUES, Packer
-from eso_consensus.ros.serial_line import SerialLine
+from eso_consensus.core.link.packets import MAX_VALUES, Packer
+from eso_consensus.ros.runtime.serial_line import SerialLine
 
 NAMES = ["a", "b", "c"]
 batches = st.lists(st.lists(st.integers(-128, 127), max_size=MAX_VALUES), min_size=3, max_size=3)

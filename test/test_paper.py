@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from eso_consensus import load_scenario, simulate
 from eso_consensus.cli.main import main
 from eso_consensus.design import theorems
+from eso_consensus.design.review import conditions
 from eso_consensus.design.spectrum import spectrum
-from eso_consensus.scenario.review import conditions
 from eso_consensus.sim.counterpart import linear_counterpart
 from eso_consensus.sim.loop import run_together
 

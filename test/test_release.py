@@ -9,7 +9,7 @@ import yaml
 from helpers import DATA, table
 
 from eso_consensus import load_scenario, simulate
-from eso_consensus.core.packets import Packer
+from eso_consensus.core.link.packets import Packer
 from eso_consensus.scenario.dump import dump_scenario
 
 SAVED = DATA / "release_1"

@@ -5,9 +5,10 @@ import pytest
 from helpers import DATA, PAPER, ROOT
 
 from eso_consensus import ScenarioError, load_scenario
+from eso_consensus.design.review import conditions, design_warnings
+from eso_consensus.load import load
 from eso_consensus.scenario.dump import dump_scenario
-from eso_consensus.scenario.load import load, shipped_scenarios
-from eso_consensus.scenario.review import conditions, design_warnings
+from eso_consensus.scenario.read import shipped_scenarios
 
 TEXT = PAPER.read_text()
 HARDWARE = DATA / "hardware.yaml"

@@ -4,16 +4,16 @@ from argparse import Namespace
 from dataclasses import asdict
 from typing import Any
 
-from ..core.codec import bits_per_symbol
-from ..core.packets import least_baud
+from ..build import make_wire
+from ..core.link.codec import bits_per_symbol
+from ..core.link.packets import least_baud
+from ..design import review
+from ..design.agent import sensor_noise
+from ..design.protocol import expected_settling
+from ..load import load_scenario
 from ..report.files import claim_folder, to_json, write_scenario
-from ..scenario import review
 from ..scenario.bridge import streams
-from ..scenario.build import make_wire
-from ..scenario.derive_agent import sensor_noise
-from ..scenario.derive_protocol import expected_settling
 from ..scenario.errors import listing
-from ..scenario.load import load_scenario
 from ..scenario.schema import Scenario
 
 LETTERS = {"rho_h": "ρ_h", "gamma": "Theorem 3's γ", "beta0_bound": "the bound on β0"}

@@ -3,11 +3,11 @@
 import sys
 from argparse import Namespace
 
-from ..ros.context import checked_namespace, ros_context
-from ..ros.plan import chosen_agents, environment, prepare
-from ..ros.run import run_processes
+from ..load import load_scenario
+from ..ros.launch.direct import run_processes
+from ..ros.launch.plan import chosen_agents, environment, prepare
+from ..ros.runtime.context import checked_namespace, ros_context
 from ..scenario.errors import listing
-from ..scenario.load import load_scenario
 
 
 def run(options: Namespace) -> int:
@@ -27,7 +27,7 @@ def enable(options: Namespace) -> int:
     if not options.only:
         names = [name for name in names if scenario.agents[name].hardware] or names
     with ros_context([], real_time=True):
-        from ..ros.enable import set_enabled
+        from ..ros.nodes.enable import set_enabled
 
         missing = set_enabled(names, namespace, arm, options.stop)
     if missing:

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..core.control import Controller
+from ..core.control.law import Controller
+from ..load import load_scenario
+from ..plants.rigs import Rig
 from ..report.figure import draw_curves, draw_graph, draw_symbols
 from ..report.files import claim_folder, to_json
 from ..report.result import RESULT_VERSION, Result
-from ..scenario.load import load_scenario
-from ..scenario.rigs import Rig
 from ..sim.counterpart import linear_counterpart
 from ..sim.loop import require_simulable, run_together
 from .progress import Progress

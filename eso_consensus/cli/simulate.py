@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ..design.review import design_warnings
+from ..load import load_scenario
 from ..report.files import announce, claim_folder, write_result, write_scenario, write_table
 from ..report.result import Result
-from ..scenario.load import load_scenario
-from ..scenario.review import design_warnings
 from ..scenario.schema import Scenario
 from ..sim.counterpart import linear_counterpart
 from ..sim.loop import require_simulable, run_seeds, run_together

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from .control import Controller, Tuning
-from .link import HealingLinks
-from .lockstep import LockstepLinks
-from .saturation import SaturationWatch
+from .control.law import Controller, Tuning
+from .control.saturation import SaturationWatch
+from .link.healing import HealingLinks
+from .link.lockstep import LockstepLinks
 
 LARGEST_READING = 1e12  # larger readings count as not finite, so nothing downstream overflows
 LARGEST_COMMAND = 1e100

@@ -1,1 +1,1 @@
-"""The theorems and tuning rules, as functions of plain numbers."""
+"""The spectrum, the theorems, and every value that a scenario may omit."""

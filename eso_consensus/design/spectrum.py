@@ -1,18 +1,10 @@
 """The Laplacian's numbers that the theorems use."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from ..scenario.schema import Spectrum
+
 DENSE_LIMIT = 200  # agents; larger graphs stay sparse
-
-
-@dataclass(frozen=True)
-class Spectrum:
-    size: int  # N
-    slowest: float  # λ2
-    fastest: float  # λN
-    degree: float  # d*
 
 
 def spectrum(ends: np.ndarray, weights: np.ndarray, pins: np.ndarray) -> Spectrum:

@@ -2,7 +2,7 @@
 
 import math
 
-from .spectrum import Spectrum
+from ..scenario.schema import Spectrum
 
 SHARE = 0.5  # ε0, the part of the slowest mode's decay that Theorem 3 keeps in reserve
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..core.observer import correction_gains, transition
+from ..core.control.observer import correction_gains, transition
 
 Gains = tuple[float, ...]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.codec import Numbers
+from ..core.link.codec import Numbers
 
 
 class Plant(ABC):

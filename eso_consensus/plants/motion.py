@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..core.codec import Numbers
+from ..core.link.codec import Numbers
 from .models import Pendulum, Plant
 
 Derivative = Callable[[Numbers, Numbers, Numbers], Sequence[Numbers]]

@@ -6,7 +6,7 @@ from collections import deque
 
 import numpy as np
 
-from ..scenario.build import samples_per_period
+from ..build import samples_per_period
 from ..scenario.schema import Scenario
 from .result import Result
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.codec import bits_per_symbol
+from ..core.link.codec import bits_per_symbol
 from ..scenario.schema import Scenario
 
 RESULT_VERSION = 1

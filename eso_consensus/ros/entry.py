@@ -32,13 +32,13 @@ def main() -> int:
     own = sys.argv[: sys.argv.index("--ros-args")] if "--ros-args" in sys.argv else sys.argv
     options = _parser().parse_args(own[1:])
 
-    from ..core.lockstep import PeerError
+    from ..build import agent_spec
+    from ..core.link.lockstep import PeerError
+    from ..load import load
     from ..plants.motion import PlantError
     from ..report.files import claim_folder, write_scenario
-    from ..scenario.build import agent_spec
     from ..scenario.errors import ScenarioError
-    from ..scenario.load import load
-    from .context import checked_namespace, ros_context
+    from .runtime.context import checked_namespace, ros_context
 
     try:
         scenario = load(options.scenario, (), try_plants=options.role == "plant")
@@ -49,7 +49,7 @@ def main() -> int:
             options.out = claim_folder(options.out, scenario.name, overwrite=False)
             write_scenario(scenario, options.out)
         with ros_context(sys.argv, real_time=scenario.timing == "real_time"):
-            module = importlib.import_module(f"{__package__}.{options.role}_node")
+            module = importlib.import_module(f"{__package__}.nodes.{options.role}")
             node = getattr(module, f"{options.role.title()}Node")(scenario, options.name, options)
             try:
                 return node.run(stop)

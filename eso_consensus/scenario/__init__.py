@@ -1,1 +1,1 @@
-"""From a scenario file to frozen, complete settings."""
+"""The scenario file alone: its schema, reading and writing."""

@@ -7,8 +7,7 @@ import math
 from dataclasses import MISSING, dataclass, field
 from typing import Any, Literal, NewType
 
-from ..core.wire import MAX_SYMBOL
-from ..design.spectrum import Spectrum
+from ..core.link.wire import MAX_SYMBOL
 
 VERSION = 1
 MAX_AGENTS = 20_000
@@ -188,6 +187,14 @@ class Derived:
     value: Any
     reason: str
     agents: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    size: int  # N
+    slowest: float  # λ2
+    fastest: float  # λN
+    degree: float  # d*
 
 
 @dataclass(frozen=True)

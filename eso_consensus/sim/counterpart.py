@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import expm
 
-from ..core.control import Law
-from ..scenario.build import make_tuning, make_wire
-from ..scenario.rigs import Rig, group_alike
+from ..build import make_tuning, make_wire
+from ..core.control.law import Law
+from ..plants.rigs import Rig, group_alike
 from ..scenario.schema import Scenario
 from .networks import PerfectNetwork
 

@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..core.codec import Numbers
-from ..core.control import Controller, Law
-from ..core.saturation import SaturationWatch
-from ..scenario.build import make_tuning, samples_per_period
-from ..scenario.rigs import Member, Rig
+from ..build import make_tuning, samples_per_period
+from ..core.control.law import Controller, Law
+from ..core.control.saturation import SaturationWatch
+from ..core.link.codec import Numbers
+from ..plants.rigs import Member, Rig
 
 Probe = Callable[[Rig, Controller], None]
 

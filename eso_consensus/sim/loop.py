@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..build import make_wire
+from ..design.starts import with_random_starts
+from ..plants.rigs import group_alike, plant_of
 from ..report.result import Result
-from ..scenario.build import make_wire
 from ..scenario.errors import ScenarioError, listing
-from ..scenario.rigs import group_alike, plant_of
 from ..scenario.schema import Scenario
-from ..scenario.starts import with_random_starts
 from .groups import FullStateGroup, ObserverGroup, Probe
 from .networks import HealingNetwork, PerfectNetwork
 

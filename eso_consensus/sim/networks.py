@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.codec import Codec, State
-from ..core.link import HealingLinks
-from ..scenario.build import coupling_arrays, make_wire, neighbours, pins
+from ..build import coupling_arrays, make_wire, neighbours, pins
+from ..core.link.codec import Codec, State
+from ..core.link.healing import HealingLinks
 from ..scenario.schema import Faults, Scenario
 
 Exchange = tuple[np.ndarray, np.ndarray, np.ndarray]  # symbols, saturation, coupling

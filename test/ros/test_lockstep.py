@@ -8,7 +8,7 @@ from live import both_launchers, check_consensus, check_equals_simulate, check_w
 from rosgraph_msgs.msg import Clock
 from visualization_msgs.msg import MarkerArray
 
-from eso_consensus.ros.spin import STOCK
+from eso_consensus.ros.runtime.spin import STOCK
 
 PAIR = "graph: {edges: [[a, b]]}\ndefaults: {plant: {model: pendulum}}\n"
 
@@ -103,7 +103,7 @@ def test_a_users_plant_on_the_stock_executor(lab):
 
 
 def test_a_changed_private_interface_falls_back_to_the_stock_executor(lab, monkeypatch):
-    from eso_consensus.ros import spin
+    from eso_consensus.ros.runtime import spin
 
     node = lab.probe().node
     monkeypatch.setattr(spin.WaitSetSpinner, "_refresh", lambda self: self.gone)

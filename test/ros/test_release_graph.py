@@ -57,7 +57,7 @@ def test_nodes_topics_and_services(lab, write):
 
 @pytest.mark.skipif(not HAS_LAUNCH, reason=NO_LAUNCH)
 def test_launch_arguments():
-    from eso_consensus.ros.launching import describe
+    from eso_consensus.ros.launch.actions import describe
 
     declared = describe(None).get_launch_arguments()
     defaults = {a.name: "".join(part.text for part in a.default_value) for a in declared}

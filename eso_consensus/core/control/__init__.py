@@ -1,0 +1,1 @@
+"""The observer, the law and its limits."""

@@ -1,0 +1,47 @@
+"""Counts saturation, and tells the lasting kind from a transient."""
+
+import numpy as np
+
+from ..link.codec import Numbers
+
+LASTING = 2.0  # seconds more in saturation than out of it, over some stretch of the run
+
+
+class SaturationWatch:
+    """Takes one reading per protocol period. Columns: quantizer, command, each estimate."""
+
+    def __init__(self, agents: int, order: int, period: float) -> None:
+        self._period = period
+        self._now = np.zeros((agents, order + 3), bool)
+        self._counts = np.zeros(self._now.shape, int)
+        self._excess = np.zeros(self._now.shape, int)
+        self._peak = np.zeros(self._now.shape, int)
+        self._idle = True
+
+    def record(self, quantizer: Numbers, command: Numbers, estimates: Numbers) -> None:
+        now = self._now
+        now[:, 0], now[:, 1], now[:, 2:] = quantizer, command, estimates
+        if self._idle and not np.count_nonzero(now):
+            return
+        self._counts += now
+        self._excess = np.maximum(self._excess + 2 * now - 1, 0)
+        self._peak = np.maximum(self._peak, self._excess)
+        self._idle = not np.count_nonzero(self._excess)
+
+    def counts(self, row: int) -> dict[str, int]:
+        """Saturated periods. The observer's count is that of its most clipped estimate."""
+        quantizer, command, *estimates = self._counts[row].tolist()
+        return {"quantizer": quantizer, "command": command, "observer": max(estimates)}
+
+    def warnings(self, row: int) -> list[str]:
+        found = []
+        for column in np.flatnonzero(self._peak[row] * self._period >= LASTING):
+            if column == 0:
+                what, key = "the quantizer", "protocol.scale.floor or protocol.max_symbol"
+            elif column == 1:
+                what, key = "the command", "command_limit, or lower protocol.gain"
+            else:
+                what = f"the observer's estimate {column - 1}"
+                key = f"item {column - 1} of observer.bounds (M{column - 1}); .inf removes it"
+            found.append(f"{what} was saturated for over {LASTING:g} s. Raise {key}.")
+        return found

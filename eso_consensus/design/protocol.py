@@ -1,0 +1,187 @@
+"""Fills in the protocol and the duration, from the graph's spectrum and the agents."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+
+from ..build import make_wire
+from ..core.link import packets, wire
+from ..scenario import bridge
+from ..scenario.errors import BadKeyError
+from ..scenario.schema import MAX_RECORDED, AgentSpec, Protocol, Scale, Scenario
+from . import theorems, tuning
+from .agent import sensor_noise
+from .notes import Notes
+from .starts import initial_values
+from .tuning import rounded
+
+USUAL_RATE, HIGHEST_RATE = 200, 2000
+USUAL_MAX_SYMBOL = 10
+LONGEST_PERIOD = 0.1
+ADAPTIVE_DECAY = 0.8
+LONGEST_DURATION = 200.0
+
+
+def _is_geometric(scale: Scale) -> bool:
+    return scale.rule == "geometric" or (scale.rule is None and scale.decay is not None)
+
+
+def _wished_period(scenario: Scenario) -> tuple[float, str]:
+    protocol, graph = scenario.protocol, scenario.spectrum
+    if _is_geometric(protocol.scale):
+        bound = theorems.longest_period(graph, protocol.max_symbol or USUAL_MAX_SYMBOL)
+        return min(LONGEST_PERIOD, 0.99 * bound), "whole samples below Theorem 3's bound and 0.1 s"
+    return min(LONGEST_PERIOD, 0.5 / graph.fastest), "whole samples within 0.5/λN and 0.1 s"
+
+
+def default_rate(scenario: Scenario) -> tuple[float, str]:
+    """The rate of an agent that states none, and the reason for it."""
+    if period := scenario.protocol.period:
+        rate = math.ceil(USUAL_RATE * period - 1e-9) / period
+        return rounded(rate, 12), "the first from 200 Hz up that divides the period"
+    multiple = math.ceil(1 / (USUAL_RATE * _wished_period(scenario)[0]) - 1e-6)
+    return float(min(HIGHEST_RATE, USUAL_RATE * multiple)), "200 Hz, or what the period needs"
+
+
+def _period(scenario: Scenario, notes: Notes) -> float:
+    rates = {Fraction(spec.rate).limit_denominator(1000) for spec in scenario.agents.values()}
+    common = Fraction(
+        math.lcm(*(rate.denominator for rate in rates)),
+        math.gcd(*(rate.numerator for rate in rates)),
+    )
+    wish, reason = _wished_period(scenario)
+    period = float(common * max(1, math.floor(wish / common + 1e-6)))
+    period = notes.fill(scenario.protocol.period, "protocol.period", period, reason)
+    for rate in {spec.rate for spec in scenario.agents.values()}:
+        if abs(period * rate / max(1, round(period * rate)) - 1) > 1e-6:
+            mend = float(common * max(1, round(period / common)))
+            problem = (
+                f"{period:g} s is not a whole number of samples at {rate:g} Hz. Try {mend:.9g}."
+            )
+            raise BadKeyError("protocol.period", problem)
+    if period >= (limit := theorems.stable_period(scenario.spectrum)) * (1 - 1e-9):
+        raise BadKeyError(
+            "protocol.period",
+            f"{period:g} s is unstable on this graph, where 2/λN = {limit:.4g} s. Use about "
+            f"{limit / 4:.2g} s, with rates that divide it, or lower protocol.gain.",
+        )
+    return period
+
+
+def _first_gain(spec: AgentSpec) -> float:
+    return (*spec.surface_gains, 1.0)[0]
+
+
+def _floor(specs: Iterable[AgentSpec], geometric: bool, output_scale: float) -> float:
+    floors = [1e-8]  # full information has no estimation error, only the integrator's
+    for spec in specs:
+        if spec.feedback == "observer":
+            gains, epsilon = spec.observer.gains, spec.observer.epsilon
+            floors.append(math.sqrt(epsilon) if geometric else 0.4 * epsilon * output_scale)
+            if noise := sensor_noise(spec):
+                gain = tuning.noise_gains(spec.surface_gains, gains, epsilon, 1 / spec.rate)[0]
+                floors.append(rounded(2 * noise * gain * output_scale / _first_gain(spec)))
+    return rounded(max(floors), 12)
+
+
+def complete_protocol(scenario: Scenario, notes: Notes) -> Protocol:
+    given, graph, fill = scenario.protocol, scenario.spectrum, notes.fill
+    specs, geometric = scenario.agents.values(), _is_geometric(given.scale)
+    period = _period(scenario, notes)
+    kappa = max(map(_first_gain, specs))
+    kappa = fill(given.output_scale, "protocol.output_scale", kappa, "the largest k_1")
+    bound = given.state_bound or rounded(
+        max(10 * kappa, 1.01 * abs(initial_values(scenario, kappa)).max(initial=0))
+    )
+    reason = "covers outputs of ±10, and the simulated starts"
+    bound = fill(given.state_bound, "protocol.state_bound", bound, reason)
+    max_symbol, why_symbol = USUAL_MAX_SYMBOL, "the paper's"
+    if geometric:
+        rule, why_rule = "geometric", "a decay is given"
+        decay = 1 - max(1e-15, rounded(1 - theorems.scale_decay(graph, period), 4))
+        decay = fill(given.scale.decay, "protocol.scale.decay", decay, "Theorem 3, with ε0 = 0.5")
+        if given.period and math.isfinite(need := theorems.symbol_bound(graph, period, decay)):
+            max_symbol = min(wire.MAX_SYMBOL, theorems.least_max_symbol(need))
+            why_symbol = "the least that Theorem 1 allows, up to 63"
+        levels = given.max_symbol or max_symbol
+        idle = max(spec.observer.warm_up * (spec.feedback == "observer") for spec in specs)
+        initial = 1.05 * theorems.initial_scale_bound(graph, period, decay, levels, bound)
+        initial /= max(1e-3, decay ** (idle / period))
+        why_initial = "5% above Theorem 1's bound when the warm-up ends"
+        why_floor = "√ε (Lemma 3), or twice the noise in s; 1e-8 under full information"
+    else:
+        rule, why_rule = "adaptive", "it needs no bound on the start"
+        decay = fill(given.scale.decay, "protocol.scale.decay", ADAPTIVE_DECAY, "tuned by trial")
+        initial = 2 * kappa / (given.max_symbol or max_symbol)
+        why_initial = "one symbol spans an output of 2"
+        why_floor = "0.4·κ·ε, or twice the noise in s; 1e-8 under full information"
+    max_symbol = fill(given.max_symbol, "protocol.max_symbol", max_symbol, why_symbol)
+    scale = Scale(
+        rule=fill(given.scale.rule, "protocol.scale.rule", rule, why_rule),  # type: ignore[arg-type]
+        initial=fill(given.scale.initial, "protocol.scale.initial", rounded(initial), why_initial),
+        decay=decay,
+        floor=fill(
+            given.scale.floor, "protocol.scale.floor", _floor(specs, geometric, kappa), why_floor
+        ),
+    )
+    interval, reason = _repair_interval(scenario, max_symbol, period)
+    interval = fill(given.repair_interval, "protocol.repair_interval", interval, reason)
+    protocol = Protocol(period, max_symbol, given.gain, kappa, bound, interval, scale)
+    levels = make_wire(replace(scenario, protocol=protocol)).levels
+    if scenario.timing == "real_time" and levels > wire.MAX_LEVELS:
+        problem = f"the scale takes {levels:,} steps to reach its floor. Use rule: adaptive."
+        raise BadKeyError("protocol.scale.decay", problem)
+    return protocol
+
+
+def _repair_interval(scenario: Scenario, max_symbol: int, period: float) -> tuple[float, str]:
+    if scenario.bridge is None:
+        return 0.1, "quick, as DDS has room"
+    streams, baud = max(map(len, bridge.streams(scenario))), scenario.bridge.baud
+    if baud < (least := packets.least_baud(streams, max_symbol, period)):
+        raise BadKeyError(
+            "bridge.baud",
+            f"{baud} cannot carry {streams} streams with K = {max_symbol} every {period:g} s. "
+            f"Use at least {least}, a longer period or a smaller max_symbol.",
+        )
+    spare = baud - packets.load(streams, max_symbol, period, packets.BATCH)
+    interval = rounded(max(0.1, packets.repair_load(streams) / spare), 2)
+    return interval, "repairs of all streams fit the line's spare room"
+
+
+def expected_settling(scenario: Scenario) -> float:
+    """A rough time to the tolerance: the slowest mode or the scale, then the slowest surface."""
+    protocol, specs = scenario.protocol, scenario.agents.values()
+    scale, period = protocol.scale, protocol.period
+    folds = math.log(max(1.0, 2 * scenario.start_range / scenario.tolerance))
+    rho = min(1 - 1e-15, max(1e-3, theorems.contraction(scenario.spectrum, period)))
+    agreeing = folds * period / -math.log(rho)
+    if scale.rule == "geometric":
+        fine = max(scale.floor, scenario.tolerance * protocol.output_scale)
+        agreeing = max(agreeing, period * math.log(fine / scale.initial) / math.log(scale.decay))
+    surface = min(tuning.decay_rate(spec.surface_gains[::-1]) for spec in specs)
+    lag = (max(spec.order for spec in specs) + 1) / surface
+    return max(spec.observer.warm_up for spec in specs) + max(agreeing, folds / surface) + lag
+
+
+def complete_duration(scenario: Scenario, notes: Notes) -> float:
+    if any(spec.hardware for spec in scenario.agents.values()):
+        duration, reason = math.inf, "hardware runs until it is stopped"
+    else:
+        faults, events = scenario.faults, [0.0]
+        if faults:
+            events += [outage.start + outage.duration for outage in faults.outages]
+            events += [restart.time + restart.downtime for restart in faults.restarts]
+        events += [
+            k.time for spec in scenario.agents.values() if spec.plant for k in spec.plant.kicks
+        ]
+        duration = min(LONGEST_DURATION, 5 * math.ceil(3 * expected_settling(scenario) / 5))
+        duration = float(duration + math.ceil(4 / 3 * max(events)))
+        reason = "three times the expected settling time, up to 200 s, after the last event"
+    duration = notes.fill(scenario.duration, "duration", duration, reason)
+    longest = MAX_RECORDED / len(scenario.agents) * scenario.protocol.period
+    if longest < duration < math.inf:
+        problem = f"more than {MAX_RECORDED:,} outputs would be recorded. Use at most {longest:g}."
+        raise BadKeyError("duration", problem)
+    return duration

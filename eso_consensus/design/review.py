@@ -1,0 +1,114 @@
+"""Holds a scenario against the theorems' conditions and the sensors' noise."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+from ..core.link.wire import MAX_SYMBOL
+from ..scenario.errors import listing
+from ..scenario.schema import AgentSpec, Scenario
+from . import theorems, tuning
+from .agent import sensor_epsilon, sensor_noise
+from .protocol import expected_settling
+
+
+@dataclass(frozen=True)
+class Condition:
+    name: str
+    value: float
+    bound: float
+    margin: float  # positive where it holds
+    holds: bool
+    mend: str
+
+
+def theorem_values(scenario: Scenario) -> dict[str, float]:
+    """The paper's quantities for this graph, period and K."""
+    graph, protocol = scenario.spectrum, scenario.protocol
+    period, max_symbol = protocol.period, protocol.max_symbol
+    values = {
+        "rho_h": theorems.contraction(graph, period),
+        "T_m": theorems.period_bound(graph, max_symbol),
+        "gamma": theorems.scale_decay(graph, period),
+    }
+    if protocol.scale.rule == "geometric":
+        decay = protocol.scale.decay
+        values["K1"] = theorems.symbol_bound(graph, period, decay)
+        values["beta0_bound"] = theorems.initial_scale_bound(
+            graph, period, decay, max_symbol, protocol.state_bound
+        )
+    return values
+
+
+def conditions(scenario: Scenario) -> list[Condition]:
+    """Those of Theorems 1 and 2. For the adaptive scale, only the period's applies."""
+    graph, protocol, values = scenario.spectrum, scenario.protocol, theorem_values(scenario)
+    period, scale, limit = protocol.period, protocol.scale, theorems.stable_period(graph)
+    found = [Condition("T < 2/λN", period, limit, limit - period, period < limit, "")]
+
+    def above(name: str, value: float, bound: float, mend: str) -> None:
+        holds = value > bound
+        found.append(Condition(name, value, bound, value - bound, holds, "" if holds else mend))
+
+    if scale.rule == "geometric":
+        digits = 4 - math.floor(math.log10(max(1e-12, 1 - values["gamma"])))
+        decay = f"Set protocol.scale.decay to {values['gamma']:.{digits}f}."
+        above("γ > ρ_h", scale.decay, values["rho_h"], decay)
+        longest = 0.99 * theorems.longest_period(graph, protocol.max_symbol)
+        mend = f"Use a period of at most {longest:.3g} s, and leave the decay out."
+        if values["K1"] < MAX_SYMBOL:
+            mend = f"Set protocol.max_symbol to {theorems.least_max_symbol(values['K1'])}."
+        above("K > K1 − 1/2", protocol.max_symbol, values["K1"] - 0.5, mend)
+        mend = f"Set protocol.scale.initial to {1.05 * values['beta0_bound']:.3g}."
+        above("β0 > its bound", scale.initial, values["beta0_bound"], mend)
+    return found
+
+
+def command_noise(spec: AgentSpec) -> float:
+    """The RMS noise that the sensor puts on the command."""
+    observer = spec.observer
+    gain = tuning.noise_gains(spec.surface_gains, observer.gains, observer.epsilon, 1 / spec.rate)
+    return sensor_noise(spec) * gain[1] / abs(spec.input_gain)
+
+
+def _agent_warnings(spec: AgentSpec) -> list[str]:
+    found, observer = [], spec.observer
+    if spec.feedback != "observer":
+        return []
+    if observer.epsilon < (least := sensor_epsilon(spec, observer.gains)):
+        found.append(
+            f"ε = {observer.epsilon:g} is too small for the sensor and the rate; the command's "
+            f"noise would be {command_noise(spec):.2g} RMS. Set observer.epsilon to {least:g}."
+        )
+    if not observer.warm_up and all(map(math.isinf, (*observer.bounds, spec.command_limit))):
+        found.append("a cold start with no bounds will peak. Leave observer.warm_up out.")
+    if spec.hardware and not sensor_noise(spec):
+        found.append("the sensor is taken as exact. Give hardware.resolution or hardware.noise.")
+    return found
+
+
+def design_warnings(scenario: Scenario) -> list[str]:
+    found = [
+        f"{c.name} fails ({c.value:.6g} against {c.bound:.6g}), so there is no proof. {c.mend}"
+        for c in conditions(scenario)
+        if not c.holds
+    ]
+    shared = defaultdict(list)
+    for name, spec in scenario.agents.items():
+        for warning in _agent_warnings(spec):
+            shared[warning].append(name)
+        if spec.hardware and scenario.reference:
+            low, high = spec.hardware.position_limits
+            if not low < scenario.reference.value + spec.offset < high:
+                shared["the reference lies beyond position_limits. Move one of them."].append(name)
+    for entry in scenario.derived:
+        for name in entry.agents if entry.key == "input_gain" else ():
+            if scenario.agents[name].hardware:
+                shared["input_gain is taken as 1. State the motor's, roughly."].append(name)
+    found += [f"{listing(names)}: {warning}" for warning, names in shared.items()]
+    if (settling := expected_settling(scenario)) > 0.75 * scenario.duration:
+        found.append(
+            f"the run may end before the group settles, at about {settling:.3g} s. "
+            "Raise duration or protocol.gain."
+        )
+    return found

@@ -1,0 +1,30 @@
+"""From a file to a complete scenario."""
+
+import os
+from collections.abc import Iterable
+
+import numpy as np
+
+from .design.complete import complete
+from .scenario.errors import BadKeyError
+from .scenario.read import find_scenario, locate, read_scenario
+from .scenario.schema import Scenario
+
+
+def load_scenario(source: str | os.PathLike[str], overrides: Iterable[str] = ()) -> Scenario:
+    """Read a scenario from a path or a shipped name, check it, and derive what it omits.
+
+    Each override is a `dotted.key=value`. Bad input raises `ScenarioError`.
+    """
+    return load(source, overrides, try_plants=True)
+
+
+def load(source: str | os.PathLike[str], overrides: Iterable[str], try_plants: bool) -> Scenario:
+    """Without `try_plants`, a scenario that omits nothing loads with no plant imported."""
+    path = find_scenario(source)
+    scenario, tree = read_scenario(path, overrides)
+    try:
+        with np.errstate(all="ignore"):
+            return complete(scenario, path.resolve().parent, try_plants)
+    except BadKeyError as error:
+        raise locate(tree, error.key).error(str(error)) from None

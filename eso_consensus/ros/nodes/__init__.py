@@ -1,0 +1,1 @@
+"""Thin nodes. Each turns messages into calls of the core."""

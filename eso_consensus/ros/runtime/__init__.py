@@ -1,0 +1,1 @@
+"""The context, spinning, transport and quality of service."""

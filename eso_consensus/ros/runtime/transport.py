@@ -1,0 +1,96 @@
+"""Keeps a real-time process off Fast DDS's shared memory.
+
+That transport blocks the sender: for a third of a second when it first writes to a newcomer,
+and for up to 2 s when a receiver is frozen or killed while it holds a lock. The sender may be
+the motor's driver. Over UDP nobody waits, and peers that have shared memory fall back to it.
+"""
+
+import os
+import socket
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ...scenario.errors import ScenarioError
+
+RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
+LOCALHOST_PROCESSES = 32  # localhost-only discovery probes this many
+PROFILE_KEYS = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
+PROFILE_FILES = "DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml"
+LOOPBACK_ONLY = "<interfaceWhiteList><address>127.0.0.1</address></interfaceWhiteList>"
+PEER = "<locator><udpv4><address>{}</address></udpv4></locator>"
+# ROS 2's localhost-only discovery, less the shared memory that it forces on. Naming a unicast
+# locator and initial peers is what turns multicast off.
+PROFILE = """<?xml version="1.0" encoding="UTF-8"?>
+<profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
+  <transport_descriptors><transport_descriptor>
+    <transport_id>udp</transport_id>
+    <type>UDPv4</type>
+    <maxInitialPeersRange>{processes}</maxInitialPeersRange>
+    {interfaces}
+  </transport_descriptor></transport_descriptors>
+  <participant profile_name="eso_consensus" is_default_profile="true"><rtps>
+    <useBuiltinTransports>false</useBuiltinTransports>
+    <userTransports><transport_id>udp</transport_id></userTransports>
+    <builtin>
+      <metatrafficUnicastLocatorList><locator/></metatrafficUnicastLocatorList>
+      <initialPeersList>{peers}</initialPeersList>
+    </builtin>
+  </rtps></participant>
+</profiles>
+"""
+
+
+def _address(peer: str) -> str:
+    try:
+        return socket.gethostbyname(peer)
+    except (OSError, UnicodeError):
+        raise ScenarioError(
+            f"ROS_STATIC_PEERS names {peer!r}, which has no IPv4 address. "
+            "Give names or addresses, with semicolons between them."
+        ) from None
+
+
+def _profile(loopback_only: bool) -> str:
+    named = [] if loopback_only else os.environ.get("ROS_STATIC_PEERS", "").split(";")
+    peers = dict.fromkeys(["127.0.0.1", *map(_address, filter(None, named))])
+    return PROFILE.format(
+        processes=LOCALHOST_PROCESSES,
+        interfaces=LOOPBACK_ONLY * loopback_only,
+        peers="".join(map(PEER.format, peers)),
+    )
+
+
+def _profile_keys() -> tuple[str, ...]:
+    """Fast DDS 3 warns of the older key. In doubt set both: an unread profile means multicast."""
+    with suppress(OSError):
+        if b"/libfastdds" in Path("/proc/self/maps").read_bytes():
+            return PROFILE_KEYS[1:]
+    return PROFILE_KEYS
+
+
+@contextmanager
+def udp_only() -> Iterator[None]:
+    """Set this process's environment, before rclpy reads it. The user's own choices stand."""
+    env = os.environ
+    chosen = env.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
+    loopback_only = env.get("ROS_LOCALHOST_ONLY") == "1"
+    if chosen != "UDPv4" or not (loopback_only or env.get(RANGE) == "LOCALHOST"):
+        yield
+    elif any(map(env.get, PROFILE_KEYS)) or any(map(os.path.exists, PROFILE_FILES)):
+        print(
+            "warning: localhost-only discovery adds shared memory to your Fast DDS profile, and "
+            f"that can block a driver for 2 s. Confine it in the profile, and unset {RANGE} "
+            "and ROS_LOCALHOST_ONLY.",
+            file=sys.stderr,
+        )
+        yield
+    else:
+        with tempfile.NamedTemporaryFile("w", prefix="eso_consensus_", suffix=".xml") as file:
+            file.write(_profile(loopback_only))
+            file.flush()
+            env.update(dict.fromkeys(_profile_keys(), file.name), **{RANGE: "SYSTEM_DEFAULT"})
+            env.pop("ROS_LOCALHOST_ONLY", None)
+            yield

@@ -1,0 +1,96 @@
+"""From a file to the scenario as it is written."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from . import parse
+from .errors import ScenarioError, suggest
+from .graphs import read_graph
+from .schema import VERSION, AgentSpec, PlantSpec, Scenario
+from .text import read_text
+from .tree import Item, join, merge, override, read_tree
+
+
+def shipped_scenarios() -> dict[str, Path]:
+    """The scenarios in config/, in a checkout or under the prefix that holds the package."""
+    package = Path(__file__).resolve().parents[1]
+    folders = [package.parent / "config"] * (package.parent / "package.xml").exists()
+    folders += [parent / "share" / package.name / "config" for parent in package.parents]
+    folder = next((folder for folder in folders if folder.is_dir()), None)
+    paths = sorted(folder.rglob("*.yaml")) if folder else []
+    return {path.relative_to(str(folder)).with_suffix("").as_posix(): path for path in paths}
+
+
+def find_scenario(source: str | os.PathLike[str]) -> Path:
+    """A path as it is, or else the shipped scenario of that name."""
+    if os.path.exists(source) and not os.path.isdir(source):
+        return Path(source)
+    shipped, name = shipped_scenarios(), str(source).removesuffix(".yaml")
+    if name not in shipped:
+        mend = suggest(name, shipped)
+        raise ScenarioError(f"{source}: no such file or shipped scenario. {mend}")
+    return shipped[name]
+
+
+def read_scenario(path: Path, overrides: Iterable[str]) -> tuple[Scenario, Item]:
+    """Return the scenario with its omissions, and the tree in which to `locate` its keys."""
+    root = read_tree(read_text(path), str(path))
+    for assignment in overrides:
+        root = override(root, assignment)
+    scenario, agents = _read(root, path)
+    return scenario, replace(root, value={**root.mapping(), "agents": agents})
+
+
+def locate(item: Item, key: str) -> Item:
+    """The item at `key` or, if the file omits it, the nearest section above it."""
+    for name in filter(None, key.split(".")):
+        item = item.get(name) or replace(item, value=None, key=join(item.key, name))
+    return item
+
+
+def _read(root: Item, path: Path) -> tuple[Scenario, Item]:
+    """Return the scenario as written, and its `agents` with the defaults merged in."""
+    if (version := root.get("version")) and (parse.as_number(version.text()) or 0) > VERSION:
+        raise version.error(f"this release reads up to version {VERSION}. Upgrade eso_consensus.")
+    parser = parse.Parser()
+    scenario = parser.section(Scenario, root.without("graph", "defaults", "agents"))
+    section = root.get("graph")
+    if section is None:
+        raise root.error("graph is missing. Add one, as in graph: {shape: ring, size: 5}.")
+    roster = locate(root, "agents")
+    listed = roster.mapping()
+    for name, item in listed.items():
+        parse.name(replace(item, value=name))
+    places, graph = read_graph(section, path.parent, list(listed))
+    for name, item in listed.items():
+        if name not in places:
+            raise item.error(f"unknown agent: it is not in the graph. {suggest(name, places)}")
+    # A list of most of the agents is meant to be whole, so a name beyond it is a slip.
+    if 2 * len(listed) > len(places) and not section.get("shape"):
+        for name in places.keys() - listed.keys():
+            mend = f"{suggest(name, listed)} If it is right, add `{name}: {{}}` under agents."
+            raise places[name].error(f"unknown agent {name}. {mend}")
+    defaults = locate(root, "defaults")
+    items = {
+        name: _with_defaults(defaults, listed[name]) if name in listed else defaults
+        for name in (listed if len(listed) == len(places) else places)
+    }
+    specs = {name: parser.section(AgentSpec, item) for name, item in items.items()}
+    scenario = replace(scenario, graph=graph, agents=specs, name=scenario.name or path.stem)
+    return scenario, replace(roster, value=items)
+
+
+def _with_defaults(defaults: Item, own: Item) -> Item:
+    """An agent's own choice of plant, hardware or model drops the defaults of the other."""
+    own = own.without()
+    for chosen, other in ("plant", "hardware"), ("hardware", "plant"):
+        if own.get(chosen):
+            defaults = defaults.without(other)
+    plant, model = defaults.get("plant"), locate(own, "plant.model").value
+    if plant and model and locate(plant, "model").value not in (None, model):
+        general = parse.keys(PlantSpec).keys() - {"initial_state", "kicks"}
+        plant = plant.without(*(plant.mapping().keys() - general))
+        defaults = replace(defaults, value={**defaults.mapping(), "plant": plant})
+    return merge(defaults.without(), own)
