@@ -14,6 +14,7 @@ WHEELS = {
     "sensor-msgs": ("5.3.6", "5.5.1"),
     "std-msgs": ("5.3.6", "5.5.1"),
     "std-srvs": ("5.3.6", "5.5.1"),
+    "trajectory-msgs": ("5.3.6", "5.5.1"),
     "visualization-msgs": ("5.3.6", "5.5.1"),
 }
 
@@ -32,11 +33,20 @@ setup(
         (f"share/{NAME}/config", glob("config/*.yaml")),
         (f"share/{NAME}/config/paper", glob("config/paper/*.yaml")),
     ],
-    install_requires=["matplotlib", "networkx", "numpy", "pyserial", "PyYAML", "scipy"],
+    install_requires=[
+        "matplotlib",
+        "networkx",
+        "numpy",
+        "pyserial",
+        "PyYAML",
+        "scipy",
+        "urdfdom-py",
+    ],
     extras_require={
         "ros": [f"ros-jazzy-{name}=={pins[0]}" for name, pins in WHEELS.items()],
         "ros-kilted": [f"ros-kilted-{name}=={pins[1]}" for name, pins in WHEELS.items()],
-        "test": ["pytest", "hypothesis", "psutil", "pyadrc==0.6.1", "mujoco"],
+        "arms": ["mujoco"],
+        "test": ["pytest", "pytest-xdist", "hypothesis", "psutil", "pyadrc==0.6.1", "mujoco"],
         "lint": ["ruff==0.17.8", "mypy==2.5.0", "types-PyYAML"],
     },
     entry_points={

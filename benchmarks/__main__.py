@@ -1,4 +1,4 @@
-"""Run the named benchmarks, or all that need neither root nor ten minutes of waiting."""
+"""Run the named benchmarks, or all that need no root, no other files and no long wait."""
 
 import argparse
 import importlib
@@ -11,7 +11,7 @@ from pathlib import Path
 from .tools import MISSED
 
 USUAL = ["convergence", "simulator", "scaling", "agent", "lockstep", "safety"]
-ON_REQUEST = ["memory", "hosts", "traffic"]
+ON_REQUEST = ["arms", "endurance", "memory", "hosts", "traffic"]
 
 parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
 parser.add_argument("names", nargs="*", help=", ".join(USUAL + ON_REQUEST))

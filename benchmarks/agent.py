@@ -33,14 +33,18 @@ def _trial(bench: Bench, ours: bool, seconds: float) -> dict[str, float]:
         }
 
 
-def measure(folder: Path) -> None:
-    with open_bench(folder, 200) as bench:
-        rounds = [[_trial(bench, ours, 10) for ours in (True, False)] for _ in range(3)]
-
-    agent, bare = (
+def _medians(bench: Bench) -> list[dict[str, float]]:
+    """The agent's and the bare node's figures, over three rounds of 10 s in turn."""
+    rounds = [[_trial(bench, ours, 10) for ours in (True, False)] for _ in range(3)]
+    return [
         {key: float(np.median([trial[key] for trial in trials])) for key in trials[0]}
         for trials in zip(*rounds, strict=True)
-    )
+    ]
+
+
+def measure(folder: Path) -> None:
+    with open_bench(folder, 200) as bench:
+        agent, bare = _medians(bench)
     compare("200 Hz, CPU per sample (µs), agent / bare", agent["cpu"], bare["cpu"], most=1.25)
     compare("200 Hz, median latency (µs)", agent["median"], bare["median"], most=1.25)
     compare("200 Hz, 99th percentile (µs)", agent["p99"], bare["p99"])
@@ -49,3 +53,7 @@ def measure(folder: Path) -> None:
         agent, bare = (_trial(bench, ours, 60) for ours in (True, False))
     compare("1 kHz for 60 s, samples answered", agent["answers"], bare["answers"], least=0.99)
     compare("resident memory (MB)", agent["memory"], bare["memory"], most=1.3)
+    with open_bench(folder, 1000, joints=7) as bench:
+        agent, bare = _medians(bench)
+    show("7 joints at 1 kHz, share of samples answered", agent["answers"] / 10_000, least=0.99)
+    compare("7 joints at 1 kHz, CPU per sample (µs)", agent["cpu"], bare["cpu"], most=1.25)

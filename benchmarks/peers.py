@@ -15,7 +15,7 @@ def bare(node: Node) -> None:
     commands = node.create_publisher(Float64MultiArray, "/hub/command", 1)
 
     def answer(message: JointState) -> None:
-        commands.publish(Float64MultiArray(data=[-message.position[0]]))
+        commands.publish(Float64MultiArray(data=[1 - angle for angle in message.position]))
 
     node.create_subscription(JointState, "/hub/joint_states", answer, qos_profile_sensor_data)
 

@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 
 from eso_consensus import Scenario, load_scenario, simulate
 from eso_consensus.build import make_wire
-from eso_consensus.plants.rigs import plant_of
+from eso_consensus.plants.rigs import plants_of
 from eso_consensus.sim.loop import run_seeds
 from eso_consensus.sim.networks import PerfectNetwork
 
@@ -20,7 +20,7 @@ from .tools import CLI, compare, show
 
 def continuous(scenario: Scenario) -> np.ndarray:
     """The paper's equations with continuous observers, as arrays, by LSODA period by period."""
-    plants = [plant_of((scenario, name)) for name in scenario.agents]
+    plants = [plants_of((scenario, name))[0] for name in scenario.agents]
     p, q = (np.array([plant.parameters[key] for plant in plants]) for key in "pq")
     observer, period = scenario.agents["p1"].observer, scenario.protocol.period
     gains = (observer.gains / observer.epsilon ** np.arange(1, 5))[:, None]

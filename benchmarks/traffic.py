@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from eso_consensus import load_scenario, simulate
-from eso_consensus.build import neighbours
+from eso_consensus.build import make_places, make_setup, neighbours
+from eso_consensus.plants.rigs import Rig
 from eso_consensus.scenario.dump import dump_scenario
-from eso_consensus.sim.groups import ObserverGroup
+from eso_consensus.sim.groups import PilotGroup
 
 from .network import HOSTS, counters, five_hosts, on, set_rules
 from .tools import NODE, PEER, compare, started
@@ -37,12 +38,14 @@ def _talkers(kind: str, period: float) -> Commands:
 
 def _spread_with_floats(period: float) -> float:
     scenario = load_scenario("five_pendulums", [f"protocol.period={period}"])
-    members = [(scenario, host) for host in HOSTS]
-    group, spreads = ObserverGroup(members, scenario.protocol.output_scale, None), []
+    setups = [make_setup(scenario, place) for place in make_places(scenario).values()]
+    group, spreads = PilotGroup(Rig([(scenario, host) for host in HOSTS]), setups, None), []
     adjacency = np.array([[GRAPH[a].get(b, 0) for b in HOSTS] for a in HOSTS])
     for _ in range(round(30 / period)):
         values = np.prod(group.speak(), axis=0)  # 0 until engaged
-        group.command(adjacency @ values - adjacency.sum(axis=1) * values, False)
+        group.command(
+            adjacency @ values - adjacency.sum(axis=1) * values, np.zeros(len(HOSTS), bool)
+        )
         group.run_period()
         spreads.append(np.ptp(group.rig.state[0]))
     return max(spreads[len(spreads) * 3 // 4 :])

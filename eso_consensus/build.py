@@ -4,14 +4,19 @@ import math
 
 import numpy as np
 
-from .core.agent import Agent, Setup
-from .core.control.law import Tuning
+from .core.agent import Agent
 from .core.link.codec import Codec
 from .core.link.healing import HealingLinks
 from .core.link.lockstep import LockstepLinks
+from .core.link.place import Place
 from .core.link.wire import Wire
+from .core.setup import Axis, Machine, Setup, Tuning
+from .scenario.channels import joint_names, reference_values, split
 from .scenario.errors import ScenarioError, suggest
-from .scenario.schema import AgentSpec, Scenario
+from .scenario.schema import AgentSpec, Hardware, Scenario
+
+LEAST_STILLNESS = 0.005  # even a perfect sensor sees a machine tremble
+STANDOFF = 3  # jump limits by which an agent stays short of its position limits
 
 
 def pins(scenario: Scenario) -> dict[str, float]:
@@ -45,12 +50,53 @@ def samples_per_period(scenario: Scenario, name: str) -> int:
 
 def make_wire(scenario: Scenario) -> Wire:
     protocol, scale = scenario.protocol, scenario.protocol.scale
-    adaptive = scale.rule == "adaptive"
+    adaptive, lockstep = scale.rule == "adaptive", scenario.timing == "lockstep"
     codec = Codec(protocol.max_symbol, scale.initial, scale.decay, scale.floor, adaptive)
-    return Wire(codec, protocol.period, protocol.output_scale, scenario.timing == "lockstep")
+    return Wire(codec, protocol.period, protocol.output_scale, lockstep, scenario.width)
 
 
-def make_tuning(spec: AgentSpec) -> Tuning:
+def _turn(spec: AgentSpec, scenario: Scenario) -> float:
+    """The period of the value sent, if the joint is free to go either way round."""
+    hardware = spec.hardware
+    if not (hardware and hardware.wrap and scenario.version > 1):
+        return 0.0
+    free = all(map(math.isinf, hardware.position_limits))
+    return scenario.protocol.output_scale * hardware.wrap / abs(spec.ratio) if free else 0.0
+
+
+def make_places(scenario: Scenario) -> dict[str, Place]:
+    heard, pinned = neighbours(scenario), pins(scenario)
+    targets = tuple(scenario.protocol.output_scale * value for value in reference_values(scenario))
+    turns = {n: tuple(_turn(spec, scenario) for spec in split(scenario, n)) for n in heard}
+    # Those who cannot choose their turn are the roots. All others are ranked outwards from them.
+    ranked = [name for name in heard if pinned[name] or not any(turns[name])] or [next(iter(heard))]
+    ranks = {name: rank for rank, name in enumerate(ranked)}
+    for name in ranked:
+        for other in heard[name]:
+            if other not in ranks:
+                ranks[other] = len(ranked)
+                ranked.append(other)
+    places = {}
+    for name, weights in heard.items():
+        guides: tuple[str, ...] = ()
+        if any(turns[name]):
+            weights = {other: weights[other] for other in sorted(weights, key=ranks.__getitem__)}
+            guides = tuple(other for other in weights if ranks[other] < ranks[name])
+        places[name] = Place(name, weights, pinned[name], targets, turns[name], guides)
+    return places
+
+
+def workspace(hardware: Hardware | None) -> tuple[float, float]:
+    """The positions to which an agent will take its machine."""
+    if hardware is None:
+        return -math.inf, math.inf
+    low, high = hardware.position_limits
+    margin = min(STANDOFF * hardware.jump_limit, (high - low) / 10)
+    return (low + margin, high - margin) if math.isfinite(margin) else (low, high)
+
+
+def make_tuning(spec: AgentSpec, degree: float = 1.0) -> Tuning:
+    """From one channel's values."""
     return Tuning(
         surface_gains=spec.surface_gains,
         observer_gains=spec.observer.gains,
@@ -61,7 +107,51 @@ def make_tuning(spec: AgentSpec) -> Tuning:
         command_limit=spec.command_limit,
         safe_command=spec.hardware.safe_command if spec.hardware else 0.0,
         offset=spec.offset,
+        ratio=spec.ratio,
+        anchor_gain=spec.anchor_gain,
+        speed_limit=spec.speed_limit,
+        acceleration_limit=spec.acceleration_limit,
+        workspace=workspace(spec.hardware),
+        degree=degree,
     )
+
+
+def _axis(name: str, hardware: Hardware) -> Axis:
+    stillness = max(LEAST_STILLNESS, 3.5 * hardware.resolution + 8 * hardware.noise)
+    limits, wrap = hardware.position_limits, hardware.wrap or 0.0
+    return Axis(name, limits, wrap, hardware.jump_limit, stillness, hardware.friction)
+
+
+def make_setup(scenario: Scenario, place: Place, guarded: bool = False) -> Setup:
+    spec, channels, machine = scenario.agents[place.name], split(scenario, place.name), None
+    if hardware := spec.hardware:
+        sensors = [channel.hardware for channel in channels if channel.hardware]
+        machine = Machine(
+            interface=hardware.interface,
+            axes=tuple(map(_axis, joint_names(scenario, place.name), sensors)),
+            delay=hardware.delay,
+            stale_timeout=hardware.stale_timeout,
+            blocked_timeout=hardware.blocked_timeout,
+            guard_timeout=hardware.guard_timeout,
+        )
+    degree = sum(place.weights.values()) + place.pin
+    return Setup(
+        tunings=tuple(make_tuning(channel, degree) for channel in channels),
+        machine=machine,
+        step=1 / spec.rate,
+        period=scenario.protocol.period,
+        output_scale=scenario.protocol.output_scale,
+        armed=hardware is None or hardware.enabled_at_start,
+        channels=bool(scenario.channels),
+        guarded=guarded,
+    )
+
+
+def make_links(scenario: Scenario, place: Place) -> HealingLinks | LockstepLinks:
+    wire = make_wire(scenario)
+    if wire.lockstep:
+        return LockstepLinks(wire, place)
+    return HealingLinks(wire, place, scenario.protocol.repair_interval)
 
 
 def agent_spec(scenario: Scenario, name: str) -> AgentSpec:
@@ -75,22 +165,11 @@ def require_observer(scenario: Scenario, name: str) -> None:
         raise ScenarioError(f"{name}: full_state works only in simulate. Use feedback: observer.")
 
 
-def make_agent(scenario: Scenario, name: str) -> Agent:
-    """The agent called `name`, with links for the scenario's timing."""
+def make_agent(scenario: Scenario, name: str, guarded: bool = False) -> Agent:
+    """The agent called `name`, with links for the scenario's timing.
+
+    A `guarded` hardware agent drives only while `Agent.heartbeat` and `Agent.vouch` are called.
+    """
     require_observer(scenario, name)
-    spec, protocol, pin = scenario.agents[name], scenario.protocol, pins(scenario)[name]
-    setup = Setup(
-        tuning=make_tuning(spec),
-        step=1 / spec.rate,
-        period=protocol.period,
-        output_scale=protocol.output_scale,
-        pin=pin,
-        reference=scenario.reference.value if scenario.reference and pin else 0.0,
-        position_limits=spec.hardware.position_limits if spec.hardware else (-math.inf, math.inf),
-        blocked_timeout=spec.hardware.blocked_timeout if spec.hardware else math.inf,
-        armed=spec.hardware is None or spec.hardware.enabled_at_start,
-    )
-    wire, weights = make_wire(scenario), neighbours(scenario)[name]
-    if wire.lockstep:
-        return Agent(setup, LockstepLinks(wire, weights))
-    return Agent(setup, HealingLinks(wire, name, weights, protocol.repair_interval))
+    place = make_places(scenario)[name]
+    return Agent(make_setup(scenario, place, guarded), make_links(scenario, place))

@@ -1,5 +1,5 @@
 # Five joints behind examples/mujoco_driver.py. The tuning is derived from the encoder.
-version: 1
+version: 2
 tolerance: 0.03
 
 graph:

@@ -1,3 +1,4 @@
+import fcntl
 import gc
 import importlib.util
 import os
@@ -18,6 +19,31 @@ collect_ignore = ["ros"] * NO_WHEELS
 
 def pytest_report_header():
     return "test/ros is left out: no ROS 2, and no wheels for this processor" if NO_WHEELS else []
+
+
+def pytest_collection_modifyitems(items):
+    """Tests that compute go first, so that those in real time do not run beside them."""
+
+    def turn(item):
+        if item.path.parent.name != "ros":
+            return 1
+        if item.path.name == "test_lockstep.py":
+            return 0
+        return 3 if item.get_closest_marker("alone") else 2
+
+    items.sort(key=turn)
+
+
+@pytest.fixture(autouse=True)
+def cores(request, tmp_path_factory):
+    if "PYTEST_XDIST_WORKER" not in os.environ:
+        yield
+        return
+    with (tmp_path_factory.getbasetemp().parent / "cores").open("w") as lock:
+        fcntl.flock(
+            lock, fcntl.LOCK_EX if request.node.get_closest_marker("alone") else fcntl.LOCK_SH
+        )
+        yield
 
 
 @pytest.fixture

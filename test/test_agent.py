@@ -7,10 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eso_consensus import load_scenario, make_agent, simulate
-from eso_consensus.core.machine.samples import SampleClock, Unwrapper
+from eso_consensus.core.machine.samples import SampleClock
 from eso_consensus.plants.rigs import Rig
 
-LIMITS = "defaults.hardware.position_limits=[-2, 2]"
 HARDWARE = load_scenario(DATA / "hardware.yaml")
 
 
@@ -27,6 +26,7 @@ def engaged(*overrides):
 @pytest.mark.parametrize("timing", ["lockstep", "real_time"])
 def test_agents_stepped_by_hand_equal_simulate(timing):
     overrides = [f"timing={timing}", "duration=4", "reference={value: 1, pinned: [p2]}"]
+    overrides += ["agents.p1.speed_limit=1", "agents.p1.anchor_gain=4", "agents.p2.ratio=-2"]
     overrides += ["agents.p3.offset=0.3", "agents.p4.plant.noise=1e-5", "agents.p5.input_gain=2"]
     scenario = load_scenario("five_pendulums_adaptive", overrides)
     agents = {name: make_agent(scenario, name) for name in scenario.agents}
@@ -61,22 +61,10 @@ def test_hardware_starts_disarmed_and_engages_only_once_settled():
     assert states.index("engaged") == round(HARDWARE.agents["left"].observer.warm_up * 200)
 
 
-@pytest.mark.parametrize(
-    "sample",
-    [
-        (math.nan,),
-        (math.inf,),
-        (1e300,),
-        (2.01,),
-        (-2.01,),
-        (0.0, 0.0),
-        (0.0, -1.0),
-        (0.0, math.nan),
-    ],
-)
-def test_a_fault_gives_the_safe_command_until_armed_again(sample):
-    agent = engaged(LIMITS, "defaults.hardware.safe_command=-0.5")
-    agent.measure(*sample)
+@pytest.mark.parametrize("step", [0.0, -1.0, math.nan, 61.0])
+def test_an_unusable_step_gives_the_safe_command_until_armed_again(step):
+    agent = engaged("defaults.hardware.safe_command=-0.5")
+    agent.measure(0.0, step)
     for _ in range(200):
         assert (agent.command(), agent.state) == (-0.5, "fault")
         agent.measure(0.0)
@@ -92,14 +80,6 @@ def test_the_observer_is_fed_the_limited_command():
         command = agent.command()
     assert command == 4 and agent.estimates[-1] == pytest.approx(-22 * 4)  # blocked: F = −b·u
     assert "command_limit" in agent.warnings()[0]
-
-
-def test_a_reading_that_stays_frozen_at_full_command_is_a_fault():
-    agent, commands = engaged("reference.value=50"), []
-    for _ in range(1000):
-        agent.measure(0.0)
-        commands.append(agent.command())
-    assert 500 < commands.count(4) <= 601 and commands[-1] == 0 and agent.state == "fault"
 
 
 @pytest.mark.parametrize("gap", [5, 30, 600])
@@ -164,11 +144,11 @@ def stream(flaw):
     + ["small jump", "zero stamps", "slow zero stamps", "stuck stamps", "coarse stamps"],
 )
 def test_a_wrapping_joints_speed_is_found_despite(flaw):
-    agent, clock, unwrap = make_agent(HARDWARE, "left"), SampleClock(0.005), Unwrapper(2 * math.pi)
+    agent, clock = make_agent(HARDWARE, "left"), SampleClock(0.005)
     for time, stamp, arrival in stream(flaw):
         reading = math.remainder(3 * time, 2 * math.pi)
         if (step := clock.step(round(stamp * 1e9), arrival, reading)) is not None:
-            agent.measure(unwrap(reading), step)
+            agent.measure(reading, step)
             agent.command()
             if time > 5:
                 assert agent.estimates[0] == pytest.approx(3 * time, abs=0.005)
@@ -177,7 +157,9 @@ def test_a_wrapping_joints_speed_is_found_despite(flaw):
 
 @pytest.mark.parametrize("period", [2 * math.pi, 4 * math.pi])
 def test_unwrapping_survives_garbage(period):
-    unwrap = Unwrapper(period)
-    for angle in np.arange(0, -40, -0.7):
-        assert math.isnan(unwrap(math.nan)) and unwrap(1e30) == 1e30
-        assert unwrap(math.remainder(angle, period)) == pytest.approx(angle)
+    overrides = [f"defaults.hardware.wrap={period}"]
+    agent = make_agent(load_scenario(DATA / "hardware.yaml", overrides), "left")
+    for sample, angle in enumerate(np.arange(0, -20, -0.01)):
+        garbage = {100: math.nan, 110: 1e30, 120: angle + period / 2}
+        agent.measure(garbage.get(sample % 150, math.remainder(angle, period)))
+    assert agent.estimates[0] == pytest.approx(angle, abs=1e-3)

@@ -32,6 +32,7 @@ def rows(kind, prefix=""):
         what = ", ".join(f"`{word}`" for word in typing.get_args(inner)) or what
         what += f" ≥ {limits['low']:g}" * (limits["low"] > -schema.LARGEST)
         what += f" ≤ {limits['high']:.15g}" * (limits["high"] < schema.LARGEST)
+        what += ", each" * limits.get("each", False)
         if default is MISSING or limits["derived"]:
             default = "required" if default is MISSING else "derived"
         elif section or default in (None, (), math.inf, (-math.inf, math.inf)):
@@ -39,8 +40,14 @@ def rows(kind, prefix=""):
         else:
             default = f"`{str(default).lower() if inner is bool else default}`"
         yield f"| `{prefix}{name}` | {'list: ' * many}{what} | {default} | {limits['doc']} |\n"
-        if section:
+        if inner is schema.StandIn:
+            yield from (row for row in rows(inner, f"{prefix}{name}.") if row_is_its_own(row))
+        elif section:
             yield from rows(inner, f"{prefix}{name}{'[]' * many}.")
+
+
+def row_is_its_own(row):
+    return re.match(r"\| `hardware.stand_in.(\w+)", row)[1] in schema.StandIn.__annotations__
 
 
 def reference_page():

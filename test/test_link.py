@@ -9,11 +9,13 @@ from eso_consensus.core.link import wire as w
 from eso_consensus.core.link.codec import Codec, State
 from eso_consensus.core.link.healing import HealingLinks, Status
 from eso_consensus.core.link.lockstep import LockstepLinks
+from eso_consensus.core.link.place import Place
 
 WIRES = {
     "levels": w.Wire(Codec(10, 10, 0.93, 0.1), 0.05, 4, False),
     "one bit": w.Wire(Codec(1, 30, 0.9881, 0.1), 0.015, 4, False),
     "adaptive": w.Wire(Codec(1, 8, 0.8, 0.016, adaptive=True), 0.1, 4, False),
+    "channels": w.Wire(Codec(1, 8, 0.8, 0.016, adaptive=True), 0.1, 4, False, channels=3),
 }
 every_wire = pytest.mark.parametrize("wire", WIRES.values(), ids=WIRES)
 
@@ -27,13 +29,15 @@ class Pair:
         self.restart("b")
 
     def restart(self, name):
-        self.ends[name] = HealingLinks(self.wires[name], name, {"ba"[name == "b"]: 1.0}, 0.1)
+        zeros = (0.0,) * self.wires[name].channels
+        place = Place(name, {"ba"[name == "b"]: 1.0}, 0.0, zeros, zeros)
+        self.ends[name] = HealingLinks(self.wires[name], place, 0.1)
 
     def run(self, seconds, signal=lambda: 1.0, channel=lambda name, values: values):
         sent = []
         for _ in range(round(seconds / self.wires["a"].period)):
             for name, other in "ab", "ba":
-                values = self.ends[name].tick(signal())
+                values = self.ends[name].tick([signal() for _ in range(self.wires[name].channels)])
                 sent += values * (name == "a")
                 for value in channel(name, values):
                     self.ends[other].receive(name, value)
@@ -41,7 +45,7 @@ class Pair:
 
     def exact(self):
         pairs = [(self.ends[o].receivers[n], self.ends[n].sender) for n, o in ("ab", "ba")]
-        return all(r.status is Status.IN_STEP and r.state == s.state for r, s in pairs)
+        return all(r.status is Status.IN_STEP and r.states == s.states for r, s in pairs)
 
 
 @every_wire
@@ -100,7 +104,7 @@ def test_a_silent_neighbour_is_left_out_and_taken_back():
     pair.run(5)
     pair.run(4, lambda: 2.0, lambda name, values: values * (name == "a"))
     assert pair.ends["a"].statuses() == {"b": Status.SILENT}
-    assert pair.ends["a"].coupling(0, 0) == 0
+    assert pair.ends["a"].coupling() == [0]
     pair.run(1.5, lambda: 2.0)
     assert pair.exact()
 
@@ -135,22 +139,22 @@ def test_nonsense_is_reported_and_changes_nothing():
 def test_a_frame_carries_any_state(wire, value, depth, trend, phase):
     level = wire.lattice.first_level + round(depth * (wire.levels - 1))
     state, reader = State(float(value), level, trend), w.FrameReader()
-    values = wire.pack(state, phase)
-    payload, fingerprint = [reader.feed(value) for value in values][-1]
+    values = wire.pack([state] * wire.channels, phase)
+    frames = [(wire.unpack(frame[0]), frame[1]) for frame in map(reader.feed, values) if frame]
     assert all(63 < value < 128 for value in values)
-    assert (wire.unpack(payload), fingerprint) == ((state, phase), wire.fingerprint)
+    assert frames == [((c, state, phase), wire.fingerprint) for c in range(wire.channels)]
 
 
 def test_the_stream_is_the_one_in_the_specification():
     wire, state = WIRES["levels"], State(-1234.0, 64, 0)
     assert (wire.fingerprint, w.request_for("p1")) == (28534, 116)
-    assert wire.pack(state, 2) == [100, 65, 90, 87, 93, 74, 77, 77, 81]
-    assert w.check_value(state, 2) == -128 + (-1234 * 65536 + 64 * 4 + 1) % 53
+    assert wire.pack([state], 2) == [100, 65, 90, 87, 93, 74, 77, 77, 81]
+    assert w.check_value([state], 2) == -128 + (-1234 * 65536 + 64 * 4 + 1) % 53
 
 
-@pytest.mark.parametrize("values", [[11], [0, 0, 0], WIRES["levels"].pack(State(), 0)])
+@pytest.mark.parametrize("values", [[11], [0, 0, 0], WIRES["levels"].pack([State()], 0)])
 def test_lockstep_refuses_a_peer_that_breaks_its_rules(values):
-    links = LockstepLinks(w.Wire(WIRES["levels"].codec, 0.05, 4, True), {"b": 1.0})
+    links = LockstepLinks(w.Wire(WIRES["levels"].codec, 0.05, 4, True), Place("a", {"b": 1.0}))
     with pytest.raises(PeerError, match="^b "):
         for value in values:
             links.receive("b", value)

@@ -66,7 +66,7 @@ def test_the_line_reopens_a_port_that_went_away(tmp_path):
         deadline = time.monotonic() + 5
         while not (values := line.poll(10 * turn + 2)) and time.monotonic() < deadline:
             pass
-        assert values == [("b", -1)] and not line.problem
+        assert values == [("b", [-1])] and not line.problem
         port.unlink()
         os.close(master)
         os.close(slave)

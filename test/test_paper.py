@@ -84,10 +84,10 @@ def test_theorem_2s_three_statements_tighten_as_epsilon_falls():
         overrides = [f"defaults.observer.epsilon={epsilon}", f"defaults.rate={rate}"]
         errors = []
 
-        def probe(rig, controller, errors=errors):
+        def probe(rig, estimator, errors=errors):
             if rig.samples * rig.step > 3 and rig.samples % 50 == 0:
                 truth = rig.normal_form()
-                errors.append(np.abs(truth - controller.estimates).max())
+                errors.append(np.abs(truth - estimator.estimates).max())
 
         (result,) = run_together([load_scenario(PAPER, overrides)], probe=probe)
         gap = np.abs(result.outputs - table(DATA / "linear_counterpart.csv")).max()

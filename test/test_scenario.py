@@ -80,7 +80,7 @@ def test_anchors_and_merge_keys(write):
         ("order: 3", "order: 2", ["defaults.order", "Use 3"]),
         ("model: pendulum", "model: pendulm", ["pendulum?"]),
         ("model: pendulum", "model: nowhere:Thing", ["cannot load", "python_path"]),
-        ("version: 1", "version: 2", ["Upgrade"]),
+        ("version: 1", "version: 3", ["Upgrade"]),
         ("  rate: 200", "\trate: 200", ["not YAML"]),
         ("duration: 15", "duration: 1e9", ["duration", "at most"]),
     ],

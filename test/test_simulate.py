@@ -57,9 +57,9 @@ def test_a_rig_shows_delay_gain_limit_and_resolution():
     assert (rig.state[0, 0], rig.measure()[0]) == pytest.approx((0.9 * 2 * 3, 5.5))
 
 
-@pytest.mark.parametrize("model", MODELS.values())
+@pytest.mark.parametrize("model", ["pendulum", "chain", "joint", "zero_dynamics"])
 def test_normal_forms_are_the_outputs_derivatives(model):
-    plant = model()
+    plant = MODELS[model]()
     state = np.array([[0.7], [-1.1], [0.4]])[: plant.order + plant.zero_states]
     numeric = output_derivatives(plant.derivative, lambda _: 0.3, state, plant.order + 1)
     np.testing.assert_allclose(np.array(plant.normal_form(state, 0.3)), numeric, atol=1e-5)

@@ -12,7 +12,8 @@ from ..design.agent import sensor_noise
 from ..design.protocol import expected_settling
 from ..load import load_scenario
 from ..report.files import claim_folder, to_json, write_scenario
-from ..scenario.bridge import streams
+from ..scenario.bridge import busiest
+from ..scenario.channels import labels, split
 from ..scenario.errors import listing
 from ..scenario.schema import Scenario
 
@@ -22,8 +23,9 @@ LETTERS = {"rho_h": "ρ_h", "gamma": "Theorem 3's γ", "beta0_bound": "the bound
 def findings(scenario: Scenario) -> dict[str, Any]:
     graph, protocol, baud = scenario.spectrum, scenario.protocol, None
     if scenario.bridge:
-        baud = least_baud(max(map(len, streams(scenario))), protocol.max_symbol, protocol.period)
-    noisy = {name: spec for name, spec in scenario.agents.items() if sensor_noise(spec)}
+        baud = least_baud(busiest(scenario), protocol.max_symbol, protocol.period)
+    channels = (zip(labels(scenario, n), split(scenario, n), strict=True) for n in scenario.agents)
+    noisy = {label: spec for pairs in channels for label, spec in pairs if sensor_noise(spec)}
     return {
         "agents": graph.size,
         "edges": len(scenario.graph.edges),
@@ -32,7 +34,7 @@ def findings(scenario: Scenario) -> dict[str, Any]:
         "conditions": [asdict(condition) for condition in review.conditions(scenario)],
         "derived": [asdict(entry) for entry in scenario.derived],
         "expected_settling_time": expected_settling(scenario),
-        "bit_rate": bits_per_symbol(protocol.max_symbol) / protocol.period,
+        "bit_rate": scenario.width * bits_per_symbol(protocol.max_symbol) / protocol.period,
         "least_baud": baud,
         "fingerprint": make_wire(scenario).fingerprint,
         "command_noise": {name: review.command_noise(spec) for name, spec in noisy.items()},
@@ -53,7 +55,7 @@ def _figure(value: float) -> str:
 def _print(scenario: Scenario, found: dict[str, Any]) -> None:
     graph = scenario.spectrum
     print(f"{scenario.name}: {found['agents']} agents, {found['edges']} edges, {scenario.timing}")
-    print("\nSpectrum, with weights and gain" + ", and the pins" * bool(scenario.reference))
+    print("\nSpectrum, with weights and gain" + (", and the pins" if scenario.reference else ""))
     print(
         f"  λ2 = {_figure(graph.slowest)}   λN = {_figure(graph.fastest)}   d* = {graph.degree:g}"
     )
@@ -68,7 +70,8 @@ def _print(scenario: Scenario, found: dict[str, Any]) -> None:
         print("  The adaptive scale is an extension, which the theorems do not cover.")
     print("\nDerived values" if scenario.derived else "\nNothing is derived.")
     for entry in scenario.derived:
-        whose = f" ({listing(entry.agents, 4)})" if 0 < len(entry.agents) < graph.size else ""
+        everyone = graph.size * (scenario.width if "." in "".join(entry.agents[:1]) else 1)
+        whose = f" ({listing(entry.agents, 4)})" if 0 < len(entry.agents) < everyone else ""
         print(f"  {f'{entry.key} = {_show(entry.value)}{whose}':44} {entry.reason}")
     print(f"\nExpected settling time: about {found['expected_settling_time']:.3g} s")
     print(f"Bit rate: at most {found['bit_rate']:.4g} bit/s of information from each agent")

@@ -1,24 +1,60 @@
 """The commands that need ROS 2."""
 
+import math
 import sys
+import tempfile
 from argparse import Namespace
+from pathlib import Path
 
+from ..build import agent_spec
+from ..core.prober import ENOUGH, PATTERNS
 from ..load import load_scenario
+from ..report.files import write_scenario
 from ..ros.launch.direct import run_processes
-from ..ros.launch.plan import chosen_agents, environment, prepare
+from ..ros.launch.plan import Run, chosen_agents, environment, prepare, process
 from ..ros.runtime.context import checked_namespace, ros_context
-from ..scenario.errors import listing
+from ..scenario.channels import split
+from ..scenario.errors import ScenarioError, listing
 
 
 def run(options: Namespace) -> int:
     scenario = load_scenario(options.scenario, options.set)
-    processes, warnings = prepare(
-        scenario, options.only, options.namespace, options.speed, options.out, options.overwrite
+    asked = Run(
+        options.only,
+        options.namespace,
+        options.speed,
+        options.out,
+        options.overwrite,
+        options.stand_ins,
     )
+    processes, warnings = prepare(scenario, asked)
     for warning in warnings:
         print(f"warning: {warning}")
     print(f"Starting {len(processes)} processes, in {scenario.timing}. Ctrl-C stops.", flush=True)
-    return run_processes(processes, environment(scenario, options.only), options.stop)
+    return run_processes(processes, environment(scenario, asked), options.stop)
+
+
+def identify(options: Namespace) -> int:
+    scenario, name, move = load_scenario(options.scenario, options.set), options.agent, options.move
+    spec, namespace = agent_spec(scenario, name), checked_namespace(options.namespace)
+    if spec.hardware is None or spec.order not in PATTERNS:
+        raise ScenarioError(f"identify measures hardware of order 1 or 2, which {name} is not.")
+    sensors = [channel.hardware for channel in split(scenario, name) if channel.hardware]
+    least = max(0.001, *(6 * (s.resolution + 2 * s.noise) / ENOUGH for s in sensors))
+    if not least <= move < math.inf:
+        raise ScenarioError(f"--move {move:g} is too small to measure. Use at least {least:.2g}.")
+    with ros_context([], real_time=True):
+        from ..ros.nodes.enable import is_running
+
+        if is_running(name, namespace, options.stop):
+            raise ScenarioError(f"the agent of {name} is running, and would fight back. Stop it.")
+    print(f"Moving {name} by up to {move:g}, once it rests. Ctrl-C stops.", file=sys.stderr)
+    with tempfile.TemporaryDirectory() as folder:
+        file, roles = write_scenario(scenario, Path(folder)), ["identify", "guard"]
+        roles += ["plant"] if options.stand_ins else []
+        processes = [process(role, name, file, namespace, f"--move={move}") for role in roles]
+        closed = environment(scenario, Run(stand_ins=options.stand_ins))
+        return run_processes(processes, closed, options.stop)
 
 
 def enable(options: Namespace) -> int:

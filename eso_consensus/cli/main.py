@@ -8,6 +8,8 @@ from importlib import import_module
 from .. import __version__
 from ..stop import StopFlag
 
+LIVE = "run", "enable", "disable", "identify"  # these need ROS 2
+
 
 def _count(text: str) -> int:
     if not text.isdecimal() or not 1 <= int(text) <= 1_000_000:
@@ -30,13 +32,14 @@ def _parser() -> argparse.ArgumentParser:
         "paper": "reproduce the paper's figures",
         "enable": "arm the scenario's hardware agents, all at once",
         "disable": "disarm them",
+        "identify": "move a real machine a little, and print its gain and delay as YAML",
     }
     for name, job in jobs.items():
         add = commands.add_parser(name, help=job, description=job).add_argument
         if name != "paper":
             add("scenario", help="a path, or a shipped name such as five_pendulums")
         add("--set", action="append", default=[], metavar="KEY=VALUE", help="override a dotted key")
-        if name not in ("enable", "disable"):
+        if name not in ("enable", "disable", "identify"):
             add("--duration", metavar="S", help="seconds to run")
             add("--out", metavar="DIR", help="the result folder (default: a new one in results/)")
             add("--overwrite", action="store_true", help="replace an earlier run's results")
@@ -44,7 +47,15 @@ def _parser() -> argparse.ArgumentParser:
             add("--timing", choices=["lockstep", "real_time"], help="override the scenario's")
         if name in ("run", "enable", "disable"):
             add("--only", default="", metavar="A,B", help="only these agents")
+        if name in LIVE:
             add("--namespace", default="", help="the group's namespace")
+        if name in ("run", "identify"):
+            add("--stand-ins", action="store_true", help="simulate each driver, on its own topics")
+        if name == "identify":
+            add("agent", help="a hardware agent")
+            add(
+                "--move", type=float, default=0.1, metavar="D", help="stay within ±D (default: 0.1)"
+            )
         if name == "run":
             add("--speed", type=float, default=1.0, metavar="X", help="lockstep's pace; 0: unpaced")
         if name == "simulate":
@@ -67,7 +78,7 @@ def main(arguments: list[str] | None = None) -> int:
     from ..plants.motion import PlantError
     from ..scenario.errors import ScenarioError
 
-    home = "live" if options.command in ("run", "enable", "disable") else options.command
+    home = "live" if options.command in LIVE else options.command
     try:
         return getattr(import_module(f".{home}", __package__), options.command)(options)
     except BrokenPipeError:

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..core.control.law import Controller
+from ..core.control.estimator import Estimator
 from ..load import load_scenario
 from ..plants.rigs import Rig
 from ..report.figure import draw_curves, draw_graph, draw_symbols
 from ..report.files import claim_folder, to_json
 from ..report.result import RESULT_VERSION, Result
 from ..sim.counterpart import linear_counterpart
-from ..sim.loop import require_simulable, run_together
+from ..sim.loop import run_together, simulated_periods
 from .progress import Progress
 
 RATES = {0.1: 1000, 0.05: 1000, 0.01: 1000, 0.001: 10000}  # for each ε
@@ -50,14 +50,14 @@ def paper(options: Namespace) -> int:
         for name in ("one_bit", "full_information")
     }
     for scenario in runs.values():
-        require_simulable(scenario)
+        simulated_periods(scenario)
     files = ("summary.json", *(f"{name}.png" for name in FIGURES))
     folder = claim_folder(options.out, "paper", options.overwrite, files)
     trace: list[list[float]] = []
 
-    def probe(rig: Rig, controller: Controller) -> None:
+    def probe(rig: Rig, estimator: Estimator) -> None:
         time = rig.samples * rig.step
-        trace.append([time, *rig.normal_form()[0], *controller.observer.state[0, :-1]])
+        trace.append([time, *rig.normal_form()[0], *estimator.raw[0]])
 
     results: dict[str, Result] = {}
     ideals, table = {}, {}

@@ -13,20 +13,20 @@ from ..report.files import announce, claim_folder, write_result, write_scenario,
 from ..report.result import Result
 from ..scenario.schema import Scenario
 from ..sim.counterpart import linear_counterpart
-from ..sim.loop import require_simulable, run_seeds, run_together
+from ..sim.loop import run_seeds, run_together, simulated_periods
 from .progress import Progress
 
 
 def simulate(options: Namespace) -> int:
     scenario = load_scenario(options.scenario, options.set)
-    require_simulable(scenario)
+    periods = simulated_periods(scenario)
     folder = claim_folder(options.out, scenario.name, options.overwrite)
     if options.seeds:
         return _many(
             scenario, options.seeds, folder, Progress(f"{options.seeds} starts", options.stop)
         )
     result = run_together([scenario], Progress("simulating", options.stop))[0]
-    if len(result.outputs) <= scenario.periods:
+    if len(result.outputs) <= periods:
         result.warnings.append(f"the run was stopped early, at t = {result.time[-1]:g} s.")
     return _save(result, folder, {})
 
@@ -35,9 +35,10 @@ def _save(result: Result, folder: Path, extra: dict[str, Any]) -> int:
     result.warnings[:0] = design_warnings(result.scenario)
     write_scenario(result.scenario, folder)
     write_result(result, folder, result.summary() | extra)
-    with np.errstate(all="ignore"):
-        ideal, _ = linear_counterpart(result.scenario, len(result.outputs))
-    write_table(folder / "ideal.csv", result, ideal)
+    if not any(spec.hardware for spec in result.scenario.agents.values()):
+        with np.errstate(all="ignore"):
+            ideal, _ = linear_counterpart(result.scenario, len(result.outputs))
+        write_table(folder / "ideal.csv", result, ideal)
     return announce(result, folder)
 
 

@@ -1,31 +1,20 @@
-"""One agent: controller, links, and the rules for when it may drive."""
+"""One agent: a pilot, its links, and the clock that paces them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import Any
 
-from .control.law import Controller, Tuning
-from .control.saturation import SaturationWatch
+import numpy as np
+
+from .hardware_pilot import HardwarePilot, make_pilot
 from .link.healing import HealingLinks
 from .link.lockstep import LockstepLinks
+from .pilot import Pilot
+from .setup import LARGEST_READING, Setup
+from .supervisor import Event, State, Watchdog
 
-LARGEST_READING = 1e12  # larger readings count as not finite, so nothing downstream overflows
-LARGEST_COMMAND = 1e100
 SHORTEST_STEP = 1e-7
-
-
-@dataclass(frozen=True)
-class Setup:
-    """What one agent knows. It holds nothing of the plant's model."""
-
-    tuning: Tuning
-    step: float
-    period: float
-    output_scale: float
-    pin: float  # the weight of the reference; 0 if the agent does not know it
-    reference: float
-    position_limits: tuple[float, ...]
-    blocked_timeout: float
-    armed: bool
+LABELS = [state.label for state in State]
 
 
 class Agent:
@@ -33,31 +22,36 @@ class Agent:
 
     For each sample, call `measure` and send the values that it returns to the neighbours.
     Pass theirs to `receive`, then apply `command()`. In lockstep, `command` must wait until
-    `waiting` is empty. The agent has no clock, so call `trip` if the samples stop.
+    `waiting` is empty. The agent has no clock: tell it the time with `measure` and `watch`, or
+    else call `trip` if the samples stop.
+
+    With `channels`, each position, reference and command is a sequence with one item for each.
     """
 
-    def __init__(self, setup: Setup, links: HealingLinks | LockstepLinks) -> None:
-        self._setup, self._links = setup, links
-        self._controller = Controller([setup.tuning], setup.output_scale, setup.step)
-        self._watch = SaturationWatch(1, self._controller.observer.order, setup.period)
-        self._armed, self._fault, self._reference = setup.armed, "", setup.reference
-        self._engaged = False
+    def __init__(
+        self, setup: Setup, links: HealingLinks | LockstepLinks, pilot: Pilot | None = None
+    ) -> None:
+        self._setup, self._links, self._pilot = setup, links, pilot or make_pilot([setup])
+        self._watchdog = Watchdog(setup, isinstance(links, LockstepLinks))
         self._recouple = True
-        self._position, self._blocked = math.nan, 0.0
         self._until_tick = math.inf
-        self._command = setup.tuning.safe_command
 
     @property
     def state(self) -> str:
         """One of "disarmed", "warming up", "engaged" and "fault"."""
-        if self._armed:
-            return "engaged" if self._engaged else "warming up"
-        return "fault" if self._fault else "disarmed"
+        return LABELS[self._pilot.supervisor.states[0]]
 
     @property
     def fault(self) -> str:
         """The cause of the latched fault, or an empty string."""
-        return self._fault
+        fault = self._pilot.supervisor.faults.get(0)
+        return fault.cause if fault else ""
+
+    @property
+    def fault_kind(self) -> str:
+        """The latched fault in a fixed word or two, such as "stale", or an empty string."""
+        fault = self._pilot.supervisor.faults.get(0)
+        return fault.kind if fault else ""
 
     @property
     def waiting(self) -> tuple[str, ...]:
@@ -66,8 +60,8 @@ class Agent:
 
     @property
     def estimates(self) -> list[float]:
-        """The output, its r − 1 derivatives and the unknown dynamics F, after saturation."""
-        return self._controller.estimates[0].tolist()
+        """The output, its r − 1 derivatives and the unknown F, saturated, channel by channel."""
+        return self._pilot.estimator.estimates.ravel().tolist()
 
     def links(self) -> dict[str, str]:
         """The status of the link from each neighbour."""
@@ -75,68 +69,90 @@ class Agent:
 
     def saturation(self) -> dict[str, int]:
         """Periods in which the quantizer, the command and the observer were saturated."""
-        return self._watch.counts(0)
+        return self._pilot.watch.counts(0)
 
     def warnings(self) -> list[str]:
-        return self._watch.warnings(0) + self._links.warnings()
+        return self._pilot.warnings(0) + self._links.warnings()
 
     def arm(self) -> None:
         """Clear any fault, and engage at the first sample with a settled observer."""
-        self._armed, self._fault = True, ""
+        self._pilot.fire(Event.ARM)
 
     def disarm(self) -> None:
-        self._armed = self._engaged = False
+        self._pilot.fire(Event.DISARM)
 
     def trip(self, cause: str) -> None:
-        """Latch a fault: the command is the safe one until `arm` is called."""
-        self.disarm()
-        self._fault = self._fault or cause
-        self.restart()
+        """Latch a fault: the machine is stopped until `arm` is called."""
+        self._pilot.fire(Event.TRIP, cause=cause)
 
     def restart(self) -> None:
         """Discard the estimates, as after a gap in the samples, and warm up again."""
-        self._engaged = False
-        self._controller.restart()
+        self._pilot.fire(Event.RESTART)
 
-    def set_reference(self, value: float) -> None:
+    def watch(self, now: float) -> None:
+        """Tell the time, in seconds on a steady clock. It stops driving if the samples have."""
+        for event, cause in self._watchdog.overdue(now):
+            self._pilot.fire(event, cause=cause)
+
+    def heartbeat(self, now: float) -> list[float]:
+        """Call it as you tell the guard that you live. Returns the stop for the guard to send.
+
+        That is empty while the agent has nothing to stop.
+        """
+        self.watch(now)
+        self._watchdog.beat_at, pilot = now, self._pilot
+        return pilot.stop().tolist() if isinstance(pilot, HardwarePilot) and pilot.active else []
+
+    def vouch(self, now: float) -> None:
+        """The guard has said that it reaches the driver."""
+        self._watchdog.vouched_at = now
+
+    def guarded(self, now: float) -> bool:
+        """False if the agent needs a guard, and has none."""
+        return self._watchdog.guarded(now)
+
+    def set_reference(self, value: float | Sequence[float]) -> None:
         """Change the target of a pinned agent. Other agents ignore it."""
-        if not abs(value) < LARGEST_READING:
+        width = self._pilot.width
+        values = self._numbers("reference", [value] * width if np.ndim(value) == 0 else value)
+        if not (np.abs(values) < LARGEST_READING).all():
             raise ValueError(f"the reference must be a finite number, not {value}")
-        self._reference, self._recouple = value, True
+        self._links.targets = (self._setup.output_scale * values).tolist()
+        self._recouple = True
 
     def receive(self, neighbour: str, value: int) -> None:
         """Take one Int8 value from a neighbour's stream."""
         self._links.receive(neighbour, int(value))
         self._recouple = True
 
-    def measure(self, position: float, step: float | None = None) -> list[int]:
+    def _numbers(self, what: str, given: object) -> np.ndarray:
+        numbers = np.array(given, float, ndmin=1)
+        if numbers.shape != (self._pilot.width,):
+            raise ValueError(f"the {what} needs {self._pilot.width} values, not {numbers.size}")
+        return numbers
+
+    def measure(
+        self, position: float | Sequence[float], step: float | None = None, now: float | None = None
+    ) -> list[int]:
         """Take a sample, `step` seconds after the last. Return the Int8 values to send.
 
-        The step defaults to 1/rate. A position that is not finite, or a step that is not
-        between 0.1 µs and a minute, is a fault if engaged, and otherwise restarts the warm-up.
+        The step defaults to 1/rate, and `now` is the time as for `watch`. A step that is not
+        between 0.1 µs and a minute is a fault if engaged, and otherwise restarts the warm-up.
+        So is a position that is not finite, except that hardware rides through a few.
         """
-        step = self._setup.step if step is None else step
-        if abs(position) < LARGEST_READING and SHORTEST_STEP <= step <= 60:
-            self._controller.observe(position, step)
-            if self._armed:
-                self._check_motion(position, step)
-            self._engaged = self._armed and bool(self._controller.settled[0])
+        readings, step = (
+            self._numbers("position", position),
+            self._setup.step if step is None else step,
+        )
+        if now is not None:
+            self.watch(now)
+            self._watchdog.sampled_at = now
+        if SHORTEST_STEP <= step <= 60:
+            self._pilot.measure(readings, step)
         else:
-            if self._engaged:
-                self.trip(f"unusable sample: position {position}, step {step}")
-            self.restart()
+            self._pilot.fire(Event.BAD_READINGS, cause=f"unusable step of {step} s between samples")
             step = self._setup.step
         return self._tick() if self._period_ends(step) else []
-
-    def _check_motion(self, position: float, step: float) -> None:
-        low, high = self._setup.position_limits
-        if not low <= position <= high:
-            self.trip(f"position {position:.4g} is outside the limits [{low:g}, {high:g}]")
-        straining = self._engaged and abs(self._command) >= self._setup.tuning.command_limit
-        self._blocked = self._blocked + step if straining and position == self._position else 0.0
-        self._position = position
-        if self._blocked > self._setup.blocked_timeout:
-            self.trip("no motion at full command: the joint is blocked, or its sensor is frozen")
 
     def _period_ends(self, step: float) -> bool:
         if self._until_tick == math.inf:  # the encoder first speaks one period after the start
@@ -149,26 +165,24 @@ class Agent:
         return True
 
     def _tick(self) -> list[int]:
-        controller, value = self._controller, None
-        if self._engaged:
-            value = float(controller.law.value(controller.estimates)[0])
-        values = self._links.tick(value)
-        if self._engaged:
-            controller.record(self._watch, self._links.saturated, self._command)
-        self._recouple = True
+        pilot, self._recouple = self._pilot, True
+        if not pilot.engaged[0]:
+            return self._links.tick(None)
+        values = self._links.tick(pilot.values().tolist())
+        pilot.record(self._links.saturated)
         return values
 
-    def command(self) -> float:
-        """The command to apply until the next sample. It is finite and within the limit."""
+    def command(self) -> Any:
+        """The command to apply until the next sample, which is finite and within the limit.
+
+        It is a float, or a list of them with `channels`. It is None when nothing may be sent.
+        """
         if self.waiting:
             raise RuntimeError(f"this period's symbols from {', '.join(self.waiting)} are missing")
-        setup, controller = self._setup, self._controller
         if self._recouple:
-            target = setup.output_scale * self._reference
-            controller.law.couple(self._links.coupling(setup.pin, target))
+            self._pilot.couple(np.array(self._links.coupling()))
             self._recouple = False
-        self._command = float(controller.command(self._engaged)[0])
-        if not abs(self._command) < LARGEST_COMMAND:
-            self.trip("the command diverged")
-            self._command = float(controller.command(False)[0])
-        return self._command
+        commands = self._pilot.command().tolist()
+        if math.isnan(commands[0]):
+            return None
+        return commands if self._setup.channels else commands[0]

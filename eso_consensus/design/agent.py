@@ -1,18 +1,20 @@
 """Checks one agent's section, and fills in what it omits."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-
-import numpy as np
+from typing import Any
 
 from ..plants.catalog import tried_plant
+from ..scenario.channels import combine, joint_names, labels, split
 from ..scenario.errors import BadKeyError
-from ..scenario.schema import AgentSpec, Floats, Hardware, Observer
+from ..scenario.schema import AgentSpec, Floats, Hardware, Observer, Scenario
 from . import tuning
-from .notes import Notes
+from .hardware import complete_hardware, with_limits
+from .notes import Fill, Notes
 
+SERVO_LAG = 0.05  # seconds by which a servo is taken to trail its commands, beyond its delay
+FIRMEST_ANCHOR = 12.0
 PAPER_EPSILON = 0.01
 
 
@@ -23,35 +25,64 @@ def sensor_noise(spec: AgentSpec) -> float:
 
 def sensor_epsilon(spec: AgentSpec, gains: Floats) -> float:
     """The smallest ε that the agent's rate, delay and sensor allow."""
-    step, noise, plant = 1 / spec.rate, sensor_noise(spec), spec.plant
+    step, noise, plant, hardware = 1 / spec.rate, sensor_noise(spec), spec.plant, spec.hardware
     exact = plant and not (noise or plant.delay or plant.input_gain != spec.input_gain)
+    delay = (hardware or spec.simulated).delay
     # A real loop lags by about a sample, and its gain is rough, so it needs more margin.
-    least = 2 * step if exact else 2 * spec.order * (step + (plant.delay / 2 if plant else 0))
+    least = 2 * step if exact else 2 * spec.order * (step + delay / 2)
+    if hardware and hardware.interface != "effort":
+        least = 4 * (step + delay + SERVO_LAG)
     budget = tuning.noise_budget(abs(spec.input_gain) * spec.command_limit)
     return tuning.quiet_epsilon(spec.surface_gains, gains, step, noise, budget, least)
 
 
 def complete_agent(
-    name: str,
-    spec: AgentSpec,
-    rate: tuple[float, str],
-    python_path: Sequence[str],
-    notes: Notes,
-    try_plant: bool,
+    scenario: Scenario, name: str, rate: tuple[float, str], notes: Notes, try_plant: bool
 ) -> tuple[AgentSpec, int]:
-    """Return the agent's values, and its plant's number of states (0 if it was not tried)."""
-    fill = partial(notes.fill, agent=name)
-    plant, size = spec.plant, 0
-    if (plant is None) == (spec.hardware is None):
+    """Return the agent's values, and its simulated machine's states (0 if that was not tried)."""
+    spec, fill = scenario.agents[name], partial(notes.fill, agent=name)
+    if (spec.plant is None) == (spec.hardware is None):
         raise BadKeyError("", "give exactly one of plant and hardware, here or under defaults.")
+    rate_now, joints, done = fill(spec.rate, "rate", *rate), joint_names(scenario, name), []
+    if hardware := spec.hardware:
+        named = hardware.joints or hardware.joint
+        if scenario.channels:
+            fill(named, "hardware.joints", tuple(joints), "the channels' names")
+        else:
+            fill(named, "hardware.joint", name, "the agent's name")
+    for c, label in enumerate(labels(scenario, name)):
+        channel = replace(split(scenario, name)[c], rate=rate_now)
+        fill = partial(notes.fill, agent=label)
+        if channel.hardware:
+            channel = with_limits(channel, _named(scenario, channel.hardware, joints), c, fill)
+        channel, size = _complete_channel(scenario, channel, fill, try_plant)
+        done.append(channel)
+    if len({channel.order for channel in done}) > 1:
+        raise BadKeyError("plant.order", "an agent's channels share one order. Give one.")
+    return combine(done), size
+
+
+def _named(scenario: Scenario, hardware: Hardware, joints: list[str]) -> Hardware:
+    names: dict[str, Any] = {"joint": joints[0], "joints": None}
+    if scenario.channels:
+        names = {"joint": None, "joints": tuple(joints)}
+    return replace(hardware, **names)
+
+
+def _complete_channel(
+    scenario: Scenario, spec: AgentSpec, fill: Fill, try_plant: bool
+) -> tuple[AgentSpec, int]:
+    plant, size = spec.plant, 0
     if plant and (try_plant or spec.order is None):
-        plant, order, size = tried_plant(spec, plant, python_path)
+        plant, order, size = tried_plant(spec, plant, scenario.python_path)
         order = fill(spec.order, "order", order, "the plant's relative degree")
     else:
         order = fill(spec.order, "order", 2, "that of a torque-driven joint")
     gain = fill(spec.input_gain, "input_gain", 1.0, "the paper's")
     if abs(gain) < 1e-9:
         raise BadKeyError("input_gain", "it is zero. Give y^(r) per unit of command, with sign.")
+    if abs(spec.ratio) < 1e-6:
+        raise BadKeyError("ratio", "it is zero. Give the output per unit of the group's value.")
     if plant and plant.delay and spec.feedback == "full_state":
         raise BadKeyError("plant.delay", "full_state acts continuously. Use feedback: observer.")
     if plant and plant.input_gain is None:
@@ -59,18 +90,39 @@ def complete_agent(
     surface = tuning.surface_gains(order)
     surface = fill(spec.surface_gains, "surface_gains", surface, "all roots at −2")
     _require_hurwitz("surface_gains", surface, surface[::-1], tuning.surface_gains(order))
-    spec = replace(
-        spec,
-        order=order,
-        rate=fill(spec.rate, "rate", *rate),
-        input_gain=gain,
-        surface_gains=surface,
-        plant=plant,
-    )
-    spec = replace(spec, observer=_observer(name, spec, notes))
+    spec = replace(spec, order=order, input_gain=gain, surface_gains=surface, plant=plant)
+    # Version 1, a geometric scale and a simulated plant all keep to the paper's law.
+    gentle = bool(spec.hardware) and scenario.version > 1
+    spec = replace(spec, observer=_observer(spec, fill, gentle))
+    spec = _with_governor(spec, fill, gentle and not scenario.protocol.scale.geometric)
     if spec.hardware:
-        spec = replace(spec, hardware=_hardware(name, spec, spec.hardware, notes))
+        hardware = complete_hardware(spec, spec.hardware, fill)
+        if try_plant:
+            try:
+                stand_in, _, size = tried_plant(spec, hardware.stand_in, scenario.python_path)
+            except BadKeyError as error:
+                key = error.key.replace("plant", "hardware.stand_in", 1)
+                raise BadKeyError(key, str(error)) from None
+            hardware = replace(hardware, stand_in=stand_in)
+        spec = replace(spec, hardware=hardware)
     return spec, size
+
+
+def _with_governor(spec: AgentSpec, fill: Fill, gentle: bool) -> AgentSpec:
+    speed = math.inf if spec.speed_limit is None else spec.speed_limit
+    acceleration = math.inf if spec.acceleration_limit is None else spec.acceleration_limit
+    anchor = spec.anchor_gain or 0.0
+    if spec.feedback == "full_state" and (anchor or min(speed, acceleration) < math.inf):
+        raise BadKeyError("feedback", "full_state has no limits and no anchor. Use observer.")
+    if gentle:
+        authority = abs(spec.input_gain) * spec.command_limit
+        ramp = tuning.rounded({1: 4 * authority, 2: authority / 10}.get(spec.order, math.inf))
+        reason = "a tenth of full effort, or full speed in a quarter of a second"
+        acceleration = fill(spec.acceleration_limit, "acceleration_limit", ramp, reason)
+        share = 1.0 if spec.order == 1 else 0.16
+        firm = tuning.rounded(min(FIRMEST_ANCHOR, share / spec.observer.epsilon), 2)
+        anchor = fill(spec.anchor_gain, "anchor_gain", firm, "as firm as the observer allows")
+    return replace(spec, speed_limit=speed, acceleration_limit=acceleration, anchor_gain=anchor)
 
 
 def _require_length(key: str, values: Floats, length: int) -> None:
@@ -85,42 +137,22 @@ def _require_hurwitz(key: str, values: Floats, coefficients: Floats, example: Fl
         raise BadKeyError(key, f"not Hurwitz, so the loop is unstable. Try [{mend}].")
 
 
-def _observer(name: str, spec: AgentSpec, notes: Notes) -> Observer:
-    fill, given, usual = partial(notes.fill, agent=name), spec.observer, tuning.observer_gains
+def _observer(spec: AgentSpec, fill: Fill, brief: bool) -> Observer:
+    given, usual = spec.observer, tuning.observer_gains
     gains = fill(given.gains, "observer.gains", usual(spec.order), "all roots at −1")
     _require_hurwitz("observer.gains", gains, gains, usual(spec.order))
     epsilon = given.epsilon or max(PAPER_EPSILON, sensor_epsilon(spec, gains))
     reason = "the least that the rate and the sensor's noise allow, and at least the paper's"
     epsilon = fill(given.epsilon, "observer.epsilon", epsilon, reason)
-    warm_up = tuning.warm_up(gains, epsilon, abs(spec.input_gain) * spec.command_limit)
+    authority = abs(spec.input_gain) * spec.command_limit
+    warm_up = tuning.warm_up(gains, epsilon, authority, 0.0 if brief else 0.2)
+    if spec.hardware and spec.hardware.interface != "effort":
+        warm_up = tuning.rounded(max(0.2, 5 / spec.rate))  # it starts from rest, and has no peak
     if spec.hardware and given.warm_up is not None and given.warm_up < warm_up / 2:
         problem = f"the observer would still peak when the motor engages. Use {warm_up:g}."
         raise BadKeyError("observer.warm_up", problem)
     warm_up = fill(given.warm_up, "observer.warm_up", warm_up, "the observer's peak has died away")
-    unbounded = (np.inf,) * len(gains)
+    unbounded = (math.inf,) * len(gains)
     bounds = fill(given.bounds, "observer.bounds", unbounded, "the warm-up hides the peak")
     _require_length("observer.bounds", bounds, len(gains))
     return Observer(epsilon, gains, bounds, warm_up)
-
-
-def _hardware(name: str, spec: AgentSpec, given: Hardware, notes: Notes) -> Hardware:
-    if math.isinf(spec.command_limit):
-        problem = "a hardware agent must state its limit. Add command_limit beside hardware."
-        raise BadKeyError("command_limit", problem)
-    if spec.feedback == "full_state":
-        raise BadKeyError("feedback", "hardware gives only its output. Use observer.")
-    if abs(given.safe_command) > spec.command_limit:
-        raise BadKeyError("hardware.safe_command", "it is beyond command_limit. Lower it.")
-    limits = given.position_limits
-    if len(limits) != 2 or limits[0] >= limits[1]:
-        raise BadKeyError("hardware.position_limits", "write them as [low, high].")
-    if given.stale_timeout is not None and given.stale_timeout < 2 / spec.rate:
-        problem = f"it is shorter than two samples. Use at least {2 / spec.rate:.3g}."
-        raise BadKeyError("hardware.stale_timeout", problem)
-    fill, timeout = partial(notes.fill, agent=name), tuning.rounded(max(0.15, 5 / spec.rate))
-    reason = "five samples, and at least 0.15 s"
-    return replace(
-        given,
-        joint=fill(given.joint, "hardware.joint", name, "the agent's name"),
-        stale_timeout=fill(given.stale_timeout, "hardware.stale_timeout", timeout, reason),
-    )

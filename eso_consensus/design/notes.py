@@ -1,10 +1,16 @@
 """The record of what was derived, and why."""
 
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from ..scenario.schema import Derived
 
 T = TypeVar("T")
+
+
+class Fill(Protocol):
+    """`Notes.fill`, for one agent."""
+
+    def __call__(self, given: T | None, key: str, value: T, reason: str) -> T: ...
 
 
 class Notes:
@@ -15,7 +21,9 @@ class Notes:
         """Return `given` or, if the scenario omits it, note and return `value`."""
         if given is not None:
             return given
-        self._entries.setdefault((key, value, reason), []).extend([agent] if agent else [])
+        agents = self._entries.setdefault((key, value, reason), [])
+        if agent:
+            agents.append(agent)
         return value
 
     def entries(self) -> tuple[Derived, ...]:

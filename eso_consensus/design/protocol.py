@@ -8,6 +8,7 @@ from fractions import Fraction
 from ..build import make_wire
 from ..core.link import packets, wire
 from ..scenario import bridge
+from ..scenario.channels import reference_values, split
 from ..scenario.errors import BadKeyError
 from ..scenario.schema import MAX_RECORDED, AgentSpec, Protocol, Scale, Scenario
 from . import theorems, tuning
@@ -23,13 +24,9 @@ ADAPTIVE_DECAY = 0.8
 LONGEST_DURATION = 200.0
 
 
-def _is_geometric(scale: Scale) -> bool:
-    return scale.rule == "geometric" or (scale.rule is None and scale.decay is not None)
-
-
 def _wished_period(scenario: Scenario) -> tuple[float, str]:
     protocol, graph = scenario.protocol, scenario.spectrum
-    if _is_geometric(protocol.scale):
+    if protocol.scale.geometric:
         bound = theorems.longest_period(graph, protocol.max_symbol or USUAL_MAX_SYMBOL)
         return min(LONGEST_PERIOD, 0.99 * bound), "whole samples below Theorem 3's bound and 0.1 s"
     return min(LONGEST_PERIOD, 0.5 / graph.fastest), "whole samples within 0.5/λN and 0.1 s"
@@ -69,14 +66,23 @@ def _period(scenario: Scenario, notes: Notes) -> float:
     return period
 
 
+def _channels(scenario: Scenario) -> list[AgentSpec]:
+    return [spec for name in scenario.agents for spec in split(scenario, name)]
+
+
 def _first_gain(spec: AgentSpec) -> float:
     return (*spec.surface_gains, 1.0)[0]
 
 
-def _floor(specs: Iterable[AgentSpec], geometric: bool, output_scale: float) -> float:
+def _floor(
+    specs: Iterable[AgentSpec], geometric: bool, output_scale: float, tolerance: float
+) -> float:
     floors = [1e-8]  # full information has no estimation error, only the integrator's
     for spec in specs:
-        if spec.feedback == "observer":
+        # An anchor has no noise, and a servo's position is measured rather than estimated.
+        if spec.anchor_gain or (spec.hardware and spec.hardware.interface != "effort"):
+            floors.append(output_scale * min(tolerance, 0.02) / 10)
+        elif spec.feedback == "observer":
             gains, epsilon = spec.observer.gains, spec.observer.epsilon
             floors.append(math.sqrt(epsilon) if geometric else 0.4 * epsilon * output_scale)
             if noise := sensor_noise(spec):
@@ -87,7 +93,7 @@ def _floor(specs: Iterable[AgentSpec], geometric: bool, output_scale: float) -> 
 
 def complete_protocol(scenario: Scenario, notes: Notes) -> Protocol:
     given, graph, fill = scenario.protocol, scenario.spectrum, notes.fill
-    specs, geometric = scenario.agents.values(), _is_geometric(given.scale)
+    specs, geometric = _channels(scenario), given.scale.geometric
     period = _period(scenario, notes)
     kappa = max(map(_first_gain, specs))
     kappa = fill(given.output_scale, "protocol.output_scale", kappa, "the largest k_1")
@@ -105,7 +111,7 @@ def complete_protocol(scenario: Scenario, notes: Notes) -> Protocol:
             max_symbol = min(wire.MAX_SYMBOL, theorems.least_max_symbol(need))
             why_symbol = "the least that Theorem 1 allows, up to 63"
         levels = given.max_symbol or max_symbol
-        idle = max(spec.observer.warm_up * (spec.feedback == "observer") for spec in specs)
+        idle = max((s.observer.warm_up for s in specs if s.feedback == "observer"), default=0.0)
         initial = 1.05 * theorems.initial_scale_bound(graph, period, decay, levels, bound)
         initial /= max(1e-3, decay ** (idle / period))
         why_initial = "5% above Theorem 1's bound when the warm-up ends"
@@ -115,21 +121,24 @@ def complete_protocol(scenario: Scenario, notes: Notes) -> Protocol:
         decay = fill(given.scale.decay, "protocol.scale.decay", ADAPTIVE_DECAY, "tuned by trial")
         initial = 2 * kappa / (given.max_symbol or max_symbol)
         why_initial = "one symbol spans an output of 2"
-        why_floor = "0.4·κ·ε, or twice the noise in s; 1e-8 under full information"
+        why_floor = "0.4·κ·ε, or twice the noise in s; with an anchor, a tenth of the tolerance"
     max_symbol = fill(given.max_symbol, "protocol.max_symbol", max_symbol, why_symbol)
     scale = Scale(
         rule=fill(given.scale.rule, "protocol.scale.rule", rule, why_rule),  # type: ignore[arg-type]
         initial=fill(given.scale.initial, "protocol.scale.initial", rounded(initial), why_initial),
         decay=decay,
         floor=fill(
-            given.scale.floor, "protocol.scale.floor", _floor(specs, geometric, kappa), why_floor
+            given.scale.floor,
+            "protocol.scale.floor",
+            _floor(specs, geometric, kappa, scenario.tolerance),
+            why_floor,
         ),
     )
     interval, reason = _repair_interval(scenario, max_symbol, period)
     interval = fill(given.repair_interval, "protocol.repair_interval", interval, reason)
     protocol = Protocol(period, max_symbol, given.gain, kappa, bound, interval, scale)
     levels = make_wire(replace(scenario, protocol=protocol)).levels
-    if scenario.timing == "real_time" and levels > wire.MAX_LEVELS:
+    if scenario.timing == "real_time" and levels * scenario.width > wire.MAX_LEVELS:
         problem = f"the scale takes {levels:,} steps to reach its floor. Use rule: adaptive."
         raise BadKeyError("protocol.scale.decay", problem)
     return protocol
@@ -138,7 +147,7 @@ def complete_protocol(scenario: Scenario, notes: Notes) -> Protocol:
 def _repair_interval(scenario: Scenario, max_symbol: int, period: float) -> tuple[float, str]:
     if scenario.bridge is None:
         return 0.1, "quick, as DDS has room"
-    streams, baud = max(map(len, bridge.streams(scenario))), scenario.bridge.baud
+    streams, baud = bridge.busiest(scenario), scenario.bridge.baud
     if baud < (least := packets.least_baud(streams, max_symbol, period)):
         raise BadKeyError(
             "bridge.baud",
@@ -152,7 +161,7 @@ def _repair_interval(scenario: Scenario, max_symbol: int, period: float) -> tupl
 
 def expected_settling(scenario: Scenario) -> float:
     """A rough time to the tolerance: the slowest mode or the scale, then the slowest surface."""
-    protocol, specs = scenario.protocol, scenario.agents.values()
+    protocol, specs = scenario.protocol, _channels(scenario)
     scale, period = protocol.scale, protocol.period
     folds = math.log(max(1.0, 2 * scenario.start_range / scenario.tolerance))
     rho = min(1 - 1e-15, max(1e-3, theorems.contraction(scenario.spectrum, period)))
@@ -162,26 +171,37 @@ def expected_settling(scenario: Scenario) -> float:
         agreeing = max(agreeing, period * math.log(fine / scale.initial) / math.log(scale.decay))
     surface = min(tuning.decay_rate(spec.surface_gains[::-1]) for spec in specs)
     lag = (max(spec.order for spec in specs) + 1) / surface
-    return max(spec.observer.warm_up for spec in specs) + max(agreeing, folds / surface) + lag
+    starts = [(s.simulated.initial_state[0] - s.offset) / s.ratio for s in specs]
+    starts += reference_values(scenario) if scenario.reference else []
+    travel = max((max(starts) - min(starts)) * abs(s.ratio) / s.speed_limit for s in specs)
+    warm_up = max(spec.observer.warm_up for spec in specs)
+    return warm_up + travel + max(agreeing, folds / surface) + lag
 
 
-def complete_duration(scenario: Scenario, notes: Notes) -> float:
-    if any(spec.hardware for spec in scenario.agents.values()):
-        duration, reason = math.inf, "hardware runs until it is stopped"
-    else:
-        faults, events = scenario.faults, [0.0]
-        if faults:
-            events += [outage.start + outage.duration for outage in faults.outages]
-            events += [restart.time + restart.downtime for restart in faults.restarts]
-        events += [
-            k.time for spec in scenario.agents.values() if spec.plant for k in spec.plant.kicks
-        ]
-        duration = min(LONGEST_DURATION, 5 * math.ceil(3 * expected_settling(scenario) / 5))
-        duration = float(duration + math.ceil(4 / 3 * max(events)))
-        reason = "three times the expected settling time, up to 200 s, after the last event"
-    duration = notes.fill(scenario.duration, "duration", duration, reason)
-    longest = MAX_RECORDED / len(scenario.agents) * scenario.protocol.period
+def simulated_duration(scenario: Scenario) -> float:
+    """Three times the expected settling time, up to 200 s, after the last event."""
+    faults, events = scenario.faults, [0.0]
+    if faults:
+        events += [outage.start + outage.duration for outage in faults.outages]
+        events += [restart.time + restart.downtime for restart in faults.restarts]
+    events += [kick.time for spec in scenario.agents.values() for kick in spec.simulated.kicks]
+    duration = min(LONGEST_DURATION, 5 * math.ceil(3 * expected_settling(scenario) / 5))
+    return float(duration + math.ceil(4 / 3 * max(events)))
+
+
+def require_recordable(scenario: Scenario, duration: float) -> None:
+    longest = MAX_RECORDED / len(scenario.agents) / scenario.width * scenario.protocol.period
     if longest < duration < math.inf:
         problem = f"more than {MAX_RECORDED:,} outputs would be recorded. Use at most {longest:g}."
         raise BadKeyError("duration", problem)
+
+
+def complete_duration(scenario: Scenario, notes: Notes) -> float:
+    duration = scenario.duration
+    if any(spec.hardware for spec in scenario.agents.values()):
+        duration = notes.fill(duration, "duration", math.inf, "hardware runs until it is stopped")
+    elif duration is None:
+        reason = "three times the expected settling time, up to 200 s, after the last event"
+        duration = notes.fill(None, "duration", simulated_duration(scenario), reason)
+    require_recordable(scenario, duration)
     return duration

@@ -1,15 +1,23 @@
 """Holds a scenario against the theorems' conditions and the sensors' noise."""
 
 import math
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 
 from ..core.link.wire import MAX_SYMBOL
+from ..scenario.channels import labels, reference_values, split
 from ..scenario.errors import listing
 from ..scenario.schema import AgentSpec, Scenario
 from . import theorems, tuning
 from .agent import sensor_epsilon, sensor_noise
 from .protocol import expected_settling
+
+HINTS = {
+    "position": {"position", "positions", "pos", "trajectory"},
+    "velocity": {"velocity", "velocities", "vel", "speed"},
+    "effort": {"effort", "efforts", "torque", "torques", "force", "current"},
+}
 
 
 @dataclass(frozen=True)
@@ -82,8 +90,18 @@ def _agent_warnings(spec: AgentSpec) -> list[str]:
         )
     if not observer.warm_up and all(map(math.isinf, (*observer.bounds, spec.command_limit))):
         found.append("a cold start with no bounds will peak. Leave observer.warm_up out.")
-    if spec.hardware and not sensor_noise(spec):
-        found.append("the sensor is taken as exact. Give hardware.resolution or hardware.noise.")
+    if hardware := spec.hardware:
+        if hardware.interface == "effort" and not sensor_noise(spec):
+            found.append(
+                "the sensor is taken as exact. Give hardware.resolution or hardware.noise."
+            )
+        words = set(re.split("[/_]", hardware.command_topic.lower()))
+        hinted = [interface for interface, hints in HINTS.items() if words & hints]
+        if hinted and hardware.interface not in hinted:
+            found.append(
+                f"the name of hardware.command_topic suggests {hinted[0]}, but it will be sent "
+                f"{hardware.interface} commands. Check hardware.interface."
+            )
     return found
 
 
@@ -93,18 +111,24 @@ def design_warnings(scenario: Scenario) -> list[str]:
         for c in conditions(scenario)
         if not c.holds
     ]
-    shared = defaultdict(list)
+    shared: dict[str, dict[str, None]] = defaultdict(dict)
+    for name in scenario.agents:
+        for spec, target in zip(split(scenario, name), reference_values(scenario), strict=True):
+            for warning in _agent_warnings(spec):
+                shared[warning][name] = None
+            if spec.hardware and scenario.reference:
+                low, high = spec.hardware.position_limits
+                if not low < spec.ratio * target + spec.offset < high:
+                    shared["the reference lies beyond position_limits. Move one of them."][name] = (
+                        None
+                    )
+    guessed = {
+        a for e in scenario.derived if (e.key, e.value) == ("input_gain", 1) for a in e.agents
+    }
     for name, spec in scenario.agents.items():
-        for warning in _agent_warnings(spec):
-            shared[warning].append(name)
-        if spec.hardware and scenario.reference:
-            low, high = spec.hardware.position_limits
-            if not low < scenario.reference.value + spec.offset < high:
-                shared["the reference lies beyond position_limits. Move one of them."].append(name)
-    for entry in scenario.derived:
-        for name in entry.agents if entry.key == "input_gain" else ():
-            if scenario.agents[name].hardware:
-                shared["input_gain is taken as 1. State the motor's, roughly."].append(name)
+        effort = spec.hardware and spec.hardware.interface == "effort" and not spec.hardware.urdf
+        if effort and guessed.intersection(labels(scenario, name)):
+            shared["input_gain is taken as 1. State the motor's, or run identify."][name] = None
     found += [f"{listing(names)}: {warning}" for warning, names in shared.items()]
     if (settling := expected_settling(scenario)) > 0.75 * scenario.duration:
         found.append(

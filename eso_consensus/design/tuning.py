@@ -34,7 +34,7 @@ def decay_rate(coefficients: Gains) -> float:
     return float(-np.roots([1.0, *coefficients]).real.max(initial=-math.inf))
 
 
-def warm_up(gains: Gains, epsilon: float, authority: float) -> float:
+def warm_up(gains: Gains, epsilon: float, authority: float, least: float) -> float:
     """The time for the observer's peak, about ε^(1−r), to fall well below |b|·limit, or 1.
 
     Longer is no safer: the machine moves freely meanwhile.
@@ -42,12 +42,17 @@ def warm_up(gains: Gains, epsilon: float, authority: float) -> float:
     order = len(gains) - 1
     peak = epsilon ** (1 - order) / (authority if math.isfinite(authority) else 1)
     folds = order + 4 + math.log(max(1.0, peak))
-    return rounded(max(0.2, epsilon * folds / decay_rate(gains)), 2)
+    return rounded(max(least, epsilon * folds / decay_rate(gains)), 2)
 
 
 def sensor_noise(resolution: float, noise: float) -> float:
     """The RMS error of a reading, with rounding taken as uniform white noise."""
     return math.hypot(resolution / math.sqrt(12), noise)
+
+
+def jump_limit(resolution: float, noise: float, kick: float) -> float:
+    """Six times the RMS of a second difference of readings, plus twice the command's `kick`."""
+    return rounded(max(0.01, 6 * math.sqrt(6) * sensor_noise(resolution, noise) + 2 * kick), 2)
 
 
 @lru_cache(maxsize=1024)

@@ -4,16 +4,18 @@ import importlib
 import inspect
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..scenario.errors import BadKeyError, suggest
-from ..scenario.parse import keys
-from ..scenario.schema import MAX_ORDER, AgentSpec, PlantSpec
+from ..scenario.schema import MAX_ORDER, AgentSpec, Hardware, PlantSpec
 from .models import MODELS, Plant
+
+P = TypeVar("P", bound=PlantSpec)
+ARM = "arm"  # the stand-in that is built from a URDF, and is no `Plant`
 
 
 @cache
@@ -45,7 +47,7 @@ def _parameters(kind: type[Plant], plant: PlantSpec, order: int | None) -> dict[
     takes_any = any(a.kind is a.VAR_KEYWORD for a in arguments.values())
     for key, value in values.items():
         if key not in arguments and not takes_any:
-            mend = suggest(key, [*arguments, *keys(PlantSpec)])
+            mend = suggest(key, [*arguments, *(f.name for f in fields(plant) if f.metadata)])
             raise BadKeyError(f"plant.{key}", f"{plant.model} has no such key. {mend}")
         if kind in MODELS.values() and not (type(value) in (int, float) and np.isfinite(value)):
             raise BadKeyError(f"plant.{key}", f"{value!r} is not a finite number. Give one.")
@@ -56,10 +58,36 @@ def _parameters(kind: type[Plant], plant: PlantSpec, order: int | None) -> dict[
     return values
 
 
-def tried_plant(
-    spec: AgentSpec, plant: PlantSpec, python_path: Sequence[str]
-) -> tuple[PlantSpec, int, int]:
+def tried_plant(spec: AgentSpec, plant: P, python_path: Sequence[str]) -> tuple[P, int, int]:
     """Build and call the model once. Return the section, its order and its number of states."""
+    if plant.model == ARM and spec.hardware:
+        order, size = 2, 2
+        _require_arm(spec.hardware, plant)
+    else:
+        plant, order, size = _called(spec, plant, python_path)
+    if spec.order not in (None, order) and spec.plant:  # a stand-in may differ from the model
+        problem = f"{spec.order} does not fit {plant.model}. Use {order}, or leave it out."
+        raise BadKeyError("order", problem)
+    states = [("kicks", kick.change) for kick in plant.kicks]
+    for key, values in [("initial_state", plant.initial_state), *states]:
+        if values is not None and len(values) != size:
+            problem = f"{len(values)} values, but {plant.model} has {size} states. Give {size}"
+            raise BadKeyError(f"plant.{key}", f"{problem}, or with channels a list of such lists.")
+    return plant, order, size
+
+
+def _require_arm(hardware: Hardware, plant: PlantSpec) -> None:
+    if not hardware.urdf or hardware.interface != "effort":
+        raise BadKeyError("plant.model", "arm needs hardware.urdf and interface: effort.")
+    for key, value in plant.parameters.items():
+        if key != "payload":
+            mend = suggest(key, ["payload", *(f.name for f in fields(plant) if f.metadata)])
+            raise BadKeyError(f"plant.{key}", f"arm has no such key. {mend}")
+        if type(value) not in (int, float) or not 0 <= value < np.inf:
+            raise BadKeyError("plant.payload", f"{value!r} is no mass. Give one, in kg.")
+
+
+def _called(spec: AgentSpec, plant: P, python_path: Sequence[str]) -> tuple[P, int, int]:
     kind = model_class(plant.model, python_path)
     plant = replace(plant, parameters=_parameters(kind, plant, spec.order))
     try:
@@ -87,12 +115,4 @@ def tried_plant(
     except Exception as error:  # the user's class may raise anything
         mend = "Mend the class or its keys."
         raise BadKeyError("plant", f"{plant.model} does not work: {error!r}. {mend}") from None
-    if spec.order not in (None, order):
-        problem = f"{spec.order} does not fit {plant.model}. Use {order}, or leave it out."
-        raise BadKeyError("order", problem)
-    states = [("kicks", kick.change) for kick in plant.kicks]
-    for key, values in [("initial_state", plant.initial_state), *states]:
-        if values is not None and len(values) != size:
-            problem = f"{len(values)} values, but {plant.model} has {size} states. Give {size}."
-            raise BadKeyError(f"plant.{key}", problem)
     return plant, order, size

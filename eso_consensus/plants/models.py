@@ -3,13 +3,19 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from ..core.link.codec import Numbers
 
+N = TypeVar("N")  # float, or `Numbers` for a vectorized plant
+State = Sequence[Numbers] | np.ndarray
 
-class Plant(ABC):
+SHORTEST_LAG = 0.004  # seconds that the integrator's longest step can follow
+
+
+class Plant(ABC, Generic[N]):
     """ẋ = f(x, u, w) with the output x[0], as in the paper's strict-feedback form.
 
     The first `order` states lead from the output to the input, and `zero_states` more follow.
@@ -21,16 +27,16 @@ class Plant(ABC):
     vectorized: bool = False  # True if states and arguments may be arrays, one item per agent
 
     @abstractmethod
-    def derivative(self, x: Numbers, u: Numbers, w: Numbers) -> Sequence[Numbers]:
+    def derivative(self, x: Sequence[N] | np.ndarray, u: N, w: N) -> Sequence[N]:
         """ẋ, for the input u and the disturbance w."""
 
-    def normal_form(self, x: Numbers, w: Numbers) -> Sequence[Numbers]:
+    def normal_form(self, x: Sequence[N] | np.ndarray, w: N) -> Sequence[N]:
         """(y, ẏ, …, y^(r−1), F), where y^(r) = F + u. Only `feedback: full_state` needs it."""
         raise NotImplementedError
 
 
 @dataclass
-class Pendulum(Plant):
+class Pendulum(Plant[Numbers]):
     """The paper's pendulum, with first-order motor dynamics."""
 
     p: float = 11.0
@@ -46,49 +52,63 @@ class Pendulum(Plant):
         return self._weight * np.sin(angle + self._tilt)
 
     @staticmethod
-    def linear(x: Numbers, u: Numbers, w: Numbers, gravity: Numbers) -> Sequence[Numbers]:
+    def linear(x: State, u: Numbers, w: Numbers, gravity: Numbers) -> Sequence[Numbers]:
         return x[1], x[2] - gravity, u + w - x[2]
 
-    def derivative(self, x: Numbers, u: Numbers, w: Numbers) -> Sequence[Numbers]:
+    def derivative(self, x: State, u: Numbers, w: Numbers) -> Sequence[Numbers]:
         return self.linear(x, u, w, self.gravity(x[0]))
 
-    def normal_form(self, x: Numbers, w: Numbers) -> Sequence[Numbers]:
+    def normal_form(self, x: State, w: Numbers) -> Sequence[Numbers]:
         speed, acceleration, jerk = self.derivative(x, 0.0, w)
         return x[0], speed, acceleration, jerk - self._weight * np.cos(x[0] + self._tilt) * speed
 
 
 @dataclass
-class Chain(Plant):
+class Chain(Plant[Numbers]):
     """y^(r) = u + w."""
 
     order: int = 2
     vectorized = True
 
-    def derivative(self, x: Numbers, u: Numbers, w: Numbers) -> Sequence[Numbers]:
+    def derivative(self, x: State, u: Numbers, w: Numbers) -> Sequence[Numbers]:
         return *x[1:], u + w
 
-    def normal_form(self, x: Numbers, w: Numbers) -> Sequence[Numbers]:
+    def normal_form(self, x: State, w: Numbers) -> Sequence[Numbers]:
         return *x, 0 * x[0] + w
 
 
 @dataclass
-class Joint(Plant):
-    """A torque-driven pendulum: ÿ = −gravity·sin y − damping·ẏ + u + w."""
+class Joint(Plant[Numbers]):
+    """A torque-driven pendulum: ÿ = −gravity·sin y − damping·ẏ − dry friction + u + w.
+
+    Dry friction stops the joint if it can: with `stiction` at rest, and `friction` as it slides.
+    """
 
     gravity: float = 10.0
     damping: float = 0.5
+    friction: float = 0.0
+    stiction: float = 0.0
     order = 2
     vectorized = True
 
-    def derivative(self, x: Numbers, u: Numbers, w: Numbers) -> Sequence[Numbers]:
-        return x[1], u + w - self.gravity * np.sin(x[0]) - self.damping * x[1]
+    def __post_init__(self) -> None:
+        self._hold = np.maximum(self.friction, self.stiction)
+        self._rubs = np.any(self._hold)
 
-    def normal_form(self, x: Numbers, w: Numbers) -> Sequence[Numbers]:
+    def derivative(self, x: State, u: Numbers, w: Numbers) -> Sequence[Numbers]:
+        push = u + w - self.gravity * np.sin(x[0]) - self.damping * x[1]
+        if self._rubs:
+            stopping = push + x[1] / SHORTEST_LAG
+            sticks = np.abs(stopping) <= self._hold
+            push = push - np.where(sticks, stopping, self.friction * np.sign(stopping))
+        return x[1], push
+
+    def normal_form(self, x: State, w: Numbers) -> Sequence[Numbers]:
         return x[0], *self.derivative(x, 0.0, w)
 
 
 @dataclass
-class ZeroDynamics(Plant):
+class ZeroDynamics(Plant[Numbers]):
     """ẋ1 = a·sin x1 + x2, ẋ2 = z·cos x1 + u + w, and the hidden state ż = x1 − b·z."""
 
     a: float = 0.5
@@ -97,12 +117,37 @@ class ZeroDynamics(Plant):
     zero_states = 1
     vectorized = True
 
-    def derivative(self, x: Numbers, u: Numbers, w: Numbers) -> Sequence[Numbers]:
+    def derivative(self, x: State, u: Numbers, w: Numbers) -> Sequence[Numbers]:
         return self.a * np.sin(x[0]) + x[1], x[2] * np.cos(x[0]) + u + w, x[0] - self.b * x[2]
 
-    def normal_form(self, x: Numbers, w: Numbers) -> Sequence[Numbers]:
+    def normal_form(self, x: State, w: Numbers) -> Sequence[Numbers]:
         speed, push, _ = self.derivative(x, 0.0, w)
         return x[0], speed, self.a * np.cos(x[0]) * speed + push
+
+
+@dataclass
+class PositionServo(Plant[Numbers]):
+    """A drive that follows a target: ẏ = (u − y)/lag + w."""
+
+    lag: float = 0.03
+    order = 1
+    vectorized = True
+
+    def derivative(self, x: State, u: Numbers, w: Numbers) -> Sequence[Numbers]:
+        return ((u - x[0]) / np.maximum(self.lag, SHORTEST_LAG) + w,)
+
+
+@dataclass
+class VelocityServo(Plant[Numbers]):
+    """A drive that follows a speed: ẏ = v + w, with v̇ = (u − v)/lag."""
+
+    lag: float = 0.03
+    order = 1
+    zero_states = 1
+    vectorized = True
+
+    def derivative(self, x: State, u: Numbers, w: Numbers) -> Sequence[Numbers]:
+        return x[1] + w, (u - x[1]) / np.maximum(self.lag, SHORTEST_LAG)
 
 
 MODELS: dict[str, type[Plant]] = {
@@ -110,4 +155,6 @@ MODELS: dict[str, type[Plant]] = {
     "chain": Chain,
     "joint": Joint,
     "zero_dynamics": ZeroDynamics,
+    "position_servo": PositionServo,
+    "velocity_servo": VelocityServo,
 }

@@ -1,13 +1,14 @@
 """Integration of plants. States have one row per component and one column per plant."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from ..core.link.codec import Numbers
-from .models import Pendulum, Plant
+from .models import Pendulum, Plant, State
 
-Derivative = Callable[[Numbers, Numbers, Numbers], Sequence[Numbers]]
+Derivative = Callable[[np.ndarray, Any, Any], Sequence[Numbers]]
 Signal = Callable[[float], Numbers]
 
 
@@ -65,22 +66,22 @@ class PendulumSteps:
         rows[:3] = self._final.dot(rows)
 
 
-class OneByOne(Plant):
+class OneByOne(Plant[Numbers]):
     """Lets plants that were written for floats run side by side."""
 
     def __init__(self, plants: Sequence[Plant]) -> None:
         self._plants, self.order = plants, plants[0].order
 
-    def derivative(self, x: Numbers, u: Numbers, w: Numbers) -> Sequence[Numbers]:
+    def derivative(self, x: State, u: Numbers, w: Numbers) -> Sequence[Numbers]:
         return self._each("derivative", x, u, w)
 
-    def normal_form(self, x: Numbers, w: Numbers) -> Sequence[Numbers]:
+    def normal_form(self, x: State, w: Numbers) -> Sequence[Numbers]:
         return self._each("normal_form", x, w)
 
-    def _each(self, method: str, x: np.ndarray, *inputs: Numbers) -> Sequence[Numbers]:
+    def _each(self, method: str, x: State, *inputs: Numbers) -> Sequence[Numbers]:
         columns = [np.broadcast_to(item, len(self._plants)).tolist() for item in inputs]
         rows = []
-        for plant, state, *values in zip(self._plants, x.T.copy(), *columns, strict=True):
+        for plant, state, *values in zip(self._plants, np.array(x).T, *columns, strict=True):
             try:
                 rows.append(getattr(plant, method)(state, *values))
             except Exception as error:

@@ -1,42 +1,47 @@
-"""Simulated plants as a scenario describes them, with their disturbances and flaws."""
+"""Simulated machines as a scenario describes them, with their disturbances and flaws."""
 
 import math
-import zlib
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import astuple
+from typing import Any
 
 import numpy as np
 
 from ..core.link.codec import Numbers
-from ..scenario.errors import ScenarioError
+from ..core.setup import gather
+from ..scenario.channels import joint_names, split
 from ..scenario.schema import PlantSpec, Scenario
-from .catalog import model_class
+from .arm import Arm, ArmMotion
+from .catalog import ARM, model_class
 from .models import Pendulum, Plant
-from .motion import OneByOne, PendulumSteps, RungeKutta, output_derivatives
+from .motion import OneByOne, PendulumSteps, RungeKutta, Signal, output_derivatives
+from .sensors import Sensors
 
 LONGEST_STEP = 0.005  # of the integrator, in seconds
-NOISE_BLOCK = 256
 
 Member = tuple[Scenario, str]
 
 
-def plant_of(member: Member) -> PlantSpec:
-    scenario, name = member
-    plant = scenario.agents[name].plant
-    if plant is None:
-        raise ScenarioError(f"{name} is hardware. Give it a plant to simulate it, or use run.")
-    return plant
+def plants_of(member: Member) -> list[PlantSpec]:
+    """An agent's plant or stand-in, for each channel."""
+    return [spec.simulated for spec in split(*member)]
 
 
 def group_alike(members: Sequence[Member]) -> list[list[int]]:
-    """Indices of the members that can share a rig and a controller."""
+    """Indices of the members that can share a rig and a pilot."""
     groups: dict[Hashable, list[int]] = defaultdict(list)
     for i, member in enumerate(members):
-        spec, plant = member[0].agents[member[1]], plant_of(member)
+        spec, plant = member[0].agents[member[1]], plants_of(member)[0]
         shape = plant.model, len(plant.initial_state), tuple(sorted(plant.parameters))
-        groups[shape, spec.order, spec.rate, spec.feedback, plant.delay].append(i)
+        interface = spec.hardware.interface if spec.hardware else None
+        groups[shape, spec.order, spec.rate, spec.feedback, plant.delay, interface].append(i)
     return list(groups.values())
+
+
+def columns_of(members: Sequence[int], width: int) -> np.ndarray:
+    """Where these members' channels lie among those of all."""
+    return (width * np.array(members)[:, None] + np.arange(width)).ravel()
 
 
 def _stack(kind: type[Plant], plants: Sequence[PlantSpec]) -> Plant:
@@ -46,61 +51,62 @@ def _stack(kind: type[Plant], plants: Sequence[PlantSpec]) -> Plant:
     return kind(**{k: v[0] if v.count(v[0]) == len(v) else np.array(v) for k, v in columns.items()})
 
 
+def _arm(member: Member) -> Arm:
+    urdf = getattr(member[0].agents[member[1]].hardware, "urdf", "")
+    return Arm(urdf, tuple(joint_names(*member)), **plants_of(member)[0].parameters)
+
+
+def _disturbance(plants: Sequence[PlantSpec]) -> Signal:
+    if len({plant.disturbance for plant in plants}) == 1:
+        amplitude, frequency, phase, bias = astuple(plants[0].disturbance)
+        return lambda time: bias + amplitude * math.sin(frequency * time + phase)
+    sizes, rates, phases, biases = np.array([astuple(p.disturbance) for p in plants]).T.copy()
+    return lambda time: biases + sizes * np.sin(rates * time + phases)
+
+
 class Rig:
-    """Plants of one model and rate, advanced sample by sample."""
+    """Machines of one model and rate, advanced sample by sample. Each channel is a column."""
 
     def __init__(self, members: Sequence[Member]) -> None:
         scenario, name = members[0]
-        plants = [plant_of(member) for member in members]
-        self._order, rate = scenario.agents[name].order, scenario.agents[name].rate
-        self._kind = model_class(plants[0].model, scenario.python_path)
-        self.model = _stack(self._kind, plants)
-        self.step, self.samples = 1 / rate, 0
+        spec, plants = scenario.agents[name], [p for member in members for p in plants_of(member)]
+        self._order, self.step, self.samples = spec.order, 1 / spec.rate, 0
+        self.disturbance = _disturbance(plants)
         parts = math.ceil(self.step / LONGEST_STEP - 1e-9)
         self._substeps = [k * self.step / parts for k in range(parts)]
         setting = self.disturbance, np.array([p.initial_state for p in plants]).T, self.step / parts
-        self._motion: RungeKutta | PendulumSteps
-        if scenario.agents[name].feedback == "full_state":
-            self._motion = RungeKutta(self._under_feedback, *setting)
-        elif type(self.model) is Pendulum:
-            self._motion = PendulumSteps(self.model, *setting)
+        self._motion: RungeKutta | PendulumSteps | ArmMotion
+        if plants[0].model == ARM:
+            self._motion = ArmMotion(list(map(_arm, members)), *setting)
         else:
-            self._motion = RungeKutta(self.model.derivative, *setting)
+            self._kind = model_class(plants[0].model, scenario.python_path)
+            self.model = _stack(self._kind, plants)
+            if spec.feedback == "full_state":
+                self._motion = RungeKutta(self._under_feedback, *setting)
+            elif type(self.model) is Pendulum:
+                self._motion = PendulumSteps(self.model, *setting)
+            else:
+                self._motion = RungeKutta(self.model.derivative, *setting)
         self.state = self._motion.state  # changes in place
-        self._gain, self._limit, self._noise, self._resolution = np.array(
-            [(p.input_gain, p.command_limit, p.noise, p.resolution) for p in plants]
-        ).T.copy()
-        self._limited, self._rounds = np.isfinite(self._limit).any(), self._resolution.any()
-        self._in_transit = deque([0 * self._gain] * round(plants[0].delay * rate))
-        waves = {plant.disturbance for plant in plants}
-        self._sin: Callable[[Numbers], Numbers] = math.sin if len(waves) == 1 else np.sin
-        self._wave: Numbers = astuple(plants[0].disturbance)
-        if len(waves) > 1:
-            self._wave = list(np.array([astuple(plant.disturbance) for plant in plants]).T)
+        self._sensors = Sensors(members, self.state[0], self.step)
+        self._gain, self._limit = gather(plants, "input_gain"), gather(plants, "command_limit")
+        self._limited, self._holds = np.isfinite(self._limit).any(), spec.hardware is not None
+        self._positioned = spec.hardware and spec.hardware.interface == "position"
+        self._held = self.state[0].copy() if self._positioned else np.zeros(len(plants))
+        self._in_transit = deque([self._held] * round(plants[0].delay * spec.rate))
         self._kicks = defaultdict(list)
         for column, plant in enumerate(plants):
             for kick in plant.kicks:
-                self._kicks[max(1, round(kick.time * rate))].append((column, kick.change))
-        self._dice = [
-            np.random.default_rng([scenario.seed, zlib.crc32(name.encode())])
-            for scenario, name in (members if self._noise.any() else ())
-        ]
-
-    def disturbance(self, time: float) -> Numbers:
-        amplitude, frequency, phase, bias = self._wave
-        return bias + amplitude * self._sin(frequency * time + phase)
+                self._kicks[max(1, round(kick.time * spec.rate))].append((column, kick.change))
 
     def measure(self) -> np.ndarray:
         """The sensors' readings. Call it once for each sample."""
-        reading = self.state[0]
-        if self._dice:
-            if self.samples % NOISE_BLOCK == 0:
-                self._draws = np.array([die.normal(size=NOISE_BLOCK) for die in self._dice]).T
-            reading = reading + self._noise * self._draws[self.samples % NOISE_BLOCK]
-        if self._rounds:
-            count = np.where(self._resolution > 0, self._resolution, 1.0)
-            reading = np.where(self._resolution > 0, np.round(reading / count) * count, reading)
-        return reading
+        return self._sensors.read(self.state[0], self.samples)
+
+    @property
+    def missed(self) -> np.ndarray | None:
+        """The columns whose last reading never reached their agent, if there are any."""
+        return self._sensors.missed
 
     def normal_form(self) -> np.ndarray:
         """Rows of the true (ϱ_1 … ϱ_r, F)."""
@@ -120,14 +126,19 @@ class Rig:
             command = np.maximum(np.minimum(command, self._limit), -self._limit)
         return self._gain * command
 
-    def _under_feedback(self, x: Numbers, feedback: Numbers, w: Numbers) -> Sequence[Numbers]:
+    def _under_feedback(self, x: np.ndarray, feedback: Any, w: Numbers) -> Sequence[Numbers]:
         command = feedback(np.array(self.model.normal_form(x, w)).T)
         return self.model.derivative(x, self._input(command), w)
 
     def advance(self, command: Numbers) -> None:
-        """Hold `command` for one sample."""
+        """Hold `command` for one sample. For a NaN, a stand-in keeps its last, as drivers do."""
+        if self._holds:
+            unsent = np.isnan(command) if self.missed is None else np.isnan(command) | self.missed
+            if self._positioned:  # a drive that wraps goes the short way to its target
+                command = command + self._sensors.turns(self.state[0] - command)
+            command = self._held = np.where(unsent, self._held, command)
         if self._in_transit:
-            self._in_transit.append(command)
+            self._in_transit.append(np.asarray(command))
             command = self._in_transit.popleft()
         self._move(self._input(command))
 
@@ -135,7 +146,7 @@ class Rig:
         """One sample of full_state, in which the command follows the normal form continuously."""
         self._move(feedback)
 
-    def _move(self, u: Numbers) -> None:
+    def _move(self, u: Any) -> None:
         for offset in self._substeps:
             self._motion.advance(u, self.samples * self.step + offset)
         self.samples += 1

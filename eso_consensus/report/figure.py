@@ -27,7 +27,7 @@ def draw_graph(axes: Axes, scenario: Scenario) -> None:
     layout = networkx.kamada_kawai_layout(networkx.Graph(ends.tolist()))
     places, few = np.array([layout[i] for i in index.values()]), len(index) <= NAMED
     axes.add_collection(LineCollection(list(places[ends]), colors="0.6", zorder=0))
-    colours = [f"C{i * few}" for i in index.values()]
+    colours = [f"C{i}" if few else "C0" for i in index.values()]
     axes.scatter(places[:, 0], places[:, 1], s=500 if few else 20, c=colours, alpha=0.9)
     for name, place in zip(index if few else (), places, strict=False):
         axes.annotate(name, place, ha="center", va="center")
@@ -40,19 +40,22 @@ def _sample(count: int, most: int) -> slice:
 
 
 def draw_curves(axes: Axes, result: Result, table: np.ndarray, label: str) -> None:
-    rows, count = _sample(len(table), POINTS), len(result.names)
-    time, table = result.time[rows], table[rows]
-    if count > CURVES:
-        band = np.clip([table.min(axis=1), table.max(axis=1)], -1e30, 1e30)
-        axes.fill_between(time, *band, color="0.85")
-        label += f": range, and {len(result.names[_sample(count, CURVES)])} agents"
-    axes.plot(time, np.clip(table[:, _sample(count, CURVES)], -1e30, 1e30), linewidth=1)
+    """An agent's channels share its colour."""
+    rows, count, width = _sample(len(table), POINTS), len(result.names), result.scenario.width
+    time, table = result.time[rows], np.clip(table[rows], -1e30, 1e30)
+    shown = range(count)[_sample(count, max(1, CURVES // width) if count > NAMED else count)]
+    if len(shown) < count:
+        axes.fill_between(time, table.min(axis=1), table.max(axis=1), color="0.85")
+        label += f": range, and {len(shown)} agents"
+    for colour, i in enumerate(shown):
+        lines = axes.plot(time, table[:, i * width : (i + 1) * width], f"C{colour}", linewidth=1)
+        lines[0].set_label(result.names[i])
     axes.set(xlabel="time (s)", title=label)
     axes.grid(alpha=0.3)
 
 
 def draw_symbols(axes: Axes, result: Result) -> None:
-    count, limit = len(result.names), result.scenario.protocol.max_symbol
+    count, limit = len(result.columns), result.scenario.protocol.max_symbol
     table = result.symbols[_sample(len(result.symbols), POINTS), _sample(count, 100)]
     extent = 0, max(result.time[-1], 1e-3), count - 0.5, -0.5
     image = axes.imshow(table.T, "RdBu_r", aspect="auto", interpolation="nearest", extent=extent)
@@ -62,7 +65,10 @@ def draw_symbols(axes: Axes, result: Result) -> None:
     )
     axes.set(xlabel="time (s)", title="symbols")
     if count <= NAMED:
-        axes.set_yticks(range(count), result.names)
+        axes.set_yticks(range(count), result.columns)
+    elif len(result.names) <= NAMED:
+        width = result.scenario.width
+        axes.set_yticks(np.arange(0, count, width) + (width - 1) / 2, result.names)
 
 
 def draw_report(result: Result) -> Figure:
@@ -72,13 +78,17 @@ def draw_report(result: Result) -> Figure:
         gridspec_kw={"hspace": 0.5, "left": 0.07, "right": 0.97, "top": 0.9, "bottom": 0.07},
     )
     title = f"{result.scenario.name}. {result.verdict()}"
-    figure.suptitle(title.replace("$", r"\$"))
+    figure.suptitle(title.replace("$", r"\$"), wrap=True)
     draw_graph(panels["g"], result.scenario)
     if not len(result.outputs):
         return figure
     draw_curves(panels["o"], result, result.outputs, "outputs")
     draw_curves(panels["c"], result, result.commands, "commands")
+    if len(result.names) <= NAMED:
+        panels["o"].legend(loc="upper right", fontsize="small", ncol=5)
     spread = panels["s"]
+    for name, fault in list(result.faults.items())[:NAMED]:
+        spread.axvline(fault.time, color="C3", label=f"fault in {name}: {fault.kind}")
     spread.semilogy(result.time, np.clip(result.spreads, 1e-12, 1e30), color="0.2")
     spread.axhline(result.scenario.tolerance, color="C3", linestyle="--", label="tolerance")
     spread.set(xlabel="time (s)", title="spread")

@@ -64,7 +64,7 @@ def write_table(path: Path, result: Result, table: np.ndarray) -> None:
     cell = ",%d" if table.dtype.kind == "i" else ",%.9f"
     pattern = "%.6f" + cell * table.shape[1] + "\n"
     with path.open("w", encoding="utf-8") as file:
-        file.write(",".join(["time", *result.names]) + "\n")
+        file.write(",".join(["time", *result.columns]) + "\n")
         for moment, row in zip(result.time, table, strict=True):
             file.write(pattern % (moment, *row.tolist()))
 
@@ -96,6 +96,8 @@ def write_result(result: Result, folder: Path, summary: dict[str, Any] | None = 
 
 def announce(result: Result, folder: Path) -> int:
     """Print the warnings, the verdict and where the report is. Return the exit status."""
+    for name, fault in itertools.islice(result.faults.items(), 10):
+        print(f"fault: {name}, at t = {fault.time:.2f} s: {fault.kind}")
     for warning in result.warnings[:10]:
         print(f"warning: {warning}")
     if len(result.warnings) > 10:

@@ -3,12 +3,14 @@
 import math
 from array import array
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..build import samples_per_period
+from ..scenario.channels import reference_values, split
 from ..scenario.schema import Scenario
-from .result import Result
+from .result import Disagreement, Result
 
 UNHEARD = 1.0  # seconds of real time after which an output counts as unknown
 
@@ -17,23 +19,31 @@ class Track:
     """One agent. In lockstep its messages are counted into rows; in real time the clock is."""
 
     def __init__(self, scenario: Scenario, name: str) -> None:
-        self._lockstep = scenario.timing == "lockstep"
+        self._lockstep, self._width = scenario.timing == "lockstep", scenario.width
         self._max_symbol = scenario.protocol.max_symbol
         self._per_row = samples_per_period(scenario, name)
-        self.outputs, self.commands, self.symbols = array("d"), array("d"), array("b", [0])
-        self.output, self.command, self.heard_at = math.nan, math.nan, -math.inf
+        self._wraps = [getattr(spec.hardware, "wrap", None) for spec in split(scenario, name)]
+        self.outputs, self.commands = array("d"), array("d")
+        self.symbols = array("b", [0] * self._width)
+        self._unknown = self._turned = [math.nan] * self._width
+        self.output: Sequence[float] = self._unknown
+        self.command: Sequence[float] = self._unknown
+        self.heard_at = -math.inf
         self.samples = self._answers = self.symbol_messages = self.link_control = 0
-        self._fresh: deque[int] = deque(maxlen=8)
+        self._fresh: deque[int] = deque(maxlen=8 * self._width)
 
-    def hear_output(self, value: float, now: float) -> None:
+    def hear_output(self, values: Sequence[float], now: float) -> None:
+        if any(self._wraps):
+            values = list(map(_continued, values, self._turned, self._wraps))
+            self._turned = values if all(map(math.isfinite, values)) else self._turned
         if self._lockstep and self.samples % self._per_row == 0:
-            self.outputs.append(value)
-        self.output, self.heard_at, self.samples = value, now, self.samples + 1
+            self.outputs.extend(values)
+        self.output, self.heard_at, self.samples = values, now, self.samples + 1
 
-    def hear_command(self, value: float) -> None:
+    def hear_command(self, values: Sequence[float]) -> None:
         if self._lockstep and self._answers % self._per_row == 0:
-            self.commands.append(value)
-        self.command, self._answers = value, self._answers + 1
+            self.commands.extend(values)
+        self.command, self._answers = values, self._answers + 1
 
     def hear_value(self, value: int) -> None:
         if abs(value) > self._max_symbol:
@@ -44,26 +54,30 @@ class Track:
 
     def close_row(self, now: float) -> None:
         if self.outputs:
-            self.symbols.append(self._fresh.popleft() if self._fresh else 0)
-        self.outputs.append(self.output if now - self.heard_at < UNHEARD else math.nan)
-        self.commands.append(self.command)
+            whole = len(self._fresh) >= self._width
+            self.symbols.extend(self._fresh.popleft() if whole else 0 for _ in self._unknown)
+        self.outputs.extend(self.output if now - self.heard_at < UNHEARD else self._unknown)
+        self.commands.extend(self.command)
 
     @property
     def rows(self) -> int:
-        return min(len(self.outputs), len(self.commands), len(self.symbols))
+        return min(len(self.outputs), len(self.commands), len(self.symbols)) // self._width
+
+
+def _continued(reading: float, last: float, wrap: float | None) -> float:
+    """The reading in the turn nearest to the last one. Garbage stays as it is."""
+    if not (wrap and abs(reading - last) < 1e6 * wrap):
+        return reading
+    return reading + wrap * round((last - reading) / wrap)
 
 
 class Recording:
     def __init__(self, scenario: Scenario, names: list[str]) -> None:
-        self._scenario = scenario
+        self._scenario, self._disagreement = scenario, Disagreement(scenario, names)
         self.tracks = {name: Track(scenario, name) for name in names}
-        self.reference = scenario.reference.value if scenario.reference else math.nan
-        self._references = array("d")
+        self.reference: Sequence[float] = reference_values(scenario)
+        self._references, self.rows = array("d"), 0
         self._due: float | None = None
-
-    @property
-    def rows(self) -> int:
-        return len(self._references)
 
     @property
     def time(self) -> float:
@@ -83,28 +97,34 @@ class Recording:
                 self._due += period
                 for track in tracks:
                     track.close_row(now)
-        self._references.extend([self.reference] * (min(t.rows for t in tracks) - self.rows))
+        before, self.rows = self.rows, min(track.rows for track in tracks)
+        self._references.extend([*self.reference] * (self.rows - before))
+
+    def _table(self, kind: str, first: int = 0) -> np.ndarray:
+        width = self._scenario.width
+        cells = slice(first * width, self.rows * width)
+        parts = [np.array(getattr(track, kind)[cells]) for track in self.tracks.values()]
+        return np.hstack([part.reshape(-1, width) for part in parts])
 
     def spread(self) -> float:
-        agents, row = self._scenario.agents, self.rows - 1
-        return float(np.ptp([t.outputs[row] - agents[n].offset for n, t in self.tracks.items()]))
+        """In the newest row."""
+        return float(self._disagreement(self._table("outputs", self.rows - 1), None)[0, 0])
 
     def result(self) -> Result:
-        tracks, specs = self.tracks.values(), map(self._scenario.agents.__getitem__, self.tracks)
-        sensors = [spec.hardware or spec.plant for spec in specs]
-
-        def table(kind: str) -> np.ndarray:
-            return np.array([getattr(track, kind)[: self.rows] for track in tracks]).T
-
+        scenario, tracks = self._scenario, self.tracks.values()
+        specs = [spec for name in self.tracks for spec in split(scenario, name)]
+        references = np.array(self._references)
+        if scenario.channels:
+            references = references.reshape(-1, scenario.width)
         return Result(
-            self._scenario,
+            scenario,
             list(self.tracks),
-            table("outputs"),
-            table("symbols"),
-            table("commands"),
-            np.array(self._references) if self._scenario.reference else None,
+            self._table("outputs"),
+            self._table("symbols"),
+            self._table("commands"),
+            references if scenario.reference else None,
             sum(track.symbol_messages for track in tracks),
             sum(track.link_control for track in tracks),
             saturation={},
-            resolution=max(sensor.resolution for sensor in sensors if sensor),
+            resolution=max((s.hardware or s.simulated).resolution / abs(s.ratio) for s in specs),
         )

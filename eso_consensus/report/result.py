@@ -1,13 +1,17 @@
 """What a run recorded, and the verdict on it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..core.link.codec import bits_per_symbol
+from ..core.setup import LARGEST_READING, gather
+from ..core.supervisor import Fault
+from ..scenario.channels import labels, split
+from ..scenario.errors import listing
 from ..scenario.schema import Scenario
 
 RESULT_VERSION = 1
@@ -16,14 +20,14 @@ BLOCK = 256  # rows handled at once, so that no copy of a whole record is made
 
 @dataclass
 class Result:
-    """One row per protocol period, from t = 0, and one column per agent in `names`."""
+    """One row per protocol period, from t = 0, and one column per channel of each of `names`."""
 
     scenario: Scenario
     names: list[str]
     outputs: np.ndarray
     symbols: np.ndarray
     commands: np.ndarray
-    references: np.ndarray | None  # one per row, if the scenario has a reference
+    references: np.ndarray | None  # if there is one: one per row, or with channels a row each
     symbol_messages: int
     link_control: int
     saturation: dict[str, dict[str, int]]
@@ -31,28 +35,31 @@ class Result:
     failure: str = ""  # why the run broke off, if it did
     serial_bytes: int = 0
     resolution: float = 0.0  # of the outputs, if they were measured: true ones may differ more
+    faults: dict[str, Fault] = field(default_factory=dict)  # latched at the end, by agent
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """`agent`, or with channels `agent.channel`, for each column."""
+        return [label for name in self.names for label in labels(self.scenario, name)]
 
     @property
     def time(self) -> np.ndarray:
         return np.arange(len(self.outputs)) * self.scenario.protocol.period
 
     @cached_property
-    def _extremes(self) -> np.ndarray:
-        offsets = [self.scenario.agents[name].offset for name in self.names]
-        blocks = (self.outputs[i : i + BLOCK] - offsets for i in range(0, len(self.outputs), BLOCK))
-        return np.hstack([np.zeros((2, 0)), *([b.min(axis=1), b.max(axis=1)] for b in blocks)])
+    def _errors(self) -> np.ndarray:
+        """For each row, the spread and the distance from the reference, in the worst channel."""
+        measure, width = Disagreement(self.scenario, self.names), self.scenario.width
+        blocks = [np.zeros((2, 0))]
+        for rows in (slice(i, i + BLOCK) for i in range(0, len(self.outputs), BLOCK)):
+            targets = None if self.references is None else self.references[rows].reshape(-1, width)
+            blocks.append(measure(self.outputs[rows], targets))
+        return np.hstack(blocks)
 
-    @cached_property
+    @property
     def spreads(self) -> np.ndarray:
-        """Max − min of the outputs less their offsets, in each row. Infinite if one is unknown."""
-        with np.errstate(all="ignore"):
-            return _known(self._extremes[1] - self._extremes[0])
-
-    @cached_property
-    def _misses(self) -> np.ndarray:
-        if self.references is None:
-            return np.zeros(len(self.outputs))
-        return _known(np.abs(self._extremes - self.references).max(axis=0))
+        """Max − min of (output − offset)/ratio, in each row. Infinite if one is unknown."""
+        return self._errors[0]
 
     @property
     def _allowed(self) -> float:
@@ -66,19 +73,23 @@ class Result:
     @property
     def reference_error(self) -> float | None:
         """The largest distance from the reference over the last quarter, if there is one."""
-        return None if self.references is None else _late_peak(self._misses)
+        return None if self.references is None else _late_peak(self._errors[1])
 
     @property
     def settling_time(self) -> float | None:
         """When the group came within the tolerance for good, if it did."""
-        outside = np.flatnonzero(np.maximum(self.spreads, self._misses) > self._allowed)
+        outside = np.flatnonzero(self._errors.max(axis=0) > self._allowed)
         row = outside[-1] + 1 if len(outside) else 0
         return round(float(self.time[row]), 9) if row < len(self.outputs) else None
 
     @property
     def converged(self) -> bool | None:
         """The verdict on the true outputs. None if all is well but some agents were not seen."""
-        if self.failure or max(self.spread, self.reference_error or 0) > self._allowed:
+        if (
+            self.failure
+            or self.faults
+            or max(self.spread, self.reference_error or 0) > self._allowed
+        ):
             return False
         return True if len(self.names) == len(self.scenario.agents) else None
 
@@ -92,6 +103,9 @@ class Result:
         figures += f", tolerance {self.scenario.tolerance:g}"
         if self.resolution:
             figures += f" less the resolution, {self.resolution:.2g}"
+        if self.faults:
+            faults = (f"{name} ({fault.kind})" for name, fault in self.faults.items())
+            return f"No consensus, with a fault in {listing(faults, 3)}: {figures}."
         if self.converged is None:
             return f"No verdict on the group, of which only part was watched: {figures}."
         if self.converged:
@@ -111,6 +125,7 @@ class Result:
             "duration": round(float(self.time.max(initial=0)), 9),
             "timing": self.scenario.timing,
             "failure": self.failure or None,
+            "faults": {name: asdict(fault) for name, fault in self.faults.items()},
             "symbols": {
                 "steps": self.symbols[1:].size,
                 "non_zero": non_zero,
@@ -124,8 +139,27 @@ class Result:
         }
 
 
-def _known(values: np.ndarray) -> np.ndarray:
-    return np.where(np.isnan(values), np.inf, values)
+class Disagreement:
+    """How far rows of outputs lie from each other, and from a reference."""
+
+    def __init__(self, scenario: Scenario, names: list[str]) -> None:
+        specs = [spec for name in names for spec in split(scenario, name)]
+        self._offsets, self._ratios = gather(specs, "offset"), gather(specs, "ratio")
+        wraps = [getattr(spec.hardware, "wrap", None) or 0.0 for spec in specs]
+        self._turns = np.abs(wraps / self._ratios).reshape(len(names), -1)
+
+    def __call__(self, outputs: np.ndarray, targets: np.ndarray | None) -> np.ndarray:
+        """Two rows: the spreads, and the distances from `targets`. Whole turns do not count."""
+        with np.errstate(all="ignore"):
+            values = ((outputs - self._offsets) / self._ratios).reshape(-1, *self._turns.shape)
+            if self._turns.any():
+                guide = values[:, self._turns.argmin(axis=0), range(self._turns.shape[1])]
+                gaps = (guide if targets is None else targets)[:, None] - values
+                values = values + np.nan_to_num(self._turns * np.rint(gaps / self._turns))
+            low, high = values.min(axis=1), values.max(axis=1)
+            misses = 0 * low if targets is None else np.maximum(high - targets, targets - low)
+            errors = np.array([high - low, misses]).max(axis=2)
+        return np.where(errors < LARGEST_READING, errors, np.inf)
 
 
 def _late_peak(values: np.ndarray) -> float:

@@ -1,13 +1,15 @@
-"""`eso-consensus-node`: one node of a scenario, in this process."""
+"""`eso-consensus-node`: nodes of a scenario, in this process."""
 
 import argparse
 import importlib
 import os
 import sys
+from contextlib import ExitStack
 
 from ..stop import StopFlag
 
-ROLES = ("agent", "plant", "guard", "monitor", "bridge")
+AGENTS_ROLES = "agent", "plant", "guard", "identify"
+ROLES = *AGENTS_ROLES, "monitor", "bridge"
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -15,48 +17,84 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("role", choices=ROLES)
     add("scenario", help="a path, or the name of a shipped scenario")
-    add("name", help="the agent; for a monitor its own name; for a bridge bridge_1 or bridge_2")
+    add("name", help="the agent, or several simulated ones as A,B; a monitor's name; or bridge_N")
     add("--namespace", default="", help="the group's namespace")
     add("--out", help="the monitor's result folder")
     add("--speed", type=float, default=1.0, help="a plant's pace in lockstep")
     add("--monitor", help="a monitor node to wait for")
     add("--together", nargs="*", default=[], help="agents to wait for or, as a monitor, to watch")
     add("--bridges", nargs="*", default=[], help="bridge nodes that a monitor watches")
+    add("--move", type=float, default=0.1, help="how far identify may move the machine")
     add("--parent", type=int, help="stop when this launcher process is gone")
     return parser
+
+
+def _launchers_namespace(arguments: list[str]) -> str | None:
+    """The first rule counts, as it does in rcl."""
+    return next(
+        (word.removeprefix("__ns:=") for word in arguments if word.startswith("__ns:=")), None
+    )
+
+
+def _run(given: argparse.Namespace, stop: StopFlag) -> int:
+    from ..build import agent_spec
+    from ..load import load
+    from ..report.files import claim_folder, write_scenario
+    from ..scenario.errors import ScenarioError
+    from .runtime.context import checked_namespace, ros_context
+    from .runtime.options import Options
+
+    scenario = load(given.scenario, (), try_plants=given.role == "plant")
+    names = (
+        list(dict.fromkeys(given.name.split(","))) if given.role in AGENTS_ROLES else [given.name]
+    )
+    for name in given.together + (names if given.role in AGENTS_ROLES else []):
+        agent_spec(scenario, name)
+    shared, namespace = len(names) > 1, given.namespace
+    if shared and given.role != "plant" and any(scenario.agents[name].hardware for name in names):
+        raise ScenarioError("a hardware agent and its guard need a process each. Name only one.")
+    if shared:
+        namespace = _launchers_namespace(sys.argv) or namespace
+    namespace, out = checked_namespace(namespace), given.out
+    if given.role == "monitor" and given.parent is None:
+        out = claim_folder(out, scenario.name, overwrite=False)
+        write_scenario(scenario, out)
+    options = Options(
+        namespace,
+        shared,
+        given.monitor,
+        given.together,
+        given.bridges,
+        str(out),
+        given.speed,
+        given.move,
+    )
+    with ros_context(sys.argv, real_time=scenario.timing == "real_time"), ExitStack() as ending:
+        from .nodes.base import run_nodes
+
+        module = importlib.import_module(f"{__package__}.nodes.{given.role}")
+        nodes = []
+        for name in names:
+            nodes.append(getattr(module, f"{given.role.title()}Node")(scenario, name, options))
+            ending.callback(nodes[-1].destroy_node)
+        return run_nodes(nodes, stop, given.parent)
 
 
 def main() -> int:
     stop = StopFlag()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads would spin
     own = sys.argv[: sys.argv.index("--ros-args")] if "--ros-args" in sys.argv else sys.argv
-    options = _parser().parse_args(own[1:])
+    given = _parser().parse_args(own[1:])
 
-    from ..build import agent_spec
     from ..core.link.lockstep import PeerError
-    from ..load import load
+    from ..core.prober import ProbeError
     from ..plants.motion import PlantError
-    from ..report.files import claim_folder, write_scenario
     from ..scenario.errors import ScenarioError
-    from .runtime.context import checked_namespace, ros_context
 
     try:
-        scenario = load(options.scenario, (), try_plants=options.role == "plant")
-        options.namespace = checked_namespace(options.namespace)
-        for name in options.together + [options.name] * (options.role in ROLES[:3]):
-            agent_spec(scenario, name)
-        if options.role == "monitor" and options.parent is None:
-            options.out = claim_folder(options.out, scenario.name, overwrite=False)
-            write_scenario(scenario, options.out)
-        with ros_context(sys.argv, real_time=scenario.timing == "real_time"):
-            module = importlib.import_module(f"{__package__}.nodes.{options.role}")
-            node = getattr(module, f"{options.role.title()}Node")(scenario, options.name, options)
-            try:
-                return node.run(stop)
-            finally:
-                node.destroy_node()
-    except (ScenarioError, PeerError, PlantError, OSError) as error:
-        print(f"error: the {options.role} of {options.name}: {error}", file=sys.stderr)
+        return _run(given, stop)
+    except (ScenarioError, PeerError, PlantError, ProbeError, OSError) as error:
+        print(f"error: the {given.role} of {given.name}: {error}", file=sys.stderr)
         return 2 if isinstance(error, ScenarioError) else 1
 
 

@@ -18,3 +18,8 @@ def streams(scenario: Scenario) -> list[list[str]]:
     crossing = [e for e in scenario.graph.edges if (e.a in first) != (e.b in first)]
     speakers = {name for edge in crossing for name in (edge.a, edge.b)}
     return [sorted(speakers.intersection(end.agents)) for end in ends]
+
+
+def busiest(scenario: Scenario) -> int:
+    """The channels of all streams that go one way, in the fuller direction."""
+    return max(map(len, streams(scenario))) * scenario.width

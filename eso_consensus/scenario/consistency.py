@@ -2,12 +2,14 @@
 
 import posixpath
 
+from .channels import joint_names, reference_values
 from .errors import BadKeyError, suggest
-from .schema import Scenario
+from .schema import MAX_CHANNELS, Scenario
 
 
 def require_consistent(scenario: Scenario) -> None:
     _require_known_agents(scenario)
+    _require_channels(scenario)
     _require_own_motors(scenario)
     _require_own_sensors(scenario)
     hardware = any(spec.hardware for spec in scenario.agents.values())
@@ -35,19 +37,40 @@ def _require_known_agents(scenario: Scenario) -> None:
                 raise BadKeyError(key, f"unknown agent {name}. {suggest(name, scenario.agents)}")
 
 
+def _require_channels(scenario: Scenario) -> None:
+    channels, width = scenario.channels, scenario.width
+    if channels is not None and not 0 < len(set(channels)) == len(channels) <= MAX_CHANNELS:
+        raise BadKeyError("channels", f"give 1 to {MAX_CHANNELS} different names.")
+    reference_values(scenario)
+    for name, spec in scenario.agents.items():
+        if (hardware := spec.hardware) is None:
+            continue
+        key, joints = f"agents.{name}.hardware", joint_names(scenario, name)
+        if hardware.joint and hardware.joints:
+            raise BadKeyError(f"{key}.joint", "joints is given too. Keep one of them.")
+        if not len(set(joints)) == len(joints) == width:
+            problem = f"give {width} different names, one for each item of channels."
+            raise BadKeyError(f"{key}.joints", problem)
+        if width > 1 and hardware.command_type == "Float64":
+            raise BadKeyError(f"{key}.command_type", "it holds one value. Use Float64MultiArray.")
+
+
 def _require_own_sensors(scenario: Scenario) -> None:
     readers: dict[tuple[int, str, str], str] = {}
     side = _sides(scenario)
     for name, spec in scenario.agents.items():
         if (hardware := spec.hardware) is None:
             continue
-        key, joint = f"agents.{name}.hardware", hardware.joint or name
+        key = f"agents.{name}.hardware"
         topic = posixpath.join("/", name, hardware.state_topic)
         if topic == posixpath.join("/", name, hardware.command_topic):
             raise BadKeyError(f"{key}.command_topic", "it is the state_topic. Give the driver's.")
-        if (other := readers.setdefault((side.get(name, 0), topic, joint), name)) != name:
-            problem = f"{other} also reads {joint}, so one motor has no feedback. Name its joint."
-            raise BadKeyError(f"{key}.joint", problem)
+        for joint in joint_names(scenario, name):
+            if (other := readers.setdefault((side.get(name, 0), topic, joint), name)) != name:
+                problem = (
+                    f"{other} also reads {joint}, so one motor has no feedback. Name its joint."
+                )
+                raise BadKeyError(f"{key}.joints" if scenario.channels else f"{key}.joint", problem)
 
 
 def _sides(scenario: Scenario) -> dict[str, int]:
@@ -61,14 +84,14 @@ def _require_own_motors(scenario: Scenario) -> None:
     users: dict[tuple[int, str], dict[str | None, str]] = {}
     for name, spec in scenario.agents.items():
         topic = spec.hardware.command_topic if spec.hardware else "command"
-        joint = None
-        if spec.hardware and spec.hardware.command_type == "JointState":
-            joint = spec.hardware.joint or name
+        named = spec.hardware and spec.hardware.command_type == "JointState"
         others = users.setdefault((side.get(name, 0), posixpath.join("/", name, topic)), {})
-        if others and (joint is None or None in others or joint in others):
-            raise BadKeyError(
-                f"agents.{name}.hardware.command_topic",
-                f"{others.get(joint) or next(iter(others.values()))} also commands {topic}, and "
-                "each would overwrite the other. Give each joint its own controller and topic.",
-            )
-        others[joint] = name
+        for joint in joint_names(scenario, name) if named else [None]:
+            if others and (joint is None or None in others or joint in others):
+                raise BadKeyError(
+                    f"agents.{name}.hardware.command_topic",
+                    f"{others.get(joint) or next(iter(others.values()))} also commands {topic}, "
+                    "and each would overwrite the other. Give each its own controller and topic, "
+                    "or make them the channels of one agent.",
+                )
+            others[joint] = name

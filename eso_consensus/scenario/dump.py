@@ -6,7 +6,7 @@ from typing import Any
 import yaml
 
 from .parse import as_number, keys
-from .schema import Edge, PlantSpec, Scenario
+from .schema import Edge, PerChannel, PlantSpec, Scenario
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
@@ -27,10 +27,11 @@ def plain(value: Any) -> Any:
     if isinstance(value, float | int | str):
         return value
     if isinstance(value, Edge):
-        return [value.a, value.b] + [value.weight] * (value.weight != 1)
+        return [value.a, value.b] if value.weight == 1 else [value.a, value.b, value.weight]
     if is_dataclass(value):
         pairs = ((key, getattr(value, key)) for key in keys(kind))
         extra = value.parameters if isinstance(value, PlantSpec) else {}
+        extra = {k: list(v) if isinstance(v, PerChannel) else v for k, v in extra.items()}
         return {key: plain(item) for key, item in pairs if item is not None} | extra
     return [plain(item) for item in value]
 
@@ -43,7 +44,9 @@ def _pull_common(sections: list[dict[str, Any]]) -> dict[str, Any]:
             common[key] = first
             for section in sections:
                 del section[key]
-        elif key in ("plant", "hardware", "observer") and all(key in s for s in sections):
+        elif key in ("plant", "hardware", "observer", "stand_in") and all(
+            key in s for s in sections
+        ):
             common[key] = _pull_common([section[key] for section in sections])
     return common
 

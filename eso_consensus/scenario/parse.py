@@ -82,7 +82,8 @@ def free_form(item: Item) -> Any:
 class Parser:
     """Parses each shared subtree once, so `defaults` costs the same for any number of agents."""
 
-    def __init__(self) -> None:
+    def __init__(self, channels: bool = False) -> None:
+        self._channels = channels
         self._seen: dict[tuple[int, type], tuple[Item, Any]] = {}
 
     def section(self, kind: type, item: Item) -> Any:
@@ -95,10 +96,10 @@ class Parser:
         for key, child in item.mapping().items():
             if key in known:
                 if child.value is not None:
-                    values[key] = self._value(known[key].type, child, known[key].metadata)
-            elif kind is schema.PlantSpec:
+                    values[key] = self._key(known[key], child)
+            elif issubclass(kind, schema.PlantSpec):
                 if child.value is not None:
-                    values.setdefault("parameters", {})[key] = free_form(child)
+                    values.setdefault("parameters", {})[key] = self._parameter(item, child)
             else:
                 extra = ["defaults", "agents"] if kind is schema.Scenario else []
                 raise child.error(f"unknown key. {suggest(key, [*known, *extra])}")
@@ -106,6 +107,23 @@ class Parser:
             if key not in values and field.default is MISSING:
                 raise item.error(f"{key} is missing. Add it.")
         return kind(**values)
+
+    def _parameter(self, plant: Item, item: Item) -> Any:
+        """A user's own model takes a list as it is. Ours take one for the channels."""
+        value, model = free_form(item), plant.get("model")
+        own = model is not None and ":" in model.text()
+        per_channel = self._channels and isinstance(value, list) and not own
+        return schema.PerChannel(value) if per_channel else value
+
+    def _key(self, field: Field[Any], item: Item) -> Any:
+        items = item.value if isinstance(item.value, list) else []
+        takes_list = typing.get_origin(required(field.type)) is tuple
+        nested = bool(items) and (not takes_list or isinstance(items[0].value, list))
+        if nested and field.metadata.get("each") and self._channels:
+            return schema.PerChannel(self._value(field.type, i, field.metadata) for i in items)
+        if nested and field.metadata.get("each"):
+            raise item.error("expected a single value. For a list of them, name the channels.")
+        return self._value(field.type, item, field.metadata)
 
     def _value(self, kind: Any, item: Item, limits: Mapping[str, Any]) -> Any:
         kind = required(kind)

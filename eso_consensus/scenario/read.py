@@ -16,7 +16,7 @@ from .tree import Item, join, merge, override, read_tree
 def shipped_scenarios() -> dict[str, Path]:
     """The scenarios in config/, in a checkout or under the prefix that holds the package."""
     package = Path(__file__).resolve().parents[1]
-    folders = [package.parent / "config"] * (package.parent / "package.xml").exists()
+    folders = [package.parent / "config"] if (package.parent / "package.xml").exists() else []
     folders += [parent / "share" / package.name / "config" for parent in package.parents]
     folder = next((folder for folder in folders if folder.is_dir()), None)
     paths = sorted(folder.rglob("*.yaml")) if folder else []
@@ -54,7 +54,7 @@ def _read(root: Item, path: Path) -> tuple[Scenario, Item]:
     """Return the scenario as written, and its `agents` with the defaults merged in."""
     if (version := root.get("version")) and (parse.as_number(version.text()) or 0) > VERSION:
         raise version.error(f"this release reads up to version {VERSION}. Upgrade eso_consensus.")
-    parser = parse.Parser()
+    parser = parse.Parser(channels=root.get("channels") is not None)
     scenario = parser.section(Scenario, root.without("graph", "defaults", "agents"))
     section = root.get("graph")
     if section is None:
@@ -82,15 +82,25 @@ def _read(root: Item, path: Path) -> tuple[Scenario, Item]:
     return scenario, replace(roster, value=items)
 
 
+def _general(item: Item, path: list[str]) -> Item:
+    """`item`, less what only its own model understands in the plant at `path`."""
+    if path:
+        inner = _general(item.mapping()[path[0]], path[1:])
+        return replace(item, value={**item.mapping(), path[0]: inner})
+    general = parse.keys(PlantSpec).keys() - {"initial_state", "kicks"}
+    if item.key.endswith("stand_in"):
+        general |= {"jitter", "dropout"}
+    return item.without(*(item.mapping().keys() - general))
+
+
 def _with_defaults(defaults: Item, own: Item) -> Item:
     """An agent's own choice of plant, hardware or model drops the defaults of the other."""
     own = own.without()
     for chosen, other in ("plant", "hardware"), ("hardware", "plant"):
         if own.get(chosen):
             defaults = defaults.without(other)
-    plant, model = defaults.get("plant"), locate(own, "plant.model").value
-    if plant and model and locate(plant, "model").value not in (None, model):
-        general = parse.keys(PlantSpec).keys() - {"initial_state", "kicks"}
-        plant = plant.without(*(plant.mapping().keys() - general))
-        defaults = replace(defaults, value={**defaults.mapping(), "plant": plant})
+    for section in "plant", "hardware.stand_in":
+        model = locate(own, f"{section}.model").value
+        if model and locate(defaults, f"{section}.model").value not in (None, model):
+            defaults = _general(defaults, section.split("."))
     return merge(defaults.without(), own)

@@ -9,11 +9,12 @@ from typing import Any, Literal, NewType
 
 from ..core.link.wire import MAX_SYMBOL
 
-VERSION = 1
+VERSION = 2
 MAX_AGENTS = 20_000
 MAX_EDGES = 100_000
 MAX_ORDER = 5
-MAX_RECORDED = 50_000_000  # agents × periods
+MAX_CHANNELS = 32
+MAX_RECORDED = 50_000_000  # agents × channels × periods
 LARGEST = 1e12
 TINY = 1e-12
 
@@ -23,10 +24,20 @@ Floats = tuple[float, ...]
 DERIVED: Any = object()  # the default of a key that loading fills in
 
 
+class PerChannel(tuple[Any, ...]):
+    """One value for each channel, in place of one for all. `channels.split` takes them apart."""
+
+
 def key(default: Any, doc: str, low: float = -LARGEST, high: float = LARGEST) -> Any:
     """A key. MISSING makes it required. Numbers must lie in [low, high]."""
     metadata = {"doc": doc, "low": low, "high": high, "derived": default is DERIVED}
     return field(default=None if default is DERIVED else default, metadata=metadata)
+
+
+def each(default: Any, doc: str, low: float = -LARGEST, high: float = LARGEST) -> Any:
+    """A key that describes one output, and so may hold a `PerChannel`."""
+    plain = key(default, doc, low, high)
+    return field(default=plain.default, metadata={**plain.metadata, "each": True})
 
 
 @dataclass(frozen=True)
@@ -55,6 +66,11 @@ class Scale:
     decay: float = key(DERIVED, "γ, the ratio between two levels.", 0.01, 1 - 1e-15)
     floor: float = key(DERIVED, "The least scale.", TINY)
 
+    @property
+    def geometric(self) -> bool:
+        """Whether it asks for the paper's law, by name or by giving a decay."""
+        return self.rule == "geometric" or (self.rule is None and self.decay is not None)
+
 
 @dataclass(frozen=True)
 class Protocol:
@@ -69,67 +85,90 @@ class Protocol:
 
 @dataclass(frozen=True)
 class Reference:
-    value: float = key(MISSING, "The output to reach. The topic `/reference` changes it.")
+    value: float = each(MISSING, "The output to reach. The topic `/reference` changes it.")
     pinned: tuple[Name, ...] = key(MISSING, "The agents that know it.")
     weight: float = key(1.0, "The weight of each pin, as of an edge.", 1e-6, 1e6)
 
 
 @dataclass(frozen=True)
 class Observer:
-    epsilon: float = key(DERIVED, "ε, in seconds. Smaller is faster and noisier.", 1e-5, 10)
-    gains: Floats = key(DERIVED, "L: order + 1 values, Hurwitz.")
-    bounds: Floats = key(DERIVED, "M: order + 1 values. `.inf` is no bound.", TINY, math.inf)
-    warm_up: float = key(DERIVED, "Seconds of watching first. 0 is the paper's cold start.", 0)
+    epsilon: float = each(DERIVED, "ε, in seconds. Smaller is faster and noisier.", 1e-5, 10)
+    gains: Floats = each(DERIVED, "L: order + 1 values, Hurwitz.")
+    bounds: Floats = each(DERIVED, "M: order + 1 values. `.inf` is no bound.", TINY, math.inf)
+    warm_up: float = each(DERIVED, "Seconds of watching first. 0 is the paper's cold start.", 0)
 
 
 @dataclass(frozen=True)
 class Disturbance:
-    amplitude: float = key(0.0, "w = bias + amplitude·sin(angular_frequency·t + phase).")
-    angular_frequency: float = key(1.0, "In rad/s.")
-    phase: float = key(0.0, "In rad.")
-    bias: float = key(0.0, "The constant part.")
+    amplitude: float = each(0.0, "w = bias + amplitude·sin(angular_frequency·t + phase).")
+    angular_frequency: float = each(1.0, "In rad/s.")
+    phase: float = each(0.0, "In rad.")
+    bias: float = each(0.0, "The constant part.")
 
 
 @dataclass(frozen=True)
 class Kick:
     time: float = key(MISSING, "Seconds from the plant's start.", 0)
-    change: Floats = key(MISSING, "Added to the state.")
+    change: Floats = each(MISSING, "Added to the state.")
 
 
 @dataclass(frozen=True)
 class PlantSpec:
     model: str = key(MISSING, "A shipped model or `module:Class`. Unlisted keys go to the model.")
-    initial_state: Floats = key(DERIVED, "x(0), with any zero dynamics last.")
+    initial_state: Floats = each(DERIVED, "x(0), with any zero dynamics last.")
     disturbance: Disturbance = key(Disturbance(), "w.")
     kicks: tuple[Kick, ...] = key((), "Sudden changes of the state.")
-    resolution: float = key(0.0, "Readings are rounded to this.", 0)
-    noise: float = key(0.0, "RMS noise on readings.", 0)
+    resolution: float = each(0.0, "Readings are rounded to this.", 0)
+    noise: float = each(0.0, "RMS noise on readings.", 0)
     delay: float = key(0.0, "Seconds until a command acts, rounded to samples.", 0, 10)
-    input_gain: float = key(DERIVED, "The true b, which may differ from the agent's.")
-    command_limit: float = key(math.inf, "The true limit.", TINY, math.inf)
+    input_gain: float = each(DERIVED, "The true b, which may differ from the agent's.")
+    command_limit: float = each(math.inf, "The true limit.", TINY, math.inf)
     parameters: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
+class StandIn(PlantSpec):
+    model: str = key(DERIVED, "As for `plant`, or `arm`. It follows from the interface.")
+    resolution: float = each(DERIVED, "The hardware's.", 0)
+    noise: float = each(DERIVED, "The hardware's.", 0)
+    delay: float = key(DERIVED, "The hardware's.", 0, 10)
+    command_limit: float = each(DERIVED, "The agent's.", TINY, math.inf)
+    jitter: float = key(0.0, "Each reading is up to this many seconds old, at random.", 0, 1)
+    dropout: float = key(0.0, "The chance that a sample is lost.", 0, 1)
+
+
+@dataclass(frozen=True)
 class Hardware:
+    interface: Literal["effort", "velocity", "position"] = key("effort", "What the driver takes.")
     joint: str = key(DERIVED, "The joint's name in `JointState`.")
+    joints: tuple[str, ...] = key(DERIVED, "One for each channel. An array has this order.")
+    urdf: str | None = key(None, "A file, relative to the scenario, for limits and gains.")
     state_topic: Topic = key("joint_states", "Relative names lie in the agent's namespace.")
     command_topic: Topic = key("command", "Only `JointState` commands can share a topic.")
-    command_type: Literal["Float64MultiArray", "Float64", "JointState"] = key(
+    command_type: Literal["Float64MultiArray", "Float64", "JointState", "JointTrajectory"] = key(
         "Float64MultiArray", "The message that the driver takes."
     )
-    resolution: float = key(0.0, "One count of the encoder.", 0)
-    noise: float = key(0.0, "RMS noise on readings.", 0)
-    wrap: float | None = key(None, "The period of a reading that wraps.", 1e-6)
-    position_limits: Floats = key(
-        (-math.inf, math.inf), "`[low, high]`. Leaving them is a fault.", -math.inf, math.inf
+    delay: float = key(0.0, "Seconds from a command to its effect on a reading.", 0, 10)
+    resolution: float = each(0.0, "One count of the encoder.", 0)
+    noise: float = each(0.0, "RMS noise on readings.", 0)
+    wrap: float | None = each(None, "The period of a reading that wraps, or 0.", 0)
+    position_limits: Floats = each(
+        DERIVED, "`[low, high]`. It stops short of them. Leaving is a fault.", -math.inf, math.inf
     )
-    safe_command: float = key(0.0, "Sent whenever the agent is not engaged.")
-    stale_timeout: float = key(DERIVED, "Seconds of silence that make a fault.", 0.06, 30)
+    jump_limit: float = each(
+        DERIVED, "A reading this far off its path is doubted. `.inf`: never.", TINY, math.inf
+    )
+    friction: float = each(0.15, "The share of `command_limit` that sticking may take.", 0, 1)
+    safe_command: float = each(0.0, "By effort, sent whenever the agent is not engaged.")
+    stale_timeout: float = key(
+        DERIVED, "Seconds without a good reading that make a fault.", 0.06, 30
+    )
     blocked_timeout: float = key(
-        3.0, "Seconds at full command with no motion that make a fault.", 0.01, math.inf
+        3.0, "The longest push at full command. `.inf` lets it stay blocked.", 0.01, math.inf
     )
+    guard_timeout: float = key(0.18, "Seconds without a heartbeat until the guard acts.", 0.02, 1)
     enabled_at_start: bool = key(False, "Arm without being asked.")
+    stand_in: StandIn = key(StandIn(), "The machine in a rehearsal, with the keys of `plant`.")
 
 
 @dataclass(frozen=True)
@@ -137,14 +176,25 @@ class AgentSpec:
     feedback: Literal["observer", "full_state"] = key("observer", "`full_state` is for `simulate`.")
     order: int = key(DERIVED, "r, the relative degree.", 1, MAX_ORDER)
     rate: float = key(DERIVED, "Samples per second.", 1, 1e6)
-    surface_gains: Floats = key(DERIVED, "k: order − 1 values, Hurwitz.")
-    input_gain: float = key(DERIVED, "b, roughly, in y^(r) = F + b·u.")
-    command_limit: float = key(math.inf, "The largest command. Hardware needs it.", TINY, math.inf)
-    offset: float = key(0.0, "The agent settles this far from the group.")
+    surface_gains: Floats = each(DERIVED, "k: order − 1 values, Hurwitz.")
+    input_gain: float = each(DERIVED, "b, roughly, in y^(r) = F + b·u.")
+    command_limit: float = each(math.inf, "The largest command. Hardware needs it.", TINY, math.inf)
+    offset: float = each(0.0, "The agent settles this far from the group.")
     publish_estimates: bool = key(False, "Publish the observer's state on `estimates`.")
     observer: Observer = key(Observer(), "The extended state observer.")
     plant: PlantSpec | None = key(None, "A simulated machine.")
     hardware: Hardware | None = key(None, "A real machine, in place of `plant`.")
+    ratio: float = each(1.0, "The group agrees on (output − offset)/ratio. −1 mirrors.", -1e6, 1e6)
+    speed_limit: float = each(
+        DERIVED, "The fastest that it asks its output to move.", TINY, math.inf
+    )
+    acceleration_limit: float = each(DERIVED, "The same for a change of speed.", TINY, math.inf)
+    anchor_gain: float = each(DERIVED, "μ, per second: how firmly it holds its place.", 0, 1e6)
+
+    @property
+    def simulated(self) -> PlantSpec:
+        """Its plant, or its hardware's stand-in."""
+        return self.plant or (self.hardware or Hardware()).stand_in
 
 
 @dataclass(frozen=True)
@@ -163,7 +213,7 @@ class Restart:
 
 @dataclass(frozen=True)
 class Faults:
-    loss: float = key(0.0, "The chance that a listener misses an Int8 value.", 0, 1)
+    loss: float = key(0.0, "The chance that a listener misses a message.", 0, 1)
     delay: float = key(0.0, "Seconds on every link, rounded up to periods.", 0, 60)
     outages: tuple[Outage, ...] = key((), "Partitions.")
     restarts: tuple[Restart, ...] = key((), "Agents that die and come back.")
@@ -218,6 +268,12 @@ class Scenario:
     agents: dict[str, AgentSpec] = field(default_factory=dict, repr=False)
     derived: tuple[Derived, ...] = field(default=(), compare=False, repr=False)
     spectrum: Spectrum = field(default=Spectrum(0, 0, 0, 0), compare=False)
+    channels: tuple[Name, ...] | None = key(None, "Names of the values to agree on, up to 32.")
+
+    @property
+    def width(self) -> int:
+        """The number of values that each agent agrees on."""
+        return len(self.channels) if self.channels else 1
 
     @property
     def periods(self) -> float:

@@ -7,18 +7,19 @@ from scipy.linalg import expm
 
 from ..build import make_tuning, make_wire
 from ..core.control.law import Law
-from ..plants.rigs import Rig, group_alike
+from ..plants.rigs import Rig, columns_of, group_alike
+from ..scenario.channels import split
 from ..scenario.schema import Scenario
 from .networks import PerfectNetwork
 
 ROUND_OFF = 1e-13  # stands in for "no floor"
 
 
-def _transition(surface: tuple[float, ...], period: float, output_scale: float) -> np.ndarray:
-    """The exact step of (ϱ, coupling), for y^(r) = −k_1·ϱ_2 − … + (k_1/κ)·coupling."""
+def _transition(surface: tuple[float, ...], period: float) -> np.ndarray:
+    """The exact step of (ϱ, σ'), for y^(r) = −k_1·ϱ_2 − … + k_1·σ'."""
     order = len(surface) + 1
     matrix = np.eye(order + 1, k=1)
-    matrix[order - 1, 1:] = *(-gain for gain in surface), (*surface, 1.0)[0] / output_scale
+    matrix[order - 1, 1:] = *(-gain for gain in surface), (*surface, 1.0)[0]
     return expm(matrix * period)
 
 
@@ -30,21 +31,24 @@ def linear_counterpart(scenario: Scenario, rows: int) -> tuple[np.ndarray, np.nd
     )
     members, groups = [(scenario, name) for name in scenario.agents], []
     for at in group_alike(members):
-        tunings = [make_tuning(scenario.agents[members[i][1]]) for i in at]
+        tunings = [make_tuning(spec) for i in at for spec in split(*members[i])]
         steps = {
-            surface: _transition(surface, protocol.period, protocol.output_scale)
+            surface: _transition(surface, protocol.period)
             for surface in {tuning.surface_gains for tuning in tunings}
         }
         start = Rig([members[i] for i in at]).initial_derivatives()
-        state = np.hstack([start, np.zeros((len(at), 1))])
+        state = np.hstack([start, np.zeros((len(start), 1))])
         phi = np.array([steps[tuning.surface_gains] for tuning in tunings])
-        groups.append((np.array(at), Law(tunings, protocol.output_scale), phi, state))
-    outputs, symbols = np.zeros((rows, len(members))), np.zeros((rows + 1, len(members)), np.int8)
-    coupling, values = network.start(), np.zeros(len(members))
+        groups.append(
+            (columns_of(at, scenario.width), Law(tunings, protocol.output_scale), phi, state)
+        )
+    size = len(members) * scenario.width
+    outputs, symbols = np.zeros((rows, size)), np.zeros((rows + 1, size), np.int8)
+    coupling, values = network.start(), np.zeros(size)
     for row in range(rows):
         for columns, law, phi, state in groups:
-            outputs[row, columns], state[:, -1] = state[:, 0], coupling[columns]
+            outputs[row, columns], state[:, -1] = state[:, 0], coupling[columns] / law.scale
             state[:] = np.einsum("nij,nj->ni", phi, state)
-            values[columns] = law.value(state)
+            values[columns] = law.value(law.surface(state))
         symbols[row + 1], _, coupling = network.exchange(0.0, values, np.array(True))
     return outputs, symbols[:rows]

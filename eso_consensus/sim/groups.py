@@ -1,89 +1,100 @@
-"""Agents that are alike, with their plants, stepped together as arrays."""
+"""Agents that are alike, with their machines, stepped together as arrays."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..build import make_tuning, samples_per_period
-from ..core.control.law import Controller, Law
+from ..core.control.estimator import Estimator
+from ..core.control.law import Law
 from ..core.control.saturation import SaturationWatch
-from ..core.link.codec import Numbers
-from ..plants.rigs import Member, Rig
+from ..core.hardware_pilot import make_pilot
+from ..core.setup import Setup
+from ..core.supervisor import Event, Fault
+from ..plants.rigs import Rig
 
-Probe = Callable[[Rig, Controller], None]
-
-
-class _Group:
-    def __init__(self, members: Sequence[Member]) -> None:
-        scenario, name = members[0]
-        self.rig = Rig(members)
-        self.watch = SaturationWatch(
-            len(members), scenario.agents[name].order, scenario.protocol.period
-        )
-        self.samples = samples_per_period(scenario, name)
-        self.tunings = [make_tuning(scenario.agents[name]) for scenario, name in members]
+Probe = Callable[[Rig, Estimator], None]
 
 
-class FullStateGroup(_Group):
+class FullStateGroup:
     """Theorem 1's protocol: the law acts continuously on the plants' true normal form."""
 
-    def __init__(self, members: Sequence[Member], output_scale: float) -> None:
-        super().__init__(members)
-        self._law = Law(self.tunings, output_scale)
-        self._back_at = np.zeros(len(members))
+    def __init__(self, rig: Rig, setups: Sequence[Setup]) -> None:
+        first, tunings = setups[0], [tuning for setup in setups for tuning in setup.tunings]
+        self.rig, self._law = rig, Law(tunings, first.output_scale)
+        order, self._samples = len(tunings[0].surface_gains) + 1, round(first.period / first.step)
+        self.watch = SaturationWatch(len(setups), len(first.tunings), order, first.period)
+        self._back_at = np.zeros(len(tunings))
 
     def _up(self) -> np.ndarray:
         return self._back_at <= self.rig.samples
 
     def speak(self) -> tuple[np.ndarray, np.ndarray]:
-        """The values to encode, and which agents are engaged."""
-        return self._law.value(self.rig.normal_form()), self._up()
+        """The values to encode, and which are engaged."""
+        return self._law.value(self._law.surface(self.rig.normal_form())), self._up()
 
-    def command(self, coupling: np.ndarray, saturated: Numbers) -> np.ndarray:
+    def command(self, coupling: np.ndarray, saturated: np.ndarray) -> np.ndarray:
         """Take the period's coupling, and return its first commands."""
-        self._law.couple(coupling)
+        self._law.drive(coupling / self._law.scale)
         command = self._feedback(self.rig.normal_form())
         self.watch.record(saturated, np.abs(command) >= self._law.limit, False)
         return command
 
     def _feedback(self, truth: np.ndarray) -> np.ndarray:
-        return self._law.command(truth) * self._up()
+        return np.where(self._up(), self._law.command(truth), 0.0)
 
     def run_period(self) -> None:
-        for _ in range(self.samples):
+        for _ in range(self._samples):
             self.rig.advance_under(self._feedback)
 
     def restart(self, rows: np.ndarray, downtime: float) -> None:
         self._back_at[rows] = self.rig.samples + downtime / self.rig.step
 
+    def report(self, agent: int) -> tuple[list[str], Fault | None]:
+        """An agent's warnings, and its latched fault."""
+        return self.watch.warnings(agent), None
 
-class ObserverGroup(_Group):
-    """Theorem 2's protocol: the same law on estimates, held from sample to sample."""
 
-    def __init__(self, members: Sequence[Member], output_scale: float, probe: Probe | None) -> None:
-        super().__init__(members)
-        self._controller = Controller(self.tunings, output_scale, self.rig.step)
-        self._probe = probe
+class PilotGroup:
+    """Theorem 2's protocol, by the pilot that a node runs. All are armed at the start."""
+
+    def __init__(self, rig: Rig, setups: Sequence[Setup], probe: Probe | None) -> None:
+        self.rig, self._pilot, self._probe = rig, make_pilot(setups), probe
+        self.watch, self._samples = self._pilot.watch, round(setups[0].period / setups[0].step)
+        self._returns: list[tuple[float, np.ndarray]] = []  # the sample, and the rows that are dead
+        self._pilot.fire(Event.ARM)
+        self._pilot.time = -rig.step
         self._observe()
 
     def _observe(self) -> None:
-        self._controller.observe(self.rig.measure(), self.rig.step)
+        rig, pilot = self.rig, self._pilot
+        if self._returns:
+            for sample, rows in self._returns:
+                if sample <= rig.samples:
+                    pilot.fire(Event.RESTART, rows)
+                    pilot.fire(Event.ARM, rows)
+            self._returns = [item for item in self._returns if item[0] > rig.samples]
+        pilot.measure(rig.measure(), rig.step, rig.missed)
         if self._probe:
-            self._probe(self.rig, self._controller)
+            self._probe(rig, pilot.estimator)
 
     def speak(self) -> tuple[np.ndarray, np.ndarray]:
-        return self._controller.law.value(self._controller.estimates), self._controller.settled
+        return self._pilot.values(), self._pilot.engaged
 
-    def command(self, coupling: np.ndarray, saturated: Numbers) -> np.ndarray:
-        self._controller.law.couple(coupling)
-        self._first = self._controller.command()
-        self._controller.record(self.watch, saturated, self._first)
+    def command(self, coupling: np.ndarray, saturated: np.ndarray) -> np.ndarray:
+        self._pilot.couple(coupling)
+        self._first = self._pilot.command()
+        self._pilot.record(saturated)
         return self._first
 
     def run_period(self) -> None:
-        for sample in range(self.samples):
-            self.rig.advance(self._controller.command() if sample else self._first)
+        for sample in range(self._samples):
+            self.rig.advance(self._pilot.command() if sample else self._first)
             self._observe()
 
     def restart(self, rows: np.ndarray, downtime: float) -> None:
-        self._controller.restart(rows, downtime)
+        """These agents die now. They come back armed, with nothing of their state."""
+        self._pilot.fire(Event.DISARM, rows)
+        self._returns.append((self.rig.samples + 1 + downtime / self.rig.step - 1e-6, rows))
+
+    def report(self, agent: int) -> tuple[list[str], Fault | None]:
+        return self._pilot.warnings(agent), self._pilot.supervisor.faults.get(agent)

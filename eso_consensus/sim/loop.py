@@ -6,13 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..build import make_wire
+from ..build import make_places, make_setup, make_wire
+from ..design.protocol import require_recordable, simulated_duration
 from ..design.starts import with_random_starts
-from ..plants.rigs import group_alike, plant_of
+from ..plants.rigs import Rig, columns_of, group_alike, plants_of
 from ..report.result import Result
-from ..scenario.errors import ScenarioError, listing
+from ..scenario.channels import reference_values
+from ..scenario.errors import BadKeyError, ScenarioError, listing
 from ..scenario.schema import Scenario
-from .groups import FullStateGroup, ObserverGroup, Probe
+from .groups import FullStateGroup, PilotGroup, Probe
 from .networks import HealingNetwork, PerfectNetwork
 
 BATCH_CELLS = 4_000_000  # outputs that one batch of seeds may record
@@ -21,22 +23,31 @@ Progress = Callable[[float], bool]  # takes the fraction done; returning False e
 
 
 def simulate(scenario: Scenario) -> Result:
-    """Run the scenario's closed loop in this process. In lockstep it equals the ROS 2 run."""
-    require_simulable(scenario)
+    """Run the scenario's closed loop in this process. In lockstep it equals the ROS 2 run.
+
+    Each hardware agent is armed at the start, and drives its stand-in.
+    """
     return run_together([scenario])[0]
 
 
-def require_simulable(scenario: Scenario) -> None:
-    for name in scenario.agents:
-        plant_of((scenario, name))
+def simulated_periods(scenario: Scenario) -> int:
+    """Hardware has no end of its own, so its rehearsal lasts as long as a plant's run would."""
     if math.isinf(scenario.duration):
-        raise ScenarioError("simulate needs an end. Give a finite duration.")
+        if not any(spec.hardware for spec in scenario.agents.values()):
+            raise ScenarioError("simulate needs an end. Give a finite duration.")
+        scenario = replace(scenario, duration=simulated_duration(scenario))
+        try:
+            require_recordable(scenario, scenario.duration)
+        except BadKeyError as error:
+            raise ScenarioError(f"{error.key}: {error}") from None
+    return int(scenario.periods)
 
 
 def run_seeds(scenario: Scenario, count: int, progress: Progress) -> Iterator[Result]:
     """Run one design from random starts, with the seeds `scenario.seed`, `seed + 1`, …."""
-    sizes = {name: len(plant_of((scenario, name)).initial_state) for name in scenario.agents}
-    batch = max(1, int(BATCH_CELLS / len(sizes) / scenario.periods))
+    sizes = {name: len(plants_of((scenario, name))[0].initial_state) for name in scenario.agents}
+    periods = simulated_periods(scenario)
+    batch = max(1, int(BATCH_CELLS / len(sizes) / scenario.width / periods))
     for done in range(0, count, batch):
         seeds = range(scenario.seed + done, scenario.seed + min(count, done + batch))
         runs = [with_random_starts(replace(scenario, seed=seed), sizes) for seed in seeds]
@@ -44,8 +55,8 @@ def run_seeds(scenario: Scenario, count: int, progress: Progress) -> Iterator[Re
         def report(fraction: float, done: int = done, size: int = len(runs)) -> bool:
             return progress((done + fraction * size) / count)
 
-        results = run_together(runs, report)
-        if len(results[0].outputs) <= scenario.periods:
+        results = run_together(runs, report, periods=periods)
+        if len(results[0].outputs) <= periods:
             return
         yield from results
 
@@ -53,24 +64,28 @@ def run_seeds(scenario: Scenario, count: int, progress: Progress) -> Iterator[Re
 class _Loop:
     """Several runs of one design, side by side along the agent axis."""
 
-    def __init__(self, scenarios: Sequence[Scenario], probe: Probe | None) -> None:
-        first, kappa = scenarios[0], scenarios[0].protocol.output_scale
+    def __init__(self, scenarios: Sequence[Scenario], probe: Probe | None, periods: int) -> None:
+        first, width = scenarios[0], scenarios[0].width
         members = [(scenario, name) for scenario in scenarios for name in scenario.agents]
-        self.groups: list[tuple[np.ndarray, FullStateGroup | ObserverGroup]] = []
+        self.groups: list[tuple[np.ndarray, FullStateGroup | PilotGroup]] = []
+        self.seats: dict[int, tuple[FullStateGroup | PilotGroup, int]] = {}
+        places = make_places(first)
         for indices in group_alike(members):
             chosen = [members[i] for i in indices]
+            rig, setups = Rig(chosen), [make_setup(s, places[name]) for s, name in chosen]
             full = first.agents[chosen[0][1]].feedback == "full_state"
-            group = FullStateGroup(chosen, kappa) if full else ObserverGroup(chosen, kappa, probe)
-            self.groups.append((np.array(indices), group))
+            group = FullStateGroup(rig, setups) if full else PilotGroup(rig, setups, probe)
+            self.groups.append((columns_of(indices, width), group))
+            self.seats.update({i: (group, seat) for seat, i in enumerate(indices)})
         self.network: PerfectNetwork | HealingNetwork
         if first.timing == "lockstep":
             self.network = PerfectNetwork(first, len(scenarios), make_wire(first).codec)
         else:
             self.network = HealingNetwork(scenarios)
-        shape = int(first.periods) + 1, len(members)
+        shape = periods + 1, len(members) * width
         self.outputs, self.symbols = np.zeros(shape), np.zeros(shape, np.int8)
         self.commands = np.zeros(shape, np.float32)
-        self._names = np.array([name for _, name in members])
+        self._names = np.array([name for _, name in members]).repeat(width)
         self._period = first.protocol.period
         self._restarts = first.faults.restarts if first.faults else ()
 
@@ -107,28 +122,39 @@ class _Loop:
 
 
 def run_together(
-    scenarios: Sequence[Scenario], progress: Progress | None = None, probe: Probe | None = None
+    scenarios: Sequence[Scenario],
+    progress: Progress | None = None,
+    probe: Probe | None = None,
+    periods: int | None = None,
 ) -> list[Result]:
-    """Run scenarios that differ only in their seeds and starts. `probe` sees every sample."""
+    """Run scenarios that share their graph and protocol. `probe` sees every sample."""
     with np.errstate(all="ignore"):
-        loop = _Loop(scenarios, probe)
+        loop = _Loop(scenarios, probe, periods or simulated_periods(scenarios[0]))
         rows = loop.run(progress)
-    watches = {i: (g.watch, row) for at, g in loop.groups for row, i in enumerate(at.tolist())}
-    results = []
-    for run, scenario in enumerate(scenarios):
-        names, reference = list(scenario.agents), scenario.reference
-        columns = slice(run * len(names), (run + 1) * len(names))
-        saturation, warnings = {}, []
-        for i, name in enumerate(names, columns.start):
-            watch, row = watches[i]
-            saturation[name] = watch.counts(row)
-            warnings += [f"{name}: {warning}" for warning in watch.warnings(row)]
-        outputs = loop.outputs[:rows, columns]
-        if lost := [names[i] for i in np.flatnonzero(~(np.abs(outputs[-1]) < 1e9))]:
-            mend = "Check input_gain's sign and size, observer.epsilon and rate."
-            warnings.append(f"{listing(lost)}: the output diverged. {mend}")
-        record = outputs, loop.symbols[:rows, columns], loop.commands[:rows, columns]
-        references = np.full(rows, reference.value) if reference else None
-        traffic = loop.network.traffic(run)
-        results.append(Result(scenario, names, *record, references, *traffic, saturation, warnings))
-    return results
+        return [_result(loop, rows, run, scenario) for run, scenario in enumerate(scenarios)]
+
+
+def _result(loop: _Loop, rows: int, run: int, scenario: Scenario) -> Result:
+    names, size = list(scenario.agents), len(scenario.agents) * scenario.width
+    columns = slice(run * size, (run + 1) * size)
+    record = (table[:rows, columns] for table in (loop.outputs, loop.symbols, loop.commands))
+    outputs, symbols, commands = record
+    references = None
+    if scenario.reference:
+        targets = reference_values(scenario)
+        references = np.tile(targets, (rows, 1) if scenario.channels else rows)
+    result = Result(
+        scenario, names, outputs, symbols, commands, references, *loop.network.traffic(run), {}
+    )
+    for i, name in enumerate(names, run * len(names)):
+        group, seat = loop.seats[i]
+        warnings, fault = group.report(seat)
+        result.saturation[name] = group.watch.counts(seat)
+        if fault:
+            result.faults[name] = fault
+            warnings = [fault.cause, *warnings]
+        result.warnings += [f"{name}: {warning}" for warning in warnings]
+    if lost := [result.columns[i] for i in np.flatnonzero(~(np.abs(outputs[-1]) < 1e9))]:
+        mend = "Check input_gain's sign and size, observer.epsilon and rate."
+        result.warnings.append(f"{listing(lost)}: the output diverged. {mend}")
+    return result

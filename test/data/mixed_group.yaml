@@ -1,5 +1,5 @@
 # Two MuJoCo joints and two simulated pendulums.
-duration: 20
+duration: 16
 tolerance: 0.03
 start_range: 2
 graph: {edges: [[p1, p2], [p2, p3], [p3, p4], [p4, p1]]}

@@ -3,6 +3,7 @@
 import importlib.util
 import itertools
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -53,7 +54,8 @@ def mujoco_driver(*joints):
 
 
 def fresh_domain():
-    return 20 + next(_domains) % 80
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+    return 20 + (2 * next(_domains) + worker % 2) % 80
 
 
 def alive(process):
@@ -90,7 +92,7 @@ class Process:
             for child in self.children():
                 with suppress(psutil.NoSuchProcess):
                     words = child.cmdline()
-                    if role in words and words[words.index(role) + 2] == name:
+                    if role in words and name in words[words.index(role) + 2].split(","):
                         return child
 
         return until(find, f"the {role} of {name}")
@@ -102,6 +104,11 @@ class Process:
             return lines and float(lines[-1].split()[0]) >= seconds
 
         until(reached, f"t = {seconds}", 90 + 3 * seconds)
+
+    def spread(self):
+        """In the monitor's newest line of progress."""
+        assert self.popen.poll() is None, self.text
+        return float(re.findall(r"spread +(\S+) ", self.text)[-1])
 
     def ctrl_c(self):
         self.children()
@@ -219,9 +226,8 @@ class Lab:
     def run(self, scenario, launcher="run", domain=None, **flags):
         flags = {"out": self.out} | flags
         if launcher == "run":
-            return self.cli(
-                "run", scenario, *(f"--{k}={v}" for k, v in flags.items()), domain=domain
-            )
+            words = [f"--{k.replace('_', '-')}={v}".removesuffix("=True") for k, v in flags.items()]
+            return self.cli("run", scenario, *words, domain=domain)
         arguments = [f"{key}:={value}" for key, value in ({"scenario": scenario} | flags).items()]
         return self.start("ros2", "launch", "eso_consensus", "consensus.launch.py", *arguments)
 

@@ -5,7 +5,7 @@ from helpers import ROOT, below, summary, table
 from live import fresh_domain
 
 # A push during the outage, more than the motor can cancel, so that the two ends come apart.
-KICK = "p5: {command_limit: 40, plant: {kicks: [{time: 8, change: [0, 5, 0]}], "
+KICK = "p5: {command_limit: 40, plant: {kicks: [{time: 16, change: [0, 5, 0]}], "
 
 
 def start(lab, write, cable, p5="p5: {plant: {"):
@@ -28,15 +28,24 @@ def stop(lab, runs):
     return np.hstack([rows[-min(map(len, tables)) :] for rows in tables])
 
 
-@pytest.mark.parametrize("error_rate, within", [(0, 0.02), (0.01, 0.05)])
-def test_two_domains_agree_over_1200_baud(lab, write, error_rate, within):
-    cable = Cable(lab.folder, 1200, error_rate)
-    runs = start(lab, write, cable)
-    runs[1].reach(24)
+@pytest.mark.alone
+def test_two_domains_agree_over_1200_baud_and_recover_from_an_outage_and_damage(lab, write):
+    cable = Cable(lab.folder, 1200)
+    runs = start(lab, write, cable, KICK)
+    runs[1].reach(13)
+    cable.unplug()
+    runs[1].reach(23)
+    cable.plug()
+    runs[1].reach(36)
+    cable.error_rate = 0.01
+    runs[1].reach(44)
     spreads = np.ptp(stop(lab, runs), axis=1)
     cable.unplug()
+    below(0.02, "spread on a clean line", spreads[-340:-320])
+    assert spreads[-250:-230].min() > 0.5
+    below(0.02, "spread after the outage", spreads[-100:-85])
+    below(0.05, "spread with 1% of bytes damaged", spreads[-80:])
     print("measured: bytes", cable.carried)
-    below(within, "spread", spreads[-60:])
     counted = sum(
         summary(path.parent)["symbols"]["serial_bytes"]
         for path in lab.folder.glob("*/summary.json")
@@ -44,15 +53,21 @@ def test_two_domains_agree_over_1200_baud(lab, write, error_rate, within):
     assert counted == pytest.approx(cable.carried, rel=0.1)
 
 
-def test_the_group_recovers_after_the_port_was_away_for_10_s(lab, write):
-    cable = Cable(lab.folder, 1200)
-    runs = start(lab, write, cable, KICK)
-    runs[1].reach(5)
+def test_channels_cross_the_line(lab, write):
+    cable = Cable(lab.folder, 2400)
+    ends = [
+        f"{{port: {port}, agents: [{name}]}}" for port, name in zip(cable.ports, "ab", strict=True)
+    ]
+    text = f"bridge: {{baud: 2400, ends: [{', '.join(ends)}]}}\ngraph: {{edges: [[a, b]]}}\n"
+    text += (
+        "channels: [x, y, z]\nreference: {value: [1, -2, 3], pinned: [a]}\nprotocol: {gain: 2}\n"
+    )
+    path = write(text + "duration: 14\ndefaults: {rate: 50, plant: {model: chain, order: 1}}")
+    runs = [lab.run(path, only=n, out=lab.folder / n, domain=fresh_domain()) for n in "ab"]
+    assert [run.finish() for run in runs] == [0, 0]
     cable.unplug()
-    runs[1].reach(16)
-    cable.plug()
-    runs[1].reach(32)
-    spreads = np.ptp(stop(lab, runs), axis=1)
-    cable.unplug()
-    assert spreads[-200:-170].min() > 0.5
-    below(0.02, "spread", spreads[-40:])
+    below(
+        0.05,
+        "distance from the reference",
+        table(lab.folder / "b" / "outputs.csv")[-1] - [1, -2, 3],
+    )

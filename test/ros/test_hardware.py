@@ -35,18 +35,19 @@ defaults:
 class Bench:
     """The driver's side of joint `a`, which is blocked unless a test moves it."""
 
-    def __init__(self, lab, qos=qos_profile_sensor_data):
+    def __init__(self, lab, listens=True):
         self.probe = lab.probe()
-        self.states = self.probe.node.create_publisher(JointState, "/joint_states", qos)
-        self.commands = self.probe.record(Float64MultiArray, "/a/command")
-        self.position, self.frozen, self.paused, self.samples = 0.0, False, False, 0
+        self.states = self.probe.node.create_publisher(
+            JointState, "/joint_states", qos_profile_sensor_data
+        )
+        self.commands = self.probe.record(Float64MultiArray, "/a/command") if listens else []
+        self.position, self.frozen, self.samples = 0.0, False, 0
         self.probe.repeat(self._sample)
 
     def _sample(self):
         time.sleep(0.005)
         self.samples += not self.frozen
-        if not self.paused:
-            self.publish(stamped(JointState(name=["a"], position=[self.position]), self.samples))
+        self.publish(stamped(JointState(name=["a"], position=[self.position]), self.samples))
 
     def publish(self, message):
         self.states.publish(message)
@@ -83,11 +84,11 @@ def test_each_fault_of_the_driver_latches_the_safe_command(lab, write):
     lab.run(write(BENCH), only="a")
     bench = Bench(lab)
     bench.engage()
-    faults = [("paused", True), ("frozen", True), ("position", math.nan), ("position", 2.1)]
+    faults = [("frozen", True), ("position", math.nan)]
     for attribute, value in faults:
         setattr(bench, attribute, value)
         bench.probe.await_state("a", "fault")
-        bench.paused, bench.frozen, bench.position = False, False, 0.0
+        bench.frozen, bench.position = False, 0.0
         bench.expect_safe()
         assert bench.probe.status("/a/agent")["state"] == "fault"
         bench.rearm()
@@ -156,15 +157,16 @@ def test_an_agent_drives_only_while_its_guard_answers(lab, write):
     guard.popen.send_signal(signal.SIGCONT)
 
 
-def test_a_guard_vouches_only_once_the_driver_has_found_it(lab, write):
-    bench = Bench(lab)
-    bench.paused, answers = True, bench.probe.record(Empty, "/a/guarded")
+def test_a_guard_does_not_take_the_monitor_for_the_driver(lab, write):
+    bench = Bench(lab, listens=False)
+    answers = bench.probe.record(Empty, "/a/guarded")
     lab.run(write(BENCH), only="a")
     until(lambda: bench.probe.status("/a/guard")["state"] == "watching", "the guard")
-    end = bench.samples + 200
-    until(lambda: bench.samples > end, "a second without samples")
+    until(lambda: bench.probe.listeners("/a/command") == {"/monitor_a"}, "the monitor")
+    end = bench.samples + 300
+    until(lambda: bench.samples > end, "samples")
     assert not answers
-    bench.paused = False
+    bench.probe.record(Float64MultiArray, "/a/command")
     until(lambda: answers, "the guard's answer")
 
 
@@ -221,32 +223,29 @@ def test_parameters_are_read_only_and_the_reference_follows_its_topic(lab, write
     until(pushes_back, "torque the other way")
 
 
-def arm_and_settle(lab, scenario, *joints):
-    lab.start(*mujoco_driver(*joints))
-    run = lab.run(scenario, duration=36, set="tolerance=0.03")
-    run.reach(1)
+@pytest.mark.alone
+def test_five_mujoco_pendulums_with_gains_40_percent_off_and_all_command_types(lab):
+    topics = {"p1": "/left/commands", "p2": "/cmd_force:Float64", "p3": "/efforts:JointState"}
+    topics |= {"p4": "/efforts:JointState", "p5": "/p5/command"}
+    sets = ["--set=agents.p3.offset=0.3"]
+    for name, spec in topics.items():
+        topic, kind, *_ = *spec.split(":"), "Float64MultiArray"
+        sets.append(
+            f"--set=agents.{name}.hardware={{command_topic: {topic}, command_type: {kind}}}"
+        )
+    lab.start(*mujoco_driver(*(f"{name}:{spec}" for name, spec in topics.items())))
+    scenario = ROOT / "examples" / "mujoco_five.yaml"
+    run = lab.cli("run", scenario, "--duration=22", f"--out={lab.out}", *sets)
+    run.reach(0.5)
     assert lab.cli("enable", scenario).finish() == 0
     assert run.finish() == 0
     below(0.03, "spread", summary(lab.out)["spread"])
-    return table(lab.out / "outputs.csv")
-
-
-def test_five_mujoco_pendulums_with_gains_40_percent_off(lab):
-    outputs = arm_and_settle(lab, ROOT / "examples" / "mujoco_five.yaml")
-    below(0.03, "distance from the reference", outputs[-100:] - 1)
-
-
-def test_all_three_command_types_reach_the_reference_and_the_offset(lab):
-    outputs = arm_and_settle(
-        lab,
-        DATA / "hardware.yaml",
-        "left_joint:/left_controller/commands",
-        "middle_joint:/middle/cmd_force:Float64",
-        "right_joint:/robot_joint_commands:JointState",
+    below(
+        0.03, "distance from the targets", table(lab.out / "outputs.csv")[-60:] - [1, 1, 1.3, 1, 1]
     )
-    below(0.03, "distance from the targets", outputs[-100:] - [0.5, 0.5, 0.8])
 
 
+@pytest.mark.alone
 def test_a_mixed_group(lab):
     lab.start(*mujoco_driver("p1:/p1/command", "p2:/p2/command"))
     assert lab.run(DATA / "mixed_group.yaml").finish() == 0

@@ -29,5 +29,5 @@ if HAS_LAUNCH:
             check_consensus(out, 0.02)
             check_equals_simulate(out)
 
-        def test_eleven_processes_ended_well(self, proc_info):
-            self.assertEqual([info.returncode for info in proc_info], [0] * 11)
+        def test_seven_processes_ended_well(self, proc_info):
+            self.assertEqual([info.returncode for info in proc_info], [0] * 7)

@@ -16,15 +16,16 @@ PAIR = "graph: {edges: [[a, b]]}\ndefaults: {plant: {model: pendulum}}\n"
 def test_five_pendulums_equal_simulate_while_both_cores_are_busy(lab):
     for _ in range(2):
         lab.start(sys.executable, "-c", "for _ in range(10**10): pass")
-    run = lab.run("five_pendulums", speed=0)
+    run = lab.run("five_pendulums", speed=0, duration=12)
     check_wiring(lab.probe(), FAN)
+    assert len(run.children()) == 7
     assert run.finish() == 0 and str(lab.out / "report.png") in run.text
     check_consensus(lab.out, 0.02)
     check_equals_simulate(lab.out)
 
 
 def test_one_bit(lab):
-    assert lab.run("five_pendulums_one_bit", speed=0).finish() == 0
+    assert lab.run("five_pendulums_one_bit", speed=0, duration=14).finish() == 0
     assert set(table(lab.out / "symbols.csv").ravel()) == {-1, 0, 1}
     check_consensus(lab.out, 0.02)
     check_equals_simulate(lab.out)
@@ -48,12 +49,12 @@ def test_an_edited_edge_rewires_the_graph_and_ctrl_c_keeps_the_results(lab, laun
 
 
 @both_launchers
-@pytest.mark.parametrize("role", ["agent", "plant"])
-def test_a_dead_process_ends_the_run_and_is_named(lab, launcher, write, role):
+@pytest.mark.parametrize("role, names", [("agent", "b"), ("plant", "a, b")])
+def test_a_dead_process_ends_the_run_and_is_named(lab, launcher, write, role, names):
     run = lab.run(write(PAIR), launcher, duration=500)
     run.reach(0.5)
     run.node(role, "b").kill()
-    assert run.finish(30) == 1 and f"the {role} of b" in run.text
+    assert run.finish(30) == 1 and f"the {role} of {names}" in run.text
     assert summary(lab.out)["duration"] >= 0.5
 
 
@@ -95,6 +96,15 @@ def test_two_launchers_share_one_lockstep_run(lab, write):
     np.testing.assert_allclose(both, table(lab.out / "outputs.csv"), atol=1e-6)
 
 
+def test_channels_in_shared_processes_equal_simulate(lab, write):
+    text = PAIR + "duration: 2\nchannels: [x, y]\nreference: {value: [1, 2], pinned: [a]}"
+    path = write(text + "\nagents: {b: {speed_limit: [1, 2], anchor_gain: 3}}")
+    for role in "agent", "plant":
+        lab.node(role, path, "a,b", "--monitor=monitor", "--speed=0")
+    lab.node("monitor", path, "monitor", f"--out={lab.out}").finish()
+    check_equals_simulate(lab.out)
+
+
 def test_a_users_plant_on_the_stock_executor(lab):
     flags = "--duration=3", "--speed=0", "--set=tolerance=100", f"--out={lab.out}"
     run = lab.cli("run", ROOT / "examples" / "own_plant.yaml", *flags, **{STOCK: "1"})
@@ -107,6 +117,6 @@ def test_a_changed_private_interface_falls_back_to_the_stock_executor(lab, monke
 
     node = lab.probe().node
     monkeypatch.setattr(spin.WaitSetSpinner, "_refresh", lambda self: self.gone)
-    spinner = spin.make_spinner(node)
+    spinner = spin.make_spinner([node])
     spinner.close()
     assert type(spinner) is spin.StockSpinner

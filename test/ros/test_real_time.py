@@ -2,8 +2,9 @@ import signal
 import time
 
 import numpy as np
+import pytest
 from helpers import below, summary, table
-from live import check_consensus, until
+from live import until
 from std_msgs.msg import Int8
 
 PAIR = "graph: {edges: [[a, b]]}\ndefaults: {plant: {model: joint}}\ntiming: real_time\n"
@@ -15,36 +16,33 @@ def spreads(folder, start, end, columns=slice(None)):
     )
 
 
-def test_five_pendulums_at_200_hz(lab):
-    assert lab.run("five_pendulums", timing="real_time", set="tolerance=0.05").finish() == 0
-    check_consensus(lab.out, 0.05)
-
-
-def test_the_hub_is_killed_and_started_again(lab):
-    run = lab.run("five_pendulums", timing="real_time", duration=36)
+@pytest.mark.alone
+def test_five_pendulums_at_200_hz_whose_hub_is_killed_and_started_again(lab):
+    run = lab.run("five_pendulums", timing="real_time", duration=32)
     run.reach(10)
     run.node("agent", "p1").kill()
-    run.reach(15)
+    run.reach(13)
     restart = run.text.split("To rejoin: ")[1].splitlines()[0].split()
     lab.node(*restart[1:])
     run.finish()
-    assert spreads(lab.out, 10, 15).max() > 0.05
-    below(0.05, "spread of the other four", spreads(lab.out, 10, 15, slice(1, None)))
-    below(0.05, "spread from 15 s after", spreads(lab.out, 30, 36))
+    below(0.05, "spread at first", spreads(lab.out, 7.5, 10))
+    assert spreads(lab.out, 10, 14).max() > 0.05
+    below(0.05, "spread of the other four", spreads(lab.out, 10, 14, slice(1, None)))
+    below(0.05, "spread from 15 s after", spreads(lab.out, 28, 32))
 
 
-def test_an_agent_starts_30_s_late(lab):
-    flags = {"timing": "real_time", "duration": 600}
-    early = lab.run("five_pendulums", only="p2,p3,p4,p5", **flags)
-    early.reach(30)
-    late = lab.run("five_pendulums", only="p1", out=lab.folder / "late", **flags)
-    late.reach(19)
+def test_an_agent_starts_long_after_the_scale_is_at_its_floor(lab, write):
+    text = PAIR + "protocol: {gain: 3, scale: {initial: 10, decay: 0.7}}\nduration: 600\n"
+    path = write(text + "reference: {value: 1, pinned: [a]}")
+    early = lab.run(path, only="a", set="defaults.rate=100")
+    early.reach(5)
+    late = lab.run(path, only="b", out=lab.folder / "late", set="defaults.rate=100")
+    late.reach(7)
     for run in early, late:
         run.ctrl_c()
-    assert (early.finish(), late.finish()) == (0, 0)
-    below(0.05, "spread of the first four", spreads(lab.out, 15, 30))
-    four, hub = table(lab.out / "outputs.csv"), table(lab.folder / "late" / "outputs.csv")[300:]
-    below(0.05, "spread from 15 s after", np.ptp(np.hstack([four[-len(hub) :], hub]), axis=1))
+    for run, folder in (early, lab.out), (late, lab.folder / "late"):
+        run.finish()
+        below(0.05, "distance from the reference", table(folder / "outputs.csv")[-5:] - 1)
 
 
 def test_bad_peers_are_reported_and_survived(lab, write):
@@ -66,6 +64,7 @@ def test_bad_peers_are_reported_and_survived(lab, write):
     assert run.finish() == 0 and summary(lab.out)["warnings"]
 
 
+@pytest.mark.alone
 def test_a_starved_agent_does_not_throw_its_simulated_plant(lab, write):
     text = PAIR.replace("{model: joint}", "{model: pendulum, initial_state: [1, 0, 0]}")
     run = lab.run(write(text + "duration: 600"), set="defaults.observer.epsilon=0.01")

@@ -45,7 +45,7 @@ def correction_gains(gains: tuple[float, ...], epsilon: float, step: float) -> n
 class Observer:
     """Estimates ϱ (the output and r − 1 derivatives) and the unknown F in y^(r) = F + b·u.
 
-    Each row of `state` is one agent's (ϱ_1 … ϱ_r, F, b·u). This is a current observer:
+    Each row of `state` is one output's (ϱ_1 … ϱ_r, F, b·u). This is a current observer:
     the estimate at a sample already uses that sample.
     """
 
@@ -65,12 +65,17 @@ class Observer:
         rows = [correction_gains(gains, epsilon, step) for gains, epsilon in self._tunings]
         return np.hstack([rows, np.zeros((len(rows), 1))]).T.copy()
 
-    def update(self, outputs: np.ndarray | float, step: float) -> None:
-        """Predict over exactly `step` seconds, then correct with the measured `outputs`."""
+    def update(
+        self, outputs: np.ndarray | float, step: float, believed: np.ndarray | None = None
+    ) -> None:
+        """Predict over exactly `step` seconds, then correct with the `believed` outputs."""
         if step == self._step:
             phi, notch = self._transition, 0
         else:
             phi = transition(self.order, step)
             notch = round(GAIN_GRID * math.log(step / self._step))
         predicted = phi.dot(self._rows)
-        np.add(predicted, self._gains(notch) * (outputs - predicted[0]), self._rows)
+        errors = outputs - predicted[0]
+        if believed is not None:
+            errors[~believed] = 0.0
+        np.add(predicted, self._gains(notch) * errors, self._rows)

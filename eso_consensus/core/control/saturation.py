@@ -1,8 +1,8 @@
 """Counts saturation, and tells the lasting kind from a transient."""
 
-import numpy as np
+from collections.abc import Sequence
 
-from ..link.codec import Numbers
+import numpy as np
 
 LASTING = 2.0  # seconds more in saturation than out of it, over some stretch of the run
 
@@ -10,21 +10,28 @@ LASTING = 2.0  # seconds more in saturation than out of it, over some stretch of
 class SaturationWatch:
     """Takes one reading per protocol period. Columns: quantizer, command, each estimate."""
 
-    def __init__(self, agents: int, order: int, period: float) -> None:
-        self._period = period
-        self._now = np.zeros((agents, order + 3), bool)
-        self._counts = np.zeros(self._now.shape, int)
-        self._excess = np.zeros(self._now.shape, int)
-        self._peak = np.zeros(self._now.shape, int)
+    def __init__(self, agents: int, channels: int, order: int, period: float) -> None:
+        self._period, self._channels = period, channels
+        self._now = np.zeros((agents * channels, order + 3), bool)
+        self._counts = np.zeros((agents, order + 3), int)
+        self._excess = np.zeros((agents, order + 3), int)
+        self._peak = np.zeros((agents, order + 3), int)
         self._idle = True
 
-    def record(self, quantizer: Numbers, command: Numbers, estimates: Numbers) -> None:
+    def record(
+        self,
+        quantizer: np.ndarray | Sequence[bool],
+        command: np.ndarray,
+        estimates: np.ndarray | bool,
+    ) -> None:
+        """Each has a row for each channel. An agent is saturated if any of its channels is."""
         now = self._now
         now[:, 0], now[:, 1], now[:, 2:] = quantizer, command, estimates
         if self._idle and not np.count_nonzero(now):
             return
-        self._counts += now
-        self._excess = np.maximum(self._excess + 2 * now - 1, 0)
+        agents = now.reshape(len(self._counts), self._channels, -1).max(axis=1)
+        self._counts += agents
+        self._excess = np.maximum(self._excess + 2 * agents - 1, 0)
         self._peak = np.maximum(self._peak, self._excess)
         self._idle = not np.count_nonzero(self._excess)
 

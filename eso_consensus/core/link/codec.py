@@ -1,35 +1,30 @@
 """The quantizer, the scale, and the state that an encoder shares with its decoders.
 
-Everything here takes floats for one stream, or arrays for many streams at once.
+The rules work on arrays of streams. One stream looks their results up, which is faster.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-Numbers = Any  # a float, or an array with a leading agent axis
+Numbers = float | np.ndarray  # for one stream, or for many
 
 HEADROOM = 2.0**32  # the adaptive scale stops growing at about this multiple of the floor
 
 
-def choose(condition: Numbers, yes: Numbers, no: Numbers) -> Numbers:
-    """`numpy.where` that keeps floats as floats."""
-    if isinstance(condition, np.ndarray):
-        return np.where(condition, yes, no)
-    return yes if condition else no
-
-
-def sign(value: Numbers) -> Numbers:
-    return (value > 0) * 1 - (value < 0)
-
-
 def quantize(value: Numbers, max_symbol: int) -> Numbers:
     """q: round halves away from zero and saturate at ±K. NaN gives 0."""
-    size = (abs(value) + 0.5) // 1
-    return choose(size < max_symbol, size, max_symbol) * sign(value)
+    if isinstance(value, np.ndarray):
+        size = np.minimum(np.floor(np.abs(value) + 0.5), max_symbol)
+        return np.where(np.isnan(value), 0.0, np.copysign(size, value))
+    if math.isnan(value):
+        return 0
+    whole = int(min(abs(value) + 0.5, max_symbol))
+    return whole if value > 0 else -whole
 
 
 def bits_per_symbol(max_symbol: int) -> int:
@@ -40,9 +35,9 @@ def bits_per_symbol(max_symbol: int) -> int:
 class State(NamedTuple):
     """All that an encoder remembers. A decoder in step holds the same."""
 
-    value: Numbers = 0.0  # ξ
-    level: Numbers = 0  # the exponent of the scale
-    trend: Numbers = 0  # adaptive only: the sign of the last symbol if it was ±K, else 0
+    value: float = 0.0  # ξ
+    level: int = 0  # the exponent of the scale
+    trend: int = 0  # adaptive only: the sign of the last symbol if it was ±K, else 0
 
 
 @dataclass(frozen=True)
@@ -73,24 +68,52 @@ class Codec:
             return 0
         return min(0, self.last_level + math.ceil(math.log(HEADROOM) / math.log(self.decay)))
 
-    def scale(self, level: Numbers) -> Numbers:
-        scale = choose(level < self.last_level, self.initial * self.decay**level, self.floor)
-        return (scale + 0.5) // 1 if self.whole else scale
+    def scale(self, level: Numbers) -> np.ndarray:
+        scale = np.where(level < self.last_level, self.initial * self.decay**level, self.floor)
+        return np.floor(scale + 0.5) if self.whole else scale
 
-    def encode(self, state: State, value: Numbers) -> tuple[Numbers, Numbers]:
+    def follow(self, level: Numbers, trend: Numbers, symbol: Numbers) -> tuple[Numbers, Numbers]:
+        """The level and the trend after `symbol`."""
+        if not self.adaptive:
+            return np.minimum(level + 1, self.last_level), trend
+        size = np.abs(symbol)
+        before, trend = trend, np.where(size == self.max_symbol, np.sign(symbol), 0)
+        too_coarse = (2 * size < self.max_symbol) | (before * trend < 0)
+        level = level + np.where(before * trend > 0, -2, too_coarse)
+        return np.minimum(np.maximum(level, self.first_level), self.last_level), trend
+
+    @cached_property
+    def _rule(self) -> Callable[[int, int, int], tuple[float, int, int]]:
+        def rule(level: int, trend: int, symbol: int) -> tuple[float, int, int]:
+            after = self.follow(level, trend, symbol)
+            return float(self.scale(level)), int(after[0]), int(after[1])
+
+        return lru_cache(maxsize=4096)(rule)
+
+    def encode(self, state: State, value: float) -> tuple[int, bool]:
         """Return the symbol for `value`, and whether the quantizer saturated."""
-        error = (value - state.value) / self.scale(state.level)
-        return quantize(error, self.max_symbol), abs(error) > self.max_symbol + 0.5
+        error = (value - state.value) / self._rule(state.level, 0, 0)[0]
+        return int(quantize(error, self.max_symbol)), abs(error) > self.max_symbol + 0.5
 
-    def advance(self, state: State, symbol: Numbers) -> State:
+    def advance(self, state: State, symbol: int) -> State:
         """Return the state after `symbol`, at either end of a link."""
-        value, level, trend = state
-        value = value + self.scale(level) * symbol
-        if self.adaptive:
-            before, trend = trend, sign(symbol) * (abs(symbol) == self.max_symbol)
-            too_coarse = (2 * abs(symbol) < self.max_symbol) | (before * trend < 0)
-            level = level + too_coarse - 2 * (before * trend > 0)
-            level = choose(level > self.first_level, level, self.first_level)
-        else:
-            level = level + 1
-        return State(value, choose(level < self.last_level, level, self.last_level), trend)
+        scale, level, trend = self._rule(state.level, state.trend, symbol)
+        return State(state.value + scale * symbol, level, trend)
+
+
+class Encoders:
+    """Many streams at once."""
+
+    def __init__(self, codec: Codec, count: int) -> None:
+        self._codec, self.values = codec, np.zeros(count)  # ξ
+        self._level: Numbers = 0
+        self._trend: Numbers = 0
+
+    def encode(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Take one step. Return the symbols, and where the quantizer saturated."""
+        codec, scale = self._codec, self._codec.scale(self._level)
+        errors = (values - self.values) / scale
+        symbols = np.asarray(quantize(errors, codec.max_symbol))
+        self.values = self.values + scale * symbols
+        self._level, self._trend = codec.follow(self._level, self._trend, symbols)
+        return symbols, np.abs(errors) > codec.max_symbol + 0.5

@@ -3,15 +3,18 @@
 These state machines do no I/O and have no clock: they count calls of `tick`.
 """
 
-from collections.abc import Mapping
+import math
+from collections.abc import Sequence
 from enum import Enum
 
 from . import wire as w
 from .codec import State
+from .place import Place
 
 CHECK_INTERVAL = 1.0  # seconds between checks on a healthy link
 WARY_TIME = 3.0  # seconds of frequent checks after a request
 SILENT_CHECKS = 3.5  # check intervals without a sign of life
+TURN_TICKS = 5  # periods for neighbours to settle on the same turn of an angle that wraps
 FOREIGN_FRAMES = 3  # frames with the same wrong fingerprint that rule out damage
 
 
@@ -27,8 +30,11 @@ class Sender:
 
     def __init__(self, wire: w.Wire, check_ticks: int, repair_ticks: int) -> None:
         self._wire, self._check_ticks, self._repair_ticks = wire, check_ticks, repair_ticks
-        self.state: State | None = None  # None while the agent is out of the group
-        self.symbol, self.saturated = 0, False
+        self.states: list[State] = []  # one for each channel; none while out of the group
+        self._quiet = (0,) * wire.channels, (False,) * wire.channels
+        self.symbols: Sequence[int]
+        self.saturated: Sequence[bool]
+        self.symbols, self.saturated = self._quiet
         self._phase = self._wary = self._since_check = self._since_frame = 0
         self._asked = False
 
@@ -36,34 +42,33 @@ class Sender:
         self._asked = True
         self._wary = round(WARY_TIME / self._wire.period)
 
-    def tick(self, value: float | None) -> list[int]:
-        self.symbol, self.saturated = 0, False
-        if value is None:
-            was_in, self.state = self.state is not None, None
-            return [w.LEAVE] if was_in else []
-        units = max(-w.MAX_UNITS, min(w.MAX_UNITS, value / self._wire.unit))
-        if self.state is None:
+    def tick(self, values: Sequence[float] | None) -> list[int]:
+        self.symbols, self.saturated = self._quiet
+        before, codec, unit = self.states, self._wire.lattice, self._wire.unit
+        if values is None:
+            self.states = []
+            return [w.LEAVE] if before else []
+        units = [max(-w.MAX_UNITS, min(w.MAX_UNITS, value / unit)) for value in values]
+        if not before:
             # Starting at the true value, not at 0, keeps a newcomer from jolting the group.
-            self.state = State(float(round(units)))
-            return self._frame(self.state)
-        before, codec = self.state, self._wire.lattice
-        symbol, self.saturated = codec.encode(before, units)
-        self.symbol = int(symbol)
-        self.state = codec.advance(before, self.symbol)
-        values = [] if self.state == before else [self.symbol]
+            self.states = [State(float(round(value))) for value in units]
+            return self._frames()
+        self.symbols, self.saturated = zip(*map(codec.encode, before, units), strict=True)
+        self.states = list(map(codec.advance, before, self.symbols))
+        sent = [] if self.states == before else [*self.symbols]
         self._since_check += 1
         self._since_frame += 1
         self._wary = max(0, self._wary - 1)
         if self._asked and self._since_frame >= self._repair_ticks:
-            values += self._frame(self.state)
+            sent += self._frames()
         elif self._since_check >= (self._repair_ticks if self._wary else self._check_ticks):
-            values.append(w.check_value(self.state, self._phase))
+            sent.append(w.check_value(self.states, self._phase))
             self._phase, self._since_check = (self._phase + 1) % len(w.MODULI), 0
-        return values
+        return sent
 
-    def _frame(self, state: State) -> list[int]:
+    def _frames(self) -> list[int]:
         self._asked, self._since_frame, self._since_check = False, 0, 0
-        return self._wire.pack(state, self._phase)
+        return self._wire.pack(self.states, self._phase)
 
 
 class Receiver:
@@ -71,7 +76,9 @@ class Receiver:
 
     def __init__(self, wire: w.Wire, check_ticks: int, repair_ticks: int) -> None:
         self._wire, self._check_ticks, self._repair_ticks = wire, check_ticks, repair_ticks
-        self.status, self.state = Status.SILENT, State()
+        self.status, self.states = Status.SILENT, [State()] * wire.channels
+        self._symbols: list[int] = []  # of this period, until there is one for each channel
+        self._framed: list[State] = []  # likewise
         self.nonsense = 0  # values that mean nothing
         self._reader = w.FrameReader()
         self._phase = self._quiet = self._pause = 0
@@ -80,10 +87,14 @@ class Receiver:
     def feed(self, value: int) -> None:
         frame = self._reader.feed(value)
         if abs(value) <= self._wire.codec.max_symbol:
+            self._framed = []
             if self.status is Status.IN_STEP:
-                self.state = self._wire.lattice.advance(self.state, value)
+                self._take(value)
         elif value in w.CHECK:
-            if self.status is Status.IN_STEP and value != w.check_value(self.state, self._phase):
+            self._framed = []
+            if self.status is Status.IN_STEP and (
+                self._symbols or value != w.check_value(self.states, self._phase)
+            ):
                 self.status = Status.OUT_OF_STEP
             self._phase = (self._phase + 1) % len(w.MODULI)
         elif frame:
@@ -98,12 +109,21 @@ class Receiver:
         if self.status is Status.SILENT:
             self.status = Status.OUT_OF_STEP
 
+    def _take(self, symbol: int) -> None:
+        self._symbols.append(symbol)
+        if len(self._symbols) == len(self.states):
+            self.states = list(map(self._wire.lattice.advance, self.states, self._symbols))
+            self._symbols.clear()
+
     def _adopt(self, payload: int, fingerprint: int) -> None:
         self._sightings = self._sightings + 1 if fingerprint == self._stranger else 1
         self._stranger = fingerprint
         if fingerprint == self._wire.fingerprint:
-            self.state, self._phase = self._wire.unpack(payload)
-            self.status, self._pause = Status.IN_STEP, 0
+            channel, state, phase = self._wire.unpack(payload)
+            self._framed = self._framed[:channel] + [state] if channel <= len(self._framed) else []
+            if len(self._framed) == len(self.states):
+                self.states, self._phase, self._framed, self._symbols = self._framed, phase, [], []
+                self.status, self._pause = Status.IN_STEP, 0
         elif self._sightings >= FOREIGN_FRAMES:
             self.status = Status.FOREIGN
 
@@ -124,17 +144,18 @@ class HealingLinks:
 
     waiting: tuple[str, ...] = ()  # in real time, nobody waits
 
-    def __init__(
-        self, wire: w.Wire, name: str, weights: Mapping[str, float], repair_interval: float
-    ) -> None:
+    def __init__(self, wire: w.Wire, place: Place, repair_interval: float) -> None:
         check_ticks = max(1, round(CHECK_INTERVAL / wire.period))
         repair_ticks = min(check_ticks, max(1, round(repair_interval / wire.period)))
-        self._unit, self._weights, self._address = wire.unit, weights, w.request_for(name)
+        self._unit, self._place, self._address = wire.unit, place, w.request_for(place.name)
+        self.targets = list(place.targets)
         self.sender = Sender(wire, check_ticks, repair_ticks)
-        self.receivers = {other: Receiver(wire, check_ticks, repair_ticks) for other in weights}
+        self.receivers = {name: Receiver(wire, check_ticks, repair_ticks) for name in place.weights}
+        self._shifts = [0.0] * wire.channels  # whole turns that are added to the values
+        self._apart = 0  # periods for which a neighbour has been over half a turn away
 
     @property
-    def saturated(self) -> bool:
+    def saturated(self) -> Sequence[bool]:
         return self.sender.saturated
 
     def receive(self, neighbour: str, value: int) -> None:
@@ -142,24 +163,54 @@ class HealingLinks:
         if value == self._address:
             self.sender.ask()
 
-    def tick(self, value: float | None) -> list[int]:
-        """Encode `value`, or stay out of the group if it is None. Return what to send."""
-        values = self.sender.tick(value)
+    def tick(self, values: Sequence[float] | None) -> list[int]:
+        """Encode `values`, or stay out of the group if there are none. Return what to send."""
+        if values is not None and any(self._place.turns):
+            values = self._turned(values)
+        sent = self.sender.tick(values)
         for name, receiver in self.receivers.items():
             if receiver.tick():
-                values.append(w.request_for(name))
-        return values
+                sent.append(w.request_for(name))
+        return sent
 
-    def coupling(self, pin: float, target: float) -> float:
-        """Σ a_ij·(ξ_j − ξ_i) over the neighbours that are in step, plus pin·(target − ξ_i)."""
-        if self.sender.state is None:
-            return 0.0
-        own = self.sender.state.value * self._unit
-        total = pin * (target - own)
-        for name, receiver in self.receivers.items():
-            if receiver.status is Status.IN_STEP:
-                total += self._weights[name] * (receiver.state.value * self._unit - own)
-        return total
+    def _pulls(self) -> list[tuple[float, list[float]]]:
+        """The weight and the values of the reference, and of each neighbour that is in step."""
+        place, unit = self._place, self._unit
+        found = [(place.pin, self.targets)] if place.pin else []
+        for name, weight in place.weights.items():
+            if (receiver := self.receivers[name]).status is Status.IN_STEP:
+                found.append((weight, [state.value * unit for state in receiver.states]))
+        return found
+
+    def _turned(self, values: Sequence[float]) -> list[float]:
+        """Count each angle that wraps in the turn that is nearest to the first pull.
+
+        That pull leads to the reference or to one root, so no cycle of the graph can stay wound
+        round the circle, as it could if every difference were wrapped.
+        """
+        place, pulls, apart = self._place, self._pulls(), False
+        in_step = [name for name in place.weights if self.receivers[name].status is Status.IN_STEP]
+        guided = place.pin or (in_step and in_step[0] in place.guides)
+        for c, turn in enumerate(place.turns):
+            gaps = [
+                round((far[c] - values[c] - self._shifts[c]) / turn) for _, far in pulls if turn
+            ]
+            apart = apart or any(gaps)
+            if guided and gaps and gaps[0]:
+                self._shifts[c] += gaps[0] * turn
+                self.sender.states = []  # a frame tells the neighbours
+        self._apart = self._apart + 1 if apart else 0
+        return [value + shift for value, shift in zip(values, self._shifts, strict=True)]
+
+    def coupling(self) -> list[float]:
+        """For each channel, Σ a_ij·(ξ_j − ξ_i) over the neighbours in step and the reference."""
+        totals, pulls = [0.0] * len(self._shifts), self._pulls()
+        for c, state in enumerate(self.sender.states):
+            own = state.value * self._unit
+            turn = self._place.turns[c] if self._apart <= TURN_TICKS else 0.0
+            for weight, far in pulls:
+                totals[c] += weight * (math.remainder(far[c] - own, turn) if turn else far[c] - own)
+        return totals
 
     def statuses(self) -> dict[str, Status]:
         return {name: receiver.status for name, receiver in self.receivers.items()}

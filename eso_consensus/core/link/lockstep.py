@@ -1,13 +1,14 @@
 """The paper's links: one symbol per agent and period, and every one arrives."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 from . import wire as w
 from .codec import State
 from .healing import Status
+from .place import Place
 
-MAX_LEAD = 2  # symbols that a neighbour in lockstep can be ahead
+MAX_LEAD = 2  # periods that a neighbour in lockstep can be ahead
 
 
 class PeerError(Exception):
@@ -17,21 +18,23 @@ class PeerError(Exception):
 class LockstepLinks:
     """One agent's stream and its neighbours' streams. One frame opens each, as a greeting."""
 
-    def __init__(self, wire: w.Wire, weights: Mapping[str, float]) -> None:
-        self._wire, self._weights = wire, weights
-        self._state = State()
-        self._greeting = wire.pack(State(), 0)
-        self._decoded = {name: State() for name in weights}
+    def __init__(self, wire: w.Wire, place: Place) -> None:
+        weights = place.weights
+        self._wire, self._weights, self._pin = wire, weights, place.pin
+        self.targets = list(place.targets)
+        self._states = [State()] * wire.channels
+        self._greeting = wire.pack(self._states, 0)
+        self._decoded = dict.fromkeys(weights, self._states)
         self._early: dict[str, deque[int]] = {name: deque() for name in weights}
         self._readers = {name: w.FrameReader() for name in weights}
         self.waiting: tuple[str, ...] = ()  # neighbours that owe this period's symbol
-        self.saturated = False
+        self.saturated: Sequence[bool] = (False,) * wire.channels
 
     def receive(self, neighbour: str, value: int) -> None:
         frame = self._readers[neighbour].feed(value)
         if abs(value) <= self._wire.codec.max_symbol:
             self._early[neighbour].append(value)
-            if len(self._early[neighbour]) > MAX_LEAD:
+            if len(self._early[neighbour]) > MAX_LEAD * self._wire.channels:
                 raise PeerError(f"{neighbour} ran ahead. Is a second run using its topic?")
             self._decode()
         elif frame and frame[1] != self._wire.fingerprint:
@@ -39,26 +42,30 @@ class LockstepLinks:
         elif value not in w.START and value not in w.DIGIT:
             raise PeerError(f"{neighbour} sent {value}, which means nothing in lockstep.")
 
-    def tick(self, value: float | None) -> list[int]:
-        codec, own = self._wire.codec, self._state.value
-        symbol, self.saturated = codec.encode(self._state, own if value is None else value)
-        self._state = codec.advance(self._state, int(symbol))
+    def tick(self, values: Sequence[float] | None) -> list[int]:
+        codec, before = self._wire.codec, self._states
+        values = [state.value for state in before] if values is None else values
+        symbols, self.saturated = zip(*map(codec.encode, before, values), strict=True)
+        self._states = list(map(codec.advance, before, symbols))
         self.waiting = tuple(self._weights)
         self._decode()
-        values, self._greeting = [*self._greeting, int(symbol)], []
-        return values
+        sent, self._greeting = [*self._greeting, *symbols], []
+        return sent
 
     def _decode(self) -> None:
-        ready = [name for name in self.waiting if self._early[name]]
+        ready = [name for name in self.waiting if len(self._early[name]) >= self._wire.channels]
         for name in ready:
-            symbol = self._early[name].popleft()
-            self._decoded[name] = self._wire.codec.advance(self._decoded[name], symbol)
+            take, advance = self._early[name].popleft, self._wire.codec.advance
+            self._decoded[name] = [advance(state, take()) for state in self._decoded[name]]
         self.waiting = tuple(name for name in self.waiting if name not in ready)
 
-    def coupling(self, pin: float, target: float) -> float:
-        own = self._state.value
-        pulls = (a * (self._decoded[name].value - own) for name, a in self._weights.items())
-        return sum(pulls) + pin * (target - own)
+    def coupling(self) -> list[float]:
+        """For each channel, Σ a_ij·(ξ_j − ξ_i) + pin·(target − ξ_i)."""
+        return [
+            sum(a * (self._decoded[name][c].value - own) for name, a in self._weights.items())
+            + self._pin * (self.targets[c] - own)
+            for c, (own, _, _) in enumerate(self._states)
+        ]
 
     def statuses(self) -> dict[str, Status]:
         return dict.fromkeys(self._weights, Status.IN_STEP)

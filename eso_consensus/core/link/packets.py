@@ -7,7 +7,7 @@ from collections.abc import Sequence
 FLAG, ESCAPE = b"\x7e", b"\x7d"
 OVERHEAD = 4  # bytes: two flags and the checksum
 BITS_PER_BYTE = 10  # on the line, with the start and stop bits
-MAX_VALUES = 32  # per stream and packet
+MAX_VALUES = 32  # per stream, channel and packet
 REPAIR_BITS = 120  # one state frame, a check and a request, packed
 BATCH = 3  # periods that may share a packet before the delay matters
 
@@ -31,16 +31,17 @@ def least_baud(streams: int, max_symbol: int, period: float) -> int:
 class Packer:
     """One direction of a line. Both ends must name the same streams in the same order."""
 
-    def __init__(self, streams: Sequence[str], max_symbol: int) -> None:
+    def __init__(self, streams: Sequence[str], max_symbol: int, channels: int = 1) -> None:
         self._streams, self._max_symbol = len(streams), max_symbol
         self._width = (2 * max_symbol).bit_length()
         self._seed = crc_hqx(" ".join([*streams, str(max_symbol)]).encode(), 0xFFFF)
-        self._longest = 2 * (OVERHEAD + math.ceil(len(streams) * (10 * MAX_VALUES + 1) / 8))
+        self.capacity = MAX_VALUES * channels
+        self._longest = 2 * (OVERHEAD + math.ceil(len(streams) * (10 * self.capacity + 1) / 8))
         self._pending = b""
         self.dropped = 0
 
     def pack(self, batches: Sequence[Sequence[int]]) -> bytes:
-        """One packet, from at most MAX_VALUES values for each stream."""
+        """One packet, from at most `capacity` values for each stream."""
         bits = "".join("".join(map(self._code, values)) + "0" for values in batches)
         size = math.ceil(len(bits) / 8)
         body = int(bits.ljust(8 * size, "0"), 2).to_bytes(size, "big")

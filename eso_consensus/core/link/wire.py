@@ -2,6 +2,7 @@
 
 import struct
 from binascii import crc_hqx
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,7 +19,7 @@ MODULI = (61, 59, 53, 47)
 SEAL_DIGITS = 3
 UNITS_PER_FLOOR = 16
 MAX_UNITS = 2.0**48  # the largest value that is encoded
-MAX_LEVELS = 2**25  # with MAX_UNITS, this is what 16 digits can hold
+MAX_LEVELS = 2**25  # times the channels; with MAX_UNITS, this is what 16 digits can hold
 
 
 def request_for(name: str) -> int:
@@ -26,8 +27,10 @@ def request_for(name: str) -> int:
     return REQUEST[crc_hqx(name.encode(), 0xFFFF) % len(REQUEST)]
 
 
-def check_value(state: State, phase: int) -> int:
-    word = int(state.value) * 65536 + state.level * 4 + state.trend + 1
+def check_value(states: Sequence[State], phase: int) -> int:
+    word = 0
+    for value, level, trend in states:
+        word = 7 * word + int(value) * 65536 + level * 4 + trend + 1
     return CHECK[word % MODULI[phase]]
 
 
@@ -51,6 +54,7 @@ class Wire:
     period: float
     output_scale: float
     lockstep: bool
+    channels: int = 1
 
     @cached_property
     def unit(self) -> float:
@@ -71,23 +75,30 @@ class Wire:
     def fingerprint(self) -> int:
         c = self.codec
         numbers = c.initial, c.decay, c.floor, self.period, self.output_scale
-        return _crc(struct.pack(">3B5d", c.max_symbol, c.adaptive, self.lockstep, *numbers))
+        data = struct.pack(">3B5d", c.max_symbol, c.adaptive, self.lockstep, *numbers)
+        return _crc(data + bytes([self.channels]) if self.channels > 1 else data)
 
-    def pack(self, state: State, phase: int) -> list[int]:
-        value = int(state.value)
-        number = 2 * value if value >= 0 else -2 * value - 1
-        number = number * self.levels + state.level - self.lattice.first_level
-        number = (number * 3 + state.trend + 1) * 4 + phase
-        payload = _digits(number, max(1, -(-number.bit_length() // 5)))
-        seal = _digits(_crc(bytes(payload)) ^ self.fingerprint, SEAL_DIGITS)
-        return [START[len(payload) - 1], *(DIGIT[digit] for digit in payload + seal)]
+    def pack(self, states: Sequence[State], phase: int) -> list[int]:
+        """One frame for each channel."""
+        values = []
+        for channel, state in enumerate(states):
+            value = int(state.value)
+            number = 2 * value if value >= 0 else -2 * value - 1
+            number = number * self.levels + state.level - self.lattice.first_level
+            number = ((number * 3 + state.trend + 1) * 4 + phase) * self.channels + channel
+            payload = _digits(number, max(1, -(-number.bit_length() // 5)))
+            seal = _digits(_crc(bytes(payload)) ^ self.fingerprint, SEAL_DIGITS)
+            values += [START[len(payload) - 1], *(DIGIT[digit] for digit in payload + seal)]
+        return values
 
-    def unpack(self, number: int) -> tuple[State, int]:
+    def unpack(self, number: int) -> tuple[int, State, int]:
+        """A frame's channel, state and phase."""
+        number, channel = divmod(number, self.channels)
         number, phase = divmod(number, 4)
         number, trend = divmod(number, 3)
         number, level = divmod(number, self.levels)
         value = -(number + 1) // 2 if number % 2 else number // 2
-        return State(float(value), level + self.lattice.first_level, trend - 1), phase
+        return channel, State(float(value), level + self.lattice.first_level, trend - 1), phase
 
 
 class FrameReader:

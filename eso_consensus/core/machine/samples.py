@@ -1,6 +1,6 @@
-"""Turns a driver's readings into steps of time and a continuous position."""
+"""Turns a driver's readings into steps of time."""
 
-import math
+from collections.abc import Sequence
 
 SMOOTHING = 0.05  # the weight of one sample in the mean step
 
@@ -10,10 +10,10 @@ class SampleClock:
 
     def __init__(self, step: float) -> None:
         self.mean_step = step
-        self._last: tuple[int, float, float] | None = None
+        self._last: tuple[int, float, Sequence[float]] | None = None
         self._borrowed = 0.0  # time handed out since the stamp last moved
 
-    def step(self, stamp: int, arrival: float, position: float) -> float | None:
+    def step(self, stamp: int, arrival: float, position: Sequence[float]) -> float | None:
         """Return the seconds since the last sample, or None if this one brings nothing new.
 
         `stamp` is in nanoseconds, with 0 for none. `arrival` is in seconds, on any clock.
@@ -26,25 +26,11 @@ class SampleClock:
         if stamp and (-3 * mean < gap < 0 or (gap == 0 and position == last_position)):
             return None  # overtaken, or sent twice
         self._last = stamp, arrival, position
-        step, self._borrowed = gap - self._borrowed, (self._borrowed + mean) * (gap == 0)
+        step = gap - self._borrowed
+        self._borrowed = self._borrowed + mean if gap == 0 else 0.0
         if stamp and last_stamp and mean / 100 < step <= 4 * mean + 2 * waited:
             self.mean_step += SMOOTHING * (min(step, 10 * mean) - mean)
             return step
         # No stamp, a stuck one, or a clock jump. Arrivals jitter, so only their mean is used.
         self.mean_step = max(1e-6, mean + SMOOTHING * (min(max(waited, 0), 10 * mean) - mean))
         return self.mean_step
-
-
-class Unwrapper:
-    """Continues the first reading across jumps of one `period`. None leaves readings alone."""
-
-    def __init__(self, period: float | None) -> None:
-        self._period = period
-        self._last = math.nan
-
-    def __call__(self, reading: float) -> float:
-        if self._period is None or not abs(reading) < 1e6 * self._period:
-            return reading  # garbage must stay garbage, to be caught as such
-        turns = (self._last - reading) / self._period
-        self._last = reading + (self._period * round(turns) if math.isfinite(turns) else 0.0)
-        return self._last

@@ -10,7 +10,7 @@ from launch_ros.actions import Node
 
 from ...load import load_scenario
 from ...scenario.errors import ScenarioError
-from .plan import Process, environment, prepare
+from .plan import Process, Run, environment, prepare
 
 ARGUMENTS = {
     "duration": ("", "Seconds to run. Empty keeps the scenario's."),
@@ -20,6 +20,7 @@ ARGUMENTS = {
     "namespace": ("", "A namespace for the whole group."),
     "speed": ("1", "The pace of lockstep: 1 is the wall clock, and 0 is unpaced."),
     "overwrite": ("false", "Replace an earlier run's results in out."),
+    "stand_ins": ("false", "Start a simulated stand-in on each hardware agent's driver topics."),
 }
 
 
@@ -45,18 +46,27 @@ def _nodes(context: LaunchContext, source: str | None) -> list[Any]:
         speed = float(given["speed"])
     except ValueError:
         raise ScenarioError(f"speed:={given['speed']} is not a number. Try 1 or 0.") from None
-    overwrite = given["overwrite"].lower() in ("true", "1")
-    only, namespace = given["only"], given["namespace"]
-    processes, warnings = prepare(scenario, only, namespace, speed, given["out"], overwrite)
+    overwrite, stand_ins = given["overwrite"].lower() in ("true", "1"), given["stand_ins"].lower()
+    if stand_ins not in ("true", "1", "false", "0"):  # a slip must not mean the real robot
+        raise ScenarioError(f"stand_ins:={stand_ins} is not a truth value. Write true or false.")
+    run = Run(
+        given["only"],
+        given["namespace"],
+        speed,
+        given["out"],
+        overwrite,
+        stand_ins in ("true", "1"),
+    )
+    processes, warnings = prepare(scenario, run)
     # The namespace is passed as an action's own, so that PushRosNamespace adds to it.
     nodes = [
         Node(
             package="eso_consensus",
             executable="eso-consensus-node",
-            exec_name=f"{p.name}_{p.role}" if p.role in ("agent", "plant", "guard") else p.name,
+            exec_name=p.label,
             namespace=p.namespace or None,
             arguments=[f"--parent={os.getpid()}", *p.arguments],
-            additional_env=environment(scenario, only),
+            additional_env=environment(scenario, run),
             output="screen",
             sigterm_timeout="60" if p.role == "monitor" else "5",
             on_exit=partial(_on_exit, p),

@@ -10,11 +10,11 @@ from ...stop import StopFlag
 from .plan import Process
 
 GRACE = 8.0  # seconds for a node to stop
-MONITOR_GRACE = 120.0  # it writes the results first
+LEAD_GRACE = 120.0  # it writes the results first
 
 
 def run_processes(processes: list[Process], environment: dict[str, str], stop: StopFlag) -> int:
-    """Return the monitor's exit status, or 1 if a vital process died."""
+    """Return the leading process's exit status, or 1 if a vital process died."""
     children: dict[Process, subprocess.Popen[bytes]] = {}
     command = [sys.executable, "-m", "eso_consensus.ros.entry", f"--parent={os.getpid()}"]
     failed = False
@@ -33,13 +33,13 @@ def run_processes(processes: list[Process], environment: dict[str, str], stop: S
             for process in [p for p, child in living.items() if child.poll() is not None]:
                 status = living.pop(process).returncode
                 over = over or process.vital
-                if process.role != "monitor" or status < 0:
+                if not process.leads or status < 0:
                     print(f"error: {process.obituary(status)}", file=sys.stderr, flush=True)
                     failed = failed or process.vital
     finally:
         _stop_all(children)
-    monitor = next(child for process, child in children.items() if process.role == "monitor")
-    return int(failed or monitor.returncode != 0)
+    lead = next(child for process, child in children.items() if process.leads)
+    return int(failed or lead.returncode != 0)
 
 
 def _stop_all(children: dict[Process, subprocess.Popen[bytes]]) -> None:
@@ -48,7 +48,7 @@ def _stop_all(children: dict[Process, subprocess.Popen[bytes]]) -> None:
         child.send_signal(signal.SIGCONT)
     start = time.monotonic()
     for process, child in reversed(children.items()):
-        grace = MONITOR_GRACE if process.role == "monitor" else GRACE
+        grace = LEAD_GRACE if process.leads else GRACE
         try:
             child.wait(max(0.0, start + grace - time.monotonic()))
         except subprocess.TimeoutExpired:

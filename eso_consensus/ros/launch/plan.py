@@ -5,13 +5,13 @@ import os
 import posixpath
 import shlex
 import signal
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...build import agent_spec, neighbours, require_observer
 from ...design.review import design_warnings
 from ...report.files import claim_folder, write_scenario
-from ...scenario.errors import ScenarioError
+from ...scenario.errors import ScenarioError, listing
 from ...scenario.schema import Scenario
 from ..runtime.context import checked_namespace, require_ros
 from ..runtime.transport import LOCALHOST_PROCESSES, RANGE
@@ -22,19 +22,43 @@ MAX_PROCESSES = 100  # DDS has ports for about 120 on one host and domain
 @dataclass(frozen=True)
 class Process:
     role: str
-    name: str
-    namespace: str  # of the node, relative
+    name: str  # or the names of several agents, as A,B
+    namespace: str  # relative: of its node, or of the group if it holds several
     arguments: tuple[str, ...]  # of eso-consensus-node
     vital: bool  # whether the run ends with it
     restart: str = ""  # the command that brings back one that is not vital
+
+    @property
+    def leads(self) -> bool:
+        """Whether its exit status is the run's."""
+        return self.role in ("monitor", "identify")
+
+    @property
+    def label(self) -> str:
+        if self.role in ("monitor", "bridge"):
+            return self.name
+        return f"{self.role}s" if "," in self.name else f"{self.name}_{self.role}"
 
     def obituary(self, status: int) -> str:
         how = f"exited with status {status}"
         if status < 0:
             how = f"was ended by signal {-status} ({signal.strsignal(-status)})"
         then = "The run stops." if self.vital else f"The rest go on. To rejoin: {self.restart}"
-        who = "the monitor" if self.role == "monitor" else f"the {self.role} of {self.name}"
+        names = listing(self.name.split(","))
+        who = "the monitor" if self.role == "monitor" else f"the {self.role} of {names}"
         return f"{who} {how}. {then}"
+
+
+@dataclass(frozen=True)
+class Run:
+    """What the user asks of a run, beside its scenario."""
+
+    only: str = ""
+    namespace: str = ""
+    speed: float = 1.0
+    out: str | None = None
+    overwrite: bool = False
+    stand_ins: bool = False
 
 
 def chosen_agents(scenario: Scenario, only: str) -> list[str]:
@@ -45,43 +69,54 @@ def chosen_agents(scenario: Scenario, only: str) -> list[str]:
     return [name for name in scenario.agents if not names or name in names]
 
 
-def plan(
-    scenario: Scenario, file: Path, names: list[str], namespace: str, speed: float
-) -> list[Process]:
+def process(
+    role: str, name: str, file: Path, namespace: str, *more: str, vital: bool = True
+) -> Process:
+    own = [role, str(file), name] + ([f"--namespace={namespace}"] if namespace else [])
+    single = role not in ("monitor", "bridge") and "," not in name
+    home = posixpath.join(namespace, name) if single else namespace
+    return Process(role, name, home, (*own, *more), vital, shlex.join(["eso-consensus-node", *own]))
+
+
+def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Process]:
     """The processes for the agents in `names`. `file` holds the complete scenario."""
     whole = len(names) == len(scenario.agents)
     monitor = "monitor" if whole else f"monitor_{names[0]}"
-    place = [f"--namespace={namespace}"] if namespace else []
     linked, processes = neighbours(scenario), []
 
     def add(role: str, name: str, *more: str) -> None:
-        own = role, str(file), name, *place
         vital = role != "agent" or scenario.timing == "lockstep"
-        restart = shlex.join(["eso-consensus-node", *own])
-        home = posixpath.join(namespace, "" if role in ("monitor", "bridge") else name).rstrip("/")
-        arguments = *own, f"--monitor={monitor}", *more
-        processes.append(Process(role, name, home, arguments, vital, restart))
+        processes.append(
+            process(role, name, file, run.namespace, f"--monitor={monitor}", *more, vital=vital)
+        )
 
     ends = scenario.bridge.ends if scenario.bridge and not whole else ()
     bridges = [f"bridge_{i + 1}" for i, end in enumerate(ends) if end.agents[0] in names]
     add("monitor", monitor, f"--out={file.parent}", "--together", *names, "--bridges", *bridges)
     for name in bridges:
         add("bridge", name)
+    if simulated := [name for name in names if run.stand_ins or scenario.agents[name].plant]:
+        add("plant", ",".join(simulated), f"--speed={run.speed}")
     for name in names:
-        add("guard" if scenario.agents[name].hardware else "plant", name, f"--speed={speed}")
+        if scenario.agents[name].hardware:
+            add("guard", name)
         add("agent", name, "--together", *(other for other in linked[name] if other in names))
     return processes
 
 
-def prepare(
-    scenario: Scenario, only: str, namespace: str, speed: float, out: str | None, overwrite: bool
-) -> tuple[list[Process], list[str]]:
+def prepare(scenario: Scenario, run: Run) -> tuple[list[Process], list[str]]:
     """Check a run's options and claim its folder. Return its processes and warnings."""
     require_ros()
-    names, namespace = chosen_agents(scenario, only), checked_namespace(namespace)
-    if not 0 <= speed < math.inf:
-        raise ScenarioError(f"the speed is {speed}. Use 1 for the wall clock, or 0 for unpaced.")
-    if 2 * len(names) >= MAX_PROCESSES:
+    names = chosen_agents(scenario, run.only)
+    run = replace(run, namespace=checked_namespace(run.namespace))
+    if not 0 <= run.speed < math.inf:
+        raise ScenarioError(
+            f"the speed is {run.speed}. Use 1 for the wall clock, or 0 for unpaced."
+        )
+    if run.stand_ins and scenario.use_sim_time:
+        raise ScenarioError("stand-ins follow the wall clock. Set use_sim_time to false for them.")
+    count = len(plan(scenario, Path(), names, run))
+    if count > MAX_PROCESSES:
         raise ScenarioError(
             f"{len(names)} agents need more than {MAX_PROCESSES} processes on this host. "
             "Split them over hosts with --only, or use simulate."
@@ -91,13 +126,13 @@ def prepare(
     warnings = design_warnings(scenario)
     if scenario.faults:
         warnings.append("faults are rehearsed by simulate only, and this run ignores them.")
-    if 2 * len(names) >= LOCALHOST_PROCESSES:
+    if count >= LOCALHOST_PROCESSES:
         warnings.append(f"localhost-only discovery finds {LOCALHOST_PROCESSES} processes at most.")
-    file = write_scenario(scenario, claim_folder(out, scenario.name, overwrite))
-    return plan(scenario, file, names, namespace, speed), warnings
+    file = write_scenario(scenario, claim_folder(run.out, scenario.name, run.overwrite))
+    return plan(scenario, file, names, run), warnings
 
 
-def environment(scenario: Scenario, only: str) -> dict[str, str]:
+def environment(scenario: Scenario, run: Run) -> dict[str, str]:
     """A whole simulated group stays on this host, unless the user has chosen a range."""
-    closed = not only and not any(spec.hardware for spec in scenario.agents.values())
-    return {RANGE: "LOCALHOST"} if closed and RANGE not in os.environ else {}
+    real = not run.stand_ins and any(spec.hardware for spec in scenario.agents.values())
+    return {} if run.only or real or RANGE in os.environ else {RANGE: "LOCALHOST"}

@@ -1,70 +1,118 @@
-"""The messages that a driver sends and takes."""
+"""The messages that a driver sends and takes, to and from plain numbers."""
 
-import time
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
-from rclpy.duration import Duration
-from rclpy.node import Node
+from builtin_interfaces.msg import Time
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64, Float64MultiArray
 
+from ...scenario.channels import joint_names
 from ...scenario.schema import Hardware, Scenario
-from ..runtime.topics import COMMAND, PUBLISH
 
-COMMAND_TYPES = {kind.__name__: kind for kind in (Float64MultiArray, Float64, JointState)}
-
-
-def driver_of(scenario: Scenario, name: str) -> Hardware:
-    """An agent's driver. A simulated plant is one with the default topics."""
-    return scenario.agents[name].hardware or Hardware(joint=name, stale_timeout=0.5)
-
-
-def joint_value(names: list[str], values: Any, joint: str) -> float | None:
-    """One joint's item of a `JointState` array, or None if the message does not hold it."""
-    try:
-        return values[names.index(joint)]
-    except (ValueError, IndexError):
-        return None
+# Each is imported only when it is used, as every package costs a node memory.
+PACKAGES = {
+    "Float64MultiArray": "std_msgs",
+    "Float64": "std_msgs",
+    "JointState": "sensor_msgs",
+    "JointTrajectory": "trajectory_msgs",
+}
 
 
-def command_value(message: Any, joint: str) -> float | None:
-    if isinstance(message, JointState):
-        return joint_value(message.name, message.effort, joint)
-    if isinstance(message, Float64):
-        return message.data
-    return message.data[0] if len(message.data) == 1 else None
+def message_class(name: str, package: str = "") -> Any:
+    return getattr(import_module(f"{package or PACKAGES[name]}.msg"), name)
 
 
-class Actuator:
-    """Publishes commands in the driver's message type."""
+class Joints:
+    """Finds some joints in messages that name them in any order, among any others."""
 
-    def __init__(self, node: Node, driver: Hardware, lockstep: bool = False) -> None:
-        kind = COMMAND_TYPES[driver.command_type]
-        qos = PUBLISH if lockstep else COMMAND
-        self.publisher = node.create_publisher(kind, driver.command_topic, qos)
-        self._clock, self._safe = node.get_clock(), driver.safe_command
-        self._message: Any = kind()
-        if kind is JointState:
-            self._message.name, self._message.effort = [driver.joint], [0.0]
-        elif kind is Float64MultiArray:
-            self._message.data = [0.0]
+    def __init__(self, names: list[str]) -> None:
+        self.names = names
 
-    def send(self, command: float) -> None:
-        message = self._message
-        if type(message) is Float64MultiArray:
-            message.data[0] = command
-        elif type(message) is Float64:
-            message.data = command
+    def pick(self, names: list[str], values: Sequence[float]) -> list[float] | None:
+        """None unless the message holds them all."""
+        if names == self.names and len(values) == len(names):
+            return list(values)
+        try:
+            return [values[names.index(name)] for name in self.names]
+        except (ValueError, IndexError):
+            return None
+
+
+@dataclass(frozen=True)
+class Driver:
+    """One agent's driver. A simulated plant is one with the default topics."""
+
+    hardware: Hardware
+    joints: Joints
+
+    @classmethod
+    def of(cls, scenario: Scenario, name: str) -> "Driver":
+        hardware = scenario.agents[name].hardware or Hardware()
+        return cls(hardware, Joints(joint_names(scenario, name)))
+
+    @property
+    def label(self) -> str:
+        return ", ".join(self.joints.names)
+
+    @property
+    def state_class(self) -> Any:
+        return JointState
+
+    @property
+    def command_class(self) -> Any:
+        return message_class(self.hardware.command_type)
+
+    def reading(self, message: Any) -> list[float] | None:
+        """What a state message says of this machine, if anything."""
+        return self.joints.pick(message.name, message.position)
+
+    def new_state(self) -> Any:
+        return JointState(name=self.joints.names)
+
+    def write_state(self, message: Any, reading: Sequence[float]) -> None:
+        message.position = array("d", reading)
+
+    def command(self, message: Any) -> list[float] | None:
+        """What a command message tells this machine, if anything."""
+        kind = self.hardware.command_type
+        if kind == "JointState":
+            return self.joints.pick(message.name, getattr(message, self.hardware.interface))
+        if kind == "JointTrajectory":
+            points = message.points
+            return self.joints.pick(message.joint_names, points[-1].positions) if points else None
+        values = [message.data] if kind == "Float64" else list(message.data)
+        return values if len(values) == len(self.joints.names) else None
+
+    def new_command(self) -> Any:
+        """A message for `write_command` to fill in, again and again."""
+        message = self.command_class()
+        if self.hardware.command_type == "JointState":
+            message.name = self.joints.names
+        elif self.hardware.command_type == "JointTrajectory":
+            # One point, at a zero stamp and time. The controller blends towards a later point
+            # from the measured pose, anew for each message, and so would hardly move.
+            message.joint_names = self.joints.names
+            message.points = [message_class("JointTrajectoryPoint", "trajectory_msgs")()]
+        return message
+
+    @property
+    def stamps_commands(self) -> bool:
+        return self.hardware.command_type == "JointState"
+
+    def write_command(self, message: Any, values: Sequence[float]) -> None:
+        kind = self.hardware.command_type
+        if kind == "Float64":
+            message.data = values[0]
+        elif kind == "Float64MultiArray":
+            message.data[:] = array("d", values)
+        elif kind == "JointTrajectory":
+            message.points[0].positions[:] = array("d", values)
         else:
-            message.header.stamp, message.effort[0] = self._clock.now().to_msg(), command
-        self.publisher.publish(message)
+            getattr(message, self.hardware.interface)[:] = array("d", values)
 
-    def send_safe(self) -> None:
-        self.send(self._safe)
 
-    def close(self) -> None:
-        """Leave the driver with the safe command. Unread ones can vanish with their publisher."""
-        for _ in range(5):
-            self.send_safe()
-            time.sleep(0.02)
-        self.publisher.wait_for_all_acked(Duration(nanoseconds=300_000_000))
+def nanoseconds(stamp: Time) -> int:
+    return stamp.sec * 10**9 + stamp.nanosec

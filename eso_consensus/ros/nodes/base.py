@@ -3,29 +3,37 @@
 import os
 import posixpath
 import time
-from argparse import Namespace
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from ...scenario.schema import Scenario
 from ...stop import StopFlag
+from ..runtime.options import Options
 from ..runtime.spin import make_spinner
 
 
 class LoopNode(Node):
     interval = 0.04  # seconds between chores
     batched = False  # whether messages can wait for the next chore
+    listen: Callable[[float], None]  # handles messages for up to so many seconds
 
     def __init__(
-        self, name: str, agent: str, scenario: Scenario, options: Namespace, sim_time: bool = False
+        self, name: str, agent: str, scenario: Scenario, options: Options, sim_time: bool = False
     ) -> None:
         # Each service costs every other process CPU at discovery, so unused ones stay off.
         overrides = [Parameter("start_type_description_service", value=False)]
+        if sim_time:
+            overrides.append(Parameter("use_sim_time", value=True))
+        namespace = posixpath.join("/", options.namespace, agent).rstrip("/") or "/"
         super().__init__(
             name,
-            namespace=posixpath.join("/", options.namespace, agent).rstrip("/") or "/",
-            parameter_overrides=overrides + [Parameter("use_sim_time", value=True)] * sim_time,
+            namespace=namespace,
+            # A launcher's namespace would move all of a process's nodes to one place.
+            cli_args=["--ros-args", "-r", f"__ns:={namespace}"] if options.shared else None,
+            parameter_overrides=overrides,
             start_parameter_services=name == "agent",
         )
         self.scenario, self.options = scenario, options
@@ -46,21 +54,26 @@ class LoopNode(Node):
         """Runs however the loop ends, while publishing still works. Returns the exit status."""
         return 0
 
-    def run(self, stop: StopFlag) -> int:
-        spinner, served = make_spinner(self), 0.0
-        self.listen = spinner.collect if self.batched else spinner.wait
-        try:
-            while not (stop or self.finished):
-                self.listen(max(0.0, self.due - time.monotonic()))
-                if (now := time.monotonic()) >= self.due:
-                    self.due = now + self.interval
-                    self.chore(now)
-                if now - served > 0.03:
-                    served = now
-                    spinner.serve()
-                    if self.options.parent not in (None, os.getppid()):
-                        break  # the launcher was killed, and nobody else would stop us
-        finally:
-            status = self.close()
-            spinner.close()
-        return status
+
+def run_nodes(nodes: Sequence[LoopNode], stop: StopFlag, parent: int | None) -> int:
+    """Serve the nodes on this thread until one has finished. Return the exit status."""
+    spinner, served, statuses = make_spinner(nodes), 0.0, list[int]()
+    listen = spinner.collect if all(node.batched for node in nodes) else spinner.wait
+    with ExitStack() as closing:
+        closing.callback(spinner.close)
+        for node in nodes:
+            node.listen = listen
+            closing.callback(lambda last: statuses.append(last()), node.close)
+        while not stop:
+            listen(max(0.0, min([node.due for node in nodes]) - time.monotonic()))
+            for node in nodes:
+                if (now := time.monotonic()) >= node.due:
+                    node.due = now + node.interval
+                    node.chore(now)
+            if now - served > 0.03:
+                served = now
+                spinner.serve()
+                # If the launcher was killed, nobody else would stop us.
+                if any(node.finished for node in nodes) or parent not in (None, os.getppid()):
+                    break
+    return max(statuses)

@@ -1,4 +1,4 @@
-"""Arms or disarms several agents at once."""
+"""Reaches running agents from outside: to arm or disarm them, or to see if one is there."""
 
 import os
 import posixpath
@@ -11,6 +11,7 @@ from std_srvs.srv import SetBool
 from ...stop import StopFlag
 
 PATIENCE = 15.0  # seconds
+LOOK = 3.0  # seconds
 RETRY = 1.0  # for disarming only: a second arming could clear a fault that came between
 
 
@@ -35,3 +36,15 @@ def set_enabled(names: list[str], namespace: str, enable: bool, stop: StopFlag) 
         pending = [name for name in pending if not any(call.done() for call in calls[name])]
     node.destroy_node()
     return absent if enable and absent else pending
+
+
+def is_running(name: str, namespace: str, stop: StopFlag) -> bool:
+    """Whether a hardware agent of this name shows itself within the time that discovery takes."""
+    node = rclpy.create_node(f"look_{os.getpid()}", start_parameter_services=False)
+    topic, deadline = posixpath.join("/", namespace, name, "heartbeat"), time.monotonic() + LOOK
+    while (
+        not (found := node.count_publishers(topic) > 0) and time.monotonic() < deadline and not stop
+    ):
+        time.sleep(0.05)
+    node.destroy_node()
+    return found

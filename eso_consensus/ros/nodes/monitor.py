@@ -3,27 +3,30 @@
 import math
 import posixpath
 import time
-from argparse import Namespace
 from collections import defaultdict
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64, Int8
+from std_msgs.msg import Empty
 from visualization_msgs.msg import MarkerArray
 
-from ...core.machine.samples import Unwrapper
+from ...core.supervisor import Fault
 from ...design.review import design_warnings
 from ...report.files import announce, write_result
 from ...report.recording import Recording, Track
+from ...scenario.channels import labels
 from ...scenario.errors import listing
 from ...scenario.schema import Scenario
 from ..messages import diagnostics
-from ..messages.driver import COMMAND_TYPES, command_value, driver_of, joint_value
+from ..messages.diagnostics import Status
+from ..messages.driver import Driver
+from ..messages.group import GroupMessages
 from ..messages.markers import pendulum_markers
-from ..runtime.topics import listen
+from ..runtime.options import Options
+from ..runtime.topics import MONITORS, listen
 from .base import LoopNode
 
 START_LIMIT = 90.0  # seconds for a run with an end to begin
@@ -34,59 +37,77 @@ SILENT = 3.0  # seconds without diagnostics
 class MonitorNode(LoopNode):
     batched = True
 
-    def __init__(self, scenario: Scenario, name: str, options: Namespace) -> None:
+    def __init__(self, scenario: Scenario, name: str, options: Options) -> None:
         super().__init__(name, "", scenario, options, scenario.use_sim_time)
-        self._names = options.together or list(scenario.agents)
+        self._names = list(options.together or scenario.agents)
         self._recording = Recording(scenario, self._names)
         self.interval = 0.02 if self.lockstep else min(0.02, scenario.protocol.period / 2)
-        qos, joints = listen(self.lockstep, 4096), defaultdict(list)
-        for agent, track in self._recording.tracks.items():
-            driver, home = driver_of(scenario, agent), self.in_group(agent)
-            reader = driver.joint, Unwrapper(driver.wrap), track
-            joints[posixpath.join(home, driver.state_topic)].append(reader)
-            kind, topic = COMMAND_TYPES[driver.command_type], str(driver.command_topic)
-            callback = partial(self._on_command, driver.joint, track)
-            self.create_subscription(kind, posixpath.join(home, topic), callback, qos)
-            self.create_subscription(Int8, f"{home}/symbol", partial(self._on_symbol, track), qos)
-        for topic, readers in joints.items():
-            self.create_subscription(JointState, topic, partial(self._on_state, readers), qos)
-        self.create_subscription(DiagnosticArray, diagnostics.TOPIC, self._on_diagnostics, 1000)
-        if scenario.reference:
-            self.create_subscription(Float64, self.in_group("reference"), self._on_reference, 10)
+        self.create_publisher(Empty, MONITORS, 1)
+        self._group = GroupMessages(scenario)
+        self._subscribe()
         self._clock_out = self.create_publisher(Clock, "/clock", 1) if self.lockstep else None
         self._markers = self.create_publisher(MarkerArray, "markers", 1)
         self._sources = {self.in_group(agent, "agent"): agent for agent in self._names}
         self._sources.update({self.in_group(bridge): bridge for bridge in options.bridges})
-        self._values: dict[str, dict[str, str]] = defaultdict(dict)
-        self._values_at = dict.fromkeys(self._names, -math.inf)
+        self._statuses: dict[str, Status] = defaultdict(lambda: Status("silent"))
+        self._heard_at = dict.fromkeys(self._names, -math.inf)
         self._problems: dict[str, None] = {}
+        self._faults: dict[str, Fault] = {}
         self._moved_at = self._shown_at = time.monotonic()
         self._failure = ""
 
-    def _on_state(self, readers: list[tuple[str, Unwrapper, Track]], message: JointState) -> None:
-        for joint, unwrap, track in readers:
-            if (reading := joint_value(message.name, message.position, joint)) is not None:
-                track.hear_output(unwrap(reading), time.monotonic())
+    def _subscribe(self) -> None:
+        group, everything = self._group, listen(self.lockstep, 4096)
+        states, commands = defaultdict(list), defaultdict(list)
+        for agent, track in self._recording.tracks.items():
+            driver, home = Driver.of(self.scenario, agent), self.in_group(agent)
+            state_topic = posixpath.join(home, driver.hardware.state_topic)
+            command_topic = posixpath.join(home, driver.hardware.command_topic)
+            states[driver.state_class, state_topic].append((driver, track))
+            commands[driver.command_class, command_topic].append((driver, track))
+            topic, callback = f"{home}/{group.symbol_topic}", partial(self._on_symbol, track)
+            self.create_subscription(group.symbol_class, topic, callback, everything)
+        for topics, handle, depth in (states, self._on_state, 8), (commands, self._on_command, 2):
+            for (kind, topic), readers in topics.items():
+                # In real time a row takes only the newest, and reading the rest would cost.
+                qos = everything if self.lockstep else listen(False, depth * len(readers))
+                self.create_subscription(kind, topic, partial(handle, readers), qos)
+        self.create_subscription(DiagnosticArray, diagnostics.TOPIC, self._on_diagnostics, 1000)
+        if self.scenario.reference:
+            topic = self.in_group("reference")
+            self.create_subscription(group.reference_class, topic, self._on_reference, 10)
 
-    def _on_command(self, joint: str, track: Track, message: object) -> None:
-        if (command := command_value(message, joint)) is not None:
-            track.hear_command(command)
+    def _on_state(self, readers: list[tuple[Driver, Track]], message: Any) -> None:
+        for driver, track in readers:
+            if (reading := driver.reading(message)) is not None:
+                track.hear_output(reading, time.monotonic())
 
-    def _on_symbol(self, track: Track, message: Int8) -> None:
-        track.hear_value(message.data)
+    def _on_command(self, readers: list[tuple[Driver, Track]], message: Any) -> None:
+        for driver, track in readers:
+            if (command := driver.command(message)) is not None:
+                track.hear_command(command)
 
-    def _on_reference(self, message: Float64) -> None:
-        if math.isfinite(message.data):
-            self._recording.reference = message.data
+    def _on_symbol(self, track: Track, message: Any) -> None:
+        for value in self._group.values(message):
+            track.hear_value(value)
+
+    def _on_reference(self, message: Any) -> None:
+        values = self._group.values(message)
+        if len(values) == self.scenario.width and all(map(math.isfinite, values)):
+            self._recording.reference = values
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        for status in message.status:
-            if source := self._sources.get(status.name):
-                self._values[source] = {pair.key: pair.value for pair in status.values}
-                self._values_at[source] = time.monotonic()
-                for pair in status.values:
-                    if pair.key == "problem" and len(self._problems) < 1000:
-                        self._problems[f"{source}: {pair.value}"] = None
+        for written in message.status:
+            if source := self._sources.get(written.name):
+                status = self._statuses[source] = Status.read(written)
+                self._heard_at[source] = time.monotonic()
+                if status.fault:
+                    fault = Fault(self._recording.time, status.fault, status.error)
+                    self._faults.setdefault(source, fault)
+                else:
+                    self._faults.pop(source, None)
+                if len(self._problems) < 1000:
+                    self._problems.update({f"{source}: {text}": None for text in status.problems})
 
     def chore(self, now: float) -> None:
         recording, rows = self._recording, self._recording.rows
@@ -111,7 +132,7 @@ class MonitorNode(LoopNode):
 
     def _heard_last_words(self) -> bool:
         tracks = self._recording.tracks.items()
-        return all(self._values[n].get("samples") == str(track.samples) for n, track in tracks)
+        return all(self._statuses[n].counts.get("samples") == t.samples for n, t in tracks)
 
     def _show_state(self) -> None:
         if self._clock_out:
@@ -121,14 +142,18 @@ class MonitorNode(LoopNode):
             )
             self._clock_out.publish(message)
         if self._markers.get_subscription_count():
-            agents, tracks = self.scenario.agents, self._recording.tracks
-            angles = {name: track.output for name, track in tracks.items() if agents[name].plant}
+            angles = {
+                label: output
+                for name, track in self._recording.tracks.items()
+                if self.scenario.agents[name].plant
+                for label, output in zip(labels(self.scenario, name), track.output, strict=True)
+            }
             self._markers.publish(pendulum_markers(angles))
 
     def _holdup(self, now: float) -> str:
-        if silent := [name for name in self._names if now - self._values_at[name] > SILENT]:
+        if silent := [name for name in self._names if now - self._heard_at[name] > SILENT]:
             return f"no word from the agent of {listing(silent)}"
-        waits = {name: self._values[name].get("waiting for") for name in self._names}
+        waits = {name: self._statuses[name].waiting_for for name in self._names}
         least = min(track.samples for track in self._recording.tracks.values())
         last = [name for name, track in self._recording.tracks.items() if track.samples == least]
         if starved := [name for name in last if not waits[name]]:
@@ -146,22 +171,22 @@ class MonitorNode(LoopNode):
     def _idlers(self, now: float) -> list[str]:
         by_state = defaultdict(list)
         for name in self._names:
-            heard = now - self._values_at[name] < SILENT
-            by_state[self._values[name].get("state") if heard else "silent"].append(name)
+            heard = now - self._heard_at[name] < SILENT
+            by_state[self._statuses[name].state if heard else "silent"].append(name)
         return [
             f"{state}: {listing(names)}" for state, names in by_state.items() if state != "engaged"
         ]
 
     def close(self) -> int:
         recording, result = self._recording, self._recording.result()
-        result.failure = self._failure
+        result.failure, result.faults = self._failure, self._faults
         result.warnings = design_warnings(self.scenario) + list(self._problems)
         result.warnings += [f"at the end, {idle}." for idle in self._idlers(time.monotonic())]
         if not recording.complete and math.isfinite(self.scenario.duration):
             result.warnings.append(f"the run was stopped early, at t = {recording.time:g} s.")
         for name in self._names:
-            values, parts = self._values[name], ("quantizer", "command", "observer")
-            result.saturation[name] = {p: int(values.get(f"saturated {p}", 0)) for p in parts}
-        result.serial_bytes = sum(int(v.get("bytes sent", 0)) for v in self._values.values())
+            counts, parts = self._statuses[name].counts, ("quantizer", "command", "observer")
+            result.saturation[name] = {p: counts.get(f"saturated {p}", 0) for p in parts}
+        result.serial_bytes = sum(s.counts.get("bytes sent", 0) for s in self._statuses.values())
         write_result(result, Path(self.options.out))
         return announce(result, Path(self.options.out))

@@ -14,6 +14,8 @@ def _flatten(tree: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]
     for key, value in tree.items():
         if isinstance(value, dict):
             yield from _flatten(value, f"{prefix}{key}.")
+        elif isinstance(value, list) and value and isinstance(value[0], list):
+            yield from _flatten({str(i): item for i, item in enumerate(value)}, f"{prefix}{key}.")
         elif value != []:  # ROS cannot tell the type of an empty list
             yield prefix + key, value
 
@@ -21,6 +23,7 @@ def _flatten(tree: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]
 def declare_values(node: Node, scenario: Scenario, name: str, neighbours: list[str]) -> None:
     values = plain(scenario.agents[name])
     values.pop("plant", None)
+    values.get("hardware", {}).pop("stand_in", None)
     values.update(protocol=plain(scenario.protocol), timing=scenario.timing, neighbours=neighbours)
     for key, value in _flatten(values):
         descriptor = ParameterDescriptor(read_only=True, description="Set it in the scenario.")

@@ -1,77 +1,90 @@
-"""One simulated plant, on the topics that a driver would use."""
+"""One simulated plant, or a hardware agent's stand-in, on the topics that a driver would use."""
 
 import math
 import time
-from argparse import Namespace
+from typing import Any
 
 import numpy as np
-from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64MultiArray
 
 from ...build import samples_per_period
 from ...core.link.lockstep import PeerError
 from ...plants.rigs import Rig
 from ...scenario.schema import Scenario
-from ..messages.driver import command_value
+from ..messages.driver import Driver
+from ..runtime.options import Options
 from ..runtime.topics import PUBLISH, listen, unheard
 from .base import LoopNode
 
-COMMAND_LIFE = 0.2  # seconds that a command acts in real time, as a guard would allow
+COMMAND_LIFE = 0.2  # seconds that a plant's command acts in real time, as a guard would allow
 CATCH_UP = 0.1  # seconds of lost time that are made up
 LEAD = 1  # unanswered samples that a plant may run ahead in real time
 
 
 class PlantNode(LoopNode):
-    def __init__(self, scenario: Scenario, name: str, options: Namespace) -> None:
-        self._rig = Rig([(scenario, name)])
+    def __init__(self, scenario: Scenario, name: str, options: Options) -> None:
+        self._rig, hardware = Rig([(scenario, name)]), scenario.agents[name].hardware
         super().__init__("plant", name, scenario, options)
         np.seterr(all="ignore")  # a diverging plant shows in the verdict
-        self._message = JointState(name=[name], position=[0.0])
-        self._publisher = self.create_publisher(JointState, "joint_states", PUBLISH)
-        self.create_subscription(
-            Float64MultiArray, "command", self._on_command, listen(self.lockstep)
-        )
+        self._driver = driver = Driver.of(scenario, name)
+        self._message, topics = driver.new_state(), driver.hardware
+        self._publisher = self.create_publisher(driver.state_class, topics.state_topic, PUBLISH)
+        qos = listen(self.lockstep)
+        self.create_subscription(driver.command_class, topics.command_topic, self._on_command, qos)
         self._last_sample = scenario.periods * samples_per_period(scenario, name)
         speed = options.speed if self.lockstep else 1.0
         self._pace = self._rig.step / speed if speed else 0.0
-        self._command, self._commanded_at = 0.0, 0.0
-        self._epoch = 0
+        # A stand-in keeps its last command for ever, and must not wait so long that it is stale.
+        self._stand_in = hardware is not None
+        self._patience = hardware.stale_timeout / 3 if hardware else COMMAND_LIFE
+        self._command = self._lapsed = np.full(scenario.width, math.nan if hardware else 0.0)
+        self._commanded_at, self._epoch, self._unanswered = 0.0, 0, 0
         self._next_at: float | None = None  # when the next sample is due; None before the start
-        self._answered, self._unanswered = False, 0
 
-    def _on_command(self, message: Float64MultiArray) -> None:
-        command = command_value(message, "")
-        if command is None or not math.isfinite(command) or self._next_at is None:
+    def _on_command(self, message: Any) -> None:
+        command = self._driver.command(message)
+        if command is None or not all(map(math.isfinite, command)) or self._next_at is None:
             return
-        self._command, self._commanded_at = command, time.monotonic()
-        self._unanswered = max(0, self._unanswered - 1)
-        if self.lockstep and self._rig.samples < self._last_sample:
-            self._rig.advance(command)
-            self._answered, self.due = True, self._next_at
+        self._command, self._commanded_at = np.array(command), time.monotonic()
+        if not self.lockstep:
+            self._unanswered = max(0, self._unanswered - 1)
+        elif self._rig.samples < self._last_sample:
+            self._rig.advance(self._command)
+            self._unanswered, self.due = 0, self._next_at
 
     def chore(self, now: float) -> None:
         if self._next_at is None:
             if unheard(self, self._publisher, [f"{self.get_namespace()}/agent", *self.monitors]):
                 return
-            if self.count_publishers(topic := self._publisher.topic_name) > 1:
-                raise PeerError(f"another run publishes {topic}. Stop it, or use a namespace.")
+            self._require_free_topic()
             self._next_at = now
             self._epoch = 0 if self.lockstep else self.get_clock().now().nanoseconds
-        elif not (self._answered if self.lockstep else self._advance(now)):
+        elif self._unanswered if self.lockstep else not self._advance(now):
             return
         self._publish()
-        self._answered, self._unanswered = False, self._unanswered + 1
         self._next_at = max(self._next_at + self._pace, now - CATCH_UP)
         if not self.lockstep:  # even when late, leave the agent time to answer
             self.due = max(self._next_at, now + self._pace / 2)
+
+    def _require_free_topic(self) -> None:
+        """A stand-in beside the real driver would have the real machine driven on its readings."""
+        topic = self._publisher.topic_name
+        others = [(i.node_namespace, i.node_name) for i in self.get_publishers_info_by_topic(topic)]
+        if self._stand_in:
+            others = [
+                (home, n) for home, n in others if n != "plant" or home == self.get_namespace()
+            ]
+        if len(others) > 1:
+            raise PeerError(
+                f"a driver or another run publishes {topic}. Stop it, or use another ROS_DOMAIN_ID."
+            )
 
     def _advance(self, now: float) -> bool:
         """Take one step in real time, unless a living agent is behind on an overloaded host.
 
         Running on would put a delay into the loop, and throw the plant and its neighbours.
         """
-        if now - self._commanded_at > COMMAND_LIFE:
-            self._command, self._unanswered = 0.0, 0
+        if now - self._commanded_at > self._patience:
+            self._command, self._unanswered = self._lapsed, 0
         if self._unanswered > LEAD:
             self.due = now + self._pace / 2
             return False
@@ -81,5 +94,7 @@ class PlantNode(LoopNode):
     def _publish(self) -> None:
         stamp, rig = self._message.header.stamp, self._rig
         stamp.sec, stamp.nanosec = divmod(self._epoch + round(rig.samples * rig.step * 1e9), 10**9)
-        self._message.position[0] = rig.measure()[0]
-        self._publisher.publish(self._message)
+        self._driver.write_state(self._message, rig.measure().tolist())
+        if rig.missed is None:
+            self._publisher.publish(self._message)
+            self._unanswered += 1

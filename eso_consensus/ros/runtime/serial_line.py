@@ -6,25 +6,32 @@ from collections import deque
 
 import serial
 
-from ...core.link.packets import BITS_PER_BYTE, MAX_VALUES, Packer
+from ...core.link.packets import BITS_PER_BYTE, Packer
 
 RETRY = 0.5  # seconds between attempts to open the port
 
 
 class SerialLine:
     def __init__(
-        self, url: str, baud: int, period: float, max_symbol: int, near: list[str], far: list[str]
+        self,
+        url: str,
+        baud: int,
+        period: float,
+        max_symbol: int,
+        near: list[str],
+        far: list[str],
+        channels: int = 1,
     ) -> None:
         self._url, self._baud, self._period, self._far = url, baud, period, far
-        self._outgoing, self.incoming = Packer(near, max_symbol), Packer(far, max_symbol)
+        self._outgoing, self.incoming = (Packer(n, max_symbol, channels) for n in (near, far))
         # When full, a queue drops its oldest value, and the link's own repair does the rest.
-        self.queues: dict[str, deque[int]] = {name: deque(maxlen=MAX_VALUES) for name in near}
+        self.queues: dict[str, deque[int]] = {n: deque(maxlen=self.incoming.capacity) for n in near}
         self._port: serial.SerialBase | None = None
         self._free_at = 0.0
         self.problem = ""
         self.bytes_sent = self.bytes_received = 0
 
-    def poll(self, now: float) -> list[tuple[str, int]]:
+    def poll(self, now: float) -> list[tuple[str, list[int]]]:
         """Send what is queued if the line is free. Return the far agents' values that came."""
         try:
             if self._port is None and now >= self._free_at:
@@ -46,7 +53,7 @@ class SerialLine:
             queue.clear()
         return batches
 
-    def _trade(self, port: serial.SerialBase, now: float) -> list[tuple[str, int]]:
+    def _trade(self, port: serial.SerialBase, now: float) -> list[tuple[str, list[int]]]:
         # Writing no faster than the line keeps the backlog here, where it is bounded.
         if now >= self._free_at and any(self.queues.values()):
             packet = self._outgoing.pack(self._take())
@@ -56,10 +63,10 @@ class SerialLine:
         data = port.read(4096)
         self.bytes_received += len(data)
         return [
-            (name, value)
+            (name, values)
             for packet in self.incoming.feed(data)
             for name, values in zip(self._far, packet, strict=True)
-            for value in values
+            if values
         ]
 
     def close(self) -> None:

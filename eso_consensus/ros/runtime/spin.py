@@ -1,4 +1,4 @@
-"""Runs a node's callbacks. This is the only module that uses rclpy's private wait set.
+"""Runs nodes' callbacks. This is the only module that uses rclpy's private wait set.
 
 The stock executor rebuilds its wait set and makes a task for each message, which costs more
 than an agent's arithmetic. It remains as the fallback, and it answers all services.
@@ -6,6 +6,7 @@ than an agent's arithmetic. It remains as the fallback, and it answers all servi
 
 import os
 import time
+from collections.abc import Sequence
 from typing import Any
 
 from rclpy.executors import SingleThreadedExecutor
@@ -16,10 +17,10 @@ MOST_AT_ONCE = 5000
 
 
 class StockSpinner:
-    def __init__(self, node: Node) -> None:
-        self._node = node
-        self._executor = SingleThreadedExecutor(context=node.context)
-        self._executor.add_node(node)
+    def __init__(self, nodes: Sequence[Node]) -> None:
+        self._executor = SingleThreadedExecutor(context=nodes[0].context)
+        for node in nodes:
+            self._executor.add_node(node)
 
     def wait(self, timeout: float) -> None:
         """Handle what arrives first, or return after `timeout` seconds."""
@@ -38,31 +39,33 @@ class StockSpinner:
 
 
 class WaitSetSpinner(StockSpinner):
-    """For a node that has at least one subscription."""
+    """For nodes that have at least one subscription."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, nodes: Sequence[Node]) -> None:
         from rclpy.impl.implementation_singleton import rclpy_implementation
 
         self._new = rclpy_implementation.WaitSet
-        self._services = [service.handle for service in node.services]
-        self._calls = self._new(0, 0, 0, 0, max(1, len(self._services)), 0, node.context.handle)
+        self._nodes, self._context = nodes, nodes[0].context.handle
+        self._services = [service.handle for node in nodes for service in node.services]
+        self._calls = self._new(0, 0, 0, 0, max(1, len(self._services)), 0, self._context)
         self._listeners: dict[int, tuple[Any, Any, Any]] = {}  # by the handle's address
         self._messages: Any = None
         for method in "clear_entities", "add_subscription", "add_service", "get_ready_entities":
             getattr(self._calls, method)
-        for subscription in node.subscriptions:
+        for subscription in nodes[0].subscriptions:
             getattr(subscription.handle, "take_message")  # noqa: B009
-        self._node = node
         self._refresh()
-        super().__init__(node)
+        super().__init__(nodes)
 
     def _refresh(self) -> None:
         found = {
-            s.handle.pointer: (s.handle, s.msg_type, s.callback) for s in self._node.subscriptions
+            s.handle.pointer: (s.handle, s.msg_type, s.callback)
+            for node in self._nodes
+            for s in node.subscriptions
         }
         if found != self._listeners:
             self._listeners = found
-            self._messages = self._new(len(found), 0, 0, 0, 0, 0, self._node.context.handle)
+            self._messages = self._new(len(found), 0, 0, 0, 0, 0, self._context)
 
     def wait(self, timeout: float) -> None:
         messages = self._messages
@@ -95,10 +98,10 @@ class WaitSetSpinner(StockSpinner):
                 callback(taken[0])
 
 
-def make_spinner(node: Node) -> StockSpinner:
+def make_spinner(nodes: Sequence[Node]) -> StockSpinner:
     if not os.environ.get(STOCK):
         try:
-            return WaitSetSpinner(node)
+            return WaitSetSpinner(nodes)
         except (ImportError, AttributeError, TypeError) as error:
-            node.get_logger().warning(f"using the slower stock executor: {error}")
-    return StockSpinner(node)
+            nodes[0].get_logger().warning(f"using the slower stock executor: {error}")
+    return StockSpinner(nodes)

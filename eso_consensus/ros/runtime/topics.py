@@ -5,12 +5,17 @@ from collections.abc import Iterable
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.topic_endpoint_info import TopicEndpointInfo
 
 # Publishers are reliable, so that any subscriber matches. They keep the last messages only,
 # because a full KEEP_ALL history blocks.
 PUBLISH = QoSProfile(depth=256)
 # An old command must not be repaired late.
 COMMAND = QoSProfile(depth=1)
+
+
+MONITORS = "/eso_consensus/monitors"  # nothing is sent on it: its publishers are the monitors
+UNKNOWN_NODE = "_NODE_NAME_UNKNOWN_"  # of an endpoint that was discovered before its node
 
 
 def listen(lockstep: bool, depth: int = 64) -> QoSProfile:
@@ -23,10 +28,22 @@ def listen(lockstep: bool, depth: int = 64) -> QoSProfile:
     return QoSProfile(depth=depth, reliability=policy)
 
 
+def _full_name(info: TopicEndpointInfo) -> str:
+    return f"{info.node_namespace.rstrip('/')}/{info.node_name}"
+
+
+def driver_listens(node: Node, publisher: Publisher) -> bool:
+    """Whether `publisher` has matched a subscriber that is none of our monitors."""
+    monitors = set(map(_full_name, node.get_publishers_info_by_topic(MONITORS)))
+    found = node.get_subscriptions_info_by_topic(publisher.topic_name)
+    doubtful = sum(i.node_name == UNKNOWN_NODE or _full_name(i) in monitors for i in found)
+    return len(found) > doubtful < publisher.get_subscription_count()
+
+
 def unheard(node: Node, publisher: Publisher, listeners: Iterable[str]) -> list[str]:
     """Those of the `listeners`, by full node name, that `publisher` may not reach yet."""
     found = [
-        f"{info.node_namespace.rstrip('/')}/{info.node_name}"
+        _full_name(info)
         for info in node.get_subscriptions_info_by_topic(publisher.topic_name)
         if info.qos_profile.durability != DurabilityPolicy.TRANSIENT_LOCAL
     ]

@@ -58,7 +58,7 @@ def _profile(loopback_only: bool) -> str:
     peers = dict.fromkeys(["127.0.0.1", *map(_address, filter(None, named))])
     return PROFILE.format(
         processes=LOCALHOST_PROCESSES,
-        interfaces=LOOPBACK_ONLY * loopback_only,
+        interfaces=LOOPBACK_ONLY if loopback_only else "",
         peers="".join(map(PEER.format, peers)),
     )
 
@@ -91,6 +91,12 @@ def udp_only() -> Iterator[None]:
         with tempfile.NamedTemporaryFile("w", prefix="eso_consensus_", suffix=".xml") as file:
             file.write(_profile(loopback_only))
             file.flush()
-            env.update(dict.fromkeys(_profile_keys(), file.name), **{RANGE: "SYSTEM_DEFAULT"})
-            env.pop("ROS_LOCALHOST_ONLY", None)
-            yield
+            changes = {**dict.fromkeys(_profile_keys(), file.name), RANGE: "SYSTEM_DEFAULT"}
+            before = {key: env.pop(key) for key in (*changes, "ROS_LOCALHOST_ONLY") if key in env}
+            env.update(changes)
+            try:
+                yield
+            finally:  # with the profile gone, a later child would otherwise use multicast
+                for key in changes:
+                    del env[key]
+                env.update(before)

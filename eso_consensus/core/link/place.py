@@ -1,0 +1,16 @@
+"""An agent's place in the graph."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Place:
+    """Values are in the units that are sent, with one item for each channel."""
+
+    name: str
+    weights: Mapping[str, float]  # of the neighbours that it hears, with the guides first
+    pin: float = 0.0  # the weight of the reference; 0 if the agent does not know it
+    targets: tuple[float, ...] = (0.0,)  # the reference
+    turns: tuple[float, ...] = (0.0,)  # the period of an angle that may go either way round, or 0
+    guides: tuple[str, ...] = ()  # neighbours nearer to the root, whose turn it takes

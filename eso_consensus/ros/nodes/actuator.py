@@ -1,0 +1,35 @@
+"""A node's publisher of commands."""
+
+import time
+from collections.abc import Callable, Sequence
+
+from rclpy.duration import Duration
+from rclpy.node import Node
+
+from ..messages.driver import Driver
+from ..runtime.topics import COMMAND, PUBLISH
+
+Command = float | Sequence[float] | None  # None is not sent
+
+
+class Actuator:
+    def __init__(self, node: Node, driver: Driver, lockstep: bool = False) -> None:
+        qos, topic = PUBLISH if lockstep else COMMAND, driver.hardware.command_topic
+        self.publisher = node.create_publisher(driver.command_class, topic, qos)
+        self._driver, self._message = driver, driver.new_command()
+        self._clock = node.get_clock() if driver.stamps_commands else None
+
+    def send(self, command: Command) -> None:
+        if command is not None:
+            values = command if isinstance(command, Sequence) else (command,)
+            self._driver.write_command(self._message, values)
+            if self._clock:
+                self._message.header.stamp = self._clock.now().to_msg()
+            self.publisher.publish(self._message)
+
+    def close(self, stop: Callable[[], Command]) -> None:
+        """Leave the driver with its stop. Unread messages can vanish with their publisher."""
+        for _ in range(5):
+            self.send(stop())
+            time.sleep(0.02)
+        self.publisher.wait_for_all_acked(Duration(nanoseconds=300_000_000))

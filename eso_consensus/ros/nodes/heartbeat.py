@@ -1,0 +1,37 @@
+"""The agent's end of the line to its guard."""
+
+import time
+
+from std_msgs.msg import Empty, Float64MultiArray
+
+from ...core.agent import Agent
+from ...scenario.schema import Hardware
+from ..runtime.topics import listen
+from .base import LoopNode
+
+BEATS_PER_TIMEOUT = 4.5
+
+
+class Heartbeat:
+    def __init__(self, node: LoopNode, agent: Agent, hardware: Hardware) -> None:
+        node.interval = min(node.interval, hardware.guard_timeout / BEATS_PER_TIMEOUT)
+        node.create_subscription(Empty, "guarded", self._on_guard, listen(False, 1))
+        self._agent, self._state = agent, agent.state
+        self._beats, self._beat = node.create_publisher(Empty, "heartbeat", 1), Empty()
+        self._stops = None  # the guard knows an effort's stop from the scenario
+        if hardware.interface != "effort":
+            self._stops = node.create_publisher(Float64MultiArray, "stop", 1)
+
+    def _on_guard(self, _: Empty) -> None:
+        self._agent.vouch(time.monotonic())
+
+    def beat(self, now: float) -> None:
+        stop, self._state = self._agent.heartbeat(now), self._agent.state
+        if self._stops:
+            self._stops.publish(Float64MultiArray(data=stop))
+        self._beats.publish(self._beat)
+
+    def announce(self, now: float) -> None:
+        """Beat early if the state has changed, so that the guard knows before the driver does."""
+        if self._stops and self._agent.state != self._state:
+            self.beat(now)

@@ -1,0 +1,318 @@
+"""Every row of the fault table in docs/hardware.md, with an agent and its guard and no ROS."""
+
+import math
+import re
+
+import pytest
+from helpers import ROOT
+
+from eso_consensus import load_scenario, make_agent
+from eso_consensus.build import make_places, make_setup
+from eso_consensus.core.guard import Guard
+from eso_consensus.core.supervisor import TABLE, Event, State
+
+SAFE, STEP = -0.25, 0.005
+GROUP = """
+graph: {edges: [[a, b]]}
+reference: {value: 1.5, pinned: [a]}
+defaults: {speed_limit: 0.5, hardware: {position_limits: [-2, 2], resolution: 0.001}}
+"""
+INTERFACES = {
+    "effort": ("input_gain=20", "command_limit=4", f"hardware.safe_command={SAFE}"),
+    "velocity": ("hardware.interface=velocity",),
+    "position": ("hardware.interface=position",),
+}
+every_interface = pytest.mark.parametrize("interface", INTERFACES)
+
+
+class Cell:
+    """An agent, its guard, and a driver that keeps its last command, wired as the nodes are."""
+
+    def __init__(self, write, interface="effort", *more):
+        overrides = [f"defaults.{key}" for key in (*INTERFACES[interface], *more)]
+        self.scenario, self.interface = load_scenario(write(GROUP), overrides), interface
+        self.agent = make_agent(self.scenario, "a", guarded=True)
+        self.guard = Guard(make_setup(self.scenario, make_places(self.scenario)["a"]))
+        self.now, self.y, self.v, self.sent = 0.0, 0.3, 0.0, []
+        self.command = self.y if interface == "position" else SAFE * (interface == "effort")
+        self.agent_runs = self.guard_runs = self.driver_listens = self.obeys = True
+        self.sensor = lambda y: y
+
+    def run(self, seconds):
+        """Return who sent what meanwhile."""
+        self.sent = []
+        for _ in range(round(seconds / STEP)):
+            self.now += STEP
+            self._move()
+            reading, sample = self.sensor(self.y), round(self.now / STEP)
+            if self.agent_runs:
+                self._agent_node(reading, chore=sample % 8 == 0)
+            if self.guard_runs:
+                self._guard_node(reading, chore=sample % 4 == 0)
+        return self.sent
+
+    def _move(self):
+        if self.interface == "effort":  # the safe command holds its load
+            self.v += STEP * (26 * (self.command - SAFE) - 5 * self.v)
+        else:
+            wish = self.command if self.interface == "velocity" else (self.command - self.y) / 0.04
+            self.v += (wish - self.v) / 3
+        self.y += STEP * self.v
+
+    def _agent_node(self, reading, chore):
+        if reading is not None:
+            self.agent.measure(reading, now=self.now)
+            self.send("agent", self.agent.command())
+        if chore:
+            self.guard.learn(self.agent.heartbeat(self.now))
+            self.guard.beat(self.now)
+            if self.agent.state != "engaged":
+                self.send("agent", self.agent.command())
+
+    def _guard_node(self, reading, chore):
+        if reading is not None:
+            self.guard.sample(self.now, [reading])
+        if chore:
+            self.send("guard", (self.guard.command(self.now) or [None])[0])
+            if self.guard.vouches(self.now, self.driver_listens):
+                self.agent.vouch(self.now)
+
+    def send(self, sender, command):
+        if command is not None:
+            self.sent.append((sender, command))
+            self.command = command if self.obeys else self.command
+
+    def moving(self):
+        self.agent.arm()
+        self.run(1.8)
+        assert self.agent.state == "engaged" and 0.4 < self.v < 0.6
+        return self
+
+    def expect_stop(self, sender, within=0.15):
+        """It stops, and stays. An effort is repeated for ever, and the others fall silent."""
+        start, sent = self.y, self.run(1.2)
+        late, rest = self.run(0.3), self.y
+        if self.interface == "effort":
+            assert set(late) == {(sender, SAFE)}
+        else:
+            assert late == [] and sent[-1][0] == sender
+            assert abs(rest - start) < within and abs(self.v) < 1e-6
+
+
+def test_the_table_never_engages_without_settling_nor_clears_a_fault_unasked():
+    for event, (following, _) in TABLE.items():
+        for before, after in zip(State, following, strict=True):
+            if after == State.ENGAGED != before:
+                assert (event, before) == (Event.SETTLED, State.WARMING_UP)
+            if before in (State.FAULT, State.DISARMED) and after == State.WARMING_UP:
+                assert event == Event.ARM
+            assert before != State.FAULT or after == State.FAULT or event == Event.ARM
+    assert set(TABLE) == set(Event)
+
+
+def test_the_manual_names_every_kind_of_fault():
+    page = (ROOT / "docs" / "hardware.md").read_text(encoding="utf-8")
+    latching = {
+        event.value for event, (following, _) in TABLE.items() if following[2] == State.FAULT
+    }
+    assert latching <= set(re.findall(r"`([a-z ]+)`", page))
+
+
+@every_interface
+def test_nothing_drives_before_arming(write, interface):
+    commands = {command for _, command in Cell(write, interface).run(2)}
+    assert commands == ({SAFE} if interface == "effort" else set())
+
+
+@every_interface
+@pytest.mark.parametrize(
+    "kind, sensor",
+    [
+        ("stale", lambda y: None),
+        ("bad readings", lambda y: math.nan),
+        ("bad readings", lambda y: math.inf),
+        ("bad readings", lambda y: 1e300),
+        ("bad readings", lambda y: 0.0),
+    ],
+    ids=["silent", "NaN", "infinite", "huge", "zero"],
+)
+def test_a_failed_sensor_latches_until_armed_again(write, interface, kind, sensor):
+    cell = Cell(write, interface).moving()
+    cell.sensor = sensor
+    cell.expect_stop("agent")
+    cell.sensor = lambda y: y
+    cell.run(0.5)
+    assert (cell.agent.state, cell.agent.fault_kind) == ("fault", kind)
+    cell.agent.disarm()
+    assert cell.agent.fault
+    cell.agent.arm()
+    cell.run(1)
+    assert (cell.agent.state, cell.agent.fault) == ("engaged", "")
+
+
+@every_interface
+def test_a_frozen_sensor_latches(write, interface):
+    cell = Cell(write, interface).moving()
+    cell.sensor = lambda _, frozen=cell.y: frozen
+    cell.expect_stop("agent", within=0.25)
+    assert cell.agent.fault_kind == "no response"
+
+
+@pytest.mark.parametrize(
+    "timeout, least, most", [(0.05, 0.04, 0.07), (3, 0.1, 0.3), (".inf", 3, 4)]
+)
+def test_blocked_timeout_bounds_a_push_at_full_command(write, timeout, least, most):
+    keys = "speed_limit=.inf", "acceleration_limit=.inf", "anchor_gain=0"
+    keys += "hardware.position_limits=null", f"hardware.blocked_timeout={timeout}"
+    cell = Cell(write, "effort", *keys)
+    cell.obeys = False
+    cell.agent.set_reference(1000)
+    cell.agent.arm()
+    assert least <= STEP * cell.run(4).count(("agent", 4)) <= most
+    assert cell.agent.fault_kind == ("" if timeout == ".inf" else "no response")
+
+
+@pytest.mark.parametrize("speed", [30, -40])
+def test_leaving_the_position_limits_latches_until_it_is_moved_back(write, speed):
+    cell = Cell(write).moving()
+    cell.v = speed
+    cell.expect_stop("agent")
+    cell.agent.arm()
+    assert {command for _, command in cell.run(1)} == {SAFE}
+    assert cell.agent.fault_kind == "position limit" and abs(cell.y) > 2
+    cell.y = cell.v = 0
+    cell.run(0.1)
+    cell.moving()
+
+
+@every_interface
+def test_disarming_stops_it(write, interface):
+    cell = Cell(write, interface).moving()
+    cell.agent.disarm()
+    cell.expect_stop("agent")
+    assert cell.agent.state == "disarmed"
+
+
+@every_interface
+def test_an_agent_that_exits_stops_it_and_so_does_its_guard(write, interface):
+    """A signal, an exception and a lost launcher all end in the nodes' `close`, which does this."""
+    cell = Cell(write, interface).moving()
+    cell.agent.disarm()
+    stop = {"effort": SAFE, "velocity": 0, "position": cell.y}[interface]
+    assert cell.agent.command() == pytest.approx(stop)
+    assert cell.guard.stop(cell.now) == pytest.approx([stop])
+
+
+@every_interface
+def test_the_guard_stops_the_machine_of_a_dead_agent(write, interface):
+    cell = Cell(write, interface).moving()
+    cell.agent_runs = False
+    cell.expect_stop("guard")
+
+
+@pytest.mark.parametrize("timeout", [0.05, 0.18, 0.5])
+def test_the_guard_acts_after_its_timeout_and_the_agent_latches_if_it_resumes(write, timeout):
+    cell = Cell(write, "effort", f"hardware.guard_timeout={timeout}", "hardware.stale_timeout=1")
+    cell.moving().agent_runs = False
+    assert cell.run(timeout - 0.005) == [] and cell.run(0.03) == [("guard", SAFE)]
+    cell.agent_runs = True
+    assert {command for _, command in cell.run(1)} == {SAFE}
+    assert cell.agent.fault_kind == "stall"
+
+
+@pytest.mark.parametrize("interface", ["velocity", "position"])
+def test_the_death_of_an_idle_agent_does_not_disturb_whoever_has_the_arm(write, interface):
+    cell = Cell(write, interface).moving()
+    cell.agent.disarm()
+    cell.run(0.3)
+    cell.agent_runs = False
+    assert cell.run(1) == []
+
+
+@pytest.mark.parametrize("sensor", [lambda y: None, lambda y: 0.0, lambda y: math.nan])
+def test_a_guard_with_no_good_reading_sends_no_position(write, sensor):
+    cell = Cell(write, "position").moving()
+    cell.agent_runs, cell.sensor = False, sensor
+    assert cell.run(1) == []
+
+
+@every_interface
+@pytest.mark.parametrize("what", ["guard_runs", "driver_listens"])
+def test_it_drives_only_while_a_guard_reaches_the_driver(write, interface, what):
+    cell = Cell(write, interface)
+    setattr(cell, what, False)
+    cell.agent.arm()
+    assert {command for _, command in cell.run(2)} <= {SAFE} and cell.agent.state == "warming up"
+    setattr(cell, what, True)
+    setattr(cell.moving(), what, False)
+    cell.run(1.02)
+    assert cell.agent.fault_kind == "no guard"
+    cell.expect_stop("agent") if interface == "effort" else cell.run(1)
+    assert abs(cell.v) < 0.01
+
+
+def test_a_guard_vouches_only_once_samples_have_flowed_for_a_while(write):
+    cell = Cell(write)
+    cell.sensor = lambda y: None
+    cell.run(1)
+    cell.sensor = lambda y: y
+    cell.run(0.25)
+    assert not cell.agent.guarded(cell.now)
+    cell.run(0.1)
+    assert cell.agent.guarded(cell.now)
+
+
+def test_a_silent_neighbour_stops_nobody(write):
+    assert Cell(write).moving().agent.links() == {"b": "silent"}
+
+
+def test_a_users_own_loop_can_trip_it(write):
+    cell = Cell(write).moving()
+    cell.agent.trip("the door opened")
+    cell.agent.trip("a later cause")
+    cell.expect_stop("agent")
+    assert (cell.agent.fault_kind, cell.agent.fault) == ("trip", "the door opened")
+
+
+def test_a_command_that_diverges_is_never_sent():
+    agent = make_agent(load_scenario("five_pendulums", ["timing=real_time"]), "p1")
+    for _ in range(100):
+        agent.measure(0.0)
+    agent._pilot.estimator.raw[:] = math.nan
+    assert (agent.command(), agent.fault_kind) == (0, "diverged")
+
+
+def test_the_agent_of_a_simulated_plant_warms_up_again_after_a_silence():
+    agent = make_agent(load_scenario("five_pendulums", ["timing=real_time"]), "p1")
+    for sample in range(100):
+        agent.measure(0.0, now=sample * STEP)
+    assert agent.state == "engaged"
+    agent.watch(1.1)
+    assert agent.state == "warming up"
+
+
+def test_the_first_position_after_arming_is_where_someone_has_moved_the_arm(write):
+    cell = Cell(write, "position").moving()
+    cell.agent.disarm()
+    cell.run(0.5)
+    for _ in range(100):
+        cell.command -= 0.01
+        assert cell.run(STEP) == []
+    cell.agent.arm()
+    assert cell.run(STEP) == [("agent", pytest.approx(cell.y, abs=0.003))]
+    start = cell.y
+    assert max(abs(command - start) for _, command in cell.run(0.1)) < 0.06
+
+
+@pytest.mark.parametrize("interface", ["velocity", "position"])
+@pytest.mark.parametrize("deaf", [0.5, 0.7, 0.9, 3])
+def test_a_servo_that_wakes_late_does_not_leap(write, interface, deaf):
+    cell = Cell(write, interface)
+    cell.obeys = False
+    cell.agent.arm()
+    cell.run(deaf)
+    cell.obeys = True
+    commands = [command for _, command in cell.run(STEP)]
+    assert all(abs(c - (0.3 if interface == "position" else 0)) < 0.6 for c in commands)
+    assert interface == "velocity" or all(c - 0.3 < 0.16 for c in commands)
+    assert deaf < 3 or (cell.agent.fault_kind, commands) == ("no response", [])
