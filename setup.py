@@ -11,6 +11,8 @@ WHEELS = {
     "rmw-fastrtps-cpp": ("8.4.3", "9.3.3"),
     "rosgraph-msgs": ("2.0.3", "2.3.0"),
     "diagnostic-msgs": ("5.3.6", "5.5.1"),
+    "geometry-msgs": ("5.3.6", "5.5.1"),
+    "nav-msgs": ("5.3.6", "5.5.1"),
     "sensor-msgs": ("5.3.6", "5.5.1"),
     "std-msgs": ("5.3.6", "5.5.1"),
     "std-srvs": ("5.3.6", "5.5.1"),

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from .tools import MISSED
 
-USUAL = ["convergence", "simulator", "scaling", "agent", "lockstep", "safety"]
+USUAL = ["convergence", "formations", "simulator", "scaling", "agent", "lockstep", "safety", "base"]
 ON_REQUEST = ["arms", "endurance", "memory", "hosts", "traffic"]
 
 parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)

@@ -39,13 +39,13 @@ def continuous(scenario: Scenario) -> np.ndarray:
 
     network = PerfectNetwork(scenario, 1, make_wire(scenario).codec)
     state = np.vstack([np.array([plant.initial_state for plant in plants]).T, np.zeros((4, 5))])
-    coupling, outputs = network.start(), [state[0]]
+    coupling, outputs = network.start().coupling, [state[0]]
     for k in range(int(scenario.periods)):
         span = k * period, (k + 1) * period
         path = solve_ivp(rate, span, state.ravel(), "LSODA", args=(coupling,), rtol=1e-6, atol=1e-6)
         state = path.y[:, -1].reshape(7, 5)
         values = surface @ np.clip(state[3:6], -bounds[:3], bounds[:3])
-        coupling = network.exchange(span[1], values, np.array(True))[2]
+        coupling = network.exchange(span[1], values, np.array(True))[2].coupling
         outputs.append(state[0])
     return np.array(outputs)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from eso_consensus import load_scenario, simulate
 from eso_consensus.build import make_places, make_setup, neighbours
+from eso_consensus.core.setup import Heard
 from eso_consensus.plants.rigs import Rig
 from eso_consensus.scenario.dump import dump_scenario
 from eso_consensus.sim.groups import PilotGroup
@@ -44,7 +45,7 @@ def _spread_with_floats(period: float) -> float:
     for _ in range(round(30 / period)):
         values = np.prod(group.speak(), axis=0)  # 0 until engaged
         group.command(
-            adjacency @ values - adjacency.sum(axis=1) * values, np.zeros(len(HOSTS), bool)
+            Heard(adjacency @ values - adjacency.sum(axis=1) * values), np.zeros(len(HOSTS), bool)
         )
         group.run_period()
         spreads.append(np.ptp(group.rig.state[0]))

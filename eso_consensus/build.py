@@ -5,17 +5,21 @@ import math
 import numpy as np
 
 from .core.agent import Agent
+from .core.control.governor import trail
 from .core.link.codec import Codec
 from .core.link.healing import HealingLinks
 from .core.link.lockstep import LockstepLinks
 from .core.link.place import Place
 from .core.link.wire import Wire
-from .core.setup import Axis, Machine, Setup, Tuning
+from .core.setup import Axis, Berth, Chassis, Machine, Setup, Tuning
 from .scenario.channels import joint_names, reference_values, split
 from .scenario.errors import ScenarioError, suggest
-from .scenario.schema import AgentSpec, Hardware, Scenario
+from .scenario.hearing import heard, hops, is_one_way, leaders, listeners
+from .scenario.schema import AgentSpec, Hardware, Protocol, Scenario
 
 LEAST_STILLNESS = 0.005  # even a perfect sensor sees a machine tremble
+STRAY = 0.08  # metres by which two bases together may stray from where they say that they are
+LEAST_OVERLAP = 0.05  # metres
 STANDOFF = 3  # jump limits by which an agent stays short of its position limits
 
 
@@ -28,20 +32,19 @@ def pins(scenario: Scenario) -> dict[str, float]:
 
 
 def coupling_arrays(scenario: Scenario) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Edges as rows of two agent indices, their weights, and each agent's pin, with the gain."""
+    """Rows of a listener's and a speaker's index, their weights, and the pins, with the gain."""
     index = {name: i for i, name in enumerate(scenario.agents)}
-    edges, gain = scenario.graph.edges, scenario.protocol.gain
-    ends = np.array([(index[edge.a], index[edge.b]) for edge in edges])
-    weights = gain * np.array([edge.weight for edge in edges])
-    return ends, weights, np.array([*pins(scenario).values()])
+    links = [
+        (index[a], index[b], w) for a, near in neighbours(scenario).items() for b, w in near.items()
+    ]
+    table = np.array(links).reshape(-1, 3)
+    return table[:, :2].astype(int), table[:, 2], np.array([*pins(scenario).values()])
 
 
 def neighbours(scenario: Scenario) -> dict[str, dict[str, float]]:
-    """For each agent, its neighbours and their weights, with the gain."""
-    found: dict[str, dict[str, float]] = {name: {} for name in scenario.agents}
-    for edge in scenario.graph.edges:
-        found[edge.a][edge.b] = found[edge.b][edge.a] = scenario.protocol.gain * edge.weight
-    return found
+    """For each agent, those that it hears and their weights, with the gain."""
+    gain = scenario.protocol.gain
+    return {a: {b: gain * w for b, w in near.items()} for a, near in heard(scenario).items()}
 
 
 def samples_per_period(scenario: Scenario, name: str) -> int:
@@ -65,25 +68,61 @@ def _turn(spec: AgentSpec, scenario: Scenario) -> float:
 
 
 def make_places(scenario: Scenario) -> dict[str, Place]:
-    heard, pinned = neighbours(scenario), pins(scenario)
-    targets = tuple(scenario.protocol.output_scale * value for value in reference_values(scenario))
-    turns = {n: tuple(_turn(spec, scenario) for spec in split(scenario, n)) for n in heard}
+    linked, pinned, kappa = neighbours(scenario), pins(scenario), scenario.protocol.output_scale
+    targets = tuple(kappa * value for value in reference_values(scenario))
+    rates = tuple(kappa * value for value in reference_values(scenario, "velocity"))
+    turns = {n: tuple(_turn(spec, scenario) for spec in split(scenario, n)) for n in linked}
     # Those who cannot choose their turn are the roots. All others are ranked outwards from them.
-    ranked = [name for name in heard if pinned[name] or not any(turns[name])] or [next(iter(heard))]
-    ranks = {name: rank for rank, name in enumerate(ranked)}
-    for name in ranked:
-        for other in heard[name]:
-            if other not in ranks:
-                ranks[other] = len(ranked)
-                ranked.append(other)
-    places = {}
-    for name, weights in heard.items():
+    audience = listeners(linked)
+    roots = [*leaders(scenario, audience), *(name for name in linked if not any(turns[name]))]
+    if not (scenario.reference or is_one_way(scenario)):
+        roots = roots[1:] or roots
+    ranks, places = {name: rank for rank, name in enumerate(hops(roots, audience))}, {}
+    for name, weights in linked.items():
         guides: tuple[str, ...] = ()
         if any(turns[name]):
             weights = {other: weights[other] for other in sorted(weights, key=ranks.__getitem__)}
             guides = tuple(other for other in weights if ranks[other] < ranks[name])
-        places[name] = Place(name, weights, pinned[name], targets, turns[name], guides)
+        places[name] = Place(
+            name,
+            weights,
+            pinned[name],
+            targets,
+            turns[name],
+            guides,
+            rates=rates if pinned[name] and any(rates) else (),
+            leads=tuple(trail(spec.surface_gains) for spec in split(scenario, name)),
+            one_way=any(other not in weights for other in audience[name]),
+            passive=tuple(other for other in weights if scenario.agents[other].passive),
+            deaf=tuple(other for other in weights if name not in linked[other]),
+        )
     return places
+
+
+def _reach(scenario: Scenario, *names: str) -> float:
+    return sum((scenario.agents[name].hardware or Hardware()).reach for name in names)
+
+
+def standoff(scenario: Scenario, a: str, b: str) -> float:
+    """The distance between two bases' outputs that keeps their centres clear, however they face."""
+    return scenario.clearance + _reach(scenario, a, b) + STRAY if scenario.clearance else 0.0
+
+
+def _chassis(scenario: Scenario, place: Place, hardware: Hardware) -> Chassis:
+    berths = (
+        Berth(
+            name=other,
+            offset=tuple(channel.offset for channel in split(scenario, other)),
+            standoff=standoff(scenario, place.name, other),
+            overlap=max(
+                LEAST_OVERLAP, (scenario.clearance or 0) - _reach(scenario, place.name, other)
+            )
+            if scenario.agents[other].mobile
+            else 0.0,
+        )
+        for other in place.weights
+    )
+    return Chassis(hardware.origin, hardware.reach, hardware.turn_limit or math.inf, tuple(berths))
 
 
 def workspace(hardware: Hardware | None) -> tuple[float, float]:
@@ -95,7 +134,7 @@ def workspace(hardware: Hardware | None) -> tuple[float, float]:
     return (low + margin, high - margin) if math.isfinite(margin) else (low, high)
 
 
-def make_tuning(spec: AgentSpec, degree: float = 1.0) -> Tuning:
+def make_tuning(spec: AgentSpec, degree: float = 1.0, protocol: Protocol | None = None) -> Tuning:
     """From one channel's values."""
     return Tuning(
         surface_gains=spec.surface_gains,
@@ -113,6 +152,8 @@ def make_tuning(spec: AgentSpec, degree: float = 1.0) -> Tuning:
         acceleration_limit=spec.acceleration_limit,
         workspace=workspace(spec.hardware),
         degree=degree,
+        integral_gain=protocol.integral_gain if protocol and not spec.passive else 0.0,
+        leak=protocol.leak if protocol else 0.0,
     )
 
 
@@ -133,17 +174,19 @@ def make_setup(scenario: Scenario, place: Place, guarded: bool = False) -> Setup
             stale_timeout=hardware.stale_timeout,
             blocked_timeout=hardware.blocked_timeout,
             guard_timeout=hardware.guard_timeout,
+            base=_chassis(scenario, place, hardware) if hardware.mobile else None,
         )
     degree = sum(place.weights.values()) + place.pin
     return Setup(
-        tunings=tuple(make_tuning(channel, degree) for channel in channels),
+        tunings=tuple(make_tuning(channel, degree, scenario.protocol) for channel in channels),
         machine=machine,
         step=1 / spec.rate,
         period=scenario.protocol.period,
         output_scale=scenario.protocol.output_scale,
-        armed=hardware is None or hardware.enabled_at_start,
+        armed=hardware is None or spec.passive or hardware.enabled_at_start,
         channels=bool(scenario.channels),
         guarded=guarded,
+        passive=spec.passive,
     )
 
 

@@ -85,7 +85,10 @@ def test_links_lead_somewhere(page):
         r"\]\(([^)#:]+)#?([^):]*)\)", page.read_text(encoding="utf-8")
     ):
         content = (page.parent / target).read_bytes()
-        assert f"# {anchor.replace('-', ' ')}".encode() in content.lower() or not anchor
+        assert (
+            f"# {anchor.replace('-', ' ')}".encode() in content.lower().replace(b"-", b" ")
+            or not anchor
+        )
 
 
 def test_imports_point_down_and_only_ros_knows_ros():

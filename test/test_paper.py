@@ -22,7 +22,7 @@ HARD = [
 
 
 def spectrum_of(graph, pins=None):
-    edges = np.array(graph.edges)
+    edges = np.array(graph.to_directed().edges)
     return spectrum(edges, np.ones(len(edges)), np.zeros(len(graph)) if pins is None else pins)
 
 

@@ -154,7 +154,7 @@ def test_a_failed_sensor_latches_until_armed_again(write, interface, kind, senso
 def test_a_frozen_sensor_latches(write, interface):
     cell = Cell(write, interface).moving()
     cell.sensor = lambda _, frozen=cell.y: frozen
-    cell.expect_stop("agent", within=0.25)
+    cell.expect_stop("agent", within=0.3)
     assert cell.agent.fault_kind == "no response"
 
 
@@ -168,8 +168,9 @@ def test_blocked_timeout_bounds_a_push_at_full_command(write, timeout, least, mo
     cell.obeys = False
     cell.agent.set_reference(1000)
     cell.agent.arm()
-    assert least <= STEP * cell.run(4).count(("agent", 4)) <= most
+    pushed = STEP * cell.run(4).count(("agent", 4))
     assert cell.agent.fault_kind == ("" if timeout == ".inf" else "no response")
+    assert least <= pushed <= most
 
 
 @pytest.mark.parametrize("speed", [30, -40])

@@ -66,6 +66,9 @@ def _print(scenario: Scenario, found: dict[str, Any]) -> None:
         verdict = "holds" if row["holds"] else "FAILS"
         figures = "{value:.6g} against {bound:.6g}, margin {margin:.4g}".format(**row)
         print(f"  {verdict}  {row['name']:15} {figures}")
+    if graph.modes:
+        print("  The graph is directed: λ2 is the least Re λ, and λN the greatest |λ|²/Re λ.")
+        print("  The theorems do not cover that.")
     if scenario.protocol.scale.rule == "adaptive":
         print("  The adaptive scale is an extension, which the theorems do not cover.")
     print("\nDerived values" if scenario.derived else "\nNothing is derived.")

@@ -37,8 +37,8 @@ def run(options: Namespace) -> int:
 def identify(options: Namespace) -> int:
     scenario, name, move = load_scenario(options.scenario, options.set), options.agent, options.move
     spec, namespace = agent_spec(scenario, name), checked_namespace(options.namespace)
-    if spec.hardware is None or spec.order not in PATTERNS:
-        raise ScenarioError(f"identify measures hardware of order 1 or 2, which {name} is not.")
+    if not spec.driven or spec.mobile or spec.order not in PATTERNS:
+        raise ScenarioError(f"identify measures real joints of order 1 or 2, and {name} has none.")
     sensors = [channel.hardware for channel in split(scenario, name) if channel.hardware]
     least = max(0.001, *(6 * (s.resolution + 2 * s.noise) / ENOUGH for s in sensors))
     if not least <= move < math.inf:
@@ -61,7 +61,7 @@ def enable(options: Namespace) -> int:
     scenario, arm = load_scenario(options.scenario, options.set), options.command == "enable"
     names, namespace = chosen_agents(scenario, options.only), checked_namespace(options.namespace)
     if not options.only:
-        names = [name for name in names if scenario.agents[name].hardware] or names
+        names = [name for name in names if scenario.agents[name].driven] or names
     with ros_context([], real_time=True):
         from ..ros.nodes.enable import set_enabled
 

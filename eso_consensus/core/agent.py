@@ -10,7 +10,7 @@ from .hardware_pilot import HardwarePilot, make_pilot
 from .link.healing import HealingLinks
 from .link.lockstep import LockstepLinks
 from .pilot import Pilot
-from .setup import LARGEST_READING, Setup
+from .setup import LARGEST_READING, Heard, Setup
 from .supervisor import Event, State, Watchdog
 
 SHORTEST_STEP = 1e-7
@@ -26,6 +26,7 @@ class Agent:
     else call `trip` if the samples stop.
 
     With `channels`, each position, reference and command is a sequence with one item for each.
+    A base measures [x, y, yaw], and its command is [forward, turn] or [forward, left].
     """
 
     def __init__(
@@ -33,6 +34,7 @@ class Agent:
     ) -> None:
         self._setup, self._links, self._pilot = setup, links, pilot or make_pilot([setup])
         self._watchdog = Watchdog(setup, isinstance(links, LockstepLinks))
+        self._mobile = setup.machine is not None and setup.machine.base is not None
         self._recouple = True
         self._until_tick = math.inf
 
@@ -111,13 +113,24 @@ class Agent:
         """False if the agent needs a guard, and has none."""
         return self._watchdog.guarded(now)
 
-    def set_reference(self, value: float | Sequence[float]) -> None:
+    @property
+    def reference(self) -> tuple[list[float], list[float]]:
+        """A pinned agent's target and its velocity, for each channel."""
+        links, scale = self._links, self._setup.output_scale
+        rates = links.rates or [0.0] * len(links.targets)
+        return [value / scale for value in links.targets], [rate / scale for rate in rates]
+
+    def set_reference(
+        self, value: float | Sequence[float], velocity: float | Sequence[float] = 0.0
+    ) -> None:
         """Change the target of a pinned agent. Other agents ignore it."""
         width = self._pilot.width
-        values = self._numbers("reference", [value] * width if np.ndim(value) == 0 else value)
+        both = [[given] * width if np.ndim(given) == 0 else given for given in (value, velocity)]
+        values = np.array([self._numbers("reference", given, width) for given in both])
         if not (np.abs(values) < LARGEST_READING).all():
             raise ValueError(f"the reference must be a finite number, not {value}")
-        self._links.targets = (self._setup.output_scale * values).tolist()
+        targets, rates = (self._setup.output_scale * values).tolist()
+        self._links.targets, self._links.rates = targets, rates if any(rates) else []
         self._recouple = True
 
     def receive(self, neighbour: str, value: int) -> None:
@@ -125,10 +138,10 @@ class Agent:
         self._links.receive(neighbour, int(value))
         self._recouple = True
 
-    def _numbers(self, what: str, given: object) -> np.ndarray:
+    def _numbers(self, what: str, given: object, count: int) -> np.ndarray:
         numbers = np.array(given, float, ndmin=1)
-        if numbers.shape != (self._pilot.width,):
-            raise ValueError(f"the {what} needs {self._pilot.width} values, not {numbers.size}")
+        if numbers.shape != (count,):
+            raise ValueError(f"the {what} needs {count} values, not {numbers.size}")
         return numbers
 
     def measure(
@@ -141,7 +154,7 @@ class Agent:
         So is a position that is not finite, except that hardware rides through a few.
         """
         readings, step = (
-            self._numbers("position", position),
+            self._numbers("position", position, 3 if self._mobile else self._pilot.width),
             self._setup.step if step is None else step,
         )
         if now is not None:
@@ -166,11 +179,18 @@ class Agent:
 
     def _tick(self) -> list[int]:
         pilot, self._recouple = self._pilot, True
-        if not pilot.engaged[0]:
+        if not pilot.speaking[0]:
             return self._links.tick(None)
         values = self._links.tick(pilot.values().tolist())
         pilot.record(self._links.saturated)
         return values
+
+    def _heard(self) -> Heard:
+        links, coupling = self._links, np.array(self._links.coupling())
+        if isinstance(links, LockstepLinks):
+            return Heard(coupling)
+        others = np.array(links.last_heard(len(links.receivers))) if self._mobile else None
+        return Heard(coupling, np.array([links.cut_off]), others)
 
     def command(self) -> Any:
         """The command to apply until the next sample, which is finite and within the limit.
@@ -180,7 +200,7 @@ class Agent:
         if self.waiting:
             raise RuntimeError(f"this period's symbols from {', '.join(self.waiting)} are missing")
         if self._recouple:
-            self._pilot.couple(np.array(self._links.coupling()))
+            self._pilot.couple(self._heard())
             self._recouple = False
         commands = self._pilot.command().tolist()
         if math.isnan(commands[0]):

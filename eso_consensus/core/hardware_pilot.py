@@ -1,17 +1,22 @@
 """The pilot of real machines, whose sensors can lie and whose drivers can be deaf."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from .control.steering import Steering
+from .machine.bases import Base
 from .machine.gate import Gate
-from .machine.interfaces import INTERFACES
+from .machine.interfaces import Effort, Position, Velocity
 from .machine.response import CAUSES, Motion, Response
 from .pilot import Pilot
-from .setup import Setup, gather
-from .supervisor import Event, stale
+from .setup import Heard, Setup, gather
+from .supervisor import Event, State, stale
 
 CHECK_INTERVAL = 0.01  # seconds between checks of the response, which needs no more
+INTERFACES = {"effort": Effort, "velocity": Velocity, "position": Position}
+WHEEL_LAG = 0.25  # seconds by which a base may trail its commands, beyond its delay
 UNTRUSTED = Event.STALE, Event.BAD_READINGS, Event.STALL, Event.TRIP, Event.RESTART
 
 
@@ -20,11 +25,17 @@ class HardwarePilot(Pilot):
         super().__init__(setups)
         machines = [setup.machine for setup in setups if setup.machine for _ in setup.tunings]
         self._axes = [axis for machine in machines[:: self.width] for axis in machine.axes]
-        self._interface = INTERFACES[machines[0].interface](setups)
+        self._interface = (Base if machines[0].base else INTERFACES[machines[0].interface])(setups)
         self._authority = authority = np.abs(self.law.input_gain) * self.law.limit
         self._timeout = gather(machines, "stale_timeout")
-        self._gate = Gate(self._axes, authority, self.estimator.observer.order, self._timeout)
-        self._response = Response(self._axes, machines, self._interface.loaded)
+        order, mobile = self.estimator.observer.order, machines[0].base is not None
+        self._gate = Gate(self._axes, authority, order, self._timeout, relocates=mobile)
+        # A quarter of full command takes this long to move it by twice its stillness.
+        sloth = (8 * math.factorial(order) * gather(self._axes, "stillness") / authority) ** (
+            1 / order
+        )
+        sloth += WHEEL_LAG if mobile else 0.0
+        self._response = Response(self._axes, machines, self._interface.loaded, sloth)
         self._low, self._high = gather(self._axes, "position_limits").T.copy()
         self._limited = bool(np.isfinite([self._low, self._high]).any())
         self._governed = True  # its travel tells what was asked of the machine
@@ -50,21 +61,28 @@ class HardwarePilot(Pilot):
         self.time += step
         gate, stride = self._gate, min(step, self._stride)
         self._governor.advance(stride)
-        believed = gate.admit(readings, step, self.estimator.speeds, missed)
+        believed = gate.admit(
+            self._interface.outputs(readings), step, self.estimator.speeds, missed
+        )
+        self._interface.believe(believed)
         outputs = gate.outputs
-        if believed is not None:  # taken as motion, a break would upset all the other estimates
-            self.estimator.raw[:, 0] += gate.shifts
+        if believed is not None:
+            self._shift(gate.shifts)
         self.estimator.observe(self._interface.advance(stride, self._u, outputs), step, believed)
         if believed is not None:
             self._check_readings(missed)
-        if self._limited:
+        if self._limited and not self._passive:
             self._check_limits(believed)
         if self._warming:
             settled = self.estimator.settled
             self._warm(outputs, settled if believed is None else settled & believed)
-        if self.time - self._checked_at >= 0.9 * CHECK_INTERVAL:
+        if self.time - self._checked_at >= 0.9 * CHECK_INTERVAL and not self._passive:
             self._check_response(min(self.time - self._checked_at, self._stride))
             self._checked_at = self.time
+
+    def _shift(self, breaks: np.ndarray) -> None:
+        """Taken as motion, a break in the path would upset all the other estimates."""
+        self.estimator.raw[:, 0] += breaks
 
     def _check_readings(self, missed: np.ndarray | None) -> None:
         def doubted(row: int) -> str:
@@ -117,7 +135,7 @@ class HardwarePilot(Pilot):
     def command(self) -> np.ndarray:
         """As the driver takes them. NaN where nothing may be sent."""
         u = super().command()
-        return self._interface.commands(u, self._idle, self._gate.turns)
+        return u if self._passive else self._interface.commands(u, self._idle, self._gate.turns)
 
     @property
     def active(self) -> bool:
@@ -145,5 +163,52 @@ class HardwarePilot(Pilot):
         return found
 
 
+class BasePilot(HardwarePilot):
+    """Mobile bases. They tell their places while they warm up, and so find if they overlap."""
+
+    def __init__(self, setups: Sequence[Setup]) -> None:
+        super().__init__(setups)
+        self._governor = self._steering = Steering(setups)
+        self._berths = [s.machine.base.berths for s in setups if s.machine and s.machine.base]
+
+    @property
+    def speaking(self) -> np.ndarray:
+        waiting = self.supervisor.states == State.WARMING_UP
+        placed = ~self.estimator.cold.reshape(-1, 2).any(axis=1)
+        return self.engaged | np.repeat(waiting & placed, 2)
+
+    def _shift(self, breaks: np.ndarray) -> None:
+        """A corrected pose moves the anchor too. The group then takes it up within its limits."""
+        super()._shift(breaks)
+        self._governor.anchor += breaks
+
+    def _warm(self, outputs: np.ndarray, ready: np.ndarray) -> None:
+        self._governor.hold(~self.engaged, outputs)
+        culprits = self._steering.overlapping(outputs)
+
+        def overlap(row: int) -> str:
+            return (
+                f"it seems to stand where {self._berths[row // 2][culprits[row // 2]].name} does. "
+                "Odometry starts at zero, so give each its hardware.origin, or move them apart."
+            )
+
+        if (stuck := np.repeat(culprits < self._steering.most, 2) & ready & ~self.engaged).any():
+            self.fire(Event.OVERLAP, stuck, overlap)
+        super()._warm(outputs, ready)
+
+    def couple(self, heard: Heard) -> None:
+        super().couple(heard)
+        if heard.others is not None:
+            self._steering.see(heard.others / self.law.scale[:, None])
+
+    def _control(self) -> np.ndarray:
+        wish = super()._control()
+        u = self._interface.limit(wish)
+        self._governor.press(wish - u)
+        return u
+
+
 def make_pilot(setups: Sequence[Setup]) -> Pilot:
-    return HardwarePilot(setups) if setups[0].machine else Pilot(setups)
+    if (machine := setups[0].machine) is None:
+        return Pilot(setups)
+    return BasePilot(setups) if machine.base else HardwarePilot(setups)

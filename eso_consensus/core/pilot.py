@@ -12,11 +12,12 @@ from .control.estimator import Estimator
 from .control.governor import Governor
 from .control.law import Law
 from .control.saturation import SaturationWatch
-from .setup import LARGEST_READING, Setup, gather
+from .setup import LARGEST_READING, Heard, Setup, gather
 from .supervisor import Event, State, Supervisor
 
 LARGEST_COMMAND = 1e100
 LONGEST_STRIDE = 0.1  # seconds of a gap in the samples for which the anchor moves on
+UNLATCHED = Event.ARM, Event.DISARM, Event.SETTLED, Event.TRIP
 
 Cause = str | Callable[[int], str]  # as it is, or for a given row
 
@@ -38,11 +39,14 @@ class Pilot:
         self.engaged = np.zeros(len(tunings), bool)
         self._idle: np.ndarray | None = ~self.engaged  # None while all are engaged
         self._unanchored = ~self.engaged
-        self._warming = True
+        self._warming, self._passive = True, first.passive
 
     def fire(self, event: Event, rows: np.ndarray | None = None, cause: Cause = "") -> None:
         """Apply an event to each agent that has one of `rows`, or else to all."""
         hit = (np.ones_like(self.engaged) if rows is None else rows).reshape(-1, self.width)
+
+        if self._passive and event not in UNLATCHED:  # it drives nothing, so it only starts again
+            event = Event.RESTART
 
         def explain(agent: int) -> str:
             row = agent * self.width + int(hit[agent].argmax())
@@ -90,20 +94,27 @@ class Pilot:
         if (due := due & (self.supervisor.states == State.WARMING_UP)).any():
             self.fire(Event.SETTLED, np.repeat(due, self.width))
 
+    @property
+    def speaking(self) -> np.ndarray:
+        """The rows whose values are sent."""
+        return self.engaged
+
     def values(self) -> np.ndarray:
-        """What the rows encode. Only those that are engaged may be sent."""
+        """What the rows encode."""
         surface = self.law.surface(self.estimator.estimates)
         return self.law.value(self._governor.target(surface) if self._governed else surface)
 
-    def couple(self, coupling: np.ndarray) -> None:
-        """Hold Σ a_ij·(ξ_j − ξ_i) for the commands that follow."""
+    def couple(self, heard: Heard) -> None:
+        """Hold what the links tell, for the commands that follow."""
         if self._governed:
-            self._governor.couple(coupling / self.law.scale)
+            self._governor.couple(heard.coupling / self.law.scale, heard.cut_off)
         else:
-            self.law.drive(coupling / self.law.scale)
+            self.law.drive(heard.coupling / self.law.scale)
 
     def command(self) -> np.ndarray:
         """Return the commands, and tell the observer that exactly these are applied."""
+        if self._passive:
+            return np.full(len(self._u), np.nan)
         u = self._control()
         if self._idle is not None:
             u = np.where(self._idle, self._safe, u)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,12 +29,14 @@ class Tuning:
     acceleration_limit: float
     workspace: tuple[float, float]  # where the agent will go: somewhat short of its limits
     degree: float  # the sum of the weights that pull on it
+    integral_gain: float = 0.0
+    leak: float = 0.0
 
     @property
     def governed(self) -> bool:
         """Whether anything stands between the coupling and the paper's law."""
         limits = self.speed_limit, self.acceleration_limit, *self.workspace
-        return self.anchor_gain > 0 or any(map(math.isfinite, limits))
+        return max(self.anchor_gain, self.integral_gain) > 0 or any(map(math.isfinite, limits))
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,24 @@ class Axis:
 
 
 @dataclass(frozen=True)
+class Berth:
+    """A robot that a base hears. Distances lie between the two outputs."""
+
+    name: str
+    offset: tuple[float, ...]
+    standoff: float  # to be kept; 0 without a clearance
+    overlap: float  # within which the two cannot really stand
+
+
+@dataclass(frozen=True)
+class Chassis:
+    origin: tuple[float, ...]
+    lookahead: float  # 0 if it is holonomic
+    turn_limit: float
+    berths: tuple[Berth, ...]
+
+
+@dataclass(frozen=True)
 class Machine:
     """A real machine's driver."""
 
@@ -58,6 +79,7 @@ class Machine:
     stale_timeout: float
     blocked_timeout: float
     guard_timeout: float
+    base: Chassis | None = None
 
 
 @dataclass(frozen=True)
@@ -70,6 +92,20 @@ class Setup:
     armed: bool
     channels: bool  # whether callers deal in lists, even of one
     guarded: bool = False  # whether it may drive only while a guard vouches for it
+    passive: bool = False
+
+
+class Heard(NamedTuple):
+    """What the links tell, with a row for each channel of each agent."""
+
+    coupling: np.ndarray  # Σ a_ij·(ξ_j − ξ_i), with the pin
+    cut_off: np.ndarray | None = None  # whether some neighbour is not in step
+    others: np.ndarray | None = None  # for bases: each neighbour's last ξ, or NaN
+
+    def rows(self, rows: np.ndarray) -> "Heard":
+        return Heard(
+            self.coupling[rows], *(None if part is None else part[rows] for part in self[1:])
+        )
 
 
 def gather(items: Iterable[object], name: str) -> np.ndarray:

@@ -11,6 +11,7 @@ from .setup import Setup
 
 GUARD_SILENCE = 1.0  # seconds after which the guard counts as gone
 PLANT_SILENCE = 0.5  # seconds after which a simulated plant's agent warms up again
+BASE_SHARE = 0.8  # of stale_timeout, so that a base has had its stop by the end of it
 STALL_SHARE = 8 / 9  # of guard_timeout: a loop this late must assume that the guard has stepped in
 
 
@@ -40,6 +41,7 @@ class Event(Enum):
     RUNAWAY = "runaway"
     OSCILLATION = "oscillation"
     DIVERGED = "diverged"
+    OVERLAP = "overlap"
 
 
 D, W, E, F = State
@@ -58,6 +60,7 @@ TABLE = {
     Event.STALE: ((D, F, F, F), ALL),
     Event.BAD_READINGS: ((D, W, F, F), ALL),
     Event.POSITION_LIMIT: ((D, F, F, F), ARMED),
+    Event.OVERLAP: ((D, F, E, F), (W,)),
     Event.STALL: ((D, W, F, F), ARMED),
     Event.NO_GUARD: ((D, W, F, F), ARMED),
     Event.NO_RESPONSE: ((D, W, F, F), ARMED),
@@ -100,9 +103,13 @@ class Watchdog:
     def __init__(self, setup: Setup, lockstep: bool) -> None:
         self._machine = machine = setup.machine
         self._timeout = machine.stale_timeout if machine else PLANT_SILENCE
+        if machine and machine.base:
+            self._timeout *= BASE_SHARE
         if lockstep:
             self._timeout = math.inf
-        guard_timeout = machine.guard_timeout if machine and setup.guarded else math.inf
+        guard_timeout = (
+            machine.guard_timeout if machine and setup.guarded and not setup.passive else math.inf
+        )
         self._stall = STALL_SHARE * guard_timeout
         self._patience = GUARD_SILENCE if math.isfinite(guard_timeout) else math.inf
         self.sampled_at = self.beat_at = math.inf

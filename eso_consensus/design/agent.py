@@ -10,10 +10,12 @@ from ..scenario.channels import combine, joint_names, labels, split
 from ..scenario.errors import BadKeyError
 from ..scenario.schema import AgentSpec, Floats, Hardware, Observer, Scenario
 from . import tuning
+from .bases import require_fitting_driver
 from .hardware import complete_hardware, with_limits
 from .notes import Fill, Notes
 
 SERVO_LAG = 0.05  # seconds by which a servo is taken to trail its commands, beyond its delay
+WHEEL_LAG = 0.1  # the same for a base
 FIRMEST_ANCHOR = 12.0
 PAPER_EPSILON = 0.01
 
@@ -31,7 +33,9 @@ def sensor_epsilon(spec: AgentSpec, gains: Floats) -> float:
     # A real loop lags by about a sample, and its gain is rough, so it needs more margin.
     least = 2 * step if exact else 2 * spec.order * (step + delay / 2)
     if hardware and hardware.interface != "effort":
-        least = 4 * (step + delay + SERVO_LAG)
+        least = 4 * (step + delay + (WHEEL_LAG if spec.mobile else SERVO_LAG))
+    if spec.passive:  # it closes no loop
+        return spec.order * step
     budget = tuning.noise_budget(abs(spec.input_gain) * spec.command_limit)
     return tuning.quiet_epsilon(spec.surface_gains, gains, step, noise, budget, least)
 
@@ -44,11 +48,14 @@ def complete_agent(
     if (spec.plant is None) == (spec.hardware is None):
         raise BadKeyError("", "give exactly one of plant and hardware, here or under defaults.")
     rate_now, joints, done = fill(spec.rate, "rate", *rate), joint_names(scenario, name), []
+    if spec.passive and spec.feedback == "full_state":
+        raise BadKeyError("feedback", "a passive agent measures only its output. Use observer.")
     if hardware := spec.hardware:
+        require_fitting_driver(scenario, spec, hardware)
         named = hardware.joints or hardware.joint
-        if scenario.channels:
+        if scenario.channels and not hardware.mobile:
             fill(named, "hardware.joints", tuple(joints), "the channels' names")
-        else:
+        elif not scenario.channels:
             fill(named, "hardware.joint", name, "the agent's name")
     for c, label in enumerate(labels(scenario, name)):
         channel = replace(split(scenario, name)[c], rate=rate_now)
@@ -94,7 +101,9 @@ def _complete_channel(
     # Version 1, a geometric scale and a simulated plant all keep to the paper's law.
     gentle = bool(spec.hardware) and scenario.version > 1
     spec = replace(spec, observer=_observer(spec, fill, gentle))
-    spec = _with_governor(spec, fill, gentle and not scenario.protocol.scale.geometric)
+    spec = _with_governor(
+        spec, fill, gentle and not scenario.protocol.scale.geometric or spec.mobile
+    )
     if spec.hardware:
         hardware = complete_hardware(spec, spec.hardware, fill)
         if try_plant:
@@ -109,6 +118,9 @@ def _complete_channel(
 
 
 def _with_governor(spec: AgentSpec, fill: Fill, gentle: bool) -> AgentSpec:
+    if spec.passive:
+        speed = spec.speed_limit or math.inf
+        return replace(spec, speed_limit=speed, acceleration_limit=math.inf, anchor_gain=0.0)
     speed = math.inf if spec.speed_limit is None else spec.speed_limit
     acceleration = math.inf if spec.acceleration_limit is None else spec.acceleration_limit
     anchor = spec.anchor_gain or 0.0
@@ -148,6 +160,8 @@ def _observer(spec: AgentSpec, fill: Fill, brief: bool) -> Observer:
     warm_up = tuning.warm_up(gains, epsilon, authority, 0.0 if brief else 0.2)
     if spec.hardware and spec.hardware.interface != "effort":
         warm_up = tuning.rounded(max(0.2, 5 / spec.rate))  # it starts from rest, and has no peak
+    if spec.mobile:
+        warm_up = max(warm_up, 1.0)  # it must first hear where the others stand
     if spec.hardware and given.warm_up is not None and given.warm_up < warm_up / 2:
         problem = f"the observer would still peak when the motor engages. Use {warm_up:g}."
         raise BadKeyError("observer.warm_up", problem)

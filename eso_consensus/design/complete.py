@@ -6,14 +6,17 @@ from pathlib import Path
 
 from ..build import coupling_arrays
 from ..scenario.channels import joint_names, split
-from ..scenario.consistency import require_consistent
+from ..scenario.consistency import REAL_TIME, needs_real_time, require_consistent
 from ..scenario.errors import BadKeyError
+from ..scenario.hearing import is_one_way, require_leader
 from ..scenario.schema import AgentSpec, Scenario
 from .agent import complete_agent
+from .bases import require_room
+from .gains import coupling_gain
 from .notes import Notes
-from .protocol import complete_duration, complete_protocol, default_rate
+from .protocol import USUAL_RATE, complete_duration, complete_protocol, default_rate
 from .spectrum import spectrum
-from .starts import with_random_starts
+from .starts import at_origin, with_random_starts
 
 
 def _with_full_path(spec: AgentSpec, folder: Path) -> AgentSpec:
@@ -42,11 +45,25 @@ def _require_common_pose(scenario: Scenario) -> None:
             )
 
 
+def _with_gain(scenario: Scenario, notes: Notes) -> Scenario:
+    directed = is_one_way(scenario)
+    depth = require_leader(scenario) if directed else 0
+
+    def at(gain: float) -> Scenario:
+        geared = replace(scenario, protocol=replace(scenario.protocol, gain=gain))
+        graph = spectrum(*coupling_arrays(geared), directed)
+        return replace(geared, spectrum=replace(graph, depth=depth))
+
+    first = at(scenario.protocol.gain or 1.0)
+    gain = coupling_gain(scenario, first.spectrum, USUAL_RATE, notes)
+    return first if gain == first.protocol.gain else at(gain)
+
+
 def complete(scenario: Scenario, folder: Path, try_plants: bool) -> Scenario:
     notes, specs = Notes(), scenario.agents.values()
     require_consistent(scenario)
-    real = scenario.faults or scenario.bridge or any(spec.hardware for spec in specs)
-    reason = "hardware, faults and bridges need real time; all else runs in lockstep"
+    real = needs_real_time(scenario)
+    reason = f"{REAL_TIME} need real time; all else runs in lockstep"
     timing = notes.fill(scenario.timing, "timing", "real_time" if real else "lockstep", reason)
     custom = any(":" in (spec.simulated.model or "") for spec in specs)
     folders = scenario.python_path or ((".",) if custom else ())
@@ -55,8 +72,8 @@ def complete(scenario: Scenario, folder: Path, try_plants: bool) -> Scenario:
         timing=timing,  # type: ignore[arg-type]
         python_path=tuple(os.path.normpath(folder / item) for item in folders),
         agents={name: _with_full_path(spec, folder) for name, spec in scenario.agents.items()},
-        spectrum=spectrum(*coupling_arrays(scenario)),
     )
+    scenario = _with_gain(scenario, notes)
     unstarted = [n for n, s in scenario.agents.items() if s.simulated.initial_state is None]
     wanted, bound = set(unstarted), scenario.protocol.state_bound
     rate, agents, sizes = default_rate(scenario), {}, {}
@@ -69,10 +86,16 @@ def complete(scenario: Scenario, folder: Path, try_plants: bool) -> Scenario:
         agents[name], sizes[name] = done
     for name in unstarted:
         key = "plant.initial_state" if agents[name].plant else "hardware.stand_in.initial_state"
-        notes.fill(None, key, "random", "from seed, within start_range", name)
+        if getattr(agents[name].hardware, "state_type", "") == "Odometry":
+            notes.fill(None, key, (0.0, 0.0, 0.0), "odometry starts at zero", name)
+            agents[name] = at_origin(agents[name])
+            wanted.remove(name)
+        else:
+            notes.fill(None, key, "random", "from seed, within start_range", name)
     scenario = with_random_starts(
-        replace(scenario, agents=agents), {n: sizes[n] for n in unstarted}
+        replace(scenario, agents=agents), {n: sizes[n] for n in unstarted if n in wanted}
     )
     _require_common_pose(scenario)
+    require_room(scenario)
     scenario = replace(scenario, protocol=complete_protocol(scenario, notes))
     return replace(scenario, duration=complete_duration(scenario, notes), derived=notes.entries())

@@ -4,15 +4,17 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from ..plants.catalog import ARM
+from ..plants.catalog import ARM, BASE
 from ..scenario.errors import BadKeyError
 from ..scenario.schema import AgentSpec, Hardware, StandIn
 from ..scenario.urdf import joint_limits, read_urdf
 from . import tuning
+from .bases import with_turn_limit
 from .notes import Fill
 
 SERVO_HEADROOM = 1.15  # times speed_limit: the fastest that a servo is told to go
 SERVOS = {"position": "position_servo", "velocity": "velocity_servo"}
+SERVOS |= {"differential": BASE, "holonomic": BASE}
 FROM_URDF = "from the URDF"
 
 
@@ -35,6 +37,8 @@ def with_limits(spec: AgentSpec, given: Hardware, channel: int, fill: Fill) -> A
             gain = tuning.rounded(effort_gains(robot, joints)[channel])
             gain = fill(None, "input_gain", gain, "from the URDF's inertia")
     order = spec.order
+    if spec.passive:  # these only size the gate on its readings
+        speed, most = speed or 1.0, most or 1.0
     if not effort:
         if spec.order not in (None, 1):
             raise BadKeyError("order", f"by {given.interface}, it is 1. Leave it out.")
@@ -45,13 +49,11 @@ def with_limits(spec: AgentSpec, given: Hardware, channel: int, fill: Fill) -> A
             raise BadKeyError("hardware.safe_command", problem)
         order = fill(order, "order", 1, "a servo is told its speed")
         gain = fill(gain, "input_gain", 1.0, "a servo does as it is told")
-        if speed is None and most and gain:
+        if speed is None and most and gain and not given.mobile:
             speed = tuning.rounded(abs(gain) * most / SERVO_HEADROOM)
             speed = fill(None, "speed_limit", speed, "a little below command_limit")
         if speed is None or math.isinf(speed):
-            problem = (
-                f"by {given.interface}, an agent must state its speed. Add it, or hardware.urdf."
-            )
+            problem = f"by {given.interface}, an agent must state its speed. Add it."
             raise BadKeyError("speed_limit", problem)
         fastest = tuning.rounded(SERVO_HEADROOM * speed / (abs(gain) or 1))
         most = fill(most, "command_limit", fastest, "a speed a little above speed_limit")
@@ -88,7 +90,7 @@ def complete_hardware(spec: AgentSpec, given: Hardware, fill: Fill) -> Hardware:
     jump = tuning.jump_limit(given.resolution, given.noise, kick if spec.order > 1 else kick / 2)
     why_jump = "the sensor's noise and a sample of full command, and at least 0.01"
     return replace(
-        given,
+        with_turn_limit(spec, given, fill),
         stale_timeout=fill(given.stale_timeout, "hardware.stale_timeout", timeout, why_timeout),
         jump_limit=fill(given.jump_limit, "hardware.jump_limit", jump, why_jump),
         stand_in=_stand_in(spec, given, fill),
@@ -97,7 +99,9 @@ def complete_hardware(spec: AgentSpec, given: Hardware, fill: Fill) -> Hardware:
 
 def _stand_in(spec: AgentSpec, hardware: Hardware, fill: Fill) -> StandIn:
     given, parameters = hardware.stand_in, dict[str, Any]()
-    if hardware.interface in SERVOS:
+    if spec.passive and not hardware.mobile:
+        model = "chain"
+    elif hardware.interface in SERVOS:
         model = SERVOS[hardware.interface]
     elif spec.order != 2:
         model = "chain"

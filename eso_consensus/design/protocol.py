@@ -13,6 +13,7 @@ from ..scenario.errors import BadKeyError
 from ..scenario.schema import MAX_RECORDED, AgentSpec, Protocol, Scale, Scenario
 from . import theorems, tuning
 from .agent import sensor_noise
+from .gains import integral_gain
 from .notes import Notes
 from .starts import initial_values
 from .tuning import rounded
@@ -80,7 +81,11 @@ def _floor(
     floors = [1e-8]  # full information has no estimation error, only the integrator's
     for spec in specs:
         # An anchor has no noise, and a servo's position is measured rather than estimated.
-        if spec.anchor_gain or (spec.hardware and spec.hardware.interface != "effort"):
+        if (
+            spec.anchor_gain
+            or spec.passive
+            or (spec.hardware and spec.hardware.interface != "effort")
+        ):
             floors.append(output_scale * min(tolerance, 0.02) / 10)
         elif spec.feedback == "observer":
             gains, epsilon = spec.observer.gains, spec.observer.epsilon
@@ -136,7 +141,12 @@ def complete_protocol(scenario: Scenario, notes: Notes) -> Protocol:
     )
     interval, reason = _repair_interval(scenario, max_symbol, period)
     interval = fill(given.repair_interval, "protocol.repair_interval", interval, reason)
-    protocol = Protocol(period, max_symbol, given.gain, kappa, bound, interval, scale)
+    integral = integral_gain(scenario, period, notes)
+    if integral and any(spec.feedback == "full_state" for spec in specs):
+        raise BadKeyError("protocol.integral_gain", "full_state has no such term. Set it to 0.")
+    protocol = Protocol(
+        period, max_symbol, given.gain, kappa, bound, interval, scale, integral, given.leak
+    )
     levels = make_wire(replace(scenario, protocol=protocol)).levels
     if scenario.timing == "real_time" and levels * scenario.width > wire.MAX_LEVELS:
         problem = f"the scale takes {levels:,} steps to reach its floor. Use rule: adaptive."
@@ -165,13 +175,16 @@ def expected_settling(scenario: Scenario) -> float:
     scale, period = protocol.scale, protocol.period
     folds = math.log(max(1.0, 2 * scenario.start_range / scenario.tolerance))
     rho = min(1 - 1e-15, max(1e-3, theorems.contraction(scenario.spectrum, period)))
-    agreeing = folds * period / -math.log(rho)
+    agreeing = folds * period / -math.log(rho) + scenario.spectrum.depth / protocol.gain
+    if protocol.integral_gain and not protocol.leak:
+        agreeing += 2 / protocol.integral_gain
     if scale.rule == "geometric":
         fine = max(scale.floor, scenario.tolerance * protocol.output_scale)
         agreeing = max(agreeing, period * math.log(fine / scale.initial) / math.log(scale.decay))
     surface = min(tuning.decay_rate(spec.surface_gains[::-1]) for spec in specs)
     lag = (max(spec.order for spec in specs) + 1) / surface
     starts = [(s.simulated.initial_state[0] - s.offset) / s.ratio for s in specs]
+    starts += [place for s in specs if s.hardware and s.mobile for place in s.hardware.origin[:2]]
     starts += reference_values(scenario) if scenario.reference else []
     travel = max((max(starts) - min(starts)) * abs(s.ratio) / s.speed_limit for s in specs)
     warm_up = max(spec.observer.warm_up for spec in specs)

@@ -11,6 +11,7 @@ from ..scenario.errors import listing
 from ..scenario.schema import AgentSpec, Scenario
 from . import theorems, tuning
 from .agent import sensor_epsilon, sensor_noise
+from .gains import integral_bound
 from .protocol import expected_settling
 
 HINTS = {
@@ -58,7 +59,12 @@ def conditions(scenario: Scenario) -> list[Condition]:
         holds = value > bound
         found.append(Condition(name, value, bound, value - bound, holds, "" if holds else mend))
 
-    if scale.rule == "geometric":
+    if protocol.integral_gain and not protocol.leak:
+        bound = integral_bound(graph, period)
+        above(
+            "the bound on integral_gain", bound, protocol.integral_gain, "Lower it, or give a leak."
+        )
+    if scale.rule == "geometric" and not graph.modes:
         digits = 4 - math.floor(math.log10(max(1e-12, 1 - values["gamma"])))
         decay = f"Set protocol.scale.decay to {values['gamma']:.{digits}f}."
         above("γ > ρ_h", scale.decay, values["rho_h"], decay)
@@ -81,7 +87,7 @@ def command_noise(spec: AgentSpec) -> float:
 
 def _agent_warnings(spec: AgentSpec) -> list[str]:
     found, observer = [], spec.observer
-    if spec.feedback != "observer":
+    if spec.feedback != "observer" or spec.passive:
         return []
     if observer.epsilon < (least := sensor_epsilon(spec, observer.gains)):
         found.append(
@@ -97,7 +103,7 @@ def _agent_warnings(spec: AgentSpec) -> list[str]:
             )
         words = set(re.split("[/_]", hardware.command_topic.lower()))
         hinted = [interface for interface, hints in HINTS.items() if words & hints]
-        if hinted and hardware.interface not in hinted:
+        if hinted and ("velocity" if hardware.mobile else hardware.interface) not in hinted:
             found.append(
                 f"the name of hardware.command_topic suggests {hinted[0]}, but it will be sent "
                 f"{hardware.interface} commands. Check hardware.interface."
@@ -126,9 +132,23 @@ def design_warnings(scenario: Scenario) -> list[str]:
         a for e in scenario.derived if (e.key, e.value) == ("input_gain", 1) for a in e.agents
     }
     for name, spec in scenario.agents.items():
-        effort = spec.hardware and spec.hardware.interface == "effort" and not spec.hardware.urdf
+        effort = (
+            spec.driven
+            and spec.hardware
+            and spec.hardware.interface == "effort"
+            and not spec.hardware.urdf
+        )
         if effort and guessed.intersection(labels(scenario, name)):
             shared["input_gain is taken as 1. State the motor's, or run identify."][name] = None
+    origins = defaultdict(list)
+    for name, spec in scenario.agents.items():
+        if spec.hardware and spec.hardware.state_type == "Odometry":
+            origins[spec.hardware.origin[:2]].append(name)
+    for names in (names for names in origins.values() if len(names) > 1):
+        warning = (
+            "if their odometry starts at zero, they will seem to overlap. Give hardware.origin."
+        )
+        shared[warning].update(dict.fromkeys(names))
     found += [f"{listing(names)}: {warning}" for warning, names in shared.items()]
     if (settling := expected_settling(scenario)) > 0.75 * scenario.duration:
         found.append(

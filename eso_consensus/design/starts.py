@@ -1,5 +1,7 @@
 """Where simulated machines start."""
 
+import cmath
+import itertools
 import math
 from dataclasses import replace
 
@@ -9,7 +11,9 @@ from ..build import make_tuning
 from ..core.control.law import Law
 from ..plants.rigs import Rig, group_alike
 from ..scenario.channels import combine, split
-from ..scenario.schema import AgentSpec, Scenario
+from ..scenario.schema import AgentSpec, Hardware, Scenario
+
+PARKING = 0.35  # metres between the random starts of bases, at least
 
 
 def initial_values(scenario: Scenario, output_scale: float) -> np.ndarray:
@@ -36,12 +40,42 @@ def _started(spec: AgentSpec, size: int, reach: float, dice: np.random.Generator
     return replace(spec, hardware=replace(hardware, stand_in=stand_in))
 
 
+def _posed(spec: AgentSpec, pose: tuple[float, ...]) -> AgentSpec:
+    hardware = spec.hardware or Hardware()
+    stand_in = replace(hardware.stand_in, initial_state=pose)
+    return replace(spec, hardware=replace(hardware, stand_in=stand_in))
+
+
+def at_origin(spec: AgentSpec) -> AgentSpec:
+    return _posed(spec, (0.0, 0.0, 0.0))
+
+
+def _parked(
+    scenario: Scenario, name: str, taken: list[complex], dice: np.random.Generator
+) -> AgentSpec:
+    """A base at a random pose in the group's frame, clear of the places that are `taken`."""
+    spec, reach = scenario.agents[name], scenario.start_range
+    room = max(PARKING, 1.2 * (scenario.clearance or 0))
+    for tries in itertools.count():
+        place = complex(*dice.uniform(-reach, reach, 2)) * 1.1 ** (tries // 100)
+        if all(abs(place - other) > room for other in taken):
+            break
+    taken.append(place)
+    x, y, yaw = (spec.hardware or Hardware()).origin
+    own = (place - complex(x, y)) * cmath.exp(-1j * yaw)
+    return _posed(spec, tuple(round(v, 6) for v in (own.real, own.imag, dice.uniform(-3.14, 3.14))))
+
+
 def with_random_starts(scenario: Scenario, sizes: dict[str, int]) -> Scenario:
     """Draw, from the scenario's seed, initial states of the given sizes for these agents."""
     # Stand-ins have their own dice, so that they change no plant's start.
     dice = {False: np.random.default_rng(scenario.seed)}
     dice[True], agents = np.random.default_rng([scenario.seed, 1]), dict(scenario.agents)
+    taken: list[complex] = []
     for name, size in sizes.items():
+        if agents[name].mobile:
+            agents[name] = _parked(scenario, name, taken, dice[True])
+            continue
         setting = size, scenario.start_range, dice[bool(agents[name].hardware)]
         agents[name] = combine([_started(spec, *setting) for spec in split(scenario, name)])
     return replace(scenario, agents=agents)

@@ -14,7 +14,7 @@ def stable_period(graph: Spectrum) -> float:
 
 def contraction(graph: Spectrum, period: float) -> float:
     """ρ_h = max |1 − T·λ_i| over the non-zero eigenvalues."""
-    return max(abs(1 - period * graph.slowest), abs(1 - period * graph.fastest))
+    return max(abs(1 - period * mode) for mode in graph.modes or (graph.slowest, graph.fastest))
 
 
 def symbol_bound(graph: Spectrum, period: float, decay: float) -> float:

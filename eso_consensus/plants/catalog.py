@@ -15,6 +15,7 @@ from ..scenario.schema import MAX_ORDER, AgentSpec, Hardware, PlantSpec
 from .models import MODELS, Plant
 
 P = TypeVar("P", bound=PlantSpec)
+BASE = "base"  # the stand-in of a mobile base, which is no `Plant`
 ARM = "arm"  # the stand-in that is built from a URDF, and is no `Plant`
 
 
@@ -60,7 +61,12 @@ def _parameters(kind: type[Plant], plant: PlantSpec, order: int | None) -> dict[
 
 def tried_plant(spec: AgentSpec, plant: P, python_path: Sequence[str]) -> tuple[P, int, int]:
     """Build and call the model once. Return the section, its order and its number of states."""
-    if plant.model == ARM and spec.hardware:
+    if spec.mobile:
+        order, size = 1, 3
+        if plant.model != BASE:
+            raise BadKeyError("plant.model", f"a mobile base's stand-in is {BASE}. Leave it out.")
+        _require_numbers(plant, {"lag": 100, "slip": 1})
+    elif plant.model == ARM and spec.hardware:
         order, size = 2, 2
         _require_arm(spec.hardware, plant)
     else:
@@ -79,12 +85,16 @@ def tried_plant(spec: AgentSpec, plant: P, python_path: Sequence[str]) -> tuple[
 def _require_arm(hardware: Hardware, plant: PlantSpec) -> None:
     if not hardware.urdf or hardware.interface != "effort":
         raise BadKeyError("plant.model", "arm needs hardware.urdf and interface: effort.")
+    _require_numbers(plant, {"payload": 1e6})
+
+
+def _require_numbers(plant: PlantSpec, most: dict[str, float]) -> None:
     for key, value in plant.parameters.items():
-        if key != "payload":
-            mend = suggest(key, ["payload", *(f.name for f in fields(plant) if f.metadata)])
-            raise BadKeyError(f"plant.{key}", f"arm has no such key. {mend}")
-        if type(value) not in (int, float) or not 0 <= value < np.inf:
-            raise BadKeyError("plant.payload", f"{value!r} is no mass. Give one, in kg.")
+        if key not in most:
+            mend = suggest(key, [*most, *(field.name for field in fields(plant) if field.metadata)])
+            raise BadKeyError(f"plant.{key}", f"{plant.model} has no such key. {mend}")
+        if type(value) not in (int, float) or not 0 <= value <= most[key]:
+            raise BadKeyError(f"plant.{key}", f"{value!r} is out of range. Use 0 to {most[key]:g}.")
 
 
 def _called(spec: AgentSpec, plant: P, python_path: Sequence[str]) -> tuple[P, int, int]:

@@ -34,7 +34,7 @@ def group_alike(members: Sequence[Member]) -> list[list[int]]:
     for i, member in enumerate(members):
         spec, plant = member[0].agents[member[1]], plants_of(member)[0]
         shape = plant.model, len(plant.initial_state), tuple(sorted(plant.parameters))
-        interface = spec.hardware.interface if spec.hardware else None
+        interface = (spec.hardware.interface if spec.hardware else None), spec.passive
         groups[shape, spec.order, spec.rate, spec.feedback, plant.delay, interface].append(i)
     return list(groups.values())
 
@@ -56,7 +56,7 @@ def _arm(member: Member) -> Arm:
     return Arm(urdf, tuple(joint_names(*member)), **plants_of(member)[0].parameters)
 
 
-def _disturbance(plants: Sequence[PlantSpec]) -> Signal:
+def disturbance_of(plants: Sequence[PlantSpec]) -> Signal:
     if len({plant.disturbance for plant in plants}) == 1:
         amplitude, frequency, phase, bias = astuple(plants[0].disturbance)
         return lambda time: bias + amplitude * math.sin(frequency * time + phase)
@@ -71,7 +71,7 @@ class Rig:
         scenario, name = members[0]
         spec, plants = scenario.agents[name], [p for member in members for p in plants_of(member)]
         self._order, self.step, self.samples = spec.order, 1 / spec.rate, 0
-        self.disturbance = _disturbance(plants)
+        self.disturbance = disturbance_of(plants)
         parts = math.ceil(self.step / LONGEST_STEP - 1e-9)
         self._substeps = [k * self.step / parts for k in range(parts)]
         setting = self.disturbance, np.array([p.initial_state for p in plants]).T, self.step / parts
@@ -90,8 +90,8 @@ class Rig:
         self.state = self._motion.state  # changes in place
         self._sensors = Sensors(members, self.state[0], self.step)
         self._gain, self._limit = gather(plants, "input_gain"), gather(plants, "command_limit")
-        self._limited, self._holds = np.isfinite(self._limit).any(), spec.hardware is not None
-        self._positioned = spec.hardware and spec.hardware.interface == "position"
+        self._limited, self._holds = np.isfinite(self._limit).any(), spec.hardware or spec.passive
+        self._positioned = spec.driven and getattr(spec.hardware, "interface", "") == "position"
         self._held = self.state[0].copy() if self._positioned else np.zeros(len(plants))
         self._in_transit = deque([self._held] * round(plants[0].delay * spec.rate))
         self._kicks = defaultdict(list)

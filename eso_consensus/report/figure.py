@@ -27,6 +27,11 @@ def draw_graph(axes: Axes, scenario: Scenario) -> None:
     layout = networkx.kamada_kawai_layout(networkx.Graph(ends.tolist()))
     places, few = np.array([layout[i] for i in index.values()]), len(index) <= NAMED
     axes.add_collection(LineCollection(list(places[ends]), colors="0.6", zorder=0))
+    if scenario.graph.directed:
+        tails, ways = places[ends[:, 0]], 0.6 * (places[ends[:, 1]] - places[ends[:, 0]])
+        axes.quiver(
+            *tails.T, *ways.T, angles="xy", scale_units="xy", scale=1, color="0.6", zorder=0
+        )
     colours = [f"C{i}" if few else "C0" for i in index.values()]
     axes.scatter(places[:, 0], places[:, 1], s=500 if few else 20, c=colours, alpha=0.9)
     for name, place in zip(index if few else (), places, strict=False):
@@ -45,13 +50,30 @@ def draw_curves(axes: Axes, result: Result, table: np.ndarray, label: str) -> No
     time, table = result.time[rows], np.clip(table[rows], -1e30, 1e30)
     shown = range(count)[_sample(count, max(1, CURVES // width) if count > NAMED else count)]
     if len(shown) < count:
-        axes.fill_between(time, table.min(axis=1), table.max(axis=1), color="0.85")
+        axes.fill_between(time, table.min(axis=1), table.max(axis=1), color="0.85", label="all")
         label += f": range, and {len(shown)} agents"
     for colour, i in enumerate(shown):
         lines = axes.plot(time, table[:, i * width : (i + 1) * width], f"C{colour}", linewidth=1)
-        lines[0].set_label(result.names[i])
+        if colour < NAMED:
+            lines[0].set_label(result.names[i])
     axes.set(xlabel="time (s)", title=label)
     axes.grid(alpha=0.3)
+    axes.legend(loc="upper right", fontsize="x-small", ncol=3)
+
+
+def draw_paths(axes: Axes, result: Result, centres: np.ndarray) -> None:
+    """From a ring at the start to a dot at the end."""
+    centres = centres[_sample(len(centres) - 1, POINTS)]
+    for i in range(len(result.names))[_sample(len(result.names), CURVES)]:
+        path, label = centres[:, 2 * i : 2 * i + 2].T, result.names[i] if i < NAMED else None
+        (line,) = axes.plot(*path, "o-", markevery=[-1], markersize=9, linewidth=1, label=label)
+        axes.plot(*path[:, :1], "o", color=line.get_color(), fillstyle="none")
+    if result.references is not None:
+        axes.plot(*result.references.T, "k+:", markevery=[-1], label="reference")
+    axes.set(xlabel="x (m)", ylabel="y (m)", title="paths of the centres")
+    axes.set_aspect("equal", "datalim")
+    axes.grid(alpha=0.3)
+    axes.legend(fontsize="x-small", ncol=2)
 
 
 def draw_symbols(axes: Axes, result: Result) -> None:
@@ -72,10 +94,17 @@ def draw_symbols(axes: Axes, result: Result) -> None:
 
 
 def draw_report(result: Result) -> Figure:
-    figure = Figure(figsize=(12, 8), dpi=100)
+    figure = Figure(figsize=(12, 8 if result.centres is None else 11), dpi=100)
     panels = figure.subplot_mosaic(
-        "goo;ssc;bbb",
-        gridspec_kw={"hspace": 0.5, "left": 0.07, "right": 0.97, "top": 0.9, "bottom": 0.07},
+        "goo;ssc;bbb" if result.centres is None else "gpp;opp;ssc;bbb",
+        gridspec_kw={
+            "hspace": 0.5,
+            "wspace": 0.25,
+            "left": 0.07,
+            "right": 0.97,
+            "top": 0.9,
+            "bottom": 0.07,
+        },
     )
     title = f"{result.scenario.name}. {result.verdict()}"
     figure.suptitle(title.replace("$", r"\$"), wrap=True)
@@ -84,12 +113,12 @@ def draw_report(result: Result) -> Figure:
         return figure
     draw_curves(panels["o"], result, result.outputs, "outputs")
     draw_curves(panels["c"], result, result.commands, "commands")
-    if len(result.names) <= NAMED:
-        panels["o"].legend(loc="upper right", fontsize="small", ncol=5)
+    if result.centres is not None:
+        draw_paths(panels["p"], result, result.centres)
     spread = panels["s"]
     for name, fault in list(result.faults.items())[:NAMED]:
         spread.axvline(fault.time, color="C3", label=f"fault in {name}: {fault.kind}")
-    spread.semilogy(result.time, np.clip(result.spreads, 1e-12, 1e30), color="0.2")
+    spread.semilogy(result.time, np.clip(result.spreads, 1e-12, 1e30), color="0.2", label="spread")
     spread.axhline(result.scenario.tolerance, color="C3", linestyle="--", label="tolerance")
     spread.set(xlabel="time (s)", title="spread")
     spread.grid(alpha=0.3)

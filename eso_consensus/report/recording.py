@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..build import samples_per_period
+from ..core.machine.bases import in_group_frame
 from ..scenario.channels import reference_values, split
 from ..scenario.schema import Scenario
 from .result import Disagreement, Result
@@ -23,16 +24,23 @@ class Track:
         self._max_symbol = scenario.protocol.max_symbol
         self._per_row = samples_per_period(scenario, name)
         self._wraps = [getattr(spec.hardware, "wrap", None) for spec in split(scenario, name)]
-        self.outputs, self.commands = array("d"), array("d")
+        self._base = scenario.agents[name].hardware if scenario.agents[name].mobile else None
+        self.outputs, self.commands, self.centres = array("d"), array("d"), array("d")
         self.symbols = array("b", [0] * self._width)
         self._unknown = self._turned = [math.nan] * self._width
         self.output: Sequence[float] = self._unknown
         self.command: Sequence[float] = self._unknown
+        self.centre: Sequence[float] = self._unknown
         self.heard_at = -math.inf
         self.samples = self._answers = self.symbol_messages = self.link_control = 0
         self._fresh: deque[int] = deque(maxlen=8 * self._width)
 
     def hear_output(self, values: Sequence[float], now: float) -> None:
+        if self._base:
+            with np.errstate(all="ignore"):
+                centre, heading = in_group_frame(np.array([values]), np.array([self._base.origin]))
+                values = (centre + self._base.reach * heading).view(float).tolist()
+            self.centre = centre.view(float).tolist()
         if any(self._wraps):
             values = list(map(_continued, values, self._turned, self._wraps))
             self._turned = values if all(map(math.isfinite, values)) else self._turned
@@ -58,6 +66,8 @@ class Track:
             self.symbols.extend(self._fresh.popleft() if whole else 0 for _ in self._unknown)
         self.outputs.extend(self.output if now - self.heard_at < UNHEARD else self._unknown)
         self.commands.extend(self.command)
+        if self._base:
+            self.centres.extend(self.centre)
 
     @property
     def rows(self) -> int:
@@ -126,5 +136,6 @@ class Recording:
             sum(track.symbol_messages for track in tracks),
             sum(track.link_control for track in tracks),
             saturation={},
+            centres=self._table("centres") if all(spec.mobile for spec in specs) else None,
             resolution=max((s.hardware or s.simulated).resolution / abs(s.ratio) for s in specs),
         )

@@ -36,6 +36,16 @@ class Result:
     serial_bytes: int = 0
     resolution: float = 0.0  # of the outputs, if they were measured: true ones may differ more
     faults: dict[str, Fault] = field(default_factory=dict)  # latched at the end, by agent
+    centres: np.ndarray | None = None  # of a group of mobile bases, in the shape of the outputs
+
+    @cached_property
+    def least_distance(self) -> float | None:
+        """Between the centres of any two mobile bases, in any row."""
+        if self.centres is None or len(self.names) < 2:
+            return None
+        places = self.centres[:, 0::2] + 1j * self.centres[:, 1::2]
+        gaps = (np.abs(places[:, :i] - places[:, i, None]) for i in range(1, len(self.names)))
+        return min(float(np.fmin.reduce(gap, axis=None, initial=math.inf)) for gap in gaps)
 
     @cached_property
     def columns(self) -> list[str]:
@@ -103,6 +113,8 @@ class Result:
         figures += f", tolerance {self.scenario.tolerance:g}"
         if self.resolution:
             figures += f" less the resolution, {self.resolution:.2g}"
+        if self.least_distance is not None:
+            figures += f". The least distance between robots was {self.least_distance:.2g}"
         if self.faults:
             faults = (f"{name} ({fault.kind})" for name, fault in self.faults.items())
             return f"No consensus, with a fault in {listing(faults, 3)}: {figures}."
@@ -120,6 +132,7 @@ class Result:
             "converged": self.converged,
             "spread": self.spread,
             "reference_error": self.reference_error,
+            "least_distance": self.least_distance,
             "settling_time": self.settling_time,
             "tolerance": self.scenario.tolerance,
             "duration": round(float(self.time.max(initial=0)), 9),

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from .errors import BadKeyError, listing
+from .hearing import heard
 from .schema import Scenario
 
 
@@ -15,8 +16,9 @@ def streams(scenario: Scenario) -> list[list[str]]:
     if odd := [name for name in scenario.agents if seats[name] != 1]:
         raise BadKeyError("bridge.ends", f"list {listing(odd)} at exactly one end.")
     first = set(ends[0].agents)
-    crossing = [e for e in scenario.graph.edges if (e.a in first) != (e.b in first)]
-    speakers = {name for edge in crossing for name in (edge.a, edge.b)}
+    speakers = {
+        a for b, others in heard(scenario).items() for a in others if (a in first) != (b in first)
+    }
     return [sorted(speakers.intersection(end.agents)) for end in ends]
 
 

@@ -67,7 +67,7 @@ def labels(scenario: Scenario, name: str) -> list[str]:
     return [f"{name}.{channel}" for channel in scenario.channels] if scenario.channels else [name]
 
 
-def reference_values(scenario: Scenario) -> list[float]:
-    """The reference of each channel, or zeros if there is none."""
-    value, count = scenario.reference.value if scenario.reference else 0.0, scenario.width
-    return [pick(value, channel, count, "reference.value") for channel in range(count)]
+def reference_values(scenario: Scenario, key: str = "value") -> list[float]:
+    """The reference or its velocity, for each channel. They are zeros if there is none."""
+    value, count = getattr(scenario.reference, key, None) or 0.0, scenario.width
+    return [pick(value, channel, count, f"reference.{key}") for channel in range(count)]

@@ -6,6 +6,18 @@ from .channels import joint_names, reference_values
 from .errors import BadKeyError, suggest
 from .schema import MAX_CHANNELS, Scenario
 
+REAL_TIME = "hardware, faults, bridges and moving leaders"
+
+
+def has_moving_leader(scenario: Scenario) -> bool:
+    moving = scenario.reference is not None and scenario.reference.velocity is not None
+    return moving or any(spec.passive for spec in scenario.agents.values())
+
+
+def needs_real_time(scenario: Scenario) -> bool:
+    hardware = any(spec.hardware for spec in scenario.agents.values())
+    return bool(hardware or scenario.faults or scenario.bridge or has_moving_leader(scenario))
+
 
 def require_consistent(scenario: Scenario) -> None:
     _require_known_agents(scenario)
@@ -13,8 +25,8 @@ def require_consistent(scenario: Scenario) -> None:
     _require_own_motors(scenario)
     _require_own_sensors(scenario)
     hardware = any(spec.hardware for spec in scenario.agents.values())
-    if scenario.timing == "lockstep" and (hardware or scenario.faults or scenario.bridge):
-        raise BadKeyError("timing", "hardware, faults and bridges cannot wait. Use real_time.")
+    if scenario.timing == "lockstep" and needs_real_time(scenario):
+        raise BadKeyError("timing", f"{REAL_TIME} cannot wait. Use real_time.")
     if scenario.use_sim_time and not hardware:
         problem = "only hardware can follow another simulator's clock. Remove this key."
         raise BadKeyError("use_sim_time", problem)
@@ -35,6 +47,8 @@ def _require_known_agents(scenario: Scenario) -> None:
         for name in names:
             if name not in scenario.agents:
                 raise BadKeyError(key, f"unknown agent {name}. {suggest(name, scenario.agents)}")
+            if key == "reference.pinned" and scenario.agents[name].passive:
+                raise BadKeyError(key, f"{name} is passive, and follows nothing. Pin another.")
 
 
 def _require_channels(scenario: Scenario) -> None:
@@ -42,6 +56,7 @@ def _require_channels(scenario: Scenario) -> None:
     if channels is not None and not 0 < len(set(channels)) == len(channels) <= MAX_CHANNELS:
         raise BadKeyError("channels", f"give 1 to {MAX_CHANNELS} different names.")
     reference_values(scenario)
+    reference_values(scenario, "velocity")
     for name, spec in scenario.agents.items():
         if (hardware := spec.hardware) is None:
             continue
@@ -65,7 +80,7 @@ def _require_own_sensors(scenario: Scenario) -> None:
         topic = posixpath.join("/", name, hardware.state_topic)
         if topic == posixpath.join("/", name, hardware.command_topic):
             raise BadKeyError(f"{key}.command_topic", "it is the state_topic. Give the driver's.")
-        for joint in joint_names(scenario, name):
+        for joint in ["a base's pose"] if hardware.mobile else joint_names(scenario, name):
             if (other := readers.setdefault((side.get(name, 0), topic, joint), name)) != name:
                 problem = (
                     f"{other} also reads {joint}, so one motor has no feedback. Name its joint."
@@ -84,6 +99,8 @@ def _require_own_motors(scenario: Scenario) -> None:
     users: dict[tuple[int, str], dict[str | None, str]] = {}
     for name, spec in scenario.agents.items():
         topic = spec.hardware.command_topic if spec.hardware else "command"
+        if spec.passive:
+            continue
         named = spec.hardware and spec.hardware.command_type == "JointState"
         others = users.setdefault((side.get(name, 0), posixpath.join("/", name, topic)), {})
         for joint in joint_names(scenario, name) if named else [None]:

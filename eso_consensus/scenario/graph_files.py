@@ -18,21 +18,21 @@ _END = r"(source|src|from|target|dst|dest|to|[uv]|(agent|node|vertex|robot)[ _]?
 _WEIGHT = r"w|weights?"
 
 
-def read_graph_file(path: Path) -> tuple[list[Item], Rows]:
+def read_graph_file(path: Path, directed: bool) -> tuple[list[Item], Rows]:
     """Return the agents that the file declares, and its edges as [a, b] or [a, b, weight]."""
     text = read_text(path)
     if text.lstrip().startswith("<"):
-        names, edges = _graphml(text, str(path))
+        names, edges = _graphml(text, str(path), directed)
     else:
         rows = _table(text, str(path))
-        names, edges = _matrix(rows) or ([], _edge_list(rows))
+        names, edges = _matrix(rows, directed) or ([], _edge_list(rows))
     for item in [*names, *(end for edge in edges for end in edge[:2])]:
         if item.value.isascii() and item.value.isdigit():
             item.value = f"agent_{item.value}"
     return names, edges
 
 
-def _graphml(text: str, source: str) -> tuple[list[Item], Rows]:
+def _graphml(text: str, source: str, directed: bool) -> tuple[list[Item], Rows]:
     import networkx
 
     if "<!ENTITY" in text:
@@ -46,10 +46,12 @@ def _graphml(text: str, source: str) -> tuple[list[Item], Rows]:
         [Item(str(cell), source, 0, f"edge {a} to {b}") for cell in (a, b, weight)]
         for a, b, weight in graph.edges(data="weight", default=default)
     ]
-    if graph.is_directed():
+    if directed and not graph.is_directed():
+        edges += [[edge[1], edge[0], edge[2]] for edge in edges]
+    if graph.is_directed() and not directed:
         for edge in edges:
             if not graph.has_edge(edge[1].value, edge[0].value):
-                raise edge[0].error("it has no reverse. Add that, or make the graph undirected.")
+                raise edge[0].error("it has no reverse. Add that, or set graph.directed: true.")
     return [Item(str(node), source, 0, "node") for node in graph], edges
 
 
@@ -87,8 +89,11 @@ def _numeric(cells: list[Item]) -> bool:
     return all(as_number(cell.value) is not None for cell in cells)
 
 
-def _matrix(rows: Rows) -> tuple[list[Item], Rows] | None:
-    """Read `rows` as an adjacency matrix, with or without labels, unless they are an edge list."""
+def _matrix(rows: Rows, directed: bool) -> tuple[list[Item], Rows] | None:
+    """Read `rows` as an adjacency matrix, with or without labels, unless they are an edge list.
+
+    In a directed one, a row's agent is heard by the columns' agents.
+    """
     names, body, size = [], rows, len(rows)
     if not _numeric(rows[0]):
         body, size = rows[1:], len(rows) - 1
@@ -115,12 +120,13 @@ def _matrix(rows: Rows) -> tuple[list[Item], Rows] | None:
     edges = []
     for i, row in enumerate(body):
         for j, cell in enumerate(row):
-            if weights[i][j] != weights[j][i]:
+            if weights[i][j] != weights[j][i] and not directed:
                 raise cell.error(
                     f"the matrix is not symmetric: row {i + 1}, column {j + 1} is {cell.value}, "
-                    f"but row {j + 1}, column {i + 1} is {body[j][i].value}. Make them equal."
+                    f"but row {j + 1}, column {i + 1} is {body[j][i].value}. Make them equal, "
+                    "or set graph.directed: true."
                 )
-            if weights[i][j] and i <= j:
+            if weights[i][j] and (i <= j or directed):
                 edges.append([Item(names[k].value, source, cell.line, "") for k in (i, j)] + [cell])
     return names, edges
 

@@ -1,7 +1,7 @@
-"""The `graph` section, in any of its forms, as named agents and undirected edges."""
+"""The `graph` section, in any of its forms, as named agents and edges."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from pathlib import Path
 
 from . import parse
@@ -25,21 +25,21 @@ def read_graph(item: Item, folder: Path, listed: list[str]) -> tuple[dict[str, I
         order = [f"agent_{i + 1}" for i in range(size)]
         order = listed if len(listed) == size and set(listed) != set(order) else order
         edges = tuple(Edge(order[a], order[b]) for a, b in pairs)
-        return dict.fromkeys(order, item), Graph(edges=edges)
+        return dict.fromkeys(order, item), Graph(edges=edges, directed=spec.directed)
     if spec.size or spec.rows or spec.columns:
         raise item.error("size, rows and columns belong to a shape. Remove them.")
     if inline:
         declared, rows = list[Item](), [_pair(edge) for edge in inline.sequence()]
     else:
-        declared, rows = read_graph_file(folder / str(spec.file))
+        declared, rows = read_graph_file(folder / str(spec.file), spec.directed)
     places = {parse.name(name): name for name in declared}
-    edges = _edges(rows, places)
+    edges = _edges(rows, places, spec.directed)
     if not edges:
         raise item.error("there are no edges. Add one, as in [a, b].")
     if len(places) > MAX_AGENTS or len(edges) > MAX_EDGES:
         raise _too_large(item)
     _require_connected(places, edges, item)
-    return places, Graph(edges=edges)
+    return places, Graph(edges=edges, directed=spec.directed)
 
 
 def _too_large(item: Item) -> Exception:
@@ -50,8 +50,8 @@ def _pair(edge: Item) -> list[Item]:
     return edge.value if isinstance(edge.value, list) and edge.value else [edge]
 
 
-def _edges(rows: list[list[Item]], places: dict[str, Item]) -> tuple[Edge, ...]:
-    edges: dict[frozenset[str], Edge] = {}
+def _edges(rows: list[list[Item]], places: dict[str, Item], directed: bool) -> tuple[Edge, ...]:
+    edges: dict[Hashable, Edge] = {}
     for row in rows:
         if len(row) not in (2, 3):
             raise row[0].error(f"an edge has {len(row)} items. Write a, b or a, b, weight.")
@@ -61,7 +61,9 @@ def _edges(rows: list[list[Item]], places: dict[str, Item]) -> tuple[Edge, ...]:
         places.setdefault(a, row[0])
         places.setdefault(b, row[1])
         weight = parse.number(row[2], 1e-6, 1e6) if len(row) == 3 else 1.0
-        earlier = edges.setdefault(frozenset((a, b)), Edge(a, b, weight)).weight
+        earlier = edges.setdefault(
+            (a, b) if directed else frozenset((a, b)), Edge(a, b, weight)
+        ).weight
         if earlier != weight:
             raise row[0].error(f"{a} to {b} has the weights {earlier:g} and {weight:g}. Keep one.")
     return tuple(edges.values())
@@ -102,4 +104,9 @@ def _shape(spec: Graph, item: Item) -> tuple[int, list[tuple[int, int]]]:
     else:
         kind = "cycle" if spec.shape == "ring" else spec.shape
         graph = getattr(networkx, f"{kind}_graph")(range(size))
-    return size, list(graph.edges)
+    edges = list(graph.edges)
+    if spec.directed and spec.shape == "complete":
+        return size, edges + [(b, a) for a, b in edges]
+    if spec.directed and spec.shape == "ring":  # the others lead away from the first agent
+        return size, [(a, (a + 1) % size) for a in range(size)]
+    return size, edges

@@ -49,7 +49,7 @@ class Edge:
 
 @dataclass(frozen=True)
 class Graph:
-    edges: tuple[Edge, ...] = key((), "Undirected edges, `[a, b]` or `[a, b, weight]`.")
+    edges: tuple[Edge, ...] = key((), "Edges, `[a, b]` or `[a, b, weight]`.")
     shape: Literal["ring", "path", "star", "complete", "grid"] | None = key(None, "A named graph.")
     size: int | None = key(
         None, "Agents in the shape. A grid is as square as can be.", 2, MAX_AGENTS
@@ -57,6 +57,7 @@ class Graph:
     rows: int | None = key(None, "Rows of a grid, in place of `size`.", 1, MAX_AGENTS)
     columns: int | None = key(None, "Columns of a grid.", 1, MAX_AGENTS)
     file: str | None = key(None, "A CSV or GraphML file, relative to the scenario.")
+    directed: bool = key(False, "If true, the edge `[a, b]` means that b hears a.")
 
 
 @dataclass(frozen=True)
@@ -76,11 +77,13 @@ class Scale:
 class Protocol:
     period: float = key(DERIVED, "T, in seconds. A whole number of samples.", 1e-5, 60)
     max_symbol: int = key(DERIVED, "K. Symbols lie in [−K, K].", 1, MAX_SYMBOL)
-    gain: float = key(1.0, "Multiplies every edge weight and pin.", 1e-6, 1e6)
+    gain: float = key(DERIVED, "Multiplies every edge weight and pin. It is usually 1.", 1e-6, 1e6)
     output_scale: float = key(DERIVED, "κ. At rest an agent sends κ·(output − offset).", 1e-6)
     state_bound: float = key(DERIVED, "C_s, the largest value sent at the start.", TINY)
     repair_interval: float = key(DERIVED, "Seconds between attempts to repair a link.", 1e-5, 1)
     scale: Scale = key(Scale(), "The quantizer's step, β.")
+    integral_gain: float = key(DERIVED, "Per second. It is 0 unless a leader moves.", 0, 1e6)
+    leak: float = key(0.0, "Per second: how fast the integral term fades.", 0, 1e6)
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,7 @@ class Reference:
     value: float = each(MISSING, "The output to reach. The topic `/reference` changes it.")
     pinned: tuple[Name, ...] = key(MISSING, "The agents that know it.")
     weight: float = key(1.0, "The weight of each pin, as of an edge.", 1e-6, 1e6)
+    velocity: float | None = each(None, "Its rate of change. Give 0 if a topic will move it.")
 
 
 @dataclass(frozen=True)
@@ -128,7 +132,7 @@ class PlantSpec:
 
 @dataclass(frozen=True)
 class StandIn(PlantSpec):
-    model: str = key(DERIVED, "As for `plant`, or `arm`. It follows from the interface.")
+    model: str = key(DERIVED, "As for `plant`, `arm` or `base`. It follows from the interface.")
     resolution: float = each(DERIVED, "The hardware's.", 0)
     noise: float = each(DERIVED, "The hardware's.", 0)
     delay: float = key(DERIVED, "The hardware's.", 0, 10)
@@ -139,15 +143,25 @@ class StandIn(PlantSpec):
 
 @dataclass(frozen=True)
 class Hardware:
-    interface: Literal["effort", "velocity", "position"] = key("effort", "What the driver takes.")
+    interface: Literal["effort", "velocity", "position", "differential", "holonomic"] = key(
+        "effort", "What the driver takes."
+    )
     joint: str = key(DERIVED, "The joint's name in `JointState`.")
     joints: tuple[str, ...] = key(DERIVED, "One for each channel. An array has this order.")
     urdf: str | None = key(None, "A file, relative to the scenario, for limits and gains.")
-    state_topic: Topic = key("joint_states", "Relative names lie in the agent's namespace.")
-    command_topic: Topic = key("command", "Only `JointState` commands can share a topic.")
-    command_type: Literal["Float64MultiArray", "Float64", "JointState", "JointTrajectory"] = key(
-        "Float64MultiArray", "The message that the driver takes."
+    state_topic: Topic = key(DERIVED, "`joint_states`, or a base's `odom`, in its namespace.")
+    state_type: Literal["JointState", "Odometry", "PoseStamped"] = key(
+        DERIVED, "`JointState`, or `Odometry` for a base."
     )
+    command_topic: Topic = key(DERIVED, "`command`, or a base's `cmd_vel`, in its namespace.")
+    command_type: Literal[
+        "Float64MultiArray", "Float64", "JointState", "JointTrajectory", "Twist", "TwistStamped"
+    ] = key(DERIVED, "An array, or `Twist` for a base. Only `JointState` can share a topic.")
+    origin: Floats = key(
+        (0.0, 0.0, 0.0), "`[x, y, yaw]` of a base's odometry in the group's frame."
+    )
+    lookahead: float = key(0.1, "Metres from a differential base's axle to its output.", 0.001, 100)
+    turn_limit: float = key(DERIVED, "A differential base's fastest turn, in rad/s.", TINY)
     delay: float = key(0.0, "Seconds from a command to its effect on a reading.", 0, 10)
     resolution: float = each(0.0, "One count of the encoder.", 0)
     noise: float = each(0.0, "RMS noise on readings.", 0)
@@ -170,6 +184,24 @@ class Hardware:
     enabled_at_start: bool = key(False, "Arm without being asked.")
     stand_in: StandIn = key(StandIn(), "The machine in a rehearsal, with the keys of `plant`.")
 
+    def __post_init__(self) -> None:
+        usual = ("joint_states", "JointState", "command", "Float64MultiArray")
+        if self.mobile:
+            usual = ("odom", "Odometry", "cmd_vel", "Twist")
+        for name, value in zip(
+            ("state_topic", "state_type", "command_topic", "command_type"), usual, strict=True
+        ):
+            object.__setattr__(self, name, getattr(self, name) or value)
+
+    @property
+    def mobile(self) -> bool:
+        return self.interface in ("differential", "holonomic")
+
+    @property
+    def reach(self) -> float:
+        """How far a base's output lies ahead of its centre."""
+        return self.lookahead if self.interface == "differential" else 0.0
+
 
 @dataclass(frozen=True)
 class AgentSpec:
@@ -190,6 +222,16 @@ class AgentSpec:
     )
     acceleration_limit: float = each(DERIVED, "The same for a change of speed.", TINY, math.inf)
     anchor_gain: float = each(DERIVED, "μ, per second: how firmly it holds its place.", 0, 1e6)
+    passive: bool = key(False, "It measures and sends, hears nobody and commands nothing.")
+
+    @property
+    def mobile(self) -> bool:
+        return self.hardware is not None and self.hardware.mobile
+
+    @property
+    def driven(self) -> bool:
+        """Whether it commands a real machine, and so needs arming and a guard."""
+        return self.hardware is not None and not self.passive
 
     @property
     def simulated(self) -> PlantSpec:
@@ -245,6 +287,9 @@ class Spectrum:
     slowest: float  # λ2
     fastest: float  # λN
     degree: float  # d*
+    # Of a directed graph. λ2 is then the least Re λ, and λN the greatest |λ|²/Re λ.
+    modes: tuple[complex, ...] = field(default=(), repr=False)
+    depth: int = 0  # links from the leaders to the last agent
 
 
 @dataclass(frozen=True)
@@ -269,6 +314,7 @@ class Scenario:
     derived: tuple[Derived, ...] = field(default=(), compare=False, repr=False)
     spectrum: Spectrum = field(default=Spectrum(0, 0, 0, 0), compare=False)
     channels: tuple[Name, ...] | None = key(None, "Names of the values to agree on, up to 32.")
+    clearance: float | None = key(None, "The least distance between two bases' centres.", 0)
 
     @property
     def width(self) -> int:

@@ -44,11 +44,11 @@ def linear_counterpart(scenario: Scenario, rows: int) -> tuple[np.ndarray, np.nd
         )
     size = len(members) * scenario.width
     outputs, symbols = np.zeros((rows, size)), np.zeros((rows + 1, size), np.int8)
-    coupling, values = network.start(), np.zeros(size)
+    heard, values = network.start(), np.zeros(size)
     for row in range(rows):
         for columns, law, phi, state in groups:
-            outputs[row, columns], state[:, -1] = state[:, 0], coupling[columns] / law.scale
+            outputs[row, columns], state[:, -1] = state[:, 0], heard.coupling[columns] / law.scale
             state[:] = np.einsum("nij,nj->ni", phi, state)
             values[columns] = law.value(law.surface(state))
-        symbols[row + 1], _, coupling = network.exchange(0.0, values, np.array(True))
+        symbols[row + 1], _, heard = network.exchange(0.0, values, np.array(True))
     return outputs, symbols[:rows]

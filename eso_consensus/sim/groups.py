@@ -1,6 +1,7 @@
 """Agents that are alike, with their machines, stepped together as arrays."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -8,11 +9,12 @@ from ..core.control.estimator import Estimator
 from ..core.control.law import Law
 from ..core.control.saturation import SaturationWatch
 from ..core.hardware_pilot import make_pilot
-from ..core.setup import Setup
+from ..core.setup import Heard, Setup
 from ..core.supervisor import Event, Fault
+from ..plants.bases import BaseRig
 from ..plants.rigs import Rig
 
-Probe = Callable[[Rig, Estimator], None]
+Probe = Callable[[Any, Estimator], None]  # takes the rig
 
 
 class FullStateGroup:
@@ -32,9 +34,9 @@ class FullStateGroup:
         """The values to encode, and which are engaged."""
         return self._law.value(self._law.surface(self.rig.normal_form())), self._up()
 
-    def command(self, coupling: np.ndarray, saturated: np.ndarray) -> np.ndarray:
+    def command(self, heard: Heard, saturated: np.ndarray) -> np.ndarray:
         """Take the period's coupling, and return its first commands."""
-        self._law.drive(coupling / self._law.scale)
+        self._law.drive(heard.coupling / self._law.scale)
         command = self._feedback(self.rig.normal_form())
         self.watch.record(saturated, np.abs(command) >= self._law.limit, False)
         return command
@@ -57,7 +59,7 @@ class FullStateGroup:
 class PilotGroup:
     """Theorem 2's protocol, by the pilot that a node runs. All are armed at the start."""
 
-    def __init__(self, rig: Rig, setups: Sequence[Setup], probe: Probe | None) -> None:
+    def __init__(self, rig: Rig | BaseRig, setups: Sequence[Setup], probe: Probe | None) -> None:
         self.rig, self._pilot, self._probe = rig, make_pilot(setups), probe
         self.watch, self._samples = self._pilot.watch, round(setups[0].period / setups[0].step)
         self._returns: list[tuple[float, np.ndarray]] = []  # the sample, and the rows that are dead
@@ -78,10 +80,10 @@ class PilotGroup:
             self._probe(rig, pilot.estimator)
 
     def speak(self) -> tuple[np.ndarray, np.ndarray]:
-        return self._pilot.values(), self._pilot.engaged
+        return self._pilot.values(), self._pilot.speaking
 
-    def command(self, coupling: np.ndarray, saturated: np.ndarray) -> np.ndarray:
-        self._pilot.couple(coupling)
+    def command(self, heard: Heard, saturated: np.ndarray) -> np.ndarray:
+        self._pilot.couple(heard)
         self._first = self._pilot.command()
         self._pilot.record(saturated)
         return self._first

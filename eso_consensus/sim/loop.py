@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..build import make_places, make_setup, make_wire
+from ..core.setup import Heard
 from ..design.protocol import require_recordable, simulated_duration
 from ..design.starts import with_random_starts
+from ..plants.bases import BaseRig, make_rig
 from ..plants.rigs import Rig, columns_of, group_alike, plants_of
 from ..report.result import Result
 from ..scenario.channels import reference_values
@@ -72,9 +74,13 @@ class _Loop:
         places = make_places(first)
         for indices in group_alike(members):
             chosen = [members[i] for i in indices]
-            rig, setups = Rig(chosen), [make_setup(s, places[name]) for s, name in chosen]
+            setups = [make_setup(scenario, places[name]) for scenario, name in chosen]
             full = first.agents[chosen[0][1]].feedback == "full_state"
-            group = FullStateGroup(rig, setups) if full else PilotGroup(rig, setups, probe)
+            group = (
+                FullStateGroup(Rig(chosen), setups)
+                if full
+                else PilotGroup(make_rig(chosen), setups, probe)
+            )
             self.groups.append((columns_of(indices, width), group))
             self.seats.update({i: (group, seat) for seat, i in enumerate(indices)})
         self.network: PerfectNetwork | HealingNetwork
@@ -86,33 +92,41 @@ class _Loop:
         self.outputs, self.symbols = np.zeros(shape), np.zeros(shape, np.int8)
         self.commands = np.zeros(shape, np.float32)
         self._names = np.array([name for _, name in members]).repeat(width)
+        mobile = all(spec.mobile for spec in first.agents.values())
+        self.centres = np.zeros(shape) if mobile else None
+        self.targets: list[list[list[float]]] = []  # of a reference that moves: by row, and by run
+        self._pinned = (
+            first.reference.pinned[0] if first.reference and first.reference.velocity else ""
+        )
         self._period = first.protocol.period
         self._restarts = first.faults.restarts if first.faults else ()
 
     def run(self, progress: Progress | None) -> int:
         """Return the number of rows filled."""
         last, size = len(self.outputs) - 1, self.outputs.shape[1]
-        coupling, saturated = self.network.start(), np.zeros(size, bool)
+        heard, saturated = self.network.start(), np.zeros(size, bool)
         values, engaged = np.zeros(size), np.zeros(size, bool)
         for row in range(last):
             self._restart(row)
-            self._record(row, coupling, saturated)
+            self._record(row, heard, saturated)
             if progress and not progress(row / last):
                 return row + 1
             for at, group in self.groups:
                 group.run_period()
                 values[at], engaged[at] = group.speak()
             time = (row + 1) * self._period
-            self.symbols[row + 1], saturated, coupling = self.network.exchange(
-                time, values, engaged
-            )
-        self._record(last, coupling, saturated)
+            self.symbols[row + 1], saturated, heard = self.network.exchange(time, values, engaged)
+        self._record(last, heard, saturated)
         return last + 1
 
-    def _record(self, row: int, coupling: np.ndarray, saturated: np.ndarray) -> None:
+    def _record(self, row: int, heard: Heard, saturated: np.ndarray) -> None:
         for at, group in self.groups:
             self.outputs[row][at] = group.rig.state[0]
-            self.commands[row][at] = group.command(coupling[at], saturated[at])
+            self.commands[row][at] = group.command(heard.rows(at), saturated[at])
+            if self.centres is not None and isinstance(group.rig, BaseRig):
+                self.centres[row][at] = group.rig.centres
+        if self._pinned and isinstance(self.network, HealingNetwork):
+            self.targets.append(self.network.targets(self._pinned))
 
     def _restart(self, row: int) -> None:
         for restart in self._restarts:
@@ -143,9 +157,14 @@ def _result(loop: _Loop, rows: int, run: int, scenario: Scenario) -> Result:
     if scenario.reference:
         targets = reference_values(scenario)
         references = np.tile(targets, (rows, 1) if scenario.channels else rows)
+        if loop.targets:
+            moving = np.array([row[run] for row in loop.targets]) / scenario.protocol.output_scale
+            references = moving.reshape(references.shape)
     result = Result(
         scenario, names, outputs, symbols, commands, references, *loop.network.traffic(run), {}
     )
+    if loop.centres is not None:
+        result.centres = loop.centres[:rows, columns]
     for i, name in enumerate(names, run * len(names)):
         group, seat = loop.seats[i]
         warnings, fault = group.report(seat)

@@ -11,10 +11,12 @@ from ..build import coupling_arrays, make_places, make_wire
 from ..core.link.codec import Codec, Encoders, State
 from ..core.link.healing import HealingLinks
 from ..core.link.wire import Wire
+from ..core.setup import Heard
 from ..scenario.channels import reference_values
+from ..scenario.hearing import listeners
 from ..scenario.schema import Faults, Scenario
 
-Exchange = tuple[np.ndarray, np.ndarray, np.ndarray]  # symbols, saturation, coupling
+Exchange = tuple[np.ndarray, np.ndarray, Heard]  # symbols, saturation, and what was heard
 
 
 class PerfectNetwork:
@@ -25,8 +27,8 @@ class PerfectNetwork:
         width, size = scenario.width, len(pinned)
         copies = np.concatenate([ends + run * size for run in range(runs)])
         rows = (width * copies[:, None] + np.arange(width)[:, None]).reshape(-1, 2)
-        self._heads, self._tails = np.concatenate([rows, rows[:, ::-1]]).T.copy()
-        self._weights = np.tile(weights, 2 * runs).repeat(width)
+        self._heads, self._tails = rows.T.copy()
+        self._weights = np.tile(weights, runs).repeat(width)
         self._pins = np.tile(pinned, runs).repeat(width)
         targets = np.tile(reference_values(scenario), runs * size)
         self._target = scenario.protocol.output_scale * targets
@@ -34,17 +36,17 @@ class PerfectNetwork:
         self._agents, self._width, self._sent = size, width, 0
         self._greeting = len(make_wire(scenario).pack([State()] * width, 0))
 
-    def start(self) -> np.ndarray:
+    def start(self) -> Heard:
         """The coupling during the first period."""
-        return self._pins * self._target
+        return Heard(self._pins * self._target)
 
     def exchange(self, time: float, values: np.ndarray, engaged: np.ndarray) -> Exchange:
         symbols, saturated = self._encoders.encode(np.where(engaged, values, self._encoders.values))
         self._sent += 1
         own = self._encoders.values
         pulls = self._weights * (own[self._tails] - own[self._heads])
-        coupling = np.bincount(self._heads, pulls) + self._pins * (self._target - own)
-        return symbols, saturated, coupling
+        coupling = np.bincount(self._heads, pulls, len(own)) + self._pins * (self._target - own)
+        return symbols, saturated, Heard(coupling)
 
     def traffic(self, run: int) -> tuple[int, int]:
         """The symbols and the link control values that one run's agents sent."""
@@ -58,6 +60,7 @@ class _Run:
     def __init__(self, scenario: Scenario, wire: Wire) -> None:
         self._faults, self._protocol = scenario.faults or Faults(), scenario.protocol
         self._wire, self._places = wire, make_places(scenario)
+        self._audience = listeners({name: place.weights for name, place in self._places.items()})
         self._together = bool(scenario.channels)  # whether a period's values are one message
         self.links = {name: self._fresh(name) for name in scenario.agents}
         self._chance = random.Random(scenario.seed).random
@@ -74,7 +77,9 @@ class _Run:
         down = {
             r.agent for r in faults.restarts if 0 < time - r.time - 1e-9 < max(r.downtime, period)
         }
-        links.update({name: self._fresh(name) for name in down})
+        for name in down:  # its monitor or its guard keeps the reference for it
+            old, links[name] = links[name], self._fresh(name)
+            links[name].targets = old.targets
         sent = {name: links[name].tick(value) for name, value in zip(links, values, strict=True)}
         for batch in sent.values():
             spoke = batch and abs(batch[0]) <= self._protocol.max_symbol
@@ -84,7 +89,7 @@ class _Run:
         self._in_flight.append(sent)
         parts = [set(o.agents) for o in faults.outages if o.start <= time < o.start + o.duration]
         for speaker, batch in self._in_flight.popleft().items():
-            for listener in self._places[speaker].weights if batch else ():
+            for listener in self._audience[speaker] if batch else ():
                 if parts and any((speaker in part) != (listener in part) for part in parts):
                     continue
                 if self._together and self._chance() < faults.loss:
@@ -100,10 +105,13 @@ class HealingNetwork:
     def __init__(self, scenarios: Sequence[Scenario]) -> None:
         wire = make_wire(scenarios[0])
         self._runs = [_Run(scenario, wire) for scenario in scenarios]
+        self._integrates, links = scenarios[0].protocol.integral_gain > 0, self._runs[0].links
+        bases = [links[name] for name, spec in scenarios[0].agents.items() if spec.mobile]
+        self._berths = max(len(x.receivers) for x in links.values()) if bases else 0
         self._size, self._width = len(scenarios[0].agents), scenarios[0].width
 
-    def start(self) -> np.ndarray:
-        return np.zeros(len(self._runs) * self._size * self._width)
+    def start(self) -> Heard:
+        return Heard(np.zeros(len(self._runs) * self._size * self._width))
 
     def exchange(self, time: float, values: np.ndarray, engaged: np.ndarray) -> Exchange:
         rows = values.reshape(-1, self._width)
@@ -116,7 +124,22 @@ class HealingNetwork:
                 symbols += links.sender.symbols
                 saturated += links.saturated
                 coupling += links.coupling()
-        return np.array(symbols), np.array(saturated), np.array(coupling)
+        heard, everyone = (
+            Heard(np.array(coupling)),
+            [x for r in self._runs for x in r.links.values()],
+        )
+        if self._integrates:
+            heard = heard._replace(
+                cut_off=np.repeat([links.cut_off for links in everyone], self._width)
+            )
+        if self._berths:
+            others = [row for links in everyone for row in links.last_heard(self._berths)]
+            heard = heard._replace(others=np.array(others))
+        return np.array(symbols), np.array(saturated), heard
+
+    def targets(self, name: str) -> list[list[float]]:
+        """For each run, the reference as this agent has it."""
+        return [run.links[name].targets for run in self._runs]
 
     def traffic(self, run: int) -> tuple[int, int]:
         return self._runs[run].symbols, self._runs[run].control

@@ -227,15 +227,16 @@ def test_parameters_are_read_only_and_the_reference_follows_its_topic(lab, write
 def test_five_mujoco_pendulums_with_gains_40_percent_off_and_all_command_types(lab):
     topics = {"p1": "/left/commands", "p2": "/cmd_force:Float64", "p3": "/efforts:JointState"}
     topics |= {"p4": "/efforts:JointState", "p5": "/p5/command"}
-    sets = ["--set=agents.p3.offset=0.3"]
+    sets = []
     for name, spec in topics.items():
         topic, kind, *_ = *spec.split(":"), "Float64MultiArray"
         sets.append(
             f"--set=agents.{name}.hardware={{command_topic: {topic}, command_type: {kind}}}"
         )
+    sets.append("--set=agents.p3.offset=0.3")
     lab.start(*mujoco_driver(*(f"{name}:{spec}" for name, spec in topics.items())))
     scenario = ROOT / "examples" / "mujoco_five.yaml"
-    run = lab.cli("run", scenario, "--duration=22", f"--out={lab.out}", *sets)
+    run = lab.cli("run", scenario, "--duration=16", f"--out={lab.out}", *sets)
     run.reach(0.5)
     assert lab.cli("enable", scenario).finish() == 0
     assert run.finish() == 0

@@ -14,6 +14,7 @@ from .place import Place
 CHECK_INTERVAL = 1.0  # seconds between checks on a healthy link
 WARY_TIME = 3.0  # seconds of frequent checks after a request
 SILENT_CHECKS = 3.5  # check intervals without a sign of life
+UNASKED_FRAMES = 3  # repair intervals between frames, for a listener that cannot ask for one
 TURN_TICKS = 5  # periods for neighbours to settle on the same turn of an angle that wraps
 FOREIGN_FRAMES = 3  # frames with the same wrong fingerprint that rule out damage
 
@@ -28,8 +29,11 @@ class Status(Enum):
 class Sender:
     """The encoder, with the checks and frames that let any decoder follow it."""
 
-    def __init__(self, wire: w.Wire, check_ticks: int, repair_ticks: int) -> None:
+    def __init__(
+        self, wire: w.Wire, check_ticks: int, repair_ticks: int, frame_ticks: float
+    ) -> None:
         self._wire, self._check_ticks, self._repair_ticks = wire, check_ticks, repair_ticks
+        self._frame_ticks = frame_ticks  # between frames that nobody has asked for
         self.states: list[State] = []  # one for each channel; none while out of the group
         self._quiet = (0,) * wire.channels, (False,) * wire.channels
         self.symbols: Sequence[int]
@@ -59,7 +63,7 @@ class Sender:
         self._since_check += 1
         self._since_frame += 1
         self._wary = max(0, self._wary - 1)
-        if self._asked and self._since_frame >= self._repair_ticks:
+        if self._since_frame >= (self._repair_ticks if self._asked else self._frame_ticks):
             sent += self._frames()
         elif self._since_check >= (self._repair_ticks if self._wary else self._check_ticks):
             sent.append(w.check_value(self.states, self._phase))
@@ -79,6 +83,7 @@ class Receiver:
         self.status, self.states = Status.SILENT, [State()] * wire.channels
         self._symbols: list[int] = []  # of this period, until there is one for each channel
         self._framed: list[State] = []  # likewise
+        self.known = False  # whether it has ever been in step
         self.nonsense = 0  # values that mean nothing
         self._reader = w.FrameReader()
         self._phase = self._quiet = self._pause = 0
@@ -123,7 +128,7 @@ class Receiver:
             self._framed = self._framed[:channel] + [state] if channel <= len(self._framed) else []
             if len(self._framed) == len(self.states):
                 self.states, self._phase, self._framed, self._symbols = self._framed, phase, [], []
-                self.status, self._pause = Status.IN_STEP, 0
+                self.status, self._pause, self.known = Status.IN_STEP, 0, True
         elif self._sightings >= FOREIGN_FRAMES:
             self.status = Status.FOREIGN
 
@@ -147,10 +152,17 @@ class HealingLinks:
     def __init__(self, wire: w.Wire, place: Place, repair_interval: float) -> None:
         check_ticks = max(1, round(CHECK_INTERVAL / wire.period))
         repair_ticks = min(check_ticks, max(1, round(repair_interval / wire.period)))
+        frame_ticks = min(check_ticks, UNASKED_FRAMES * repair_ticks)
         self._unit, self._place, self._address = wire.unit, place, w.request_for(place.name)
-        self.targets = list(place.targets)
-        self.sender = Sender(wire, check_ticks, repair_ticks)
-        self.receivers = {name: Receiver(wire, check_ticks, repair_ticks) for name in place.weights}
+        self.targets, self.rates = list(place.targets), list(place.rates)
+        self._period = wire.period
+        self.sender = Sender(
+            wire, check_ticks, repair_ticks, frame_ticks if place.one_way else math.inf
+        )
+        self.receivers = {
+            name: Receiver(wire, frame_ticks if name in place.deaf else check_ticks, repair_ticks)
+            for name in place.weights
+        }
         self._shifts = [0.0] * wire.channels  # whole turns that are added to the values
         self._apart = 0  # periods for which a neighbour has been over half a turn away
 
@@ -167,18 +179,27 @@ class HealingLinks:
         """Encode `values`, or stay out of the group if there are none. Return what to send."""
         if values is not None and any(self._place.turns):
             values = self._turned(values)
+        if self.rates and self.sender.states:  # the reference waits for an agent that is out
+            self.targets = [
+                t + r * self._period for t, r in zip(self.targets, self.rates, strict=True)
+            ]
         sent = self.sender.tick(values)
         for name, receiver in self.receivers.items():
-            if receiver.tick():
+            if receiver.tick() and name not in self._place.deaf:
                 sent.append(w.request_for(name))
         return sent
 
     def _pulls(self) -> list[tuple[float, list[float]]]:
         """The weight and the values of the reference, and of each neighbour that is in step."""
         place, unit = self._place, self._unit
-        found = [(place.pin, self.targets)] if place.pin else []
+        targets = self.targets
+        if self.rates and place.leads:
+            targets = [t + r * s for t, r, s in zip(targets, self.rates, place.leads, strict=True)]
+        found = [(place.pin, targets)] if place.pin else []
         for name, weight in place.weights.items():
-            if (receiver := self.receivers[name]).status is Status.IN_STEP:
+            if (receiver := self.receivers[name]).status is Status.IN_STEP or (
+                receiver.known and name in place.passive
+            ):
                 found.append((weight, [state.value * unit for state in receiver.states]))
         return found
 
@@ -211,6 +232,18 @@ class HealingLinks:
             for weight, far in pulls:
                 totals[c] += weight * (math.remainder(far[c] - own, turn) if turn else far[c] - own)
         return totals
+
+    @property
+    def cut_off(self) -> bool:
+        return any(receiver.status is not Status.IN_STEP for receiver in self.receivers.values())
+
+    def last_heard(self, columns: int) -> list[list[float]]:
+        """For each channel, each neighbour's last ξ. It is NaN for the unheard, and beyond them."""
+        receivers, spare = self.receivers.values(), [math.nan] * (columns - len(self.receivers))
+        return [
+            [r.states[c].value * self._unit if r.known else math.nan for r in receivers] + spare
+            for c in range(len(self._shifts))
+        ]
 
     def statuses(self) -> dict[str, Status]:
         return {name: receiver.status for name, receiver in self.receivers.items()}

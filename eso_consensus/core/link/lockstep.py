@@ -21,7 +21,7 @@ class LockstepLinks:
     def __init__(self, wire: w.Wire, place: Place) -> None:
         weights = place.weights
         self._wire, self._weights, self._pin = wire, weights, place.pin
-        self.targets = list(place.targets)
+        self.targets, self.rates = list(place.targets), list[float]()
         self._states = [State()] * wire.channels
         self._greeting = wire.pack(self._states, 0)
         self._decoded = dict.fromkeys(weights, self._states)

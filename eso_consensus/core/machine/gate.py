@@ -49,10 +49,15 @@ class Gate:
     """One row for each channel of each agent. It also continues readings that wrap."""
 
     def __init__(
-        self, axes: Sequence[Axis], authority: np.ndarray, order: int, timeout: np.ndarray
+        self,
+        axes: Sequence[Axis],
+        authority: np.ndarray,
+        order: int,
+        timeout: np.ndarray,
+        relocates: bool,
     ) -> None:
         self._jump, self._wrap = gather(axes, "jump_limit"), gather(axes, "wrap")
-        self._timeout = timeout + 1e-9
+        self._timeout, self._relocates = timeout + 1e-9, relocates  # whether any jump is true
         self._wraps = bool(self._wrap.any())
         self._per_turn = np.divide(1, self._wrap, np.zeros(len(axes)), where=self._wrap > 0)
         self._drift, self._order = DRIFT * authority / math.factorial(order), order
@@ -140,14 +145,14 @@ class Gate:
                 self.flickering[row] |= len(drops) == REPEATS and drops[-1] - drops[0] < WINDOW
             return (miss if doubt.dropped else 0.0), 0.0
         began, first_miss = doubt.track[0]
-        if doubt.length < (TRACK if began < 2.5 * step else LATE_TRACK):
+        if doubt.length < (TRACK if began < 2.5 * step or self._relocates else LATE_TRACK):
             return None
         slope = (miss - first_miss) / (time - began)
         origin = first_miss - slope * began
         reach = (3 if time > self._timeout[row] else 2) * jump
         reach += speed * (began + step) + self._drift[row] * began**self._order
         leads_back = min(abs(origin), abs(first_miss)) <= reach or origin * first_miss < 0
-        if leads_back and abs(slope) <= 2 * speed + FASTEST_PUSH * jump / step:
+        if (leads_back or self._relocates) and abs(slope) <= 2 * speed + FASTEST_PUSH * jump / step:
             return sorted((0.0, origin, miss))[1], slope
         return None
 

@@ -25,6 +25,16 @@ class Effort:
         self._limit = gather(tunings, "command_limit")
         self._full = np.copysign(self._limit, self._gain)
 
+    def outputs(self, readings: np.ndarray) -> np.ndarray:
+        return readings
+
+    def believe(self, rows: np.ndarray | None) -> None:
+        """These rows' last outputs are true. None stands for all."""
+
+    def limit(self, u: np.ndarray) -> np.ndarray:
+        """`u` within any limits that span several rows."""
+        return u
+
     @property
     def stopping(self) -> bool:
         """Whether a stop is still to be repeated before the silence."""
@@ -126,6 +136,3 @@ class Position(Velocity):
 
     def _driving(self, u: np.ndarray, turns: np.ndarray) -> np.ndarray:
         return self._target + u * self._step - turns
-
-
-INTERFACES: dict[str, type[Effort]] = {"effort": Effort, "velocity": Velocity, "position": Position}

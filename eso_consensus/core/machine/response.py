@@ -9,7 +9,7 @@ from ..setup import Axis, Machine, gather
 from ..supervisor import Event
 
 PATIENCE = 0.25  # seconds for any machine to begin to move, on top of its delay
-CONFIRMATION = 0.035  # seconds: the command answers a push before the push shows as motion
+CONFIRMATION = 0.08  # seconds: a push, or a break from friction, takes this long to show as motion
 LEAST_SHARE = 0.1  # of the motion or the effect that was asked for: less is no response
 MARGIN = 0.03  # of the limit, on top of the swing that reverses friction
 WINDUP_MARGIN = 0.2  # the same for a machine that moves, whose load also changes
@@ -50,20 +50,26 @@ class Motion(NamedTuple):
 class Response:
     """One row for each channel of each agent."""
 
-    def __init__(self, axes: Sequence[Axis], machines: Sequence[Machine], loaded: bool) -> None:
-        """`machines` has one item for each row. `loaded` commands also hold an unknown load."""
+    def __init__(
+        self, axes: Sequence[Axis], machines: Sequence[Machine], loaded: bool, sloth: np.ndarray
+    ) -> None:
+        """`machines` has one item for each row. `loaded` commands also hold an unknown load.
+
+        `sloth` is the seconds that a sound machine may need to move by more than its stillness.
+        """
         self._stillness, self._loaded = gather(axes, "stillness"), loaded
         self._timeout, delay = gather(machines, "blocked_timeout"), gather(machines, "delay")
         self._brisk = BRISK * self._stillness
+        self._paired = machines[0].base is not None  # a base moves if its x or its y does
         self._may_fault = np.isfinite(self._timeout)
-        self._patience = np.where(self._may_fault, PATIENCE + delay, np.inf)
+        self._patience = np.where(self._may_fault, PATIENCE + delay + sloth, np.inf)
         self._losing_time = LOSING_TIME + 2 * delay
         self._reversal = 2 * gather(axes, "friction")
         # Where each row was when it last moved, and its mean command.
         self._place, self._travel, self._share, self._mean = np.zeros((4, len(axes)))
         self._load = np.zeros(len(axes))  # the mean command while it kept up
         self._still, self._straining, self._losing, self._lagging = np.zeros((4, len(axes)))
-        self._pushing, self._side, self._reversals = np.zeros((3, len(axes)))
+        self._waited, self._pushing, self._side, self._reversals = np.zeros((4, len(axes)))
 
     def check(self, step: float, now: Motion) -> dict[Event, np.ndarray]:
         """Return the rows at fault, `step` seconds after the last check."""
@@ -78,7 +84,8 @@ class Response:
     def _running(self, step: float, full: np.ndarray, now: Motion) -> np.ndarray:
         """It moves against its full command, and does not slow down."""
         if np.count_nonzero(full):
-            full = full & (now.share * now.speeds < 0) & (now.share * now.effect < 0)
+            against = now.share * now.speeds < -LEAST_SHARE * self._brisk
+            full = full & against & (now.share * now.effect < 0)
         self._losing = np.where(full, self._losing + step, 0.0)
         return self._losing > self._losing_time
 
@@ -89,17 +96,21 @@ class Response:
         """
         asked = np.abs(now.travel - self._travel)
         moved = np.abs(now.outputs - self._place) > self._stillness + LEAST_SHARE * asked
+        if self._paired:
+            moved = moved.reshape(-1, 2).any(axis=1).repeat(2)
+        self._straining = np.where(full & ~moved, self._straining + step, 0.0)
         moved |= ~now.engaged | (np.abs(now.speeds) > 2 * self._brisk)
         np.copyto(self._place, now.outputs, where=moved)
         np.copyto(self._travel, now.travel, where=moved)
         self._still = np.where(moved, 0.0, self._still + step)
-        self._straining = np.where(full & ~moved, self._straining + step, 0.0)
         if self._loaded:  # a machine that has just stopped may have done so under any command
             np.copyto(self._share, now.share, where=self._still < PATIENCE / 2)
         grown = np.abs(now.share - self._share) > self._reversal + MARGIN
-        pushing = full | (grown & (asked > 2 * self._stillness))
+        wanted = full | (asked > 2 * self._stillness)
+        pushing = full | (grown & wanted)
         self._pushing = np.where(pushing & ~moved, self._pushing + step, 0.0)
-        stuck = (self._pushing > CONFIRMATION) & (self._still > self._patience)
+        self._waited = np.where(wanted & ~moved, self._waited + step, 0.0)
+        stuck = (self._pushing > CONFIRMATION) & (self._waited > self._patience)
         return stuck | (self._straining > self._timeout)
 
     def _winding(self, step: float, now: Motion) -> np.ndarray:

@@ -8,10 +8,11 @@ import signal
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ...build import agent_spec, neighbours, require_observer
+from ...build import agent_spec, require_observer
 from ...design.review import design_warnings
 from ...report.files import claim_folder, write_scenario
 from ...scenario.errors import ScenarioError, listing
+from ...scenario.hearing import heard, listeners
 from ...scenario.schema import Scenario
 from ..runtime.context import checked_namespace, require_ros
 from ..runtime.transport import LOCALHOST_PROCESSES, RANGE
@@ -82,7 +83,7 @@ def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Pro
     """The processes for the agents in `names`. `file` holds the complete scenario."""
     whole = len(names) == len(scenario.agents)
     monitor = "monitor" if whole else f"monitor_{names[0]}"
-    linked, processes = neighbours(scenario), []
+    linked, processes = listeners(heard(scenario)), []
 
     def add(role: str, name: str, *more: str) -> None:
         vital = role != "agent" or scenario.timing == "lockstep"
@@ -98,7 +99,7 @@ def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Pro
     if simulated := [name for name in names if run.stand_ins or scenario.agents[name].plant]:
         add("plant", ",".join(simulated), f"--speed={run.speed}")
     for name in names:
-        if scenario.agents[name].hardware:
+        if scenario.agents[name].driven:
             add("guard", name)
         add("agent", name, "--together", *(other for other in linked[name] if other in names))
     return processes

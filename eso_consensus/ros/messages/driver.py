@@ -9,8 +9,7 @@ from typing import Any
 from builtin_interfaces.msg import Time
 from sensor_msgs.msg import JointState
 
-from ...scenario.channels import joint_names
-from ...scenario.schema import Hardware, Scenario
+from ...scenario.schema import Hardware
 
 # Each is imported only when it is used, as every package costs a node memory.
 PACKAGES = {
@@ -18,6 +17,8 @@ PACKAGES = {
     "Float64": "std_msgs",
     "JointState": "sensor_msgs",
     "JointTrajectory": "trajectory_msgs",
+    "Odometry": "nav_msgs",
+    **dict.fromkeys(("PoseStamped", "Twist", "TwistStamped"), "geometry_msgs"),
 }
 
 
@@ -48,18 +49,13 @@ class Driver:
     hardware: Hardware
     joints: Joints
 
-    @classmethod
-    def of(cls, scenario: Scenario, name: str) -> "Driver":
-        hardware = scenario.agents[name].hardware or Hardware()
-        return cls(hardware, Joints(joint_names(scenario, name)))
-
     @property
     def label(self) -> str:
         return ", ".join(self.joints.names)
 
     @property
     def state_class(self) -> Any:
-        return JointState
+        return message_class(self.hardware.state_type)
 
     @property
     def command_class(self) -> Any:

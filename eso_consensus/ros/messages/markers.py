@@ -1,15 +1,16 @@
-"""RViz markers: each simulated output as a pendulum's angle, hanging in a row in `map`."""
+"""RViz markers, in the frame `map`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from geometry_msgs.msg import Point
-from visualization_msgs.msg import Marker, MarkerArray
+from visualization_msgs.msg import Marker
 
 SPACING = 1.2
 
 
-def pendulum_markers(angles: Mapping[str, float]) -> MarkerArray:
+def pendulum_markers(angles: Mapping[str, float]) -> list[Marker]:
+    """Each simulated output as a pendulum's angle, hanging in a row."""
     markers = []
     for i, (name, angle) in enumerate(angles.items()):
         if not math.isfinite(angle):
@@ -18,10 +19,42 @@ def pendulum_markers(angles: Mapping[str, float]) -> MarkerArray:
         tip = Point(y=y + 0.5 * math.sin(angle), z=1 - 0.5 * math.cos(angle))
         rod = Marker(ns="rods", id=i, type=Marker.ARROW, points=[Point(y=y, z=1.0), tip])
         rod.scale.x, rod.scale.y, rod.scale.z = 0.03, 0.1, 0.1
-        label = Marker(ns="names", id=i, type=Marker.TEXT_VIEW_FACING, text=name)
-        label.pose.position, label.scale.z = Point(y=y, z=1.7), 0.15
-        for marker in rod, label:
-            marker.header.frame_id = "map"
-            marker.color.r, marker.color.g, marker.color.b, marker.color.a = 1.0, 0.6, 0.1, 1.0
-        markers += [rod, label]
-    return MarkerArray(markers=markers)
+        markers += [rod, _label(i, name, Point(y=y, z=1.7))]
+    return _dressed(markers)
+
+
+def robot_markers(
+    robots: Mapping[str, tuple[Sequence[float], Sequence[float]]],
+    heard: Mapping[str, Iterable[str]],
+    width: float,
+) -> list[Marker]:
+    """From each base's centre and output: a disc, its name, and arrows from those it hears."""
+    places = {
+        name: [Point(x=x, y=y, z=0.1) for x, y in pair]
+        for name, pair in robots.items()
+        if all(map(math.isfinite, pair[1]))
+    }
+    markers: list[Marker] = []
+    for i, (name, (centre, output)) in enumerate(places.items()):
+        disc = Marker(ns="robots", id=i, type=Marker.CYLINDER)
+        disc.pose.position, disc.scale.x, disc.scale.y, disc.scale.z = centre, width, width, 0.1
+        markers += [disc, _label(i, name, Point(x=output.x, y=output.y, z=0.4), "robot names")]
+        for other in filter(places.__contains__, heard[name]):
+            link = Marker(ns=f"heard by {name}", id=len(markers), type=Marker.ARROW)
+            link.points, link.scale.x, link.scale.y = [places[other][0], centre], 0.01, 0.06
+            link.scale.z = 1.5 * width
+            markers.append(link)
+    return _dressed(markers)
+
+
+def _label(number: int, text: str, place: Point, kind: str = "names") -> Marker:
+    label = Marker(ns=kind, id=number, type=Marker.TEXT_VIEW_FACING, text=text)
+    label.pose.position, label.scale.z = place, 0.15
+    return label
+
+
+def _dressed(markers: list[Marker]) -> list[Marker]:
+    for marker in markers:
+        marker.header.frame_id = "map"
+        marker.color.r, marker.color.g, marker.color.b, marker.color.a = 1.0, 0.6, 0.1, 1.0
+    return markers

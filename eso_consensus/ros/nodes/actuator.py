@@ -14,6 +14,7 @@ Command = float | Sequence[float] | None  # None is not sent
 
 class Actuator:
     def __init__(self, node: Node, driver: Driver, lockstep: bool = False) -> None:
+        self._node = node
         qos, topic = PUBLISH if lockstep else COMMAND, driver.hardware.command_topic
         self.publisher = node.create_publisher(driver.command_class, topic, qos)
         self._driver, self._message = driver, driver.new_command()
@@ -26,6 +27,17 @@ class Actuator:
             if self._clock:
                 self._message.header.stamp = self._clock.now().to_msg()
             self.publisher.publish(self._message)
+
+    def misfits(self) -> list[str]:
+        """A warning for each other type in which the command topic is expected."""
+        own, topic = self._driver.hardware.command_type, self.publisher.topic_name
+        kinds = {
+            i.topic_type.split("/")[-1] for i in self._node.get_subscriptions_info_by_topic(topic)
+        }
+        return [
+            f"{topic} takes {kind}, not {own}. Set hardware.command_type."
+            for kind in sorted(kinds - {own})
+        ]
 
     def close(self, stop: Callable[[], Command]) -> None:
         """Leave the driver with its stop. Unread messages can vanish with their publisher."""

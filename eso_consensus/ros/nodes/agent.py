@@ -12,9 +12,11 @@ from ...core.agent import Agent
 from ...core.link.wire import LEAVE
 from ...core.machine.samples import SampleClock
 from ...scenario.errors import listing
+from ...scenario.hearing import heard, listeners
 from ...scenario.schema import Scenario
+from ..messages.bases import driver_of
 from ..messages.diagnostics import Reporter, Status
-from ..messages.driver import Driver, nanoseconds
+from ..messages.driver import nanoseconds
 from ..messages.group import GroupMessages
 from ..runtime.options import Options
 from ..runtime.topics import PUBLISH, listen, unheard
@@ -22,6 +24,7 @@ from .actuator import Actuator
 from .base import LoopNode
 from .heartbeat import Heartbeat
 from .parameters import declare_values
+from .reference import ReferenceInput
 
 START_WAIT = 20.0  # in real time, the longest wait for the processes that were started with us
 QUIET_START = 10.0  # seconds before a missing driver or guard is worth a warning
@@ -35,9 +38,11 @@ class AgentNode(LoopNode):
         super().__init__(
             "agent", name, scenario, options, scenario.use_sim_time and bool(spec.hardware)
         )
-        self._driver, self._group = Driver.of(scenario, name), GroupMessages(scenario)
-        self._actuator = Actuator(self, self._driver, self.lockstep)
-        self._heartbeat = Heartbeat(self, self.agent, spec.hardware) if spec.hardware else None
+        self._driver, self._group = driver_of(scenario, name), GroupMessages(scenario)
+        self._actuator = None if spec.passive else Actuator(self, self._driver, self.lockstep)
+        self._heartbeat = (
+            Heartbeat(self, self.agent, spec.hardware) if spec.hardware and spec.driven else None
+        )
         self._reporter = Reporter(self, self._driver.label)
         self._estimates = None
         if spec.publish_estimates:
@@ -60,12 +65,12 @@ class AgentNode(LoopNode):
                 partial(self._on_symbol, other),
             )
             self.create_subscription(group.symbol_class, topic, callback, listen(self.lockstep))
-        if scenario.reference and name in scenario.reference.pinned:
-            topic = self.in_group("reference")
-            self.create_subscription(group.reference_class, topic, self._on_reference, 10)
+        pinned = scenario.reference and name in scenario.reference.pinned
+        self._reference = ReferenceInput(self, self.agent) if pinned else None
         declare_values(self, scenario, name, neighbours)
         self._streams = [self.in_group(other, group.symbol_topic) for other in (name, *neighbours)]
-        awaited = [n for n in neighbours if self.lockstep or n in self.options.together]
+        audience = listeners(heard(scenario))[name]
+        awaited = [n for n in audience if self.lockstep or n in self.options.together]
         self._awaited = [self.in_group(other, "agent") for other in awaited] + self.monitors
         self._missing: list[str] | None = self._awaited  # None once it listens to its driver
 
@@ -89,11 +94,15 @@ class AgentNode(LoopNode):
     def _answer(self) -> None:
         if self._owes_command and not self.agent.waiting:
             self._owes_command = False
-            self._actuator.send(self.agent.command())
+            self._send()
             if self._estimates:
                 self._estimates.publish(Float64MultiArray(data=self.agent.estimates))
             if self.lockstep and self._samples > self._last_sample:
                 self._report(time.monotonic())
+
+    def _send(self) -> None:
+        if self._actuator:
+            self._actuator.send(self.agent.command())
 
     def speak(self, values: list[int]) -> None:
         for message in self._group.symbols(values):
@@ -104,19 +113,13 @@ class AgentNode(LoopNode):
             self.agent.receive(neighbour, value)
         self._answer()
 
-    def _on_reference(self, message: Any) -> None:
-        try:
-            self.agent.set_reference(message.data)
-        except ValueError as error:
-            self.get_logger().warning(f"ignored: {error}", throttle_duration_sec=5)
-
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         if request.data:
             self.agent.arm()
         else:
             self.agent.disarm()
             if not self.lockstep:
-                self._actuator.send(self.agent.command())
+                self._send()
         response.success, response.message = True, self.agent.state
         return response
 
@@ -124,9 +127,11 @@ class AgentNode(LoopNode):
         if self._missing is not None:
             self._start_listening(now)
         self.agent.watch(now)
+        if self._reference:
+            self._reference.tell(now)
         if self._heartbeat:
             if self.agent.state != "engaged":  # there may be no samples to answer
-                self._actuator.send(self.agent.command())
+                self._send()
             self._heartbeat.beat(now)
         if now - self._reported_at >= 1 or self.agent.state != self._state:
             self._report(now)
@@ -134,7 +139,7 @@ class AgentNode(LoopNode):
     def _start_listening(self, now: float) -> None:
         """Subscribe only once all will hear us. A simulated plant starts on that signal."""
         self._missing = unheard(self, self._symbols, self._awaited)
-        if not self._heartbeat:
+        if self._actuator and not self._heartbeat:
             plant = f"{self.get_namespace()}/plant"
             self._missing += unheard(self, self._actuator.publisher, [plant, *self.monitors])
         if not self._missing or (not self.lockstep and now - self._started > START_WAIT):
@@ -148,6 +153,7 @@ class AgentNode(LoopNode):
             for topic in self._streams
             if self.count_publishers(topic) > 1
         ]
+        found += self._actuator.misfits() if self._actuator else []
         if self._missing is None and now - self._started > QUIET_START:
             if not self._samples and not self.lockstep:
                 joints, topic = self._driver.label, self._driver.hardware.state_topic
@@ -180,7 +186,8 @@ class AgentNode(LoopNode):
     def close(self) -> int:
         if not self.lockstep:
             self.agent.disarm()
-            self._actuator.send(self.agent.command())
+            self._send()
             self.speak([LEAVE])
-            self._actuator.close(self.agent.command)
+            if self._actuator:
+                self._actuator.close(self.agent.command)
         return 0

@@ -10,12 +10,13 @@ from ...build import make_places, make_setup
 from ...core.guard import Guard
 from ...scenario.errors import ScenarioError
 from ...scenario.schema import Scenario
+from ..messages.bases import driver_of
 from ..messages.diagnostics import Reporter, Status
-from ..messages.driver import Driver
 from ..runtime.options import Options
 from ..runtime.topics import driver_listens, listen
 from .actuator import Actuator
 from .base import LoopNode
+from .reference import keep_reference
 
 LINGER = 3.0  # the longest that a guard, told to stop, waits for its agent to stop first
 LOOKS_PER_TIMEOUT = 9
@@ -26,12 +27,14 @@ class GuardNode(LoopNode):
     batched = True
 
     def __init__(self, scenario: Scenario, name: str, options: Options) -> None:
-        if scenario.agents[name].hardware is None:
-            raise ScenarioError(f"{name} is simulated, and needs no guard. Start its plant.")
-        super().__init__("guard", name, scenario, options)
+        if not scenario.agents[name].driven:
+            raise ScenarioError(f"{name} commands no hardware, and needs no guard.")
+        super().__init__("guard", name, scenario, options, scenario.use_sim_time)
+        if scenario.reference and name in scenario.reference.pinned:
+            keep_reference(self)
         self._guard = Guard(make_setup(scenario, make_places(scenario)[name]))
         self.interval = min(0.02, self._guard.timeout / LOOKS_PER_TIMEOUT)
-        self._driver = driver = Driver.of(scenario, name)
+        self._driver = driver = driver_of(scenario, name)
         self._actuator, self._reporter = Actuator(self, driver), Reporter(self, driver.label)
         self._answers = self.create_publisher(Empty, "guarded", 1)
         self._reported_at = self._surveyed_at = 0.0

@@ -5,6 +5,7 @@ import time
 from std_msgs.msg import Empty, Float64MultiArray
 
 from ...core.agent import Agent
+from ...core.supervisor import BASE_SHARE
 from ...scenario.schema import Hardware
 from ..runtime.topics import listen
 from .base import LoopNode
@@ -15,6 +16,8 @@ BEATS_PER_TIMEOUT = 4.5
 class Heartbeat:
     def __init__(self, node: LoopNode, agent: Agent, hardware: Hardware) -> None:
         node.interval = min(node.interval, hardware.guard_timeout / BEATS_PER_TIMEOUT)
+        if hardware.mobile:
+            node.interval = min(node.interval, (1 - BASE_SHARE) * hardware.stale_timeout / 2)
         node.create_subscription(Empty, "guarded", self._on_guard, listen(False, 1))
         self._agent, self._state = agent, agent.state
         self._beats, self._beat = node.create_publisher(Empty, "heartbeat", 1), Empty()

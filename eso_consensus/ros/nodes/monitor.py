@@ -4,6 +4,7 @@ import math
 import posixpath
 import time
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,15 +20,18 @@ from ...report.files import announce, write_result
 from ...report.recording import Recording, Track
 from ...scenario.channels import labels
 from ...scenario.errors import listing
+from ...scenario.hearing import heard
 from ...scenario.schema import Scenario
 from ..messages import diagnostics
+from ..messages.bases import driver_of
 from ..messages.diagnostics import Status
 from ..messages.driver import Driver
 from ..messages.group import GroupMessages
-from ..messages.markers import pendulum_markers
+from ..messages.markers import pendulum_markers, robot_markers
 from ..runtime.options import Options
 from ..runtime.topics import MONITORS, listen
 from .base import LoopNode
+from .reference import keep_reference
 
 START_LIMIT = 90.0  # seconds for a run with an end to begin
 STALL_LIMIT = 15.0  # seconds without progress that end a lockstep run
@@ -60,11 +64,12 @@ class MonitorNode(LoopNode):
         group, everything = self._group, listen(self.lockstep, 4096)
         states, commands = defaultdict(list), defaultdict(list)
         for agent, track in self._recording.tracks.items():
-            driver, home = Driver.of(self.scenario, agent), self.in_group(agent)
+            driver, home = driver_of(self.scenario, agent), self.in_group(agent)
             state_topic = posixpath.join(home, driver.hardware.state_topic)
             command_topic = posixpath.join(home, driver.hardware.command_topic)
             states[driver.state_class, state_topic].append((driver, track))
-            commands[driver.command_class, command_topic].append((driver, track))
+            if not self.scenario.agents[agent].passive:
+                commands[driver.command_class, command_topic].append((driver, track))
             topic, callback = f"{home}/{group.symbol_topic}", partial(self._on_symbol, track)
             self.create_subscription(group.symbol_class, topic, callback, everything)
         for topics, handle, depth in (states, self._on_state, 8), (commands, self._on_command, 2):
@@ -76,6 +81,7 @@ class MonitorNode(LoopNode):
         if self.scenario.reference:
             topic = self.in_group("reference")
             self.create_subscription(group.reference_class, topic, self._on_reference, 10)
+            keep_reference(self, self._take_reference)
 
     def _on_state(self, readers: list[tuple[Driver, Track]], message: Any) -> None:
         for driver, track in readers:
@@ -92,7 +98,9 @@ class MonitorNode(LoopNode):
             track.hear_value(value)
 
     def _on_reference(self, message: Any) -> None:
-        values = self._group.values(message)
+        self._take_reference(self._group.values(message))
+
+    def _take_reference(self, values: Sequence[float]) -> None:
         if len(values) == self.scenario.width and all(map(math.isfinite, values)):
             self._recording.reference = values
 
@@ -148,7 +156,14 @@ class MonitorNode(LoopNode):
                 if self.scenario.agents[name].plant
                 for label, output in zip(labels(self.scenario, name), track.output, strict=True)
             }
-            self._markers.publish(pendulum_markers(angles))
+            tracks = self._recording.tracks.items()
+            robots = {
+                name: (t.centre, t.output)
+                for name, t in tracks
+                if self.scenario.agents[name].mobile
+            }
+            markers = robot_markers(robots, heard(self.scenario), self.scenario.clearance or 0.2)
+            self._markers.publish(MarkerArray(markers=pendulum_markers(angles) + markers))
 
     def _holdup(self, now: float) -> str:
         if silent := [name for name in self._names if now - self._heard_at[name] > SILENT]:
@@ -171,8 +186,8 @@ class MonitorNode(LoopNode):
     def _idlers(self, now: float) -> list[str]:
         by_state = defaultdict(list)
         for name in self._names:
-            heard = now - self._heard_at[name] < SILENT
-            by_state[self._statuses[name].state if heard else "silent"].append(name)
+            alive = now - self._heard_at[name] < SILENT
+            by_state[self._statuses[name].state if alive else "silent"].append(name)
         return [
             f"{state}: {listing(names)}" for state, names in by_state.items() if state != "engaged"
         ]

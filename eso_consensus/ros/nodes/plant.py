@@ -8,9 +8,9 @@ import numpy as np
 
 from ...build import samples_per_period
 from ...core.link.lockstep import PeerError
-from ...plants.rigs import Rig
+from ...plants.bases import make_rig
 from ...scenario.schema import Scenario
-from ..messages.driver import Driver
+from ..messages.bases import driver_of
 from ..runtime.options import Options
 from ..runtime.topics import PUBLISH, listen, unheard
 from .base import LoopNode
@@ -22,10 +22,10 @@ LEAD = 1  # unanswered samples that a plant may run ahead in real time
 
 class PlantNode(LoopNode):
     def __init__(self, scenario: Scenario, name: str, options: Options) -> None:
-        self._rig, hardware = Rig([(scenario, name)]), scenario.agents[name].hardware
+        self._rig, hardware = make_rig([(scenario, name)]), scenario.agents[name].hardware
         super().__init__("plant", name, scenario, options)
         np.seterr(all="ignore")  # a diverging plant shows in the verdict
-        self._driver = driver = Driver.of(scenario, name)
+        self._driver = driver = driver_of(scenario, name)
         self._message, topics = driver.new_state(), driver.hardware
         self._publisher = self.create_publisher(driver.state_class, topics.state_topic, PUBLISH)
         qos = listen(self.lockstep)

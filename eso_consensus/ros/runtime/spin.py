@@ -39,8 +39,6 @@ class StockSpinner:
 
 
 class WaitSetSpinner(StockSpinner):
-    """For nodes that have at least one subscription."""
-
     def __init__(self, nodes: Sequence[Node]) -> None:
         from rclpy.impl.implementation_singleton import rclpy_implementation
 
@@ -68,7 +66,9 @@ class WaitSetSpinner(StockSpinner):
             self._messages = self._new(len(found), 0, 0, 0, 0, 0, self._context)
 
     def wait(self, timeout: float) -> None:
-        messages = self._messages
+        if (messages := self._messages) is None:  # nothing is subscribed yet
+            time.sleep(timeout)
+            return
         messages.clear_entities()
         for handle, _, _ in self._listeners.values():
             messages.add_subscription(handle)

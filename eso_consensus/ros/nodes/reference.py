@@ -1,0 +1,73 @@
+"""How the reference reaches a pinned agent, and outlives it.
+
+The agent tells its reference whenever that changes or moves. Its monitor and its guard keep the
+last one for whoever asks, so that an agent that restarts takes it up.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import Float64MultiArray
+
+from ...core.agent import Agent
+from ..messages.driver import message_class
+from ..messages.group import GroupMessages
+from .base import LoopNode
+
+TOLD, KEPT = "reference/current", "reference/kept"  # each holds the values, then their velocities
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+GRACE = 1.0  # seconds after engaging in which a kept reference is awaited
+
+
+class ReferenceInput:
+    def __init__(self, node: LoopNode, agent: Agent) -> None:
+        self._node, self._agent, self._told = node, agent, agent.reference
+        self._fresh, self._since = False, math.inf
+        kind, topic = GroupMessages(node.scenario).reference_class, node.in_group("reference")
+        node.create_subscription(kind, topic, self._on_reference, 10)
+        if node.scenario.channels == ("x", "y"):
+            node.create_subscription(
+                message_class("PoseStamped"), node.in_group("goal_pose"), self._on_goal, 10
+            )
+        node.create_subscription(Float64MultiArray, node.in_group(KEPT), self._on_kept, LATCHED)
+        self._publisher = node.create_publisher(Float64MultiArray, node.in_group(TOLD), LATCHED)
+
+    def _on_reference(self, message: Any) -> None:
+        self._take(message.data)
+
+    def _on_goal(self, message: Any) -> None:
+        self._take([message.pose.position.x, message.pose.position.y])
+
+    def _on_kept(self, message: Float64MultiArray) -> None:
+        if not self._fresh:
+            half = len(message.data) // 2
+            self._take(message.data[:half], message.data[half:])
+
+    def _take(self, value: Any, velocity: Any = 0.0) -> None:
+        try:
+            self._agent.set_reference(value, velocity)
+            self._fresh = True
+        except ValueError as error:
+            self._node.get_logger().warning(f"ignored: {error}", throttle_duration_sec=5)
+
+    def tell(self, now: float) -> None:
+        """A file's own moving reference waits a little, so that it replaces no kept one."""
+        if self._agent.state == "engaged":
+            self._since = min(self._since, now)
+        settled = self._fresh or now - self._since > GRACE
+        if settled and (reference := self._agent.reference) != self._told:
+            self._told, self._fresh = reference, True
+            self._publisher.publish(Float64MultiArray(data=[*reference[0], *reference[1]]))
+
+
+def keep_reference(node: LoopNode, hear: Callable[[Sequence[float]], None] | None = None) -> None:
+    publisher = node.create_publisher(Float64MultiArray, node.in_group(KEPT), LATCHED)
+
+    def keep(message: Float64MultiArray) -> None:
+        publisher.publish(message)
+        if hear:
+            hear(message.data[: len(message.data) // 2])
+
+    node.create_subscription(Float64MultiArray, node.in_group(TOLD), keep, LATCHED)
