@@ -25,9 +25,9 @@ def pytest_collection_modifyitems(items):
     """Tests that compute go first, so that those in real time do not run beside them."""
 
     def turn(item):
-        if item.path.parent.name != "ros":
+        if "ros/" not in item.nodeid:
             return 1
-        if item.path.name == "test_lockstep.py":
+        if "test_lockstep.py" in item.nodeid:
             return 0
         return 3 if item.get_closest_marker("alone") else 2
 

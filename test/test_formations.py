@@ -128,6 +128,25 @@ def test_a_base_that_does_not_obey_is_stopped(flaw):
     assert speeds(result)[-5:, 3].max() < 1e-3
 
 
+def test_odometry_that_is_reset_is_a_fault_and_no_correction():
+    reset = "agents.lead.hardware.stand_in.kicks=[{time: 20, change: [-2.4, 0, 0]}]"
+    assert run(CONVOY, reset, "duration=21").faults["lead"].kind == "bad readings"
+
+
+def test_one_wrong_heading_does_not_turn_a_holonomic_base_round():
+    agent = make_agent(load_scenario(CONVOY, ["defaults.hardware.interface=holonomic"]), "lead")
+    agent.arm()
+    for sample in range(30):
+        agent.measure([0.005 * max(0, sample - 22), 0, 3 * (sample == 28)])
+        command = agent.command()
+        assert sample < 24 or command[0] > 0.03
+
+
+def test_random_starts_lie_within_the_position_limits():
+    sets = "defaults.hardware.position_limits=[-1.5, 1.5]", "start_range=9", "duration=2"
+    assert not any(result.faults for result in from_starts("formation", 5, *sets))
+
+
 def test_a_base_in_a_users_loop():
     scenario = load_scenario(
         CONVOY, ["reference.velocity=null", "agents.lead.hardware.origin=[1, 2, 1.5708]"]
@@ -269,6 +288,7 @@ def test_directed_graph_files(write, text):
         ("defaults.hardware.interface=velocity", "does not fit velocity"),
         ("agents.tail.hardware.origin=[1, 2]", "[x, y, yaw]"),
         ("defaults.speed_limit=[1, 2]", "over the ground"),
+        ("defaults.command_limit=[0.2, 1]", "over the ground"),
         ("defaults.speed_limit=null", "must state its speed"),
         ("defaults.ratio=-1", "no use"),
         ("defaults.hardware.state_topic=/odom", "also reads"),

@@ -87,3 +87,16 @@ def test_a_servos_delay_is_found(write, interface, gain):
 def test_a_machine_that_cannot_be_measured_says_why(write, key, words):
     with pytest.raises(ProbeError, match=words):
         identify(write, "rate=50", f"hardware.stand_in.{key}")
+
+
+def test_a_joint_whose_reading_is_frozen_is_not_pushed_ever_harder(write):
+    scenario = load_scenario(write(UNKNOWN), ["defaults.hardware.stand_in.input_gain=22"])
+    prober, rig = (
+        Prober(make_setup(scenario, make_places(scenario)["a"]), 0.1),
+        Rig([(scenario, "a")]),
+    )
+    prober.fire(Event.ARM)
+    with pytest.raises(ProbeError, match="hardly moves"):
+        while abs(rig.state[0, 0]) < 2:
+            prober.measure(np.zeros(1), rig.step)
+            rig.advance(prober.command())

@@ -1,8 +1,10 @@
 """Every row of the fault table in docs/hardware.md, with an agent and its guard and no ROS."""
 
 import math
+import random
 import re
 
+import numpy as np
 import pytest
 from helpers import ROOT
 
@@ -95,7 +97,7 @@ class Cell:
         if self.interface == "effort":
             assert set(late) == {(sender, SAFE)}
         else:
-            assert late == [] and sent[-1][0] == sender
+            assert late == [] and all(who == sender for who, _ in sent[-5:])
             assert abs(rest - start) < within and abs(self.v) < 1e-6
 
 
@@ -317,3 +319,38 @@ def test_a_servo_that_wakes_late_does_not_leap(write, interface, deaf):
     assert all(abs(c - (0.3 if interface == "position" else 0)) < 0.6 for c in commands)
     assert interface == "velocity" or all(c - 0.3 < 0.16 for c in commands)
     assert deaf < 3 or (cell.agent.fault_kind, commands) == ("no response", [])
+
+
+def targets(sent):
+    return np.array([command for _, command in sent])
+
+
+@pytest.mark.parametrize("wrong", [-3.0, 655.35])
+def test_a_failed_sensor_that_wraps_moves_neither_the_stop_nor_the_turn(write, wrong):
+    cell, dice = Cell(write, "position", "hardware.wrap=6.283").moving(), random.Random(0)
+    pose, cell.sensor = cell.y, lambda y: wrong
+    assert np.abs(targets(cell.run(1)) - pose).max() < 0.15
+    cell.sensor = lambda y: dice.uniform(-3.14, 3.14)
+    cell.run(5)
+    cell.sensor = lambda y: y
+    cell.run(0.5)
+    assert cell.agent.estimates[0] == pytest.approx(cell.y, abs=0.01)
+
+
+def test_an_agent_that_resumes_sends_no_old_position(write):
+    cell = Cell(write, "position").moving()
+    cell.agent_runs = False
+    cell.run(1)
+    cell.y = cell.command = -1.5
+    cell.agent_runs = True
+    assert cell.run(1) == [] and cell.agent.fault_kind == "stall"
+
+
+@pytest.mark.parametrize("slope", [0, 30, -30], ids=["frozen", "running up", "running down"])
+def test_no_false_reading_moves_a_target_faster_than_the_limit(write, slope):
+    cell = Cell(write, "position", "command_limit=50", "hardware.position_limits=null").moving()
+    pose, start = cell.y, cell.now
+    cell.sensor = lambda y: pose + slope * (cell.now - start)
+    sent = targets(cell.run(2))
+    assert np.abs(np.diff(sent)).max() < 0.6 * STEP * 2 and np.abs(sent - pose).max() < 0.3
+    assert cell.agent.fault

@@ -17,7 +17,8 @@ from .supervisor import Event, State, stale
 CHECK_INTERVAL = 0.01  # seconds between checks of the response, which needs no more
 INTERFACES = {"effort": Effort, "velocity": Velocity, "position": Position}
 WHEEL_LAG = 0.25  # seconds by which a base may trail its commands, beyond its delay
-UNTRUSTED = Event.STALE, Event.BAD_READINGS, Event.STALL, Event.TRIP, Event.RESTART
+LEAP, LEAP_TO_ZERO = 10.0, 0.5  # metres: the largest corrections of a base's pose
+UNTRUSTED = Event.BAD_READINGS, Event.TRIP, Event.RESTART  # after these, no output is fresh
 
 
 class HardwarePilot(Pilot):
@@ -29,7 +30,7 @@ class HardwarePilot(Pilot):
         self._authority = authority = np.abs(self.law.input_gain) * self.law.limit
         self._timeout = gather(machines, "stale_timeout")
         order, mobile = self.estimator.observer.order, machines[0].base is not None
-        self._gate = Gate(self._axes, authority, order, self._timeout, relocates=mobile)
+        self._gate = Gate(self._axes, authority, order, self._timeout)
         # A quarter of full command takes this long to move it by twice its stillness.
         sloth = (8 * math.factorial(order) * gather(self._axes, "stillness") / authority) ** (
             1 / order
@@ -44,8 +45,8 @@ class HardwarePilot(Pilot):
     def _switch(self, event: Event, started: np.ndarray, stopped: np.ndarray) -> None:
         super()._switch(event, started, stopped)
         outputs = self._gate.outputs
-        trusted = ~self._gate.doubted() & (event not in UNTRUSTED)
-        self._interface.release(stopped, outputs, trusted)
+        poses = np.where(self._gate.doubted() | (event in UNTRUSTED), np.nan, outputs)
+        self._interface.release(stopped, event, poses, self._gate.turns)
         self._interface.engage(started, outputs)
         self._gate.flickering &= ~started
         if not self._interface.loaded:  # whoever moved it until now was no disturbance
@@ -169,6 +170,7 @@ class BasePilot(HardwarePilot):
     def __init__(self, setups: Sequence[Setup]) -> None:
         super().__init__(setups)
         self._governor = self._steering = Steering(setups)
+        self._reset_zone = 2 * (self.law.limit * self._timeout).reshape(-1, 2)
         self._berths = [s.machine.base.berths for s in setups if s.machine and s.machine.base]
 
     @property
@@ -176,6 +178,12 @@ class BasePilot(HardwarePilot):
         waiting = self.supervisor.states == State.WARMING_UP
         placed = ~self.estimator.cold.reshape(-1, 2).any(axis=1)
         return self.engaged | np.repeat(waiting & placed, 2)
+
+    def measure(self, readings: np.ndarray, step: float, missed: np.ndarray | None = None) -> None:
+        """Odometry that has jumped far, and to zero, was reset and not corrected."""
+        zeroed = (np.abs(readings.reshape(-1, 3)[:, :2]) < self._reset_zone).all(axis=1)
+        self._gate.leaps = np.where(zeroed, LEAP_TO_ZERO, LEAP).repeat(2)
+        super().measure(readings, step, missed)
 
     def _shift(self, breaks: np.ndarray) -> None:
         """A corrected pose moves the anchor too. The group then takes it up within its limits."""

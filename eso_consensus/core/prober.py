@@ -15,6 +15,7 @@ from .setup import Setup, gather
 
 PATTERNS = {1: (1, -1), 2: (1, -1, -1, 1)}
 HIGHEST_GAIN = {1: 100.0, 2: 1e4}  # for which the first burst is still small enough
+LOWEST_GAIN = 0.25  # that is looked for, times input_gain if that is under 1
 SHORTEST_PULSE = {1: 0.2, 2: 0.02}  # seconds, and at least four samples
 LONGEST_PULSE = 1.0
 GROWTH = 1.25
@@ -119,20 +120,27 @@ class Prober(HardwarePilot):
         order, most = self.order, self.law.limit[channel] / 2
         pulse, sign, repeats = max(SHORTEST_PULSE[order], 4 * self._step), 1, 0
         size = min(most, ENOUGH * self._distance / HIGHEST_GAIN[order] / pulse**order)
+        # If only its reading stands still, the machine must not be pushed ever harder.
+        lowest = LOWEST_GAIN * min(1.0, abs(self.law.input_gain[channel]))
         while repeats < REPEATS:
             pulse, sign = round(pulse / self._step) * self._step, -sign
             reach = yield from self._burst(channel, sign * size, pulse)
             if order == 2 and not repeats and reach[channel] > self._stillness[channel]:
                 self._learn(channel)
+            unseen = reach[channel] <= self._stillness[channel]
             if repeats or reach.max() > ENOUGH * self._distance:
                 repeats += 1
+            elif pulse > LONGEST_PULSE or (
+                unseen and lowest * size * pulse**order > 2 * self._stillness[channel]
+            ):
+                raise ProbeError(
+                    f"{self._axes[channel].name} hardly moves, by its readings. Check that they "
+                    "are its own and its controller is active, or raise command_limit."
+                )
             elif size < most:
                 size = min(most, GROWTH * size, size + most / FINEST)
-            elif (pulse := max(pulse + self._step, pulse * GROWTH ** (1 / order))) > LONGEST_PULSE:
-                raise ProbeError(
-                    f"{self._axes[channel].name} hardly moves at half of command_limit. Check that "
-                    "its controller is active and that it is free, or raise command_limit."
-                )
+            else:
+                pulse = max(pulse + self._step, pulse * GROWTH ** (1 / order))
 
     def _burst(
         self, channel: int, size: float, pulse: float

@@ -103,8 +103,11 @@ class Heard(NamedTuple):
     others: np.ndarray | None = None  # for bases: each neighbour's last ξ, or NaN
 
     def rows(self, rows: np.ndarray) -> "Heard":
+        coupling, cut_off, others = self
         return Heard(
-            self.coupling[rows], *(None if part is None else part[rows] for part in self[1:])
+            coupling[rows],
+            None if cut_off is None else cut_off[rows],
+            None if others is None else others[rows],
         )
 
 

@@ -26,7 +26,7 @@ def require_fitting_driver(scenario: Scenario, spec: AgentSpec, hardware: Hardwa
         raise BadKeyError("hardware.interface", "a base agrees on a place. Add channels: [x, y].")
     if len(hardware.origin) != 3:
         raise BadKeyError("hardware.origin", "write it as [x, y, yaw].")
-    for key in "speed_limit", "acceleration_limit", "anchor_gain":
+    for key in "speed_limit", "acceleration_limit", "anchor_gain", "command_limit":
         if isinstance(getattr(spec, key), PerChannel):
             raise BadKeyError(key, "for a base it holds over the ground. Give one value.")
     unused = {"ratio": spec.ratio != 1, "input_gain": spec.input_gain not in (None, 1)}

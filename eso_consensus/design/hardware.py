@@ -56,6 +56,9 @@ def with_limits(spec: AgentSpec, given: Hardware, channel: int, fill: Fill) -> A
             problem = f"by {given.interface}, an agent must state its speed. Add it."
             raise BadKeyError("speed_limit", problem)
         fastest = tuning.rounded(SERVO_HEADROOM * speed / (abs(gain) or 1))
+        # More than this, as from the defaults of a mixed group, would only serve a failed sensor.
+        if most is not None and most > (2 if given.interface == "velocity" else 1) * fastest:
+            most = None
         most = fill(most, "command_limit", fastest, "a speed a little above speed_limit")
     if most is None:
         problem = "a hardware agent must state its limit. Add command_limit beside hardware."

@@ -1,18 +1,18 @@
 """Where simulated machines start."""
 
 import cmath
-import itertools
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from ..build import make_tuning
+from ..build import make_tuning, workspace
 from ..core.control.law import Law
 from ..plants.rigs import Rig, group_alike
 from ..scenario.channels import combine, split
 from ..scenario.schema import AgentSpec, Hardware, Scenario
 
+FENCE = 0.2  # metres between a random start and the position limits
 PARKING = 0.35  # metres between the random starts of bases, at least
 
 
@@ -56,8 +56,12 @@ def _parked(
     """A base at a random pose in the group's frame, clear of the places that are `taken`."""
     spec, reach = scenario.agents[name], scenario.start_range
     room = max(PARKING, 1.2 * (scenario.clearance or 0))
-    for tries in itertools.count():
-        place = complex(*dice.uniform(-reach, reach, 2)) * 1.1 ** (tries // 100)
+    bounds = np.array([workspace(channel.hardware) for channel in split(scenario, name)])
+    for tries in range(1000):
+        low, high = np.clip(
+            np.outer([-1, 1], [reach, reach]) * 1.1 ** (tries // 20), *(bounds + [FENCE, -FENCE]).T
+        )
+        place = complex(*dice.uniform(low, high))
         if all(abs(place - other) > room for other in taken):
             break
     taken.append(place)

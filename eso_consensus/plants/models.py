@@ -46,10 +46,10 @@ class Pendulum(Plant[Numbers]):
 
     def __post_init__(self) -> None:
         # p·sin x + q·cos x as one sine, which halves the simulator's largest cost.
-        self._weight, self._tilt = np.hypot(self.p, self.q), np.arctan2(self.q, self.p)
+        self.weight, self.tilt = np.hypot(self.p, self.q), np.arctan2(self.q, self.p)
 
     def gravity(self, angle: Numbers) -> Numbers:
-        return self._weight * np.sin(angle + self._tilt)
+        return self.weight * np.sin(angle + self.tilt)
 
     @staticmethod
     def linear(x: State, u: Numbers, w: Numbers, gravity: Numbers) -> Sequence[Numbers]:
@@ -60,7 +60,7 @@ class Pendulum(Plant[Numbers]):
 
     def normal_form(self, x: State, w: Numbers) -> Sequence[Numbers]:
         speed, acceleration, jerk = self.derivative(x, 0.0, w)
-        return x[0], speed, acceleration, jerk - self._weight * np.cos(x[0] + self._tilt) * speed
+        return x[0], speed, acceleration, jerk - self.weight * np.cos(x[0] + self.tilt) * speed
 
 
 @dataclass

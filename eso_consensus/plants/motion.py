@@ -35,16 +35,16 @@ class RungeKutta:
 class PendulumSteps:
     """The same step for pendulums, in a third of the NumPy calls.
 
-    A step is linear in eleven rows: the state, u, w at three times, and gravity at the four
-    stages. Taking one step on the identity matrix gives its coefficients. Gravity needs two
+    A step is linear in twelve rows: the state, u, w at three times, gravity at the four stages,
+    and its tilt. Taking one step on the identity matrix gives its coefficients. Gravity needs two
     stages to reach the angle, so the stages can be evaluated in pairs.
     """
 
     def __init__(self, model: Pendulum, w: Signal, state: np.ndarray, step: float) -> None:
-        basis, angles = np.eye(11), []
+        basis, angles = np.eye(12), []
 
         def traced(x: np.ndarray, u: np.ndarray, w: np.ndarray) -> Sequence[Numbers]:
-            angles.append(x[0].copy())
+            angles.append(x[0] + basis[11])
             return model.linear(x, u, w, basis[6 + len(angles)])
 
         trace = RungeKutta(traced, lambda t: basis[4 + round(2 * t / step)], basis[:3], step)
@@ -54,16 +54,17 @@ class PendulumSteps:
             np.array(angles[2:]),
             trace.state,
         )
-        self._gravity, self._w, self._step = model.gravity, w, step
-        self._rows = np.vstack([state, np.zeros((8, state.shape[1]))]).copy(order="C")
-        self.state = self._rows[:3]
+        self._w, self._step = w, step
+        self._rows = np.vstack([state, np.zeros((9, state.shape[1]))]).copy(order="C")
+        self._rows[11], self._weights = model.tilt, np.zeros((2, state.shape[1])) + model.weight
+        self.state, self._first, self._second = self._rows[:3], self._rows[7:9], self._rows[9:11]
 
     def advance(self, u: Numbers, time: float) -> None:
         rows, w, step = self._rows, self._w, self._step
         rows[3], rows[4], rows[5], rows[6] = u, w(time), w(time + step / 2), w(time + step)
-        rows[7:9] = self._gravity(self._early.dot(rows))
-        rows[9:] = self._gravity(self._late.dot(rows))
-        rows[:3] = self._final.dot(rows)
+        np.multiply(self._weights, np.sin(self._early.dot(rows)), self._first)
+        np.multiply(self._weights, np.sin(self._late.dot(rows)), self._second)
+        self.state[:] = self._final.dot(rows)
 
 
 class OneByOne(Plant[Numbers]):

@@ -89,6 +89,7 @@ class Rig:
                 self._motion = RungeKutta(self.model.derivative, *setting)
         self.state = self._motion.state  # changes in place
         self._sensors = Sensors(members, self.state[0], self.step)
+        self.missed: np.ndarray | None = None  # columns whose last reading was lost, if any
         self._gain, self._limit = gather(plants, "input_gain"), gather(plants, "command_limit")
         self._limited, self._holds = np.isfinite(self._limit).any(), spec.hardware or spec.passive
         self._positioned = spec.driven and getattr(spec.hardware, "interface", "") == "position"
@@ -101,12 +102,11 @@ class Rig:
 
     def measure(self) -> np.ndarray:
         """The sensors' readings. Call it once for each sample."""
-        return self._sensors.read(self.state[0], self.samples)
-
-    @property
-    def missed(self) -> np.ndarray | None:
-        """The columns whose last reading never reached their agent, if there are any."""
-        return self._sensors.missed
+        if self._sensors.exact:
+            return self.state[0]
+        reading = self._sensors.read(self.state[0], self.samples)
+        self.missed = self._sensors.missed
+        return reading
 
     def normal_form(self) -> np.ndarray:
         """Rows of the true (ϱ_1 … ϱ_r, F)."""

@@ -32,6 +32,7 @@ class Sensors:
             self._wrap.any(),
         )
         self._erratic = self._jitter.any() or self._dropout.any()
+        self.exact = not (self._noisy or self._rounds or self._wraps or self._erratic)
         seeds = [[scenario.seed, zlib.crc32(name.encode())] for scenario, name in members]
         self._noise_dice = [np.random.default_rng(seed) for seed in seeds if self._noisy]
         self._time_dice = [np.random.default_rng([*seed, 1]) for seed in seeds if self._erratic]

@@ -20,7 +20,7 @@ def quantize(value: Numbers, max_symbol: int) -> Numbers:
     """q: round halves away from zero and saturate at ±K. NaN gives 0."""
     if isinstance(value, np.ndarray):
         size = np.minimum(np.floor(np.abs(value) + 0.5), max_symbol)
-        return np.where(np.isnan(value), 0.0, np.copysign(size, value))
+        return np.copysign(np.fmax(size, 0.0), value)
     if math.isnan(value):
         return 0
     whole = int(min(abs(value) + 0.5, max_symbol))

@@ -7,6 +7,8 @@ import numpy as np
 from ..setup import Setup, gather
 from .interfaces import Velocity
 
+SHARPEST_TURN = 0.6  # rad between two readings
+
 
 def in_group_frame(poses: np.ndarray, origins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Centres and headings as complex numbers, from rows of [x, y, yaw]."""
@@ -29,15 +31,19 @@ class Base(Velocity):
         self._speed = np.array([setup.tunings[0].speed_limit for setup in setups])
         self._turn = gather(bases, "turn_limit")
         self._differential = bool(self._lookahead.any())
-        self._headings = self._latest = np.ones(len(bases), complex)
+        self._headings = self._latest = self._before = np.ones(len(bases), complex)
 
     def outputs(self, readings: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):
+            self._before = self._latest
             centres, self._latest = in_group_frame(readings.reshape(-1, 3), self._origins)
             return (centres + self._lookahead * self._latest).view(float)
 
     def believe(self, rows: np.ndarray | None) -> None:
-        whole = True if rows is None else rows[0::2] & rows[1::2]
+        """A heading counts once two readings in a row are alike."""
+        whole = np.abs(self._latest - self._before) < SHARPEST_TURN
+        if rows is not None:
+            whole &= rows[0::2] & rows[1::2]
         self._headings = np.where(whole, self._latest, self._headings)
 
     def limit(self, u: np.ndarray) -> np.ndarray:

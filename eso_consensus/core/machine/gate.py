@@ -49,15 +49,14 @@ class Gate:
     """One row for each channel of each agent. It also continues readings that wrap."""
 
     def __init__(
-        self,
-        axes: Sequence[Axis],
-        authority: np.ndarray,
-        order: int,
-        timeout: np.ndarray,
-        relocates: bool,
+        self, axes: Sequence[Axis], authority: np.ndarray, order: int, timeout: np.ndarray
     ) -> None:
         self._jump, self._wrap = gather(axes, "jump_limit"), gather(axes, "wrap")
-        self._timeout, self._relocates = timeout + 1e-9, relocates  # whether any jump is true
+        self._timeout = timeout + 1e-9
+        self.leaps = np.zeros(len(axes))  # breaks up to this size are true, as a base's are
+        # A joint whose range is under a turn has only one turn that it can be in.
+        low, high = np.clip(gather(axes, "position_limits"), -LARGEST_READING, LARGEST_READING).T
+        self._home, self._homed = (low + high) / 2, high - low < self._wrap
         self._wraps = bool(self._wrap.any())
         self._per_turn = np.divide(1, self._wrap, np.zeros(len(axes)), where=self._wrap > 0)
         self._drift, self._order = DRIFT * authority / math.factorial(order), order
@@ -99,6 +98,8 @@ class Gate:
             turns = self._wrap * np.rint((self.outputs - readings) * self._per_turn)
             if not self._calm:
                 turns[~self._known] = 0.0  # the first reading stands as it is
+                nearest = self._wrap * np.rint((self._home - readings) * self._per_turn)
+                turns = np.where(self._unseen & self._homed, nearest, turns)
             readings = readings + turns
         change, travel = readings - self.outputs, self._speeds * step
         # Twice the travel covers a stop, a bounce, and a sample that came late or twice.
@@ -145,14 +146,16 @@ class Gate:
                 self.flickering[row] |= len(drops) == REPEATS and drops[-1] - drops[0] < WINDOW
             return (miss if doubt.dropped else 0.0), 0.0
         began, first_miss = doubt.track[0]
-        if doubt.length < (TRACK if began < 2.5 * step or self._relocates else LATE_TRACK):
+        if doubt.length < (TRACK if began < 2.5 * step or self.leaps[row] else LATE_TRACK):
             return None
         slope = (miss - first_miss) / (time - began)
         origin = first_miss - slope * began
         reach = (3 if time > self._timeout[row] else 2) * jump
         reach += speed * (began + step) + self._drift[row] * began**self._order
         leads_back = min(abs(origin), abs(first_miss)) <= reach or origin * first_miss < 0
-        if (leads_back or self._relocates) and abs(slope) <= 2 * speed + FASTEST_PUSH * jump / step:
+        if (leads_back or abs(first_miss) <= self.leaps[row]) and abs(
+            slope
+        ) <= 2 * speed + FASTEST_PUSH * jump / step:
             return sorted((0.0, origin, miss))[1], slope
         return None
 

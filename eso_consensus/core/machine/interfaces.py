@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..setup import Setup, gather
+from ..supervisor import Event
 
 STOP_REPEATS = 10  # times that a stop is sent before the agent falls silent
 LEAD_TIME = 0.25  # seconds of motion by which a position target may lead, on top of the delay
@@ -47,8 +48,8 @@ class Effort:
     def engage(self, rows: np.ndarray, outputs: np.ndarray) -> None:
         """These rows start to drive."""
 
-    def release(self, rows: np.ndarray, outputs: np.ndarray, trusted: np.ndarray) -> None:
-        """These rows stop driving. Only those that are `trusted` have a fresh output."""
+    def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
+        """These rows stop driving. `poses` are the outputs, or NaN where those are in doubt."""
 
     def share(self, u: np.ndarray, outputs: np.ndarray) -> np.ndarray:
         """How hard each row pushes its output upwards, from −1 to 1."""
@@ -87,7 +88,7 @@ class Velocity(Effort):
         self._under_way = (self._under_way + self._gain * u * step) / (1 + step / self._delay)
         return outputs + self._under_way
 
-    def release(self, rows: np.ndarray, outputs: np.ndarray, trusted: np.ndarray) -> None:
+    def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
         self._stops[rows] = STOP_REPEATS
 
     def commands(self, u: np.ndarray, idle: np.ndarray | None, turns: np.ndarray) -> np.ndarray:
@@ -111,28 +112,46 @@ class Position(Velocity):
     def __init__(self, setups: Sequence[Setup]) -> None:
         super().__init__(setups)
         self.lead = self._limit * (self._delay + LEAD_TIME)
-        self._target, self._held = np.zeros((2, len(self._limit)))
+        self._target, self._width = np.zeros(len(self._limit)), len(setups[0].tunings)
+        self._held, self._rest = np.zeros((2, len(self._limit)))  # as the driver counts its turns
         self._idle = np.ones(len(self._limit), bool)
 
     def advance(self, step: float, u: np.ndarray, outputs: np.ndarray) -> np.ndarray:
-        target = np.minimum(self._target + u * step, outputs + self.lead)
-        self._target = np.maximum(target, outputs - self.lead)
+        """Only u moves the target, so no reading can drag it along."""
+        waits = (self._target - outputs) * np.sign(u) >= self.lead
+        self._target = self._target + np.where(waits, 0.0, u * step)
         return super().advance(step, u, outputs)
 
     def engage(self, rows: np.ndarray, outputs: np.ndarray) -> None:
         self._target[rows], self._idle[rows] = outputs[rows], False
 
-    def release(self, rows: np.ndarray, outputs: np.ndarray, trusted: np.ndarray) -> None:
-        super().release(rows, outputs, trusted)
+    def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
+        super().release(rows, event, poses, turns)
         # With no reading to go by, the machine is at its last target.
-        self._held[rows] = np.where(trusted, outputs, self._target)[rows]
+        rest = np.where(np.abs(poses - self._target) <= 1.5 * self.lead, poses, self._target)
+        # A reading that does not follow may be frozen. The arm is then led back, not thrown.
+        first = self._target if event in (Event.NO_RESPONSE, Event.RUNAWAY) else rest
+        self._held[rows], self._rest[rows] = (first - turns)[rows], (rest - turns)[rows]
         self._idle[rows] = True
+        if event in (Event.STALL, Event.STALE):  # time has passed, and the arm may be anywhere
+            self._stops[rows] = 0
+
+    def commands(self, u: np.ndarray, idle: np.ndarray | None, turns: np.ndarray) -> np.ndarray:
+        if idle is not None:
+            stride = self._limit * self._step
+            self._held = np.clip(self._rest, self._held - stride, self._held + stride)
+            self._stops[self._each(self._held != self._rest) & (self._stops > 0)] = STOP_REPEATS
+        return super().commands(u, idle, turns)
+
+    def _each(self, rows: np.ndarray) -> np.ndarray:
+        """All rows of each agent that has one of `rows`, as a message holds them all."""
+        return rows.reshape(-1, self._width).any(axis=1).repeat(self._width)
 
     def share(self, u: np.ndarray, outputs: np.ndarray) -> np.ndarray:
-        return (self._target - outputs) / (0.999 * self.lead)
+        return (self._target - outputs) / self.lead
 
     def stop(self, turns: np.ndarray) -> np.ndarray:
-        return np.where(self._idle, self._held, self._target) - turns
+        return np.where(self._idle, self._held, self._target - turns)
 
     def _driving(self, u: np.ndarray, turns: np.ndarray) -> np.ndarray:
         return self._target + u * self._step - turns

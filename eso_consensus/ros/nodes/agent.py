@@ -185,6 +185,7 @@ class AgentNode(LoopNode):
 
     def close(self) -> int:
         if not self.lockstep:
+            self.agent.watch(time.monotonic())
             self.agent.disarm()
             self._send()
             self.speak([LEAVE])
