@@ -73,7 +73,7 @@ def test_a_directed_chain_follows_at_one_bit_despite_slip_lag_and_loss(write, lo
     assert all(result.converged and np.abs(result.symbols).max() == 1 for result in results)
 
 
-@pytest.mark.parametrize("interface, count", [("differential", 12), ("holonomic", 4)])
+@pytest.mark.parametrize("interface, count", [("differential", 20), ("holonomic", 4)])
 def test_five_bases_form_a_pentagon_and_keep_clear(interface, count):
     """`scripts/benchmark formations` runs a hundred."""
     results = from_starts(
