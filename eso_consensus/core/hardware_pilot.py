@@ -14,7 +14,7 @@ from .pilot import Pilot
 from .setup import Heard, Setup, gather
 from .supervisor import Event, State, stale
 
-CHECK_INTERVAL = 0.01  # seconds between checks of the response, which needs no more
+CHECK_INTERVAL = 0.015  # seconds between checks of the response, which needs no more
 INTERFACES = {"effort": Effort, "velocity": Velocity, "position": Position}
 WHEEL_LAG = 0.25  # seconds by which a base may trail its commands, beyond its delay
 LEAP, LEAP_TO_ZERO = 10.0, 0.5  # metres: the largest corrections of a base's pose
