@@ -11,6 +11,7 @@ from pathlib import Path
 from .tools import MISSED
 
 USUAL = ["convergence", "formations", "simulator", "scaling", "agent", "lockstep", "safety", "base"]
+USUAL += ["radio"]
 ON_REQUEST = ["arms", "endurance", "memory", "hosts", "traffic"]
 
 parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)

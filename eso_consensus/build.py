@@ -1,6 +1,8 @@
 """Builds the core's objects from a scenario."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,11 +10,15 @@ from .core.agent import Agent
 from .core.control.governor import trail
 from .core.link.codec import Codec
 from .core.link.healing import HealingLinks
+from .core.link.line import FLOAT_BITS, Line
 from .core.link.lockstep import LockstepLinks
 from .core.link.place import Place
+from .core.link.station import Seat, Station
 from .core.link.wire import Wire
 from .core.setup import Axis, Berth, Chassis, Machine, Setup, Tuning
+from .scenario.bridge import streams
 from .scenario.channels import joint_names, reference_values, split
+from .scenario.consistency import has_moving_leader
 from .scenario.errors import ScenarioError, suggest
 from .scenario.hearing import heard, hops, is_one_way, leaders, listeners
 from .scenario.schema import AgentSpec, Hardware, Protocol, Scenario
@@ -20,6 +26,7 @@ from .scenario.schema import AgentSpec, Hardware, Protocol, Scenario
 LEAST_STILLNESS = 0.005  # even a perfect sensor sees a machine tremble
 STRAY = 0.08  # metres by which two bases together may stray from where they say that they are
 LEAST_OVERLAP = 0.05  # metres
+STEPS_PER_TOLERANCE = 10  # of a value on a shared line
 STANDOFF = 3  # jump limits by which an agent stays short of its position limits
 
 
@@ -56,6 +63,46 @@ def make_wire(scenario: Scenario) -> Wire:
     adaptive, lockstep = scale.rule == "adaptive", scenario.timing == "lockstep"
     codec = Codec(protocol.max_symbol, scale.initial, scale.decay, scale.floor, adaptive)
     return Wire(codec, protocol.period, protocol.output_scale, lockstep, scenario.width)
+
+
+def timetable(scenario: Scenario) -> Line:
+    """The shared line, less what depends on the protocol."""
+    bridge = scenario.shared_line
+    assert bridge
+    return Line(
+        tuple(map(tuple, streams(scenario))),
+        scenario.width,
+        bridge.value_bits,
+        scenario.reference is not None,
+        bridge.baud,
+        bridge.turnaround,
+        bridge.latency,
+        bridge.duty_cycle,
+    )
+
+
+def staleness(scenario: Scenario) -> float:
+    """Seconds between the values that an agent hears over a shared line, or 0 without one."""
+    return timetable(scenario).round if scenario.shared_line else 0.0
+
+
+def make_line(scenario: Scenario) -> Line:
+    line, wire = timetable(scenario), make_wire(scenario)
+    step = wire.output_scale * scenario.tolerance / STEPS_PER_TOLERANCE / wire.unit
+    step = 1 if line.value_bits == FLOAT_BITS else math.ceil(step - 1e-6)
+    return replace(line, step=max(1, step), protocol=wire.fingerprint)
+
+
+def make_station(scenario: Scenario, end: int, now: float, dice: Callable[[], float]) -> Station:
+    bridge = scenario.shared_line
+    assert bridge
+    everyone, interval = make_places(scenario), scenario.protocol.repair_interval
+    places = {str(name): everyone[name] for name in bridge.ends[end].agents}
+    # Within a cycle, a forecast would feed on itself.
+    followers = hops(places, listeners(heard(scenario)))
+    upstream = everyone.keys() - followers.keys() if has_moving_leader(scenario) else set()
+    seat = Seat(end, places, upstream, interval, bridge.timeout)
+    return Station(make_line(scenario), make_wire(scenario), seat, now, dice)
 
 
 def _turn(spec: AgentSpec, scenario: Scenario) -> float:
@@ -105,7 +152,11 @@ def _reach(scenario: Scenario, *names: str) -> float:
 
 def standoff(scenario: Scenario, a: str, b: str) -> float:
     """The distance between two bases' outputs that keeps their centres clear, however they face."""
-    return scenario.clearance + _reach(scenario, a, b) + STRAY if scenario.clearance else 0.0
+    if not scenario.clearance:
+        return 0.0
+    speed = max(scenario.agents[name].speed_limit for name in (a, b))
+    unseen = speed * staleness(scenario) if scenario.shared_line and speed < math.inf else 0.0
+    return scenario.clearance + _reach(scenario, a, b) + STRAY + unseen
 
 
 def _chassis(scenario: Scenario, place: Place, hardware: Hardware) -> Chassis:

@@ -1,4 +1,5 @@
 import json
+import time
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,14 @@ FAN = {
     "p4": {"p1", "p3", "p5"},
     "p5": {"p1", "p4"},
 }
+
+
+def until(condition, what, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"after {seconds} s, still waiting for {what}"
+        time.sleep(0.02)
+    return value
 
 
 def table(path):

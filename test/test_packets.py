@@ -1,11 +1,10 @@
-import os
-import time
-
 from hypothesis import given
 from hypothesis import strategies as st
 
+from eso_consensus.core.link.codec import Codec
+from eso_consensus.core.link.duplex import Duplex
 from eso_consensus.core.link.packets import MAX_VALUES, Packer
-from eso_consensus.ros.runtime.serial_line import SerialLine
+from eso_consensus.core.link.wire import Wire
 
 NAMES = ["a", "b", "c"]
 batches = st.lists(st.lists(st.integers(-128, 127), max_size=MAX_VALUES), min_size=3, max_size=3)
@@ -45,28 +44,9 @@ def test_packets_of_other_streams_are_dropped():
 
 
 def test_the_line_keeps_to_its_baud_with_a_bounded_queue():
-    line = SerialLine("loop://", 1200, 0.01, 1, ["a"], ["a"])
-    line.poll(0)
-    line._port.baudrate = 10**6  # pyserial's loop would time out at the true rate
+    line, packets = Duplex(["a"], ["b"], Wire(Codec(1, 1, 0.5, 0.1), 0.01, 1, False), 1200), []
     for step in range(1000):
-        line.queues["a"].extend([100] * 10)
-        line.poll(step / 100)
-    assert 1100 < line.bytes_sent < 1250 and len(line.queues["a"]) <= MAX_VALUES
-
-
-def test_the_line_reopens_a_port_that_went_away(tmp_path):
-    port = tmp_path / "port"
-    line = SerialLine(str(port), 9600, 0.1, 1, ["a"], ["b"])
-    for turn in range(2):
-        assert line.poll(10 * turn) == [] and line.problem
-        master, slave = os.openpty()
-        port.symlink_to(os.ttyname(slave))
-        line.poll(10 * turn + 1)
-        os.write(master, Packer(["b"], 1).pack([[-1]]))
-        deadline = time.monotonic() + 5
-        while not (values := line.poll(10 * turn + 2)) and time.monotonic() < deadline:
-            pass
-        assert values == [("b", [-1])] and not line.problem
-        port.unlink()
-        os.close(master)
-        os.close(slave)
+        line.take("a", [100] * 10)
+        packets.append(line.poll(step / 100).data)
+    assert 1100 < len(b"".join(packets)) < 1250
+    assert max(len(values) for (values,) in Packer(["a"], 1).feed(b"".join(packets))) == MAX_VALUES

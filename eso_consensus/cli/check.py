@@ -9,6 +9,7 @@ from ..core.link.codec import bits_per_symbol
 from ..core.link.packets import least_baud
 from ..design import review
 from ..design.agent import sensor_noise
+from ..design.line import budget
 from ..design.protocol import expected_settling
 from ..load import load_scenario
 from ..report.files import claim_folder, to_json, write_scenario
@@ -22,7 +23,7 @@ LETTERS = {"rho_h": "ρ_h", "gamma": "Theorem 3's γ", "beta0_bound": "the bound
 
 def findings(scenario: Scenario) -> dict[str, Any]:
     graph, protocol, baud = scenario.spectrum, scenario.protocol, None
-    if scenario.bridge:
+    if scenario.bridge and not scenario.shared_line:
         baud = least_baud(busiest(scenario), protocol.max_symbol, protocol.period)
     channels = (zip(labels(scenario, n), split(scenario, n), strict=True) for n in scenario.agents)
     noisy = {label: spec for pairs in channels for label, spec in pairs if sensor_noise(spec)}
@@ -36,6 +37,7 @@ def findings(scenario: Scenario) -> dict[str, Any]:
         "expected_settling_time": expected_settling(scenario),
         "bit_rate": scenario.width * bits_per_symbol(protocol.max_symbol) / protocol.period,
         "least_baud": baud,
+        "line": budget(scenario) if scenario.shared_line else None,
         "fingerprint": make_wire(scenario).fingerprint,
         "command_noise": {name: review.command_noise(spec) for name, spec in noisy.items()},
         "warnings": review.design_warnings(scenario),
@@ -80,6 +82,11 @@ def _print(scenario: Scenario, found: dict[str, Any]) -> None:
     print(f"Bit rate: at most {found['bit_rate']:.4g} bit/s of information from each agent")
     if found["least_baud"]:
         print(f"Serial line: needs at least {found['least_baud']} baud")
+    if line := found["line"]:
+        parts = ", ".join(f"{size:g} of {part}" for part, size in line["bytes"].items() if size)
+        print(f"Shared line: a round of turns takes {line['round']:.3g} s. Its bytes: {parts}")
+        print(f"  An end sends for at most {line['duty']:.1%} of the time.")
+        print(f"  Values cross in steps of {line['step']:.2g}, up to ±{line['reach']:.3g}.")
     by_noise: dict[str, list[str]] = {}
     for name, noise in found["command_noise"].items():
         by_noise.setdefault(f"{noise:.2g}", []).append(name)

@@ -6,7 +6,7 @@ import tempfile
 from argparse import Namespace
 from pathlib import Path
 
-from ..build import agent_spec
+from ..build import agent_spec, staleness
 from ..core.prober import ENOUGH, PATTERNS
 from ..load import load_scenario
 from ..report.files import write_scenario
@@ -14,6 +14,7 @@ from ..ros.launch.direct import run_processes
 from ..ros.launch.plan import Run, chosen_agents, environment, prepare, process
 from ..ros.runtime.context import checked_namespace, ros_context
 from ..scenario.channels import split
+from ..scenario.consistency import switched_agents
 from ..scenario.errors import ScenarioError, listing
 
 
@@ -60,14 +61,18 @@ def identify(options: Namespace) -> int:
 def enable(options: Namespace) -> int:
     scenario, arm = load_scenario(options.scenario, options.set), options.command == "enable"
     names, namespace = chosen_agents(scenario, options.only), checked_namespace(options.namespace)
-    if not options.only:
-        names = [name for name in names if scenario.agents[name].driven] or names
+    names = names if options.only else switched_agents(scenario)
+    line = 0.0 if arm or options.only else staleness(scenario)
     with ros_context([], real_time=True):
         from ..ros.nodes.enable import set_enabled
 
-        missing = set_enabled(names, namespace, arm, options.stop)
+        missing = set_enabled(names, namespace, arm, options.stop, line)
     if missing:
         mend = "Check that they run, with this namespace and ROS_DOMAIN_ID."
+        if line:
+            mend += " They may still be armed."
+        elif scenario.shared_line:
+            mend += " Only a disable of the whole group crosses the line. Arm each end with --only."
         print(f"error: no answer from {listing(missing)}. {mend}", file=sys.stderr)
     else:
         print(f"{'Armed' if arm else 'Disarmed'} {listing(names)}.")

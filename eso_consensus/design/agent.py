@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ..build import staleness
 from ..plants.catalog import tried_plant
 from ..scenario.channels import combine, joint_names, labels, split
 from ..scenario.errors import BadKeyError
@@ -100,7 +101,7 @@ def _complete_channel(
     spec = replace(spec, order=order, input_gain=gain, surface_gains=surface, plant=plant)
     # Version 1, a geometric scale and a simulated plant all keep to the paper's law.
     gentle = bool(spec.hardware) and scenario.version > 1
-    spec = replace(spec, observer=_observer(spec, fill, gentle))
+    spec = replace(spec, observer=_observer(spec, fill, gentle, scenario))
     spec = _with_governor(
         spec, fill, gentle and not scenario.protocol.scale.geometric or spec.mobile
     )
@@ -149,7 +150,7 @@ def _require_hurwitz(key: str, values: Floats, coefficients: Floats, example: Fl
         raise BadKeyError(key, f"not Hurwitz, so the loop is unstable. Try [{mend}].")
 
 
-def _observer(spec: AgentSpec, fill: Fill, brief: bool) -> Observer:
+def _observer(spec: AgentSpec, fill: Fill, brief: bool, scenario: Scenario) -> Observer:
     given, usual = spec.observer, tuning.observer_gains
     gains = fill(given.gains, "observer.gains", usual(spec.order), "all roots at −1")
     _require_hurwitz("observer.gains", gains, gains, usual(spec.order))
@@ -161,7 +162,8 @@ def _observer(spec: AgentSpec, fill: Fill, brief: bool) -> Observer:
     if spec.hardware and spec.hardware.interface != "effort":
         warm_up = tuning.rounded(max(0.2, 5 / spec.rate))  # it starts from rest, and has no peak
     if spec.mobile:
-        warm_up = max(warm_up, 1.0)  # it must first hear where the others stand
+        # It must first hear where the others stand.
+        warm_up = max(warm_up, tuning.rounded(1 + 4 * staleness(scenario)))
     if spec.hardware and given.warm_up is not None and given.warm_up < warm_up / 2:
         problem = f"the observer would still peak when the motor engages. Use {warm_up:g}."
         raise BadKeyError("observer.warm_up", problem)

@@ -65,5 +65,6 @@ def require_room(scenario: Scenario) -> None:
                 raise BadKeyError(
                     "clearance",
                     f"the offsets of {a} and {b} are {gap:.3g} apart, and they need {least:.3g} to "
-                    "keep it. Widen the formation, or lower clearance or hardware.lookahead.",
+                    "keep it. Widen the formation, or lower clearance or hardware.lookahead."
+                    + (" A faster line or slower bases need less." if scenario.shared_line else ""),
                 )

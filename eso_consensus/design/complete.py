@@ -13,6 +13,7 @@ from ..scenario.schema import AgentSpec, Scenario
 from .agent import complete_agent
 from .bases import require_room
 from .gains import coupling_gain
+from .line import with_line
 from .notes import Notes
 from .protocol import USUAL_RATE, complete_duration, complete_protocol, default_rate
 from .spectrum import spectrum
@@ -73,7 +74,7 @@ def complete(scenario: Scenario, folder: Path, try_plants: bool) -> Scenario:
         python_path=tuple(os.path.normpath(folder / item) for item in folders),
         agents={name: _with_full_path(spec, folder) for name, spec in scenario.agents.items()},
     )
-    scenario = _with_gain(scenario, notes)
+    scenario = _with_gain(with_line(scenario, notes), notes)
     unstarted = [n for n, s in scenario.agents.items() if s.simulated.initial_state is None]
     wanted, bound = set(unstarted), scenario.protocol.state_bound
     rate, agents, sizes = default_rate(scenario), {}, {}

@@ -1,5 +1,6 @@
 """The coupling's gain and the integral term, from the graph's complex spectrum."""
 
+from ..build import staleness
 from ..scenario.consistency import has_moving_leader
 from ..scenario.hearing import is_one_way
 from ..scenario.schema import Scenario, Spectrum
@@ -9,6 +10,7 @@ from .tuning import rounded
 LEAST_RATE = 0.25  # per second, for the slowest mode of a directed graph
 SAMPLES_PER_MODE = 12  # in the time constant of the fastest mode, behind a moving leader
 QUICKEST_MODE = 12.0  # per second, likewise
+PULLS_PER_ROUND = 2.0  # time constants of the best-linked agent, in a round of a shared line
 
 
 def coupling_gain(scenario: Scenario, graph: Spectrum, usual_rate: float, notes: Notes) -> float:
@@ -18,14 +20,20 @@ def coupling_gain(scenario: Scenario, graph: Spectrum, usual_rate: float, notes:
         has_moving_leader(scenario),
         min(s.rate or usual_rate for s in scenario.agents.values()),
     )
-    if given is not None or not (moving or is_one_way(scenario)):
+    if given is not None or not (moving or is_one_way(scenario) or scenario.shared_line):
         return given or 1.0
     wish, reason = LEAST_RATE / graph.slowest, "the slowest mode decays in a few seconds"
     if moving:
         wish = max(wish, min(QUICKEST_MODE, rate / SAMPLES_PER_MODE) / graph.fastest)
         reason = "as quick as the rate allows, for a moving leader"
     most = 0.495 * min(rate / 2, 1 / (scenario.protocol.period or 1e-9)) / graph.fastest
-    return notes.fill(None, key, rounded(min(most, max(1.0, wish)), 2), reason)
+    gain = min(most, max(1.0, wish))
+    if (
+        scenario.shared_line
+        and (calm := PULLS_PER_ROUND / graph.degree / staleness(scenario)) < gain
+    ):
+        gain, reason = calm, "an agent nears what it has heard within a round of turns"
+    return notes.fill(None, key, rounded(gain, 2), reason)
 
 
 def integral_bound(graph: Spectrum, period: float) -> float:
@@ -46,7 +54,7 @@ def integral_gain(scenario: Scenario, period: float, notes: Notes) -> float:
         return given or 0.0
     # Each link of a chain amplifies the swings of the one before it, the more so the higher k is.
     damped = graph.slowest / max(3, graph.depth + 1)
-    gain = rounded(min(damped, integral_bound(graph, period) / 4), 2)
+    gain = rounded(min(damped, integral_bound(graph, period + staleness(scenario)) / 4), 2)
     return notes.fill(
         None, "protocol.integral_gain", gain, "it learns the leader's speed, well damped"
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
-from ..build import make_wire
+from ..build import make_wire, staleness
 from ..core.link import packets, wire
 from ..scenario import bridge
 from ..scenario.channels import reference_values, split
@@ -30,7 +30,11 @@ def _wished_period(scenario: Scenario) -> tuple[float, str]:
     if protocol.scale.geometric:
         bound = theorems.longest_period(graph, protocol.max_symbol or USUAL_MAX_SYMBOL)
         return min(LONGEST_PERIOD, 0.99 * bound), "whole samples below Theorem 3's bound and 0.1 s"
-    return min(LONGEST_PERIOD, 0.5 / graph.fastest), "whole samples within 0.5/λN and 0.1 s"
+    period = min(LONGEST_PERIOD, 0.5 / graph.fastest)
+    if scenario.shared_line:
+        period = min(period, staleness(scenario) / 4)
+        return period, "whole samples within a quarter of a round, 0.5/λN and 0.1 s"
+    return period, "whole samples within 0.5/λN and 0.1 s"
 
 
 def default_rate(scenario: Scenario) -> tuple[float, str]:
@@ -157,6 +161,8 @@ def complete_protocol(scenario: Scenario, notes: Notes) -> Protocol:
 def _repair_interval(scenario: Scenario, max_symbol: int, period: float) -> tuple[float, str]:
     if scenario.bridge is None:
         return 0.1, "quick, as DDS has room"
+    if scenario.shared_line:
+        return 0.1, "quick, as no repair crosses a shared line"
     streams, baud = bridge.busiest(scenario), scenario.bridge.baud
     if baud < (least := packets.least_baud(streams, max_symbol, period)):
         raise BadKeyError(
@@ -176,6 +182,8 @@ def expected_settling(scenario: Scenario) -> float:
     folds = math.log(max(1.0, 2 * scenario.start_range / scenario.tolerance))
     rho = min(1 - 1e-15, max(1e-3, theorems.contraction(scenario.spectrum, period)))
     agreeing = folds * period / -math.log(rho) + scenario.spectrum.depth / protocol.gain
+    if old := staleness(scenario):  # an agent moves no faster than it hears
+        agreeing = agreeing * (1 + scenario.spectrum.degree * old / 2) + 3 * old
     if protocol.integral_gain and not protocol.leak:
         agreeing += 2 / protocol.integral_gain
     if scale.rule == "geometric":

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
+from ..build import staleness
 from ..core.link.wire import MAX_SYMBOL
 from ..scenario.channels import labels, reference_values, split
 from ..scenario.errors import listing
@@ -60,7 +61,7 @@ def conditions(scenario: Scenario) -> list[Condition]:
         found.append(Condition(name, value, bound, value - bound, holds, "" if holds else mend))
 
     if protocol.integral_gain and not protocol.leak:
-        bound = integral_bound(graph, period)
+        bound = integral_bound(graph, period + staleness(scenario))
         above(
             "the bound on integral_gain", bound, protocol.integral_gain, "Lower it, or give a leak."
         )
@@ -153,6 +154,6 @@ def design_warnings(scenario: Scenario) -> list[str]:
     if (settling := expected_settling(scenario)) > 0.75 * scenario.duration:
         found.append(
             f"the run may end before the group settles, at about {settling:.3g} s. "
-            "Raise duration or protocol.gain."
+            f"Raise duration or {'bridge.baud' if scenario.shared_line else 'protocol.gain'}."
         )
     return found

@@ -2,23 +2,43 @@
 
 from collections import Counter
 
+from ..core.link.line import MAX_ENDS
 from .errors import BadKeyError, listing
 from .hearing import heard
-from .schema import Scenario
+from .schema import Bridge, Scenario
+
+SHARED_KEYS = "turnaround", "latency", "duty_cycle", "value_bits", "timeout"
+
+
+def require_ends(scenario: Scenario) -> None:
+    if scenario.faults and scenario.faults.damage and not scenario.shared_line:
+        raise BadKeyError("faults.damage", "only a shared line has bytes. Use faults.loss.")
+    if (bridge := scenario.bridge) is None:
+        return
+    if scenario.shared_line:
+        if not 2 <= len(bridge.ends) <= MAX_ENDS:
+            problem = f"a shared line has 2 to {MAX_ENDS} ends. An end may hold several agents."
+            raise BadKeyError("bridge.ends", problem)
+    elif len(bridge.ends) != 2 or not all(end.agents for end in bridge.ends):
+        problem = "a duplex line has two ends, each with agents. For more, set medium: shared."
+        raise BadKeyError("bridge.ends", problem)
+    elif unused := [key for key in SHARED_KEYS if getattr(bridge, key) != getattr(Bridge, key)]:
+        raise BadKeyError(f"bridge.{unused[0]}", "it is for a shared line. Set medium: shared.")
+    seats = Counter(str(name) for end in bridge.ends for name in end.agents)
+    if odd := [name for name in scenario.agents if seats[name] != 1]:
+        raise BadKeyError("bridge.ends", f"list {listing(odd)} at exactly one end.")
+
+
+def sides(scenario: Scenario) -> dict[str, int]:
+    """Each agent's end. The ends are separate ROS graphs, and may use the same topics."""
+    ends = scenario.bridge.ends if scenario.bridge else ()
+    return {name: i for i, end in enumerate(ends) for name in end.agents}
 
 
 def streams(scenario: Scenario) -> list[list[str]]:
-    """For each end, its agents that have a neighbour at the other end, in sorted order."""
-    ends = scenario.bridge.ends if scenario.bridge else ()
-    if len(ends) != 2 or not all(end.agents for end in ends):
-        raise BadKeyError("bridge.ends", "a line has two ends. Give each a port and agents.")
-    seats = Counter(str(name) for end in ends for name in end.agents)
-    if odd := [name for name in scenario.agents if seats[name] != 1]:
-        raise BadKeyError("bridge.ends", f"list {listing(odd)} at exactly one end.")
-    first = set(ends[0].agents)
-    speakers = {
-        a for b, others in heard(scenario).items() for a in others if (a in first) != (b in first)
-    }
+    """For each end, its agents that are heard at another, in sorted order."""
+    side, ends = sides(scenario), scenario.bridge.ends if scenario.bridge else ()
+    speakers = {a for b, others in heard(scenario).items() for a in others if side[a] != side[b]}
     return [sorted(speakers.intersection(end.agents)) for end in ends]
 
 

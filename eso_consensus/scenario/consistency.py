@@ -2,6 +2,7 @@
 
 import posixpath
 
+from .bridge import require_ends, sides
 from .channels import joint_names, reference_values
 from .errors import BadKeyError, suggest
 from .schema import MAX_CHANNELS, Scenario
@@ -19,8 +20,14 @@ def needs_real_time(scenario: Scenario) -> bool:
     return bool(hardware or scenario.faults or scenario.bridge or has_moving_leader(scenario))
 
 
+def switched_agents(scenario: Scenario) -> list[str]:
+    """Those that `enable` and `disable` mean: the ones that drive hardware, or else all."""
+    return [name for name, spec in scenario.agents.items() if spec.driven] or list(scenario.agents)
+
+
 def require_consistent(scenario: Scenario) -> None:
     _require_known_agents(scenario)
+    require_ends(scenario)
     _require_channels(scenario)
     _require_own_motors(scenario)
     _require_own_sensors(scenario)
@@ -72,7 +79,7 @@ def _require_channels(scenario: Scenario) -> None:
 
 def _require_own_sensors(scenario: Scenario) -> None:
     readers: dict[tuple[int, str, str], str] = {}
-    side = _sides(scenario)
+    side = sides(scenario)
     for name, spec in scenario.agents.items():
         if (hardware := spec.hardware) is None:
             continue
@@ -88,14 +95,8 @@ def _require_own_sensors(scenario: Scenario) -> None:
                 raise BadKeyError(f"{key}.joints" if scenario.channels else f"{key}.joint", problem)
 
 
-def _sides(scenario: Scenario) -> dict[str, int]:
-    """The two ends of a bridge are separate ROS graphs, and may use the same topics."""
-    ends = scenario.bridge.ends if scenario.bridge else ()
-    return {name: i for i, end in enumerate(ends) for name in end.agents}
-
-
 def _require_own_motors(scenario: Scenario) -> None:
-    side = _sides(scenario)
+    side = sides(scenario)
     users: dict[tuple[int, str], dict[str | None, str]] = {}
     for name, spec in scenario.agents.items():
         topic = spec.hardware.command_topic if spec.hardware else "command"

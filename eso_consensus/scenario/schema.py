@@ -257,6 +257,7 @@ class Restart:
 class Faults:
     loss: float = key(0.0, "The chance that a listener misses a message.", 0, 1)
     delay: float = key(0.0, "Seconds on every link, rounded up to periods.", 0, 60)
+    damage: float = key(0.0, "The chance that a byte on a shared line is garbled.", 0, 1)
     outages: tuple[Outage, ...] = key((), "Partitions.")
     restarts: tuple[Restart, ...] = key((), "Agents that die and come back.")
 
@@ -269,8 +270,14 @@ class End:
 
 @dataclass(frozen=True)
 class Bridge:
-    baud: int = key(MISSING, "The line's rate in each direction, with 8N1.", 50, 1e8)
-    ends: tuple[End, ...] = key(MISSING, "Two ends. Each agent is at one.")
+    baud: int = key(MISSING, "The line's rate, with 8N1.", 50, 1e8)
+    ends: tuple[End, ...] = key(MISSING, "Two, or up to 32 on a shared line. Each agent is at one.")
+    medium: Literal["duplex", "shared"] = key("duplex", "`shared` is one half-duplex channel.")
+    turnaround: float = key(0.0, "Shared: dead seconds around each packet.", 0, 60)
+    latency: float = key(0.0, "Shared: the most seconds that a radio holds a packet.", 0, 60)
+    duty_cycle: float = key(1.0, "Shared: the largest share of the time for one end.", 1e-4, 1)
+    value_bits: int = key(DERIVED, "Shared: the width of a value. 32 makes it a float.", 8, 32)
+    timeout: float = key(DERIVED, "Shared: silent seconds until an end counts as gone.", 0.01)
 
 
 @dataclass(frozen=True)
@@ -309,7 +316,7 @@ class Scenario:
     protocol: Protocol = key(Protocol(), "What all agents share.")
     reference: Reference | None = key(None, "A place to go.")
     faults: Faults | None = key(None, "Link faults for `simulate`.")
-    bridge: Bridge | None = key(None, "A serial line between two ROS graphs.")
+    bridge: Bridge | None = key(None, "A serial line or a radio between ROS graphs.")
     agents: dict[str, AgentSpec] = field(default_factory=dict, repr=False)
     derived: tuple[Derived, ...] = field(default=(), compare=False, repr=False)
     spectrum: Spectrum = field(default=Spectrum(0, 0, 0, 0), compare=False)
@@ -320,6 +327,10 @@ class Scenario:
     def width(self) -> int:
         """The number of values that each agent agrees on."""
         return len(self.channels) if self.channels else 1
+
+    @property
+    def shared_line(self) -> Bridge | None:
+        return self.bridge if self.bridge and self.bridge.medium == "shared" else None
 
     @property
     def periods(self) -> float:

@@ -165,6 +165,9 @@ def _result(loop: _Loop, rows: int, run: int, scenario: Scenario) -> Result:
     )
     if loop.centres is not None:
         result.centres = loop.centres[:rows, columns]
+    if isinstance(loop.network, HealingNetwork) and (air := loop.network.air(run)):
+        result.serial_bytes = air.sent
+        result.warnings += air.warnings
     for i, name in enumerate(names, run * len(names)):
         group, seat = loop.seats[i]
         warnings, fault = group.report(seat)

@@ -12,9 +12,11 @@ from ..core.link.codec import Codec, Encoders, State
 from ..core.link.healing import HealingLinks
 from ..core.link.wire import Wire
 from ..core.setup import Heard
+from ..scenario.bridge import sides
 from ..scenario.channels import reference_values
 from ..scenario.hearing import listeners
 from ..scenario.schema import Faults, Scenario
+from .air import Air
 
 Exchange = tuple[np.ndarray, np.ndarray, Heard]  # symbols, saturation, and what was heard
 
@@ -61,6 +63,8 @@ class _Run:
         self._faults, self._protocol = scenario.faults or Faults(), scenario.protocol
         self._wire, self._places = wire, make_places(scenario)
         self._audience = listeners({name: place.weights for name, place in self._places.items()})
+        self.air = Air(scenario) if scenario.shared_line else None
+        self._side = sides(scenario)
         self._together = bool(scenario.channels)  # whether a period's values are one message
         self.links = {name: self._fresh(name) for name in scenario.agents}
         self._chance = random.Random(scenario.seed).random
@@ -80,12 +84,30 @@ class _Run:
         for name in down:  # its monitor or its guard keeps the reference for it
             old, links[name] = links[name], self._fresh(name)
             links[name].targets = old.targets
+        for end, traffic in self.air.run(time) if self.air else ():
+            for speaker, batch in traffic.streams:
+                self._hand_over(speaker, batch, end)
         sent = {name: links[name].tick(value) for name, value in zip(links, values, strict=True)}
         for batch in sent.values():
             spoke = batch and abs(batch[0]) <= self._protocol.max_symbol
             symbols = self._wire.channels if spoke else 0
             self.symbols += symbols
             self.control += len(batch) - symbols
+        if self.air:  # the faults are the line's, and each end's own DDS has none
+            for speaker, batch in sent.items():
+                self._hand_over(speaker, batch, self._side[speaker])
+                if station := self.air.stations.get(self._side[speaker]):
+                    station.take(speaker, batch)
+        else:
+            self._broadcast(time, sent)
+
+    def _hand_over(self, speaker: str, batch: list[int], end: int) -> None:
+        for listener in self._audience[speaker]:
+            for value in batch if self._side[listener] == end else ():
+                self.links[listener].receive(speaker, value)
+
+    def _broadcast(self, time: float, sent: dict[str, list[int]]) -> None:
+        faults, links = self._faults, self.links
         self._in_flight.append(sent)
         parts = [set(o.agents) for o in faults.outages if o.start <= time < o.start + o.duration]
         for speaker, batch in self._in_flight.popleft().items():
@@ -140,6 +162,9 @@ class HealingNetwork:
     def targets(self, name: str) -> list[list[float]]:
         """For each run, the reference as this agent has it."""
         return [run.links[name].targets for run in self._runs]
+
+    def air(self, run: int) -> Air | None:
+        return self._runs[run].air
 
     def traffic(self, run: int) -> tuple[int, int]:
         return self._runs[run].symbols, self._runs[run].control

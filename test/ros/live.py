@@ -16,7 +16,7 @@ import psutil
 import pytest
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
-from helpers import ROOT, below, summary, table
+from helpers import ROOT, below, summary, table, until
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
@@ -31,14 +31,6 @@ both_launchers = pytest.mark.parametrize(
     ["run", pytest.param("launch", marks=pytest.mark.skipif(not HAS_LAUNCH, reason=NO_LAUNCH))],
 )
 _domains = itertools.count(os.getpid())
-
-
-def until(condition, what, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < deadline, f"after {seconds} s, still waiting for {what}"
-        time.sleep(0.02)
-    return value
 
 
 def isolated(domain):
@@ -231,16 +223,16 @@ class Lab:
         arguments = [f"{key}:={value}" for key, value in ({"scenario": scenario} | flags).items()]
         return self.start("ros2", "launch", "eso_consensus", "consensus.launch.py", *arguments)
 
-    def probe(self):
-        self._probes.append(Probe(self.domain))
+    def probe(self, domain=None):
+        self._probes.append(Probe(domain or self.domain))
         return self._probes[-1]
 
     def close(self):
-        for process in reversed(self._processes):
-            process.end()
+        while self._processes:
+            (process := self._processes.pop()).end()
             print(f"--- {' '.join(process.popen.args)}\n{process.text}")
-        for probe in self._probes:
-            probe.close()
+        while self._probes:
+            self._probes.pop().close()
 
 
 def check_wiring(probe, graph, root=""):

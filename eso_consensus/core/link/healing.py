@@ -6,6 +6,7 @@ These state machines do no I/O and have no clock: they count calls of `tick`.
 import math
 from collections.abc import Sequence
 from enum import Enum
+from typing import NamedTuple
 
 from . import wire as w
 from .codec import State
@@ -24,6 +25,20 @@ class Status(Enum):
     OUT_OF_STEP = "out of step"
     IN_STEP = "in step"
     FOREIGN = "other protocol values"
+
+
+class Pace(NamedTuple):
+    """Periods between checks, between attempts at a repair, and between unasked frames."""
+
+    check: int
+    repair: int
+    frame: int
+
+    @classmethod
+    def of(cls, wire: w.Wire, repair_interval: float) -> "Pace":
+        check = max(1, round(CHECK_INTERVAL / wire.period))
+        repair = min(check, max(1, round(repair_interval / wire.period)))
+        return cls(check, repair, min(check, UNASKED_FRAMES * repair))
 
 
 class Sender:
@@ -46,13 +61,22 @@ class Sender:
         self._asked = True
         self._wary = round(WARY_TIME / self._wire.period)
 
+    def _units(self, values: Sequence[float]) -> list[float]:
+        return [max(-w.MAX_UNITS, min(w.MAX_UNITS, value / self._wire.unit)) for value in values]
+
+    def leap(self, values: Sequence[float]) -> list[int]:
+        """Go straight to `values` and to the finest scale, where holding them takes no symbol."""
+        level = self._wire.lattice.last_level
+        self.states = [State(float(round(value)), level) for value in self._units(values)]
+        return self._frames()
+
     def tick(self, values: Sequence[float] | None) -> list[int]:
         self.symbols, self.saturated = self._quiet
-        before, codec, unit = self.states, self._wire.lattice, self._wire.unit
+        before, codec = self.states, self._wire.lattice
         if values is None:
             self.states = []
             return [w.LEAVE] if before else []
-        units = [max(-w.MAX_UNITS, min(w.MAX_UNITS, value / unit)) for value in values]
+        units = self._units(values)
         if not before:
             # Starting at the true value, not at 0, keeps a newcomer from jolting the group.
             self.states = [State(float(round(value))) for value in units]
@@ -150,9 +174,7 @@ class HealingLinks:
     waiting: tuple[str, ...] = ()  # in real time, nobody waits
 
     def __init__(self, wire: w.Wire, place: Place, repair_interval: float) -> None:
-        check_ticks = max(1, round(CHECK_INTERVAL / wire.period))
-        repair_ticks = min(check_ticks, max(1, round(repair_interval / wire.period)))
-        frame_ticks = min(check_ticks, UNASKED_FRAMES * repair_ticks)
+        check_ticks, repair_ticks, frame_ticks = Pace.of(wire, repair_interval)
         self._unit, self._place, self._address = wire.unit, place, w.request_for(place.name)
         self.targets, self.rates = list(place.targets), list(place.rates)
         self._period = wire.period

@@ -92,7 +92,7 @@ def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Pro
         )
 
     ends = scenario.bridge.ends if scenario.bridge and not whole else ()
-    bridges = [f"bridge_{i + 1}" for i, end in enumerate(ends) if end.agents[0] in names]
+    bridges = [f"bridge_{i + 1}" for i, end in enumerate(ends) if {*end.agents[:1]} & {*names}]
     add("monitor", monitor, f"--out={file.parent}", "--together", *names, "--bridges", *bridges)
     for name in bridges:
         add("bridge", name)

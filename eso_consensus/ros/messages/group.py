@@ -23,6 +23,9 @@ class GroupMessages:
             return [Int8MultiArray(data=array("b", values))] if values else []
         return [Int8(data=value) for value in values]
 
+    def reference(self, values: Sequence[float]) -> Any:
+        return self.reference_class(data=values if self._together else values[0])
+
     def values(self, message: Any) -> Sequence[Any]:
         """Of symbols or of a reference."""
         return message.data if self._together else (message.data,)

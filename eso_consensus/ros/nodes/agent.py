@@ -4,13 +4,14 @@ import time
 from functools import partial
 from typing import Any
 
-from std_msgs.msg import Float64MultiArray
+from std_msgs.msg import Empty, Float64MultiArray
 from std_srvs.srv import SetBool
 
 from ...build import make_agent, samples_per_period
 from ...core.agent import Agent
 from ...core.link.wire import LEAVE
 from ...core.machine.samples import SampleClock
+from ...scenario.consistency import switched_agents
 from ...scenario.errors import listing
 from ...scenario.hearing import heard, listeners
 from ...scenario.schema import Scenario
@@ -19,7 +20,7 @@ from ..messages.diagnostics import Reporter, Status
 from ..messages.driver import nanoseconds
 from ..messages.group import GroupMessages
 from ..runtime.options import Options
-from ..runtime.topics import PUBLISH, listen, unheard
+from ..runtime.topics import DISARM, PUBLISH, listen, unheard
 from .actuator import Actuator
 from .base import LoopNode
 from .heartbeat import Heartbeat
@@ -49,6 +50,8 @@ class AgentNode(LoopNode):
             self._estimates = self.create_publisher(Float64MultiArray, "estimates", 10)
         self._join_group(name)
         self.create_service(SetBool, "enable", self._on_enable)
+        if scenario.shared_line and name in switched_agents(scenario):
+            self.create_subscription(Empty, self.in_group(DISARM), lambda _: self._disarm(), 1)
         self._rate, self._sampling = spec.rate, SampleClock(1 / spec.rate)
         self._sim_time = self.get_parameter("use_sim_time").value
         self._last_sample = scenario.periods * samples_per_period(scenario, name)
@@ -117,11 +120,14 @@ class AgentNode(LoopNode):
         if request.data:
             self.agent.arm()
         else:
-            self.agent.disarm()
-            if not self.lockstep:
-                self._send()
+            self._disarm()
         response.success, response.message = True, self.agent.state
         return response
+
+    def _disarm(self) -> None:
+        self.agent.disarm()
+        if not self.lockstep:
+            self._send()
 
     def chore(self, now: float) -> None:
         if self._missing is not None:
@@ -186,8 +192,7 @@ class AgentNode(LoopNode):
     def close(self) -> int:
         if not self.lockstep:
             self.agent.watch(time.monotonic())
-            self.agent.disarm()
-            self._send()
+            self._disarm()
             self.speak([LEAVE])
             if self._actuator:
                 self._actuator.close(self.agent.command)

@@ -1,18 +1,27 @@
-"""One end of a serial bridge. It republishes the far agents' streams under their own names."""
+"""One end of a serial line. It publishes the far agents' streams under their own names."""
 
-from collections import deque
+import random
+import time
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from std_msgs.msg import Empty
+from std_srvs.srv import Trigger
+
+from ...build import make_station, make_wire
+from ...core.link.duplex import Duplex
+from ...core.link.station import Station
 from ...scenario.bridge import streams
-from ...scenario.errors import ScenarioError
+from ...scenario.errors import ScenarioError, listing
 from ...scenario.schema import Scenario
 from ..messages.diagnostics import Reporter, Status
 from ..messages.group import GroupMessages
 from ..runtime.options import Options
-from ..runtime.serial_line import SerialLine
-from ..runtime.topics import PUBLISH, listen
+from ..runtime.port import Port
+from ..runtime.topics import DISABLE, DISARM, PUBLISH, listen
 from .base import LoopNode
+from .reference import hear_reference
 
 
 class BridgeNode(LoopNode):
@@ -20,48 +29,88 @@ class BridgeNode(LoopNode):
     batched = True
 
     def __init__(self, scenario: Scenario, name: str, options: Options) -> None:
-        if scenario.bridge is None or name not in ("bridge_1", "bridge_2"):
-            raise ScenarioError(
-                "a bridge node needs a bridge section, and is bridge_1 or bridge_2."
-            )
+        bridge = scenario.bridge
+        names = [f"bridge_{i + 1}" for i in range(len(bridge.ends) if bridge else 0)]
+        if bridge is None or name not in names:
+            mend = f"Use one of: {listing(names)}." if names else "Add a bridge section."
+            raise ScenarioError(f"the scenario has no such end. {mend}")
         super().__init__(name, "", scenario, options)
-        side, protocol, crossing = int(name[-1]) - 1, scenario.protocol, streams(scenario)
-        port, near, far = scenario.bridge.ends[side].port, crossing[side], crossing[1 - side]
-        baud = scenario.bridge.baud
-        self._line = SerialLine(
-            port, baud, protocol.period, protocol.max_symbol, near, far, scenario.width
-        )
-        self._group = GroupMessages(scenario)
+        side, self._group, self._ends = names.index(name), GroupMessages(scenario), bridge.ends
+        self._polled_at = self._reported_at = time.monotonic()
+        self._end: Station | Duplex
+        if scenario.shared_line:
+            self._end = make_station(scenario, side, self._polled_at, random.random)
+            self._take_orders(self._end, side)
+            near = list[str](bridge.ends[side].agents)
+        else:
+            near, far = streams(scenario)[side], streams(scenario)[1 - side]
+            self._end = Duplex(near, far, make_wire(scenario), bridge.baud)
         kind, stream = self._group.symbol_class, self._group.symbol_topic
-        for agent, queue in self._line.queues.items():
-            topic, callback = self.in_group(agent, stream), partial(self._on_symbol, queue)
+        for agent in near:
+            topic, callback = self.in_group(agent, stream), partial(self._on_symbol, agent)
             self.create_subscription(kind, topic, callback, listen(False))
-        self._far = {a: self.create_publisher(kind, self.in_group(a, stream), PUBLISH) for a in far}
-        self._reporter, self._reported_at = Reporter(self, port), 0.0
-        self._heard = False
+        self._far = {
+            agent: self.create_publisher(kind, self.in_group(agent, stream), PUBLISH)
+            for agent in self._end.far
+        }
+        self._reporter = Reporter(self, bridge.ends[side].port)
+        self._port = Port(bridge.ends[side].port, bridge.baud)
 
-    def _on_symbol(self, queue: deque[int], message: Any) -> None:
-        queue.extend(self._group.values(message))
+    def _take_orders(self, station: Station, side: int) -> None:
+        def disable(_: Any, response: Trigger.Response) -> Trigger.Response:
+            """Callers repeat it until it succeeds. The message lists whom it cannot vouch for."""
+            unconfirmed = station.stop.ask(time.monotonic())
+            self._disarm.publish(Empty())
+            response.success = not unconfirmed
+            response.message = ",".join(
+                a for end in (side, *unconfirmed) for a in self._ends[end].agents
+            )
+            return response
+
+        def steer(values: Sequence[float]) -> None:
+            station.steer(
+                [self.scenario.protocol.output_scale * v for v in values], time.monotonic()
+            )
+
+        self._disarm = self.create_publisher(Empty, self.in_group(DISARM), 1)
+        self.create_service(Trigger, self.in_group(DISABLE), disable)
+        if self.scenario.reference:
+            hear_reference(self, steer)
+            kind, topic = self._group.reference_class, self.in_group("reference")
+            self._reference = self.create_publisher(kind, topic, 10)
+
+    def _on_symbol(self, agent: str, message: Any) -> None:
+        self._end.take(agent, self._group.values(message))
 
     def chore(self, now: float) -> None:
-        line = self._line
-        for agent, values in line.poll(now):
+        port, end = self._port, self._end
+        data, now = port.read(), time.monotonic()
+        traffic, self._polled_at = end.poll(now, data, now - self._polled_at), now
+        port.write(traffic.data)
+        self.due = min(self.due, end.due)
+        if traffic.stop:
+            self._disarm.publish(Empty())
+        if traffic.reference:
+            scale = self.scenario.protocol.output_scale
+            self._reference.publish(self._group.reference([v / scale for v in traffic.reference]))
+        for agent, values in traffic.streams:
             for message in self._group.symbols(values):
                 self._far[agent].publish(message)
-            self._heard = True
         if now - self._reported_at >= 1:
-            warnings = [line.problem] if line.problem else []
-            if line.bytes_received > 200 and not self._heard:
-                warnings.append("no packet is valid. Give both ends the same scenario and baud.")
-            counts = {
-                "bytes sent": line.bytes_sent,
-                "bytes received": line.bytes_received,
-                "bad packets": line.incoming.dropped,
-            }
-            state = "closed" if line.problem else "open"
-            self._reporter.report(Status(state, counts, warnings=warnings))
             self._reported_at = now
+            self._report()
+
+    def _report(self) -> None:
+        port, end, notes = self._port, self._end, {}
+        counts = {"bytes sent": port.bytes_sent, "bytes received": port.bytes_received}
+        if isinstance(end, Duplex):
+            counts["bad packets"] = end.bad_packets
+        else:
+            notes["line"] = end.trouble.label if end.trouble else "ok"
+        warnings = [port.problem] if port.problem else end.warnings
+        state = "open" if port.open else "closed"
+        self._reporter.report(Status(state, counts, notes, warnings=warnings))
 
     def close(self) -> int:
-        self._line.close()
+        self._port.close()
         return 0

@@ -31,7 +31,7 @@ from ..messages.markers import pendulum_markers, robot_markers
 from ..runtime.options import Options
 from ..runtime.topics import MONITORS, listen
 from .base import LoopNode
-from .reference import keep_reference
+from .reference import hear_reference, keep_reference
 
 START_LIMIT = 90.0  # seconds for a run with an end to begin
 STALL_LIMIT = 15.0  # seconds without progress that end a lockstep run
@@ -79,8 +79,7 @@ class MonitorNode(LoopNode):
                 self.create_subscription(kind, topic, partial(handle, readers), qos)
         self.create_subscription(DiagnosticArray, diagnostics.TOPIC, self._on_diagnostics, 1000)
         if self.scenario.reference:
-            topic = self.in_group("reference")
-            self.create_subscription(group.reference_class, topic, self._on_reference, 10)
+            hear_reference(self, self._take_reference)
             keep_reference(self, self._take_reference)
 
     def _on_state(self, readers: list[tuple[Driver, Track]], message: Any) -> None:
@@ -96,9 +95,6 @@ class MonitorNode(LoopNode):
     def _on_symbol(self, track: Track, message: Any) -> None:
         for value in self._group.values(message):
             track.hear_value(value)
-
-    def _on_reference(self, message: Any) -> None:
-        self._take_reference(self._group.values(message))
 
     def _take_reference(self, values: Sequence[float]) -> None:
         if len(values) == self.scenario.width and all(map(math.isfinite, values)):

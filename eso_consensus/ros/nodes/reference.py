@@ -21,24 +21,27 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 GRACE = 1.0  # seconds after engaging in which a kept reference is awaited
 
 
+def hear_reference(node: LoopNode, take: Callable[[Sequence[float]], None]) -> None:
+    """Listen to each topic on which an operator may give a reference."""
+    group = GroupMessages(node.scenario)
+
+    def on_goal(goal: Any) -> None:
+        take([goal.pose.position.x, goal.pose.position.y])
+
+    topic = node.in_group("reference")
+    node.create_subscription(group.reference_class, topic, lambda m: take(group.values(m)), 10)
+    if node.scenario.channels == ("x", "y"):
+        topic = node.in_group("goal_pose")
+        node.create_subscription(message_class("PoseStamped"), topic, on_goal, 10)
+
+
 class ReferenceInput:
     def __init__(self, node: LoopNode, agent: Agent) -> None:
         self._node, self._agent, self._told = node, agent, agent.reference
         self._fresh, self._since = False, math.inf
-        kind, topic = GroupMessages(node.scenario).reference_class, node.in_group("reference")
-        node.create_subscription(kind, topic, self._on_reference, 10)
-        if node.scenario.channels == ("x", "y"):
-            node.create_subscription(
-                message_class("PoseStamped"), node.in_group("goal_pose"), self._on_goal, 10
-            )
+        hear_reference(node, self._take)
         node.create_subscription(Float64MultiArray, node.in_group(KEPT), self._on_kept, LATCHED)
         self._publisher = node.create_publisher(Float64MultiArray, node.in_group(TOLD), LATCHED)
-
-    def _on_reference(self, message: Any) -> None:
-        self._take(message.data)
-
-    def _on_goal(self, message: Any) -> None:
-        self._take([message.pose.position.x, message.pose.position.y])
 
     def _on_kept(self, message: Float64MultiArray) -> None:
         if not self._fresh:

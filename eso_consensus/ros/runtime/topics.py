@@ -15,6 +15,8 @@ COMMAND = QoSProfile(depth=1)
 
 
 MONITORS = "/eso_consensus/monitors"  # nothing is sent on it: its publishers are the monitors
+DISABLE = "disable"  # a shared line's service, which stops the whole group
+DISARM = "disarm"  # on which a bridge tells its own agents of that
 UNKNOWN_NODE = "_NODE_NAME_UNKNOWN_"  # of an endpoint that was discovered before its node
 
 

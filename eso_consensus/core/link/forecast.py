@@ -1,0 +1,33 @@
+"""Where a far agent is now, from values that come once in a round."""
+
+from collections.abc import Sequence
+
+
+class Forecast:
+    """Carries a steady motion on, for at most `horizon` seconds. With 0, it holds the last value.
+
+    The rate is the gentler of the last two slopes, or 0 if they disagree, so a jump gives none.
+    """
+
+    def __init__(self, horizon: float) -> None:
+        self._horizon = horizon
+        self.forget()
+
+    def forget(self) -> None:
+        self._values: Sequence[float] = ()
+        self._time, self._slopes, self._rates = 0.0, list[float](), list[float]()
+
+    def take(self, values: Sequence[float], time: float) -> None:
+        slopes, still = [0.0] * len(values), [0.0] * len(values)
+        if self._values and time > self._time:
+            slopes = [
+                (a - b) / (time - self._time) for a, b in zip(values, self._values, strict=True)
+            ]
+        self._rates = [
+            sorted((0.0, *pair))[1] for pair in zip(slopes, self._slopes or still, strict=True)
+        ]
+        self._values, self._time, self._slopes = values, time, slopes
+
+    def at(self, time: float) -> list[float] | None:
+        ahead = min(time - self._time, self._horizon)
+        return [v + rate * ahead for v, rate in zip(self._values, self._rates, strict=True)] or None

@@ -1,0 +1,44 @@
+"""When one end of a shared line may send. There is no master, and no common clock.
+
+Every good packet tells where its sender stands in the round, to within the time by which bytes
+may come late. An end moves its own turn no further than it must to agree with that.
+"""
+
+import math
+from collections.abc import Callable
+
+from .line import LATE, SLACK, Line
+
+LONELY = 3  # rounds without a good packet, after which an end may be in another's way
+
+
+class Turns:
+    def __init__(self, line: Line, end: int, now: float, dice: Callable[[], float]) -> None:
+        """`dice` gives random numbers in [0, 1), which must differ from end to end."""
+        self._line, self._end, self._dice = line, end, dice
+        self._heard_at, self._free_at = now - LONELY * line.round, -math.inf
+        self.due = now + line.round * (1 + dice())  # it listens first
+
+    def hear(self, end: int, size: int, now: float, unread: float) -> None:
+        """Another end's packet has come. It may have lain `unread` seconds in the port."""
+        line, self._heard_at = self._line, now
+        ours = now - line.airtime(size) - line.starts[end] + line.starts[self._end]
+        shift = math.remainder(ours - self.due, line.round)
+        self.due += shift - min(max(shift, 0.0), line.latency + LATE + unread)
+        self._next_after(now - SLACK)
+
+    def _next_after(self, time: float) -> None:
+        rounds = math.ceil((max(time, self._free_at) - self.due) / self._line.round)
+        self.due += rounds * self._line.round
+
+    def take(self, now: float) -> bool:
+        """Whether to send now. A turn that the host has missed is left out."""
+        if now < self.due:
+            return False
+        line, timely = self._line, now <= self.due + SLACK
+        if timely:
+            self._free_at = now + max(line.rest(self._end), line.round / 2)
+        self._next_after(now + SLACK)
+        if now - self._heard_at > LONELY * line.round:
+            self.due += line.round * 2 * self._dice()
+        return timely
