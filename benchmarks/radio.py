@@ -6,18 +6,11 @@ from pathlib import Path
 
 from eso_consensus import load_scenario
 from eso_consensus.build import timetable
-from eso_consensus.sim.loop import run_seeds
 
-from .tools import show
+from .tools import show, times_to_agree
 
 RADIO = Path(__file__).parents[1] / "examples" / "radio.yaml"
 FLOATS = "bridge.value_bits=32", "protocol.max_symbol=63"
-
-
-def _times(seeds: int, *overrides: str) -> list[float]:
-    """Sorted seconds to agree, which are infinite for a run that did not."""
-    results = run_seeds(load_scenario(RADIO, overrides), seeds, lambda _: True)
-    return sorted((r.settling_time or 0.0) if r.converged else math.inf for r in results)
 
 
 def _symbol_in_each_turn(baud: str) -> tuple[str, ...]:
@@ -28,7 +21,7 @@ def _symbol_in_each_turn(baud: str) -> tuple[str, ...]:
 
 def measure(folder: Path) -> None:
     for seconds, *overrides in (90, "bridge.baud=300"), (60, "faults.loss=0.3"):
-        times = _times(100, f"duration={seconds}", *map(str, overrides))
+        times = times_to_agree(RADIO, 100, f"duration={seconds}", *map(str, overrides))
         show(f"{overrides[0]}: of 100, agreed", sum(map(math.isfinite, times)), least=95)
         show("  the median (s)", times[50])
         show("  the worst (s)", times[-1])
@@ -36,4 +29,5 @@ def measure(folder: Path) -> None:
         kinds = {"ours": (baud,), "float32": (baud, *FLOATS), "symbols": _symbol_in_each_turn(baud)}
         for label, flags in kinds.items():
             duration = f"duration={200 if label == 'symbols' else 45}"
-            show(f"{baud}, {label}: median of 21 (s)", _times(21, duration, *flags)[10])
+            median = times_to_agree(RADIO, 21, duration, *flags)[10]
+            show(f"{baud}, {label}: median of 21 (s)", median)

@@ -1,11 +1,15 @@
 """Starting processes, and printing figures against their targets."""
 
+import math
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from eso_consensus import load_scenario
+from eso_consensus.sim.loop import run_seeds
 
 CLI = sys.executable, "-m", "eso_consensus"
 NODE = sys.executable, "-m", "eso_consensus.ros.entry"
@@ -27,6 +31,12 @@ def compare(
     label: str, ours: float, base: float, least: float | None = None, most: float | None = None
 ) -> None:
     show(f"{label}: {ours:.5g} / {base:.5g}", ours / base, least, most)
+
+
+def times_to_agree(source: Path, seeds: int, *overrides: str) -> list[float]:
+    """Sorted seconds, which are infinite for a run that did not agree."""
+    results = run_seeds(load_scenario(source, overrides), seeds, lambda _: True)
+    return sorted((r.settling_time or 0.0) if r.converged else math.inf for r in results)
 
 
 @contextmanager

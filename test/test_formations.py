@@ -10,7 +10,7 @@ from helpers import DATA, below, from_starts, summary
 
 from eso_consensus import ScenarioError, load_scenario, make_agent, simulate
 from eso_consensus.cli.main import main
-from eso_consensus.design.gains import integral_bound
+from eso_consensus.design.integral import integral_bound
 from eso_consensus.design.review import design_warnings
 from eso_consensus.design.spectrum import spectrum
 from eso_consensus.sim.loop import run_together
@@ -232,11 +232,11 @@ def test_the_spectrum_of_a_directed_ring_with_a_tail(size):
 def test_the_bound_on_the_integral_gain_is_where_a_directed_ring_turns_unstable(share, stable):
     sets = [
         "graph={shape: ring, size: 5, directed: true}",
-        "protocol={gain: 1, max_symbol: 10}",
+        "protocol={gain: 1, max_symbol: 10, leak: 0}",
         "duration=200",
     ]
     sets.append("defaults={rate: 20, plant: {model: chain, order: 1}}")
-    bound = integral_bound(load_scenario(RING, sets).spectrum, 0.1)
+    bound = integral_bound(load_scenario(RING, sets))
     result = run(RING, *sets, f"protocol.integral_gain={share * bound}")
     assert result.converged == stable == (not design_warnings(result.scenario))
 

@@ -9,8 +9,9 @@ from ..core.link.codec import bits_per_symbol
 from ..core.link.packets import least_baud
 from ..design import review
 from ..design.agent import sensor_noise
+from ..design.duration import expected_settling
+from ..design.integral import expected_times
 from ..design.line import budget
-from ..design.protocol import expected_settling
 from ..load import load_scenario
 from ..report.files import claim_folder, to_json, write_scenario
 from ..scenario.bridge import busiest
@@ -25,6 +26,7 @@ def findings(scenario: Scenario) -> dict[str, Any]:
     graph, protocol, baud = scenario.spectrum, scenario.protocol, None
     if scenario.bridge and not scenario.shared_line:
         baud = least_baud(busiest(scenario), protocol.max_symbol, protocol.period)
+    times = expected_times(scenario)
     channels = (zip(labels(scenario, n), split(scenario, n), strict=True) for n in scenario.agents)
     noisy = {label: spec for pairs in channels for label, spec in pairs if sensor_noise(spec)}
     return {
@@ -35,6 +37,7 @@ def findings(scenario: Scenario) -> dict[str, Any]:
         "conditions": [asdict(condition) for condition in review.conditions(scenario)],
         "derived": [asdict(entry) for entry in scenario.derived],
         "expected_settling_time": expected_settling(scenario),
+        "expected_times": dict(zip(("with", "without"), times, strict=True)) if times else None,
         "bit_rate": scenario.width * bits_per_symbol(protocol.max_symbol) / protocol.period,
         "least_baud": baud,
         "line": budget(scenario) if scenario.shared_line else None,
@@ -79,6 +82,12 @@ def _print(scenario: Scenario, found: dict[str, Any]) -> None:
         whose = f" ({listing(entry.agents, 4)})" if 0 < len(entry.agents) < everyone else ""
         print(f"  {f'{entry.key} = {_show(entry.value)}{whose}':44} {entry.reason}")
     print(f"\nExpected settling time: about {found['expected_settling_time']:.3g} s")
+    if times := found["expected_times"]:
+        state = "on" if scenario.protocol.integral_gain else "off"
+        print(
+            "  {with:.3g} s with the integral term, and {without:.3g} s without.".format(**times),
+            f"It is {state}.",
+        )
     print(f"Bit rate: at most {found['bit_rate']:.4g} bit/s of information from each agent")
     if found["least_baud"]:
         print(f"Serial line: needs at least {found['least_baud']} baud")

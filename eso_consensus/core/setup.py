@@ -99,7 +99,7 @@ class Heard(NamedTuple):
     """What the links tell, with a row for each channel of each agent."""
 
     coupling: np.ndarray  # Σ a_ij·(ξ_j − ξ_i), with the pin
-    cut_off: np.ndarray | None = None  # whether some neighbour is not in step
+    cut_off: np.ndarray | None = None  # whether some neighbour is lost
     others: np.ndarray | None = None  # for bases: each neighbour's last ξ, or NaN
 
     def rows(self, rows: np.ndarray) -> "Heard":

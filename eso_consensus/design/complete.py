@@ -12,10 +12,11 @@ from ..scenario.hearing import is_one_way, require_leader
 from ..scenario.schema import AgentSpec, Scenario
 from .agent import complete_agent
 from .bases import require_room
+from .duration import complete_duration
 from .gains import coupling_gain
 from .line import with_line
 from .notes import Notes
-from .protocol import USUAL_RATE, complete_duration, complete_protocol, default_rate
+from .protocol import USUAL_RATE, complete_protocol, default_rate
 from .spectrum import spectrum
 from .starts import at_origin, with_random_starts
 

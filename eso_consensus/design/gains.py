@@ -1,4 +1,4 @@
-"""The coupling's gain and the integral term, from the graph's complex spectrum."""
+"""The coupling's gain, from the graph's complex spectrum."""
 
 from ..build import staleness
 from ..scenario.consistency import has_moving_leader
@@ -34,27 +34,3 @@ def coupling_gain(scenario: Scenario, graph: Spectrum, usual_rate: float, notes:
     ):
         gain, reason = calm, "an agent nears what it has heard within a round of turns"
     return notes.fill(None, key, rounded(gain, 2), reason)
-
-
-def integral_bound(graph: Spectrum, period: float) -> float:
-    """An integral gain k below which every mode is stable, with a period of delay.
-
-    A mode obeys s² + λ·s + λ·k = 0. That is stable for k < Re λ·|λ|²/(Im λ)², and the delay
-    takes the phase margin that is left at k ≈ 1/delay.
-    """
-    modes = graph.modes or (complex(graph.slowest), complex(graph.fastest))
-    return 1 / max(
-        m.imag**2 / (m.real * abs(m) ** 2) + 1.5 * period * abs(m) / m.real for m in modes
-    )
-
-
-def integral_gain(scenario: Scenario, period: float, notes: Notes) -> float:
-    given, graph = scenario.protocol.integral_gain, scenario.spectrum
-    if given is not None or scenario.protocol.scale.geometric or not has_moving_leader(scenario):
-        return given or 0.0
-    # Each link of a chain amplifies the swings of the one before it, the more so the higher k is.
-    damped = graph.slowest / max(3, graph.depth + 1)
-    gain = rounded(min(damped, integral_bound(graph, period + staleness(scenario)) / 4), 2)
-    return notes.fill(
-        None, "protocol.integral_gain", gain, "it learns the leader's speed, well damped"
-    )

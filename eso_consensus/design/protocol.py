@@ -1,4 +1,4 @@
-"""Fills in the protocol and the duration, from the graph's spectrum and the agents."""
+"""Fills in the protocol, from the graph's spectrum and the agents."""
 
 import math
 from collections.abc import Iterable
@@ -8,12 +8,12 @@ from fractions import Fraction
 from ..build import make_wire, staleness
 from ..core.link import packets, wire
 from ..scenario import bridge
-from ..scenario.channels import reference_values, split
+from ..scenario.channels import split
 from ..scenario.errors import BadKeyError
-from ..scenario.schema import MAX_RECORDED, AgentSpec, Protocol, Scale, Scenario
+from ..scenario.schema import AgentSpec, Protocol, Scale, Scenario
 from . import theorems, tuning
 from .agent import sensor_noise
-from .gains import integral_gain
+from .integral import with_integral_term
 from .notes import Notes
 from .starts import initial_values
 from .tuning import rounded
@@ -22,7 +22,6 @@ USUAL_RATE, HIGHEST_RATE = 200, 2000
 USUAL_MAX_SYMBOL = 10
 LONGEST_PERIOD = 0.1
 ADAPTIVE_DECAY = 0.8
-LONGEST_DURATION = 200.0
 
 
 def _wished_period(scenario: Scenario) -> tuple[float, str]:
@@ -145,12 +144,8 @@ def complete_protocol(scenario: Scenario, notes: Notes) -> Protocol:
     )
     interval, reason = _repair_interval(scenario, max_symbol, period)
     interval = fill(given.repair_interval, "protocol.repair_interval", interval, reason)
-    integral = integral_gain(scenario, period, notes)
-    if integral and any(spec.feedback == "full_state" for spec in specs):
-        raise BadKeyError("protocol.integral_gain", "full_state has no such term. Set it to 0.")
-    protocol = Protocol(
-        period, max_symbol, given.gain, kappa, bound, interval, scale, integral, given.leak
-    )
+    protocol = Protocol(period, max_symbol, given.gain, kappa, bound, interval, scale, 0.0, 0.0)
+    protocol = with_integral_term(replace(scenario, protocol=protocol), given, notes)
     levels = make_wire(replace(scenario, protocol=protocol)).levels
     if scenario.timing == "real_time" and levels * scenario.width > wire.MAX_LEVELS:
         problem = f"the scale takes {levels:,} steps to reach its floor. Use rule: adaptive."
@@ -173,56 +168,3 @@ def _repair_interval(scenario: Scenario, max_symbol: int, period: float) -> tupl
     spare = baud - packets.load(streams, max_symbol, period, packets.BATCH)
     interval = rounded(max(0.1, packets.repair_load(streams) / spare), 2)
     return interval, "repairs of all streams fit the line's spare room"
-
-
-def expected_settling(scenario: Scenario) -> float:
-    """A rough time to the tolerance: the slowest mode or the scale, then the slowest surface."""
-    protocol, specs = scenario.protocol, _channels(scenario)
-    scale, period = protocol.scale, protocol.period
-    folds = math.log(max(1.0, 2 * scenario.start_range / scenario.tolerance))
-    rho = min(1 - 1e-15, max(1e-3, theorems.contraction(scenario.spectrum, period)))
-    agreeing = folds * period / -math.log(rho) + scenario.spectrum.depth / protocol.gain
-    if old := staleness(scenario):  # an agent moves no faster than it hears
-        agreeing = agreeing * (1 + scenario.spectrum.degree * old / 2) + 3 * old
-    if protocol.integral_gain and not protocol.leak:
-        agreeing += 2 / protocol.integral_gain
-    if scale.rule == "geometric":
-        fine = max(scale.floor, scenario.tolerance * protocol.output_scale)
-        agreeing = max(agreeing, period * math.log(fine / scale.initial) / math.log(scale.decay))
-    surface = min(tuning.decay_rate(spec.surface_gains[::-1]) for spec in specs)
-    lag = (max(spec.order for spec in specs) + 1) / surface
-    starts = [(s.simulated.initial_state[0] - s.offset) / s.ratio for s in specs]
-    starts += [place for s in specs if s.hardware and s.mobile for place in s.hardware.origin[:2]]
-    starts += reference_values(scenario) if scenario.reference else []
-    travel = max((max(starts) - min(starts)) * abs(s.ratio) / s.speed_limit for s in specs)
-    warm_up = max(spec.observer.warm_up for spec in specs)
-    return warm_up + travel + max(agreeing, folds / surface) + lag
-
-
-def simulated_duration(scenario: Scenario) -> float:
-    """Three times the expected settling time, up to 200 s, after the last event."""
-    faults, events = scenario.faults, [0.0]
-    if faults:
-        events += [outage.start + outage.duration for outage in faults.outages]
-        events += [restart.time + restart.downtime for restart in faults.restarts]
-    events += [kick.time for spec in scenario.agents.values() for kick in spec.simulated.kicks]
-    duration = min(LONGEST_DURATION, 5 * math.ceil(3 * expected_settling(scenario) / 5))
-    return float(duration + math.ceil(4 / 3 * max(events)))
-
-
-def require_recordable(scenario: Scenario, duration: float) -> None:
-    longest = MAX_RECORDED / len(scenario.agents) / scenario.width * scenario.protocol.period
-    if longest < duration < math.inf:
-        problem = f"more than {MAX_RECORDED:,} outputs would be recorded. Use at most {longest:g}."
-        raise BadKeyError("duration", problem)
-
-
-def complete_duration(scenario: Scenario, notes: Notes) -> float:
-    duration = scenario.duration
-    if any(spec.hardware for spec in scenario.agents.values()):
-        duration = notes.fill(duration, "duration", math.inf, "hardware runs until it is stopped")
-    elif duration is None:
-        reason = "three times the expected settling time, up to 200 s, after the last event"
-        duration = notes.fill(None, "duration", simulated_duration(scenario), reason)
-    require_recordable(scenario, duration)
-    return duration

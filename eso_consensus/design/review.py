@@ -5,15 +5,14 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
-from ..build import staleness
 from ..core.link.wire import MAX_SYMBOL
 from ..scenario.channels import labels, reference_values, split
 from ..scenario.errors import listing
 from ..scenario.schema import AgentSpec, Scenario
 from . import theorems, tuning
 from .agent import sensor_epsilon, sensor_noise
-from .gains import integral_bound
-from .protocol import expected_settling
+from .duration import expected_settling
+from .integral import integral_bound
 
 HINTS = {
     "position": {"position", "positions", "pos", "trajectory"},
@@ -60,11 +59,9 @@ def conditions(scenario: Scenario) -> list[Condition]:
         holds = value > bound
         found.append(Condition(name, value, bound, value - bound, holds, "" if holds else mend))
 
-    if protocol.integral_gain and not protocol.leak:
-        bound = integral_bound(graph, period + staleness(scenario))
-        above(
-            "the bound on integral_gain", bound, protocol.integral_gain, "Lower it, or give a leak."
-        )
+    if protocol.integral_gain:
+        bound, mend = integral_bound(scenario), "Lower it."
+        above("the bound on integral_gain", bound, protocol.integral_gain, mend)
     if scale.rule == "geometric" and not graph.modes:
         digits = 4 - math.floor(math.log10(max(1e-12, 1 - values["gamma"])))
         decay = f"Set protocol.scale.decay to {values['gamma']:.{digits}f}."

@@ -82,8 +82,8 @@ class Protocol:
     state_bound: float = key(DERIVED, "C_s, the largest value sent at the start.", TINY)
     repair_interval: float = key(DERIVED, "Seconds between attempts to repair a link.", 1e-5, 1)
     scale: Scale = key(Scale(), "The quantizer's step, β.")
-    integral_gain: float = key(DERIVED, "Per second. It is 0 unless a leader moves.", 0, 1e6)
-    leak: float = key(0.0, "Per second: how fast the integral term fades.", 0, 1e6)
+    integral_gain: float = key(DERIVED, "Per second. For a long graph or a moving leader.", 0, 1e6)
+    leak: float = key(DERIVED, "Per second: how fast the integral term fades.", 0, 1e6)
 
 
 @dataclass(frozen=True)

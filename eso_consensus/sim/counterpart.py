@@ -44,10 +44,15 @@ def linear_counterpart(scenario: Scenario, rows: int) -> tuple[np.ndarray, np.nd
         )
     size = len(members) * scenario.width
     outputs, symbols = np.zeros((rows, size)), np.zeros((rows + 1, size), np.int8)
-    heard, values = network.start(), np.zeros(size)
+    heard, values, integral = network.start(), np.zeros(size), np.zeros(size)
     for row in range(rows):
+        growth = (
+            protocol.integral_gain * heard.coupling - protocol.leak * integral
+        ) * protocol.period
+        growth /= 1 + protocol.leak * protocol.period / 2
+        drive, integral = heard.coupling + integral + growth / 2, integral + growth
         for columns, law, phi, state in groups:
-            outputs[row, columns], state[:, -1] = state[:, 0], heard.coupling[columns] / law.scale
+            outputs[row, columns], state[:, -1] = state[:, 0], drive[columns] / law.scale
             state[:] = np.einsum("nij,nj->ni", phi, state)
             values[columns] = law.value(law.surface(state))
         symbols[row + 1], _, heard = network.exchange(0.0, values, np.array(True))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..build import make_places, make_setup, make_wire
 from ..core.setup import Heard
-from ..design.protocol import require_recordable, simulated_duration
+from ..design.duration import require_recordable, simulated_duration
 from ..design.starts import with_random_starts
 from ..plants.bases import BaseRig, make_rig
 from ..plants.rigs import Rig, columns_of, group_alike, plants_of

@@ -110,7 +110,7 @@ class Receiver:
         self.known = False  # whether it has ever been in step
         self.nonsense = 0  # values that mean nothing
         self._reader = w.FrameReader()
-        self._phase = self._quiet = self._pause = 0
+        self._phase = self._quiet = self._pause = self._astray = 0
         self._stranger, self._sightings = -1, 0
 
     def feed(self, value: int) -> None:
@@ -156,9 +156,15 @@ class Receiver:
         elif self._sightings >= FOREIGN_FRAMES:
             self.status = Status.FOREIGN
 
+    @property
+    def lost(self) -> bool:
+        """Whether it is silent, or has been out of step for longer than a repair should take."""
+        return self.status is Status.SILENT or self._astray > self._check_ticks
+
     def tick(self) -> bool:
         """Let one period pass. Return whether to ask the neighbour for a frame."""
         self._quiet += 1
+        self._astray = 0 if self.status is Status.IN_STEP else self._astray + 1
         self._pause = max(0, self._pause - 1)
         if self._quiet > SILENT_CHECKS * self._check_ticks:
             self.status = Status.SILENT
@@ -257,7 +263,7 @@ class HealingLinks:
 
     @property
     def cut_off(self) -> bool:
-        return any(receiver.status is not Status.IN_STEP for receiver in self.receivers.values())
+        return any(receiver.lost for receiver in self.receivers.values())
 
     def last_heard(self, columns: int) -> list[list[float]]:
         """For each channel, each neighbour's last ξ. It is NaN for the unheard, and beyond them."""

@@ -1,0 +1,78 @@
+"""The integral term: with a leak it speeds up a long graph, and without it follows a leader."""
+
+import math
+from dataclasses import replace
+
+from ..build import staleness
+from ..scenario.channels import split
+from ..scenario.consistency import has_moving_leader
+from ..scenario.errors import BadKeyError
+from ..scenario.schema import Faults, Protocol, Scenario
+from .duration import expected_settling
+from .notes import Notes
+from .tuning import rounded
+
+MARGIN = 3.0  # by which the gain stays below its bound
+DAMPING = 0.85  # of the slowest mode
+WORTH, WORTH_SECONDS = 1.5, 10.0  # by which the term must shorten the expected time, to be used
+
+
+def integral_bound(scenario: Scenario) -> float:
+    """An integral gain k below which every mode is stable, with a period of delay to spare.
+
+    A mode obeys s² + λ·s + λ·k = 0. That is stable for k < Re λ·|λ|²/(Im λ)², and the delay
+    takes the phase margin that is left at k ≈ 1/delay. A leak only adds to the margin. For real
+    modes the bound does not depend on λ, so it still holds when links or agents go.
+    """
+    graph, specs = scenario.spectrum, [s for n in scenario.agents for s in split(scenario, n)]
+    delay = (
+        1.5 * scenario.protocol.period + staleness(scenario) + (scenario.faults or Faults()).delay
+    )
+    # An anchor moves at once. Without one, the value that is sent follows through the observer.
+    delay += max(
+        (2 * s.observer.epsilon for s in specs if not (s.anchor_gain or s.passive)), default=0.0
+    )
+    modes = graph.modes or (complex(graph.slowest),)
+    return 1 / max(m.imag**2 / (m.real * abs(m) ** 2) + delay * abs(m) / m.real for m in modes)
+
+
+def _with_gain(scenario: Scenario, gain: float, leak: float | None) -> Scenario:
+    if leak is None:
+        leak = rounded(2 * DAMPING * math.sqrt(gain * scenario.spectrum.slowest), 2)
+    return replace(scenario, protocol=replace(scenario.protocol, integral_gain=gain, leak=leak))
+
+
+def expected_times(scenario: Scenario, leak: float | None = None) -> tuple[float, float] | None:
+    """The settling time with and without the leaky term, where that is a choice."""
+    protocol = scenario.protocol
+    if has_moving_leader(scenario) or scenario.spectrum.modes:
+        return None
+    gain = protocol.integral_gain or rounded(integral_bound(scenario) / MARGIN, 2)
+    quick = scenario if protocol.integral_gain else _with_gain(scenario, gain, leak)
+    return expected_settling(quick), expected_settling(_with_gain(scenario, 0.0, 0.0))
+
+
+def _worth(times: tuple[float, float] | None) -> bool:
+    return times is not None and times[1] > max(WORTH * times[0], times[0] + WORTH_SECONDS)
+
+
+def with_integral_term(scenario: Scenario, given: Protocol, notes: Notes) -> Protocol:
+    """`scenario` has all other values of the protocol, and no such term yet."""
+    gain, leak, graph = given.integral_gain, given.leak, scenario.spectrum
+    moving, key = has_moving_leader(scenario), "protocol.integral_gain"
+    exact = any(spec.feedback == "full_state" for spec in scenario.agents.values())
+    if gain is None and not given.scale.geometric:
+        if moving:  # each link of a chain amplifies the swings before it, the more the higher k is
+            gain = min(graph.slowest / max(3, graph.depth + 1), integral_bound(scenario) / 4)
+            gain = notes.fill(
+                None, key, rounded(gain, 2), "it learns the leader's speed, well damped"
+            )
+        elif scenario.version > 1 and not exact and _worth(expected_times(scenario, leak)):
+            gain = rounded(integral_bound(scenario) / MARGIN, 2)
+            gain = notes.fill(None, key, gain, "a third of what the period and the delay allow")
+    if gain and exact:
+        raise BadKeyError(key, "full_state has no such term. Set it to 0.")
+    protocol = _with_gain(scenario, gain or 0.0, (leak or 0.0) if moving else leak).protocol
+    if protocol.leak:
+        notes.fill(leak, "protocol.leak", protocol.leak, "the slowest mode is well damped")
+    return protocol
