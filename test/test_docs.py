@@ -19,7 +19,7 @@ from eso_consensus.scenario.parse import keys, required
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 REFERENCE = ROOT / "docs" / "scenario.md"
 LAYERS = "stop core scenario plants build design load report sim ros cli".split()  # noqa: SIM905
-WORDS = {float: "number", int: "integer", bool: "true or false", schema.Edge: "edge"}
+WORDS = {float: "number", int: "integer", bool: "true or false", schema.Edge: "edge", list: "row"}
 
 
 def rows(kind, prefix=""):
@@ -27,6 +27,7 @@ def rows(kind, prefix=""):
         inner, limits, default = required(field.type), field.metadata, field.default
         many = typing.get_origin(inner) is tuple
         inner = typing.get_args(inner)[0] if many else inner
+        inner = list if inner == schema.Floats else inner
         section = is_dataclass(inner) and inner is not schema.Edge
         what = "section" if section else WORDS.get(inner, "text")
         what = ", ".join(f"`{word}`" for word in typing.get_args(inner)) or what

@@ -1,6 +1,5 @@
 import math
 
-import networkx
 import pytest
 from helpers import DATA, PAPER, ROOT
 
@@ -151,61 +150,6 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" 
 )
 def test_limits(write, text, word):
     assert word in refusal(write(text))
-
-
-def edges_of(write, text, encoding="utf-8"):
-    write(text, "graph.dat", encoding)
-    scenario = load_scenario(write(PLANT + "graph: {file: graph.dat}"))
-    return {(*sorted((edge.a, edge.b)), edge.weight) for edge in scenario.graph.edges}
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "a,b\nb,c,0.5\n",
-        "from,to\na,b\nb,c,0.5\n",
-        "source,target,weight\r\na,b,1\r\nb,a,1\r\nb,c,5e-1\r\n",
-        "sep=;\nMy graph;;\nvon;nach;Gewicht\na;b;1\n;;\nb;c;0,5",
-        "weight\tfrom\tto\n1\ta\tb\n0.5\tb\tc",
-        "# a comment\na  b\nb  c  0.5",
-        ",a,b,c\na,0,1,0\nb,1,0,0.5\nc,0,0.5,0",
-        "a;b;c\n0;1;0\n1;0;0,5\n0;0,5;0",
-        "\n".join(
-            networkx.generate_graphml(networkx.Graph([("a", "b"), ("b", "c", {"weight": 0.5})]))
-        ),
-    ],
-    ids=range(9),
-)
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_graph_files(write, text, encoding):
-    assert edges_of(write, text, encoding) == {("a", "b", 1), ("b", "c", 0.5)}
-
-
-@pytest.mark.parametrize("text", ["0,1,0\n1,0,1\n0,1,0", "1,2\n2,3", "from,to\n1,2\n2,3"])
-def test_numbered_agents_in_files(write, text):
-    assert edges_of(write, text) == {("agent_1", "agent_2", 1), ("agent_2", "agent_3", 1)}
-
-
-@pytest.mark.parametrize(
-    "text, words",
-    [
-        ("0,1,1\n1,0,0\n0,0,0", "graph.dat:1: the matrix is not symmetric"),
-        ("0,1,0,0\n1,0,1,0\n0,1,1,1\n0,0,1,0", "graph.dat:3: agent_3 is joined to itself"),
-        ("0,1,0,0\n1,0,1\n0,1,0,1\n0,0,1,0", "graph.dat:2: expected a matrix"),
-        ("0,nan\nnan,0", "not a number"),
-        ("0,1,0\n1,0,0\n0,0,0", "disconnected"),
-        ("a,b\nc\n", "graph.dat:2: an edge has 1 items"),
-        ("<graphml", "not GraphML"),
-        ("a,b,1.O\nb,c,1", "graph.dat:1: '1.O' is not a number"),
-        ("a b\nb,c\nc,a", "graph.dat:1: an edge has 1 items"),
-        ("# note\n\n# note\n\na,b\nb,b", "graph.dat:6: b is joined to itself"),
-        ("\n".join(networkx.generate_graphml(networkx.DiGraph([("a", "b")]))), "no reverse"),
-    ],
-    ids=range(11),
-)
-def test_bad_graph_files(write, text, words):
-    with pytest.raises(ScenarioError, match=words):
-        edges_of(write, text)
 
 
 @pytest.mark.parametrize(

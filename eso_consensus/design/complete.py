@@ -100,4 +100,5 @@ def complete(scenario: Scenario, folder: Path, try_plants: bool) -> Scenario:
     _require_common_pose(scenario)
     require_room(scenario)
     scenario = replace(scenario, protocol=complete_protocol(scenario, notes))
-    return replace(scenario, duration=complete_duration(scenario, notes), derived=notes.entries())
+    duration = complete_duration(scenario, notes)
+    return replace(scenario, duration=duration, derived=scenario.derived + notes.entries())

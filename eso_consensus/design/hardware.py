@@ -6,7 +6,7 @@ from typing import Any
 
 from ..plants.catalog import ARM, BASE
 from ..scenario.errors import BadKeyError
-from ..scenario.schema import AgentSpec, Hardware, StandIn
+from ..scenario.schema import AgentSpec, Hardware, Model, StandIn
 from ..scenario.urdf import joint_limits, read_urdf
 from . import tuning
 from .bases import with_turn_limit
@@ -126,4 +126,4 @@ def _stand_in(spec: AgentSpec, hardware: Hardware, fill: Fill) -> StandIn:
     missing: dict[str, Any] = {
         key: value for key, value in own.items() if getattr(given, key) is None
     }
-    return replace(given, model=model, parameters=parameters | given.parameters, **missing)
+    return replace(given, model=Model(model), parameters=parameters | given.parameters, **missing)

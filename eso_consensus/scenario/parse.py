@@ -49,8 +49,24 @@ def number(item: Item, low: float, high: float) -> float:
     return value
 
 
-def name(item: Item) -> str:
-    text = item.text()
+def numbered(text: str) -> str:
+    """An agent numbered 7, or 7.0 as NumPy saves it, is agent_7."""
+    if text.isascii() and text.isdigit():
+        return f"agent_{text}"
+    value = as_number(text) if text[:1].isdigit() else None
+    return f"agent_{value:.0f}" if value is not None and value.is_integer() else text
+
+
+def agent_name(item: Item) -> str:
+    return _name(item, numbered(item.text()))
+
+
+def model_name(text: str) -> str:
+    """Capitals count only in a user's `module:Class`."""
+    return text if ":" in text else text.lower()
+
+
+def _name(item: Item, text: str) -> str:
     if len(text) > MAX_NAME or not _NAME.fullmatch(text):
         mend = re.sub("[^A-Za-z0-9]+", "_", text[: MAX_NAME - 6]).strip("_")
         mend = mend if mend[:1].isalpha() else f"agent_{mend or 1}"
@@ -138,14 +154,21 @@ class Parser:
         if isinstance(kind, type) and is_dataclass(kind):
             return self.section(kind, item)
         if kind is schema.Name:
-            return name(item)
+            return agent_name(item)
         text = item.text()
+        if kind is schema.Channel:
+            return _name(item, text)
+        if kind is schema.Model:
+            return model_name(text)
         if kind is bool:
             if text.lower() not in _BOOLEANS:
                 raise item.error(f"{text!r} is not a truth value. Write true or false.")
             return _BOOLEANS[text.lower()]
         if kind is schema.Topic and not is_topic(text):
             raise item.error(f"ROS cannot take the topic {text!r}. Write one like /arm/commands.")
-        if typing.get_origin(kind) is typing.Literal and text not in typing.get_args(kind):
-            raise item.error(f"{text!r} is not known. {suggest(text, typing.get_args(kind))}")
+        if typing.get_origin(kind) is typing.Literal:
+            words = {word.lower(): word for word in typing.get_args(kind)}
+            if text.lower() not in words:
+                raise item.error(f"{text!r} is not known. {suggest(text, words.values())}")
+            return words[text.lower()]
         return text

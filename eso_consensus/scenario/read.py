@@ -7,7 +7,7 @@ from pathlib import Path
 
 from . import parse
 from .errors import ScenarioError, suggest
-from .graphs import read_graph
+from .graph.section import read_graph
 from .schema import VERSION, AgentSpec, PlantSpec, Scenario
 from .text import read_text
 from .tree import Item, join, merge, override, read_tree
@@ -60,10 +60,11 @@ def _read(root: Item, path: Path) -> tuple[Scenario, Item]:
     if section is None:
         raise root.error("graph is missing. Add one, as in graph: {shape: ring, size: 5}.")
     roster = locate(root, "agents")
-    listed = roster.mapping()
-    for name, item in listed.items():
-        parse.name(replace(item, value=name))
-    places, graph = read_graph(section, path.parent, list(listed))
+    listed: dict[str, Item] = {}
+    for label, item in roster.mapping().items():
+        name = parse.agent_name(replace(item, value=label))  # both 1 and agent_1 may stand there
+        listed[name] = merge(listed[name], item) if name in listed else item
+    places, graph, choices = read_graph(section, path.parent, list(listed))
     for name, item in listed.items():
         if name not in places:
             raise item.error(f"unknown agent: it is not in the graph. {suggest(name, places)}")
@@ -78,7 +79,8 @@ def _read(root: Item, path: Path) -> tuple[Scenario, Item]:
         for name in (listed if len(listed) == len(places) else places)
     }
     specs = {name: parser.section(AgentSpec, item) for name, item in items.items()}
-    scenario = replace(scenario, graph=graph, agents=specs, name=scenario.name or path.stem)
+    title = scenario.name or path.stem
+    scenario = replace(scenario, graph=graph, agents=specs, name=title, derived=choices)
     return scenario, replace(roster, value=items)
 
 
@@ -100,7 +102,7 @@ def _with_defaults(defaults: Item, own: Item) -> Item:
         if own.get(chosen):
             defaults = defaults.without(other)
     for section in "plant", "hardware.stand_in":
-        model = locate(own, f"{section}.model").value
-        if model and locate(defaults, f"{section}.model").value not in (None, model):
+        models = [locate(item, f"{section}.model").value for item in (own, defaults)]
+        if all(models) and len({parse.model_name(str(model)) for model in models}) > 1:
             defaults = _general(defaults, section.split("."))
     return merge(defaults.without(), own)

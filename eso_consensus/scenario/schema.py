@@ -19,6 +19,8 @@ LARGEST = 1e12
 TINY = 1e-12
 
 Name = NewType("Name", str)  # of an agent
+Channel = NewType("Channel", str)
+Model = NewType("Model", str)
 Topic = NewType("Topic", str)
 Floats = tuple[float, ...]
 DERIVED: Any = object()  # the default of a key that loading fills in
@@ -56,8 +58,9 @@ class Graph:
     )
     rows: int | None = key(None, "Rows of a grid, in place of `size`.", 1, MAX_AGENTS)
     columns: int | None = key(None, "Columns of a grid.", 1, MAX_AGENTS)
-    file: str | None = key(None, "A CSV or GraphML file, relative to the scenario.")
+    file: str | None = key(None, "A [graph file](#graph-files), relative to the scenario.")
     directed: bool = key(False, "If true, the edge `[a, b]` means that b hears a.")
+    adjacency: tuple[Floats, ...] | None = key(None, "A matrix of weights, or a Laplacian.")
 
 
 @dataclass(frozen=True)
@@ -118,7 +121,7 @@ class Kick:
 
 @dataclass(frozen=True)
 class PlantSpec:
-    model: str = key(MISSING, "A shipped model or `module:Class`. Unlisted keys go to the model.")
+    model: Model = key(MISSING, "A shipped model or `module:Class`. Unlisted keys go to the model.")
     initial_state: Floats = each(DERIVED, "x(0), with any zero dynamics last.")
     disturbance: Disturbance = key(Disturbance(), "w.")
     kicks: tuple[Kick, ...] = key((), "Sudden changes of the state.")
@@ -132,7 +135,7 @@ class PlantSpec:
 
 @dataclass(frozen=True)
 class StandIn(PlantSpec):
-    model: str = key(DERIVED, "As for `plant`, `arm` or `base`. It follows from the interface.")
+    model: Model = key(DERIVED, "As for `plant`, `arm` or `base`. It follows from the interface.")
     resolution: float = each(DERIVED, "The hardware's.", 0)
     noise: float = each(DERIVED, "The hardware's.", 0)
     delay: float = key(DERIVED, "The hardware's.", 0, 10)
@@ -312,7 +315,7 @@ class Scenario:
     start_range: float = key(4.5, "Random starts are uniform within ± this.", TINY)
     use_sim_time: bool = key(False, "Hardware agents and the monitor follow `/clock`.")
     python_path: tuple[str, ...] = key(DERIVED, "Folders searched for `module:Class` plants.")
-    graph: Graph = key(Graph(), "Who hears whom: `edges`, `shape` or `file`.")
+    graph: Graph = key(Graph(), "Who hears whom: `edges`, `adjacency`, `shape` or `file`.")
     protocol: Protocol = key(Protocol(), "What all agents share.")
     reference: Reference | None = key(None, "A place to go.")
     faults: Faults | None = key(None, "Link faults for `simulate`.")
@@ -320,7 +323,7 @@ class Scenario:
     agents: dict[str, AgentSpec] = field(default_factory=dict, repr=False)
     derived: tuple[Derived, ...] = field(default=(), compare=False, repr=False)
     spectrum: Spectrum = field(default=Spectrum(0, 0, 0, 0), compare=False)
-    channels: tuple[Name, ...] | None = key(None, "Names of the values to agree on, up to 32.")
+    channels: tuple[Channel, ...] | None = key(None, "Names of the values to agree on, up to 32.")
     clearance: float | None = key(None, "The least distance between two bases' centres.", 0)
 
     @property

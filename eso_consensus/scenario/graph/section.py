@@ -2,44 +2,85 @@
 
 import math
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from pathlib import Path
 
-from . import parse
-from .errors import listing
-from .graph_files import read_graph_file
-from .schema import MAX_AGENTS, MAX_EDGES, Edge, Graph
-from .tree import Item
+from .. import parse
+from ..errors import listing
+from ..schema import MAX_AGENTS, MAX_EDGES, Derived, Edge, Graph
+from ..tree import Item
+from .cells import Reading, read_table, trimmed
+from .files import read_graph_file
+from .matrices import read_matrix
+
+Found = tuple[dict[str, Item], Graph, tuple[Derived, ...]]
 
 
-def read_graph(item: Item, folder: Path, listed: list[str]) -> tuple[dict[str, Item], Graph]:
-    """Return each agent with the place that first names it, and the edges.
+def read_graph(item: Item, folder: Path, listed: list[str]) -> Found:
+    """Return each agent with the place that first names it, the edges, and any choices made.
 
-    `listed` are the names under `agents`. A shape of exactly that size takes them.
+    `listed` are the names under `agents`. A shape or an `adjacency` of that size takes them.
     """
-    spec: Graph = parse.Parser().section(Graph, item.without("edges"))
-    inline = item.get("edges")
-    if [inline, spec.shape, spec.file].count(None) != 2:
-        raise item.error("give exactly one of edges, shape and file.")
+    spec: Graph = parse.Parser().section(Graph, item.without("edges", "adjacency"))
+    inline, matrix = item.get("edges"), item.get("adjacency")
+    if [inline, matrix, spec.shape, spec.file].count(None) != 3:
+        raise item.error("give exactly one of edges, adjacency, shape and file.")
     if spec.shape:
         size, pairs = _shape(spec, item)
-        order = [f"agent_{i + 1}" for i in range(size)]
-        order = listed if len(listed) == size and set(listed) != set(order) else order
+        order = _in_order(size, listed)
         edges = tuple(Edge(order[a], order[b]) for a, b in pairs)
-        return dict.fromkeys(order, item), Graph(edges=edges, directed=spec.directed)
+        return dict.fromkeys(order, item), Graph(edges=edges, directed=spec.directed), ()
     if spec.size or spec.rows or spec.columns:
         raise item.error("size, rows and columns belong to a shape. Remove them.")
     if inline:
-        declared, rows = list[Item](), [_pair(edge) for edge in inline.sequence()]
+        reading = Reading([], [_pair(edge) for edge in inline.sequence()])
+    elif matrix:
+        reading = _adjacency(matrix, spec.directed, listed)
     else:
-        declared, rows = read_graph_file(folder / str(spec.file), spec.directed)
-    places = {parse.name(name): name for name in declared}
-    edges = _edges(rows, places, spec.directed)
+        reading = read_graph_file(folder / str(spec.file), spec.directed)
+    places = {parse.agent_name(name): name for name in reading.names}
+    edges = _edges(reading.edges, places, spec.directed)
     if not edges:
         raise item.error("there are no edges. Add one, as in [a, b].")
     if len(places) > MAX_AGENTS or len(edges) > MAX_EDGES:
         raise _too_large(item)
     _require_connected(places, edges, item)
-    return places, Graph(edges=edges, directed=spec.directed)
+    how = Derived(f"graph.{'adjacency' if matrix else 'file'}", reading.kind, reading.choices, ())
+    return places, Graph(edges=edges, directed=spec.directed), (how,) if reading.choices else ()
+
+
+def _in_order(size: int, listed: list[str]) -> list[str]:
+    order = [f"agent_{i + 1}" for i in range(size)]
+    return listed if len(listed) == size and set(listed) != set(order) else order
+
+
+def _adjacency(item: Item, directed: bool, listed: list[str]) -> Reading:
+    """A list of rows, or text. To YAML, MATLAB's [0 1; 1 0] is a list of such texts."""
+    parts = item.value if isinstance(item.value, list) else [item]
+    if any(isinstance(part.value, list) for part in parts):
+        rows = [
+            [replace(cell, value=word) for cell in part.sequence() for word in _words(cell)]
+            for part in parts
+        ]
+    else:
+        texts = [part.text() for part in parts]
+        text = (
+            f"[{','.join(texts)}]"
+            if ";" in "".join(texts) and item not in parts
+            else "\n".join(texts)
+        )
+        rows = read_table(text, item.source, item.line).rows
+    if not trimmed(rows) or not (reading := read_matrix(rows, directed, surely=True)):
+        raise item.error("it is empty. Write a list of rows, as in [[0, 1], [1, 0]].")
+    order = _in_order(len(reading.names), listed)
+    if reading.names[0].value == "1" and order is listed:  # it has no labels of its own
+        labels = [replace(item, value=name) for name in order]
+        return read_matrix([labels, *rows], directed, surely=True) or reading
+    return reading
+
+
+def _words(cell: Item) -> list[str]:
+    return [""] if cell.value is None else cell.text().split() or [""]
 
 
 def _too_large(item: Item) -> Exception:
@@ -55,7 +96,7 @@ def _edges(rows: list[list[Item]], places: dict[str, Item], directed: bool) -> t
     for row in rows:
         if len(row) not in (2, 3):
             raise row[0].error(f"an edge has {len(row)} items. Write a, b or a, b, weight.")
-        a, b = (parse.name(end) for end in row[:2])
+        a, b = (parse.agent_name(end) for end in row[:2])
         if a == b:
             raise row[0].error(f"{a} is joined to itself. Remove this self-loop.")
         places.setdefault(a, row[0])

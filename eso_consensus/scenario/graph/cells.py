@@ -1,0 +1,113 @@
+"""Cuts text into rows of cells: CSV in any dialect, or the brackets of MATLAB and Python."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ..errors import ScenarioError
+from ..parse import as_number
+from ..schema import MAX_EDGES
+from ..tree import Item
+
+MAX_CELLS = 10 * MAX_EDGES
+
+Rows = list[list[Item]]
+Line = tuple[int, list[str]]  # its number, and its cells
+
+_COMMENT = re.compile(r'(?i)\s*"?(#|%|sep=|\w+ *= *$)')  # the last is MATLAB's `A =`
+_OPENING = re.compile(r"\s*(\w+\s*=\s*)?([\w.]+\()?\[")
+_TOKEN = re.compile(r"\.\.\. *\n|dtype=.*|[\[\]();\n]|[^\s,\[\]();]+")
+
+
+class Reading(NamedTuple):
+    """What a graph was taken to be."""
+
+    names: list[Item]  # the agents that it declares
+    edges: Rows  # each is [a, b] or [a, b, weight]
+    kind: str = ""
+    choices: str = ""  # how it was read, where there was more than one way
+
+
+class Table(NamedTuple):
+    rows: Rows  # blank cells are kept, as they may be zeros
+    remark: list[str]  # the cells of the comment just above, which may be a header
+
+
+def is_number(cell: Item) -> bool:
+    return as_number(cell.value) is not None
+
+
+def trimmed(rows: Rows) -> Rows:
+    """Without blank rows, and without the blanks that end a row."""
+    ends = (max((i + 1 for i, cell in enumerate(row) if cell.value), default=0) for row in rows)
+    return [row[:end] for row, end in zip(rows, ends, strict=True) if end]
+
+
+def read_table(text: str, source: str, first_line: int = 1) -> Table:
+    lines = text.split("\n")
+    kept = ["" if _COMMENT.match(x) else re.sub(r"(?<=\s)[#%] .*", "", x) for x in lines]
+    text, remark = "\n".join(kept), []
+    inner = (line.strip().removesuffix(";") for line in kept)
+    if _OPENING.match(text) or (";" in text and not any(";" in line for line in inner)):
+        found = _bracketed(text)
+    else:
+        # Tabs and semicolons come first, because their files may have decimal commas.
+        bare = "\n".join(line.strip() for line in kept)
+        mark = next((mark for mark in "\t;|," if mark in bare), " ")
+        found = _delimited(bare if mark == " " else text, mark)
+        above = lines[: next((i for i, line in enumerate(kept) if line.strip()), 0)][-1:]
+        words = re.sub(" +", " ", "".join(above).strip()[1:]).strip(" ")
+        remark = [word.strip() for word in words.split(mark if mark in words else None)]
+    rows = _items(found, source, first_line - 1)
+    return Table(_without_titles(rows), remark)
+
+
+def _delimited(text: str, mark: str) -> Iterator[Line]:
+    reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True)
+    for row in reader:
+        cells = [cell.strip() for cell in row]
+        if mark != ",":
+            cells = [re.sub(r"^(-?\d*),(\d+)$", r"\1.\2", cell) for cell in cells]
+        yield reader.line_num, cells
+
+
+def _bracketed(text: str) -> Iterator[Line]:
+    """A row ends at a semicolon or a bracket, or at a line's end unless it has its own brackets."""
+    line, depth, cells, opening = 1, 0, list[str](), _OPENING.match(text)
+    start = opening.end() - 1 if opening else 0
+    line += text.count("\n", 0, start)
+    for token in (match[0] for match in _TOKEN.finditer(text, start)):
+        if token in (";", "]", ")") or (token == "\n" and depth < 2):
+            yield line, cells
+            cells = []
+        elif token not in "[(" and not token.endswith("\n") and not token.startswith("dtype="):
+            cells.append(token.strip("'\""))
+        depth += (token in "[(") - (token in "])")
+        line += token.endswith("\n")
+    yield line, cells
+
+
+def _items(lines: Iterable[Line], source: str, offset: int) -> Rows:
+    rows, count, number = list[list[Item]](), 0, 0
+    try:
+        for number, cells in lines:
+            if (count := count + len(cells)) > MAX_CELLS:
+                raise csv.Error(f"more than {MAX_CELLS:,} cells")
+            if len(cells) > 1 or any(cells):
+                rows.append([Item(cell, source, number + offset, "") for cell in cells])
+    except csv.Error as error:
+        raise ScenarioError(f"{source}:{number + offset}: {error}. Use an edge list.") from None
+    return rows
+
+
+def _without_titles(rows: Rows) -> Rows:
+    """Lone words at the top are titles, unless they look like an edge."""
+    start = next((i for i, row in enumerate(rows) if any(c.value for c in row[1:])), len(rows))
+    titles = trimmed(rows[:start])
+    words = {word for row in titles for word in row[0].value.split()}
+    known = words & {cell.value for row in rows[start:] for cell in row}
+    if len(known) >= min(2, len(words)) or all(is_number(row[0]) for row in titles):
+        return rows
+    return rows[start:]
