@@ -76,12 +76,12 @@ def test_check_shows_the_time_with_and_without(capsys):
     assert "with the integral term" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("more", ["seed=1", outage(2, 1), "faults.loss=0.05"])
-def test_joints_unlike_their_model_stay_within_their_limit_and_their_starts(more):
+@pytest.mark.parametrize("more, end", [("seed=1", 0), (outage(2, 1), 22), ("faults.loss=0.05", 0)])
+def test_joints_unlike_their_model_stay_within_their_limit_and_their_starts(more, end):
     result = simulate(load_scenario(RING, [ring(30), JOINTS, "start_range=1", more]))
     outputs, period = result.outputs, result.scenario.protocol.period
     assert result.converged
-    below(30, "time to agree", result.settling_time)
+    below(30, "time to agree, from the end of any outage", result.settling_time - end)
     below(0.55, "speed", np.diff(outputs, axis=0) / period)
     below(0.02, "motion beyond the starts", np.ptp(outputs) - np.ptp(outputs[0]))
 

@@ -27,6 +27,7 @@ def run(options: Namespace) -> int:
         options.out,
         options.overwrite,
         options.stand_ins,
+        options.processes,
     )
     processes, warnings = prepare(scenario, asked)
     for warning in warnings:

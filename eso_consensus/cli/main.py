@@ -58,6 +58,7 @@ def _parser() -> argparse.ArgumentParser:
             )
         if name == "run":
             add("--speed", type=float, default=1.0, metavar="X", help="lockstep's pace; 0: unpaced")
+            add("--processes", type=_count, metavar="N", help="pack simulated nodes into at most N")
         if name == "simulate":
             add("--seeds", type=_count, metavar="N", help="repeat from N random starts")
         if name == "check":

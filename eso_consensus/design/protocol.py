@@ -78,10 +78,9 @@ def _first_gain(spec: AgentSpec) -> float:
     return (*spec.surface_gains, 1.0)[0]
 
 
-def _floor(
-    specs: Iterable[AgentSpec], geometric: bool, output_scale: float, tolerance: float
-) -> float:
+def _floor(scenario: Scenario, specs: Iterable[AgentSpec], output_scale: float) -> float:
     floors = [1e-8]  # full information has no estimation error, only the integrator's
+    fine = output_scale * min(scenario.tolerance, 0.02) / 10
     for spec in specs:
         # An anchor has no noise, and a servo's position is measured rather than estimated.
         if (
@@ -89,10 +88,14 @@ def _floor(
             or spec.passive
             or (spec.hardware and spec.hardware.interface != "effort")
         ):
-            floors.append(output_scale * min(tolerance, 0.02) / 10)
+            floors.append(fine)
         elif spec.feedback == "observer":
             gains, epsilon = spec.observer.gains, spec.observer.epsilon
-            floors.append(math.sqrt(epsilon) if geometric else 0.4 * epsilon * output_scale)
+            if scenario.protocol.scale.geometric:
+                floors.append(math.sqrt(epsilon))
+            else:  # of order 1, s is the output itself, with no estimated derivative in it
+                direct = spec.order == 1 and scenario.version > 1
+                floors.append(fine if direct else 0.4 * epsilon * output_scale)
             if noise := sensor_noise(spec):
                 gain = tuning.noise_gains(spec.surface_gains, gains, epsilon, 1 / spec.rate)[0]
                 floors.append(rounded(2 * noise * gain * output_scale / _first_gain(spec)))
@@ -129,7 +132,7 @@ def complete_protocol(scenario: Scenario, notes: Notes) -> Protocol:
         decay = fill(given.scale.decay, "protocol.scale.decay", ADAPTIVE_DECAY, "tuned by trial")
         initial = 2 * kappa / (given.max_symbol or max_symbol)
         why_initial = "one symbol spans an output of 2"
-        why_floor = "0.4·κ·ε, or twice the noise in s; with an anchor, a tenth of the tolerance"
+        why_floor = "0.4·κ·ε, or twice the noise in s; with an anchor or order 1, tolerance/10"
     max_symbol = fill(given.max_symbol, "protocol.max_symbol", max_symbol, why_symbol)
     scale = Scale(
         rule=fill(given.scale.rule, "protocol.scale.rule", rule, why_rule),  # type: ignore[arg-type]
@@ -138,7 +141,7 @@ def complete_protocol(scenario: Scenario, notes: Notes) -> Protocol:
         floor=fill(
             given.scale.floor,
             "protocol.scale.floor",
-            _floor(specs, geometric, kappa, scenario.tolerance),
+            _floor(scenario, specs, kappa),
             why_floor,
         ),
     )

@@ -11,7 +11,7 @@ from ..scenario.schema import Scenario
 from .result import Result
 
 NAMED = 10  # agents that get their own colour and label
-CURVES = 30  # beyond this, a band shows the range and a sample of agents the shape
+CURVES = 30  # beyond this, bands take the place of the agents' curves
 DRAWN = 150  # beyond this, the graph is shown as its adjacency pattern
 POINTS = 4000
 
@@ -48,14 +48,15 @@ def draw_curves(axes: Axes, result: Result, table: np.ndarray, label: str) -> No
     """An agent's channels share its colour."""
     rows, count, width = _sample(len(table), POINTS), len(result.names), result.scenario.width
     time, table = result.time[rows], np.clip(table[rows], -1e30, 1e30)
-    shown = range(count)[_sample(count, max(1, CURVES // width) if count > NAMED else count)]
-    if len(shown) < count:
-        axes.fill_between(time, table.min(axis=1), table.max(axis=1), color="0.85", label="all")
-        label += f": range, and {len(shown)} agents"
-    for colour, i in enumerate(shown):
-        lines = axes.plot(time, table[:, i * width : (i + 1) * width], f"C{colour}", linewidth=1)
-        if colour < NAMED:
-            lines[0].set_label(result.names[i])
+    if count > NAMED and count * width > CURVES:
+        for low, opacity, share in (0, 0.2, "all"), (10, 0.3, "80%"), (25, 0.4, "50%"):
+            edges = np.percentile(table, [low, 100 - low], axis=1)
+            axes.fill_between(time, *edges, color="C0", alpha=opacity, linewidth=0, label=share)
+        axes.plot(time, np.median(table, axis=1), "k", linewidth=1, label="median")
+    else:
+        for i, name in enumerate(result.names):
+            lines = axes.plot(time, table[:, i * width : (i + 1) * width], f"C{i}", linewidth=1)
+            lines[0].set_label(name if i < NAMED else None)
     axes.set(xlabel="time (s)", title=label)
     axes.grid(alpha=0.3)
     axes.legend(loc="upper right", fontsize="x-small", ncol=3)
@@ -95,8 +96,9 @@ def draw_symbols(axes: Axes, result: Result) -> None:
 
 def draw_report(result: Result) -> Figure:
     figure = Figure(figsize=(12, 8 if result.centres is None else 11), dpi=100)
+    top = "goo" if result.centres is None else "gpp;opp"
     panels = figure.subplot_mosaic(
-        "goo;ssc;bbb" if result.centres is None else "gpp;opp;ssc;bbb",
+        top + (";sss" if result.outputs_only else ";ssc;bbb"),
         gridspec_kw={
             "hspace": 0.5,
             "wspace": 0.25,
@@ -112,7 +114,9 @@ def draw_report(result: Result) -> Figure:
     if not len(result.outputs):
         return figure
     draw_curves(panels["o"], result, result.outputs, "outputs")
-    draw_curves(panels["c"], result, result.commands, "commands")
+    if not result.outputs_only:
+        draw_curves(panels["c"], result, result.commands, "commands")
+        draw_symbols(panels["b"], result)
     if result.centres is not None:
         draw_paths(panels["p"], result, result.centres)
     spread = panels["s"]
@@ -123,5 +127,4 @@ def draw_report(result: Result) -> Figure:
     spread.set(xlabel="time (s)", title="spread")
     spread.grid(alpha=0.3)
     spread.legend(loc="upper right")
-    draw_symbols(panels["b"], result)
     return figure

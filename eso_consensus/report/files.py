@@ -85,7 +85,8 @@ def to_json(data: Any) -> str:
 def write_result(result: Result, folder: Path, summary: dict[str, Any] | None = None) -> None:
     """The numbers go first, so that they are safe while the picture is drawn."""
     write_table(folder / "outputs.csv", result, result.outputs)
-    write_table(folder / "symbols.csv", result, result.symbols)
+    if not result.outputs_only:
+        write_table(folder / "symbols.csv", result, result.symbols)
     draft = folder / ".summary.json"  # whoever waits for the summary must find it whole
     draft.write_text(to_json(summary or result.summary()), encoding="utf-8")
     draft.replace(folder / "summary.json")

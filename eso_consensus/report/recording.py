@@ -69,9 +69,9 @@ class Track:
         if self._base:
             self.centres.extend(self.centre)
 
-    @property
-    def rows(self) -> int:
-        return min(len(self.outputs), len(self.commands), len(self.symbols)) // self._width
+    def rows(self, outputs_only: bool) -> int:
+        kept = (self.outputs, self.commands, self.symbols)[: 1 if outputs_only else 3]
+        return min(len(cells) for cells in kept) // self._width
 
 
 def _continued(reading: float, last: float, wrap: float | None) -> float:
@@ -82,7 +82,8 @@ def _continued(reading: float, last: float, wrap: float | None) -> float:
 
 
 class Recording:
-    def __init__(self, scenario: Scenario, names: list[str]) -> None:
+    def __init__(self, scenario: Scenario, names: list[str], outputs_only: bool) -> None:
+        self._outputs_only = outputs_only
         self._scenario, self._disagreement = scenario, Disagreement(scenario, names)
         self.tracks = {name: Track(scenario, name) for name in names}
         self.reference: Sequence[float] = reference_values(scenario)
@@ -103,12 +104,15 @@ class Recording:
         if self._scenario.timing == "real_time" and all(track.samples for track in tracks):
             if self._due is None or abs(clock - self._due) > period + 10:  # the clock jumped
                 self._due = clock
-            while self._due <= clock and all(t.rows <= self._scenario.periods for t in tracks):
+            while self._due <= clock and self._filled() <= self._scenario.periods:
                 self._due += period
                 for track in tracks:
                     track.close_row(now)
-        before, self.rows = self.rows, min(track.rows for track in tracks)
+        before, self.rows = self.rows, self._filled()
         self._references.extend([*self.reference] * (self.rows - before))
+
+    def _filled(self) -> int:
+        return min(track.rows(self._outputs_only) for track in self.tracks.values())
 
     def _table(self, kind: str, first: int = 0) -> np.ndarray:
         width = self._scenario.width
@@ -126,12 +130,13 @@ class Recording:
         references = np.array(self._references)
         if scenario.channels:
             references = references.reshape(-1, scenario.width)
+        unheard = np.zeros((0, len(specs)))
         return Result(
             scenario,
             list(self.tracks),
             self._table("outputs"),
-            self._table("symbols"),
-            self._table("commands"),
+            unheard if self._outputs_only else self._table("symbols"),
+            unheard if self._outputs_only else self._table("commands"),
             references if scenario.reference else None,
             sum(track.symbol_messages for track in tracks),
             sum(track.link_control for track in tracks),

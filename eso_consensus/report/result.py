@@ -25,7 +25,7 @@ class Result:
     scenario: Scenario
     names: list[str]
     outputs: np.ndarray
-    symbols: np.ndarray
+    symbols: np.ndarray  # this and the commands have no rows if only outputs were recorded
     commands: np.ndarray
     references: np.ndarray | None  # if there is one: one per row, or with channels a row each
     symbol_messages: int
@@ -46,6 +46,10 @@ class Result:
         places = self.centres[:, 0::2] + 1j * self.centres[:, 1::2]
         gaps = (np.abs(places[:, :i] - places[:, i, None]) for i in range(1, len(self.names)))
         return min(float(np.fmin.reduce(gap, axis=None, initial=math.inf)) for gap in gaps)
+
+    @property
+    def outputs_only(self) -> bool:
+        return len(self.symbols) < len(self.outputs)
 
     @cached_property
     def columns(self) -> list[str]:
@@ -139,7 +143,9 @@ class Result:
             "timing": self.scenario.timing,
             "failure": self.failure or None,
             "faults": {name: asdict(fault) for name, fault in self.faults.items()},
-            "symbols": {
+            "symbols": None
+            if self.outputs_only
+            else {
                 "steps": self.symbols[1:].size,
                 "non_zero": non_zero,
                 "information_bits": non_zero * bits_per_symbol(self.scenario.protocol.max_symbol),

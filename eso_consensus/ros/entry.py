@@ -8,20 +8,21 @@ from contextlib import ExitStack
 
 from ..stop import StopFlag
 
-AGENTS_ROLES = "agent", "plant", "guard", "identify"
+AGENTS_ROLES = "agent", "plant", "pack", "guard", "identify"
 ROLES = *AGENTS_ROLES, "monitor", "bridge"
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="eso-consensus-node", description=__doc__)
     add = parser.add_argument
-    add("role", choices=ROLES)
+    add("role", choices=ROLES, help="a pack is plants together with their agents")
     add("scenario", help="a path, or the name of a shipped scenario")
     add("name", help="the agent, or several simulated ones as A,B; a monitor's name; or bridge_N")
     add("--namespace", default="", help="the group's namespace")
     add("--out", help="the monitor's result folder")
     add("--speed", type=float, default=1.0, help="a plant's pace in lockstep")
     add("--monitor", help="a monitor node to wait for")
+    add("--outputs-only", action="store_true", help="the monitor hears no symbols or commands")
     add("--together", nargs="*", default=[], help="agents to wait for or, as a monitor, to watch")
     add("--bridges", nargs="*", default=[], help="bridge nodes that a monitor watches")
     add("--move", type=float, default=0.1, help="how far identify may move the machine")
@@ -44,14 +45,18 @@ def _run(given: argparse.Namespace, stop: StopFlag) -> int:
     from .runtime.context import checked_namespace, ros_context
     from .runtime.options import Options
 
-    scenario = load(given.scenario, (), try_plants=given.role == "plant")
+    scenario = load(given.scenario, (), try_plants=given.role in ("plant", "pack"))
     names = (
         list(dict.fromkeys(given.name.split(","))) if given.role in AGENTS_ROLES else [given.name]
     )
     for name in given.together + (names if given.role in AGENTS_ROLES else []):
         agent_spec(scenario, name)
-    shared, namespace = len(names) > 1, given.namespace
-    if shared and given.role != "plant" and any(scenario.agents[name].hardware for name in names):
+    wanted = [(given.role, name) for name in names]
+    if given.role == "pack":
+        wanted = [("agent", name) for name in names if scenario.agents[name].plant]
+        wanted += [("plant", name) for name in names]
+    shared, namespace = len(names) > 1 or given.role == "pack", given.namespace
+    if shared and any(role != "plant" and scenario.agents[name].hardware for role, name in wanted):
         raise ScenarioError("a hardware agent and its guard need a process each. Name only one.")
     if shared:
         namespace = _launchers_namespace(sys.argv) or namespace
@@ -63,6 +68,7 @@ def _run(given: argparse.Namespace, stop: StopFlag) -> int:
         namespace,
         shared,
         given.monitor,
+        given.outputs_only,
         given.together,
         given.bridges,
         str(out),
@@ -72,10 +78,10 @@ def _run(given: argparse.Namespace, stop: StopFlag) -> int:
     with ros_context(sys.argv, real_time=scenario.timing == "real_time"), ExitStack() as ending:
         from .nodes.base import run_nodes
 
-        module = importlib.import_module(f"{__package__}.nodes.{given.role}")
         nodes = []
-        for name in names:
-            nodes.append(getattr(module, f"{given.role.title()}Node")(scenario, name, options))
+        for role, name in wanted:
+            module = importlib.import_module(f"{__package__}.nodes.{role}")
+            nodes.append(getattr(module, f"{role.title()}Node")(scenario, name, options))
             ending.callback(nodes[-1].destroy_node)
         return run_nodes(nodes, stop, given.parent)
 
@@ -89,12 +95,14 @@ def main() -> int:
     from ..core.link.lockstep import PeerError
     from ..core.prober import ProbeError
     from ..plants.motion import PlantError
-    from ..scenario.errors import ScenarioError
+    from ..scenario.errors import ScenarioError, listing
 
     try:
         return _run(given, stop)
     except (ScenarioError, PeerError, PlantError, ProbeError, OSError) as error:
-        print(f"error: the {given.role} of {given.name}: {error}", file=sys.stderr)
+        print(
+            f"error: the {given.role} of {listing(given.name.split(','))}: {error}", file=sys.stderr
+        )
         return 2 if isinstance(error, ScenarioError) else 1
 
 

@@ -92,7 +92,9 @@ class Process:
     def reach(self, seconds):
         def reached():
             assert self.popen.poll() is None, self.text
-            lines = [line.split("t = ")[1] for line in self.text.splitlines() if "symbols" in line]
+            lines = [
+                line.split("t = ")[1] for line in self.text.splitlines() if " s   spread" in line
+            ]
             return lines and float(lines[-1].split()[0]) >= seconds
 
         until(reached, f"t = {seconds}", 90 + 3 * seconds)

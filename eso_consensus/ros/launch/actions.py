@@ -1,27 +1,24 @@
-"""The plan as `launch_ros` actions, for the launch files."""
+"""The plan as `launch_ros` actions, for the launch files.
+
+A run ends only its own processes. A launch that holds nothing else then ends by itself.
+"""
 
 import os
+import shlex
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, EmitEvent, GroupAction, LogInfo, OpaqueFunction
+from launch.event_handlers import OnShutdown
+from launch.events.process import ShutdownProcess
+from launch.logging import get_logger
 from launch_ros.actions import Node
 
-from ...load import load_scenario
 from ...scenario.errors import ScenarioError
-from .plan import Process, Run, environment, prepare
-
-ARGUMENTS = {
-    "duration": ("", "Seconds to run. Empty keeps the scenario's."),
-    "timing": ("", "lockstep or real_time. Empty keeps the scenario's."),
-    "only": ("", "Start only these agents, as A,B. Empty starts all."),
-    "out": ("", "The result folder. Empty makes a new one under results/."),
-    "namespace": ("", "A namespace for the whole group."),
-    "speed": ("1", "The pace of lockstep: 1 is the wall clock, and 0 is unpaced."),
-    "overwrite": ("false", "Replace an earlier run's results in out."),
-    "stand_ins": ("false", "Start a simulated stand-in on each hardware agent's driver topics."),
-}
+from .arguments import ARGUMENTS, read_arguments
+from .plan import Process, environment, prepare
 
 
 def describe(scenario: str | None) -> LaunchDescription:
@@ -29,61 +26,60 @@ def describe(scenario: str | None) -> LaunchDescription:
     declared = [
         DeclareLaunchArgument(name, default_value=default, description=text)
         for name, (default, text) in ARGUMENTS.items()
+        if name != "scenario" or scenario is None
     ]
-    if scenario is None:
-        text = "A scenario file, or the name of a shipped one."
-        declared.insert(
-            0, DeclareLaunchArgument("scenario", default_value="five_pendulums", description=text)
-        )
-    return LaunchDescription([*declared, OpaqueFunction(function=_nodes, args=[scenario])])
+    start = OpaqueFunction(function=_nodes, args=[scenario])
+    return LaunchDescription([GroupAction([*declared, start])])  # so our defaults stay ours
 
 
 def _nodes(context: LaunchContext, source: str | None) -> list[Any]:
-    given = context.launch_configurations
-    overrides = [f"{key}={given[key]}" for key in ("duration", "timing") if given[key]]
-    scenario = load_scenario(source or os.path.expanduser(given["scenario"]), overrides)
     try:
-        speed = float(given["speed"])
-    except ValueError:
-        raise ScenarioError(f"speed:={given['speed']} is not a number. Try 1 or 0.") from None
-    overwrite, stand_ins = given["overwrite"].lower() in ("true", "1"), given["stand_ins"].lower()
-    if stand_ins not in ("true", "1", "false", "0"):  # a slip must not mean the real robot
-        raise ScenarioError(f"stand_ins:={stand_ins} is not a truth value. Write true or false.")
-    run = Run(
-        given["only"],
-        given["namespace"],
-        speed,
-        given["out"],
-        overwrite,
-        stand_ins in ("true", "1"),
-    )
-    processes, warnings = prepare(scenario, run)
-    # The namespace is passed as an action's own, so that PushRosNamespace adds to it.
-    nodes = [
+        scenario, run = read_arguments(context, source)
+        processes, warnings = prepare(scenario, run)
+    except ScenarioError as error:
+        _fail(context, str(error))
+        return []
+    living: list[Node] = []
+    living += [
         Node(
             package="eso_consensus",
             executable="eso-consensus-node",
             exec_name=p.label,
-            namespace=p.namespace or None,
+            namespace=f"/{p.namespace}",
             arguments=[f"--parent={os.getpid()}", *p.arguments],
+            parameters=[{"use_sim_time": False}] if run.stand_ins else None,
             additional_env=environment(scenario, run),
             output="screen",
             sigterm_timeout="60" if p.role == "monitor" else "5",
-            on_exit=partial(_on_exit, p),
+            on_exit=partial(_on_exit, p, living),
         )
         for p in processes
     ]
-    return [*(LogInfo(msg=f"warning: {warning}") for warning in warnings), *nodes]
+    return [*(LogInfo(msg=f"warning: {warning}") for warning in warnings), *living]
 
 
-def _on_exit(process: Process, event: Any, context: LaunchContext) -> list[Any]:
-    if context.is_shutdown:
+def _on_exit(process: Process, living: list[Node], event: Any, context: LaunchContext) -> list[Any]:
+    if context.is_shutdown or not living:
         return []
-    if not process.vital:
+    if not process.vital:  # it must come back with the parent's remappings and parameters
+        inherited = shlex.join(event.cmd[event.cmd.index("--ros-args") :])
+        process = replace(process, restart=f"{process.restart} {inherited}")
         return [LogInfo(msg=process.obituary(event.returncode))]
-    if process.role == "monitor" and event.returncode == 0:
-        return [Shutdown(reason="the run is over")]
-    # An exception is the only way to give `ros2 launch` a failing exit status.
-    if process.role == "monitor" and event.returncode == 1:
-        raise RuntimeError("the run failed or ended outside its tolerance, as shown above.")
-    raise RuntimeError(process.obituary(event.returncode))
+    if process.leads and event.returncode == 1:
+        _fail(context, "the run failed or ended outside its tolerance, as shown above.")
+    elif event.returncode or not process.leads:
+        _fail(context, process.obituary(event.returncode))
+    ours = {*living}
+    living.clear()
+    return [EmitEvent(event=ShutdownProcess(process_matcher=ours.__contains__))]
+
+
+def _fail(context: LaunchContext, problem: str) -> None:
+    """Only an exception gives a launch a failing status, and it ends all. So it comes last."""
+
+    def at_the_end(event: Any, _: LaunchContext) -> None:
+        if event.reason == "idle":
+            raise RuntimeError("eso_consensus failed, as shown above.")
+
+    get_logger("eso_consensus").error(problem)
+    context.register_event_handler(OnShutdown(on_shutdown=at_the_end), append=True)

@@ -13,11 +13,16 @@ from ...design.review import design_warnings
 from ...report.files import claim_folder, write_scenario
 from ...scenario.errors import ScenarioError, listing
 from ...scenario.hearing import heard, listeners
+from ...scenario.parse import numbered
 from ...scenario.schema import Scenario
 from ..runtime.context import checked_namespace, require_ros
-from ..runtime.transport import LOCALHOST_PROCESSES, RANGE
+from ..runtime.transport import HOST_PROCESSES, LOCALHOST_PROCESSES, RANGE
 
-MAX_PROCESSES = 100  # DDS has ports for about 120 on one host and domain
+MAX_PROCESSES = HOST_PROCESSES - 9  # a few ports are left for drivers and tools
+MAX_AGENTS = 300  # discovery's cost grows with the square of the count
+UNPACKED = 8  # simulated agents that get a process each, unless the user says otherwise
+MOST_PACKS = 8  # by default, and no more than there are cores
+FULLY_RECORDED = 49  # agents. Of more, the monitor hears only the outputs
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,8 @@ class Process:
     def label(self) -> str:
         if self.role in ("monitor", "bridge"):
             return self.name
+        if self.role == "pack":
+            return self.role
         return f"{self.role}s" if "," in self.name else f"{self.name}_{self.role}"
 
     def obituary(self, status: int) -> str:
@@ -60,11 +67,12 @@ class Run:
     out: str | None = None
     overwrite: bool = False
     stand_ins: bool = False
+    processes: int | None = None  # at most, for the simulated agents and plants
 
 
 def chosen_agents(scenario: Scenario, only: str) -> list[str]:
     """The agents named in a comma-separated list, or all if it is empty."""
-    names = [name.strip() for name in only.split(",") if name.strip()]
+    names = [numbered(name.strip()) for name in only.split(",") if name.strip()]
     for name in names:
         agent_spec(scenario, name)
     return [name for name in scenario.agents if not names or name in names]
@@ -74,9 +82,19 @@ def process(
     role: str, name: str, file: Path, namespace: str, *more: str, vital: bool = True
 ) -> Process:
     own = [role, str(file), name] + ([f"--namespace={namespace}"] if namespace else [])
-    single = role not in ("monitor", "bridge") and "," not in name
+    single = role not in ("monitor", "bridge", "pack") and "," not in name
     home = posixpath.join(namespace, name) if single else namespace
     return Process(role, name, home, (*own, *more), vital, shlex.join(["eso-consensus-node", *own]))
+
+
+def _packs(scenario: Scenario, simulated: list[str], most: int | None) -> list[list[str]]:
+    """Even runs of `simulated`, or none if each agent may have a process beside the plants'."""
+    agents = sum(scenario.agents[name].plant is not None for name in simulated)
+    if most is None:
+        most = agents + 1 if agents <= UNPACKED else min(MOST_PACKS, os.cpu_count() or 1)
+    size = len(simulated)
+    runs = (simulated[i * size // most : (i + 1) * size // most] for i in range(most))
+    return [] if most > agents else list(runs)
 
 
 def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Process]:
@@ -85,23 +103,30 @@ def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Pro
     monitor = "monitor" if whole else f"monitor_{names[0]}"
     linked, processes = listeners(heard(scenario)), []
 
+    watch = [f"--monitor={monitor}"] + ["--outputs-only"] * (len(names) > FULLY_RECORDED)
+
     def add(role: str, name: str, *more: str) -> None:
         vital = role != "agent" or scenario.timing == "lockstep"
-        processes.append(
-            process(role, name, file, run.namespace, f"--monitor={monitor}", *more, vital=vital)
-        )
+        processes.append(process(role, name, file, run.namespace, *watch, *more, vital=vital))
+
+    def audience(speakers: list[str]) -> list[str]:
+        return ["--together", *sorted({n for name in speakers for n in linked[name]} & {*names})]
 
     ends = scenario.bridge.ends if scenario.bridge and not whole else ()
     bridges = [f"bridge_{i + 1}" for i, end in enumerate(ends) if {*end.agents[:1]} & {*names}]
     add("monitor", monitor, f"--out={file.parent}", "--together", *names, "--bridges", *bridges)
     for name in bridges:
         add("bridge", name)
-    if simulated := [name for name in names if run.stand_ins or scenario.agents[name].plant]:
+    simulated = [name for name in names if run.stand_ins or scenario.agents[name].plant]
+    for pack in (packs := _packs(scenario, simulated, run.processes)):
+        add("pack", ",".join(pack), f"--speed={run.speed}", *audience(pack))
+    if simulated and not packs:
         add("plant", ",".join(simulated), f"--speed={run.speed}")
     for name in names:
         if scenario.agents[name].driven:
             add("guard", name)
-        add("agent", name, "--together", *(other for other in linked[name] if other in names))
+        if not (packs and scenario.agents[name].plant):
+            add("agent", name, *audience([name]))
     return processes
 
 
@@ -116,24 +141,30 @@ def prepare(scenario: Scenario, run: Run) -> tuple[list[Process], list[str]]:
         )
     if run.stand_ins and scenario.use_sim_time:
         raise ScenarioError("stand-ins follow the wall clock. Set use_sim_time to false for them.")
-    count = len(plan(scenario, Path(), names, run))
-    if count > MAX_PROCESSES:
+    apart = "Split them over hosts with --only, or use simulate."
+    if len(names) > MAX_AGENTS:
+        raise ScenarioError(f"one host takes {MAX_AGENTS} agents, not {len(names):,}. {apart}")
+    if (count := len(plan(scenario, Path(), names, run))) > MAX_PROCESSES:
         raise ScenarioError(
-            f"{len(names)} agents need more than {MAX_PROCESSES} processes on this host. "
-            "Split them over hosts with --only, or use simulate."
+            f"this run needs {count} processes, and one host takes {MAX_PROCESSES}. "
+            f"Simulated agents can share them, with --processes. Hardware agents cannot. {apart}"
         )
     for name in names:
         require_observer(scenario, name)
     warnings = design_warnings(scenario)
     if scenario.faults:
         warnings.append("faults are rehearsed by simulate only, and this run ignores them.")
-    if count >= LOCALHOST_PROCESSES:
-        warnings.append(f"localhost-only discovery finds {LOCALHOST_PROCESSES} processes at most.")
+    if count >= LOCALHOST_PROCESSES and scenario.timing == "lockstep":
+        warnings.append(
+            f"in lockstep, localhost-only discovery finds {LOCALHOST_PROCESSES} processes at most. "
+            "Ask for fewer with --processes."
+        )
     file = write_scenario(scenario, claim_folder(run.out, scenario.name, run.overwrite))
     return plan(scenario, file, names, run), warnings
 
 
 def environment(scenario: Scenario, run: Run) -> dict[str, str]:
-    """A whole simulated group stays on this host, unless the user has chosen a range."""
+    """A whole simulated group stays on this host. Sourcing ROS 2 sets SUBNET, unasked."""
     real = not run.stand_ins and any(spec.hardware for spec in scenario.agents.values())
-    return {} if run.only or real or RANGE in os.environ else {RANGE: "LOCALHOST"}
+    chosen = os.environ.get(RANGE, "SUBNET") != "SUBNET" or "ROS_DISCOVERY_SERVER" in os.environ
+    return {} if run.only or real or chosen else {RANGE: "LOCALHOST"}

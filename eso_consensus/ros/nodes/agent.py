@@ -36,9 +36,7 @@ class AgentNode(LoopNode):
         self, scenario: Scenario, name: str, options: Options, agent: Agent | None = None
     ) -> None:
         self.agent, spec = agent or make_agent(scenario, name, guarded=True), scenario.agents[name]
-        super().__init__(
-            "agent", name, scenario, options, scenario.use_sim_time and bool(spec.hardware)
-        )
+        super().__init__("agent", name, scenario, options, bool(spec.hardware))
         self._driver, self._group = driver_of(scenario, name), GroupMessages(scenario)
         self._actuator = None if spec.passive else Actuator(self, self._driver, self.lockstep)
         self._heartbeat = (
@@ -53,7 +51,6 @@ class AgentNode(LoopNode):
         if scenario.shared_line and name in switched_agents(scenario):
             self.create_subscription(Empty, self.in_group(DISARM), lambda _: self._disarm(), 1)
         self._rate, self._sampling = spec.rate, SampleClock(1 / spec.rate)
-        self._sim_time = self.get_parameter("use_sim_time").value
         self._last_sample = scenario.periods * samples_per_period(scenario, name)
         self._started = self._reported_at = time.monotonic()
         self._samples = self._samples_reported = 0
@@ -74,7 +71,7 @@ class AgentNode(LoopNode):
         self._streams = [self.in_group(other, group.symbol_topic) for other in (name, *neighbours)]
         audience = listeners(heard(scenario))[name]
         awaited = [n for n in audience if self.lockstep or n in self.options.together]
-        self._awaited = [self.in_group(other, "agent") for other in awaited] + self.monitors
+        self._awaited = [self.in_group(other, "agent") for other in awaited] + self.recorders
         self._missing: list[str] | None = self._awaited  # None once it listens to its driver
 
     def _on_sample(self, message: Any) -> None:
@@ -82,7 +79,7 @@ class AgentNode(LoopNode):
             return
         now, step = time.monotonic(), None
         if not self.lockstep:
-            arrival = self.get_clock().now().nanoseconds / 1e9 if self._sim_time else now
+            arrival = self.get_clock().now().nanoseconds / 1e9 if self.sim_time else now
             step = self._sampling.step(nanoseconds(message.header.stamp), arrival, reading)
             if step is None:
                 return
@@ -147,7 +144,7 @@ class AgentNode(LoopNode):
         self._missing = unheard(self, self._symbols, self._awaited)
         if self._actuator and not self._heartbeat:
             plant = f"{self.get_namespace()}/plant"
-            self._missing += unheard(self, self._actuator.publisher, [plant, *self.monitors])
+            self._missing += unheard(self, self._actuator.publisher, [plant, *self.recorders])
         if not self._missing or (not self.lockstep and now - self._started > START_WAIT):
             topic, qos = self._driver.hardware.state_topic, listen(self.lockstep)
             self.create_subscription(self._driver.state_class, topic, self._on_sample, qos)

@@ -21,12 +21,13 @@ class LoopNode(Node):
     listen: Callable[[float], None]  # handles messages for up to so many seconds
 
     def __init__(
-        self, name: str, agent: str, scenario: Scenario, options: Options, sim_time: bool = False
+        self, name: str, agent: str, scenario: Scenario, options: Options, on_driver: bool = False
     ) -> None:
+        """Only a node that works `on_driver`'s topics may follow a simulator's time."""
         # Each service costs every other process CPU at discovery, so unused ones stay off.
         overrides = [Parameter("start_type_description_service", value=False)]
-        if sim_time:
-            overrides.append(Parameter("use_sim_time", value=True))
+        if scenario.use_sim_time or not on_driver:  # otherwise the launcher decides
+            overrides.append(Parameter("use_sim_time", value=on_driver))
         namespace = posixpath.join("/", options.namespace, agent).rstrip("/") or "/"
         super().__init__(
             name,
@@ -37,9 +38,11 @@ class LoopNode(Node):
             start_parameter_services=name == "agent",
         )
         self.scenario, self.options = scenario, options
+        self.sim_time = self.get_parameter("use_sim_time").value
         self.lockstep = scenario.timing == "lockstep"
         self.root = posixpath.dirname(self.get_namespace()) if agent else self.get_namespace()
         self.monitors = [self.in_group(options.monitor)] if options.monitor else []
+        self.recorders = [] if options.outputs_only else self.monitors  # of symbols and commands
         self.due = 0.0  # when the next chore is, on the steady clock
         self.finished = False
 

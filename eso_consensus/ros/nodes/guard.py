@@ -29,7 +29,7 @@ class GuardNode(LoopNode):
     def __init__(self, scenario: Scenario, name: str, options: Options) -> None:
         if not scenario.agents[name].driven:
             raise ScenarioError(f"{name} commands no hardware, and needs no guard.")
-        super().__init__("guard", name, scenario, options, scenario.use_sim_time)
+        super().__init__("guard", name, scenario, options, on_driver=True)
         if scenario.reference and name in scenario.reference.pinned:
             keep_reference(self)
         self._guard = Guard(make_setup(scenario, make_places(scenario)[name]))

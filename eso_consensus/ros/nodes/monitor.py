@@ -1,7 +1,6 @@
 """Listens to a run, shows its progress and writes its results. Control does not need it."""
 
 import math
-import posixpath
 import time
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Empty
 from visualization_msgs.msg import MarkerArray
 
@@ -29,10 +27,12 @@ from ..messages.driver import Driver
 from ..messages.group import GroupMessages
 from ..messages.markers import pendulum_markers, robot_markers
 from ..runtime.options import Options
-from ..runtime.topics import MONITORS, listen
+from ..runtime.topics import MONITORS, as_agent_sees, listen
 from .base import LoopNode
+from .clock import RunClock
 from .reference import hear_reference, keep_reference
 
+SLOW_START = 15.0  # seconds after which the progress says what holds the start up
 START_LIMIT = 90.0  # seconds for a run with an end to begin
 STALL_LIMIT = 15.0  # seconds without progress that end a lockstep run
 SILENT = 3.0  # seconds without diagnostics
@@ -42,14 +42,15 @@ class MonitorNode(LoopNode):
     batched = True
 
     def __init__(self, scenario: Scenario, name: str, options: Options) -> None:
-        super().__init__(name, "", scenario, options, scenario.use_sim_time)
+        real = any(spec.hardware for spec in scenario.agents.values())
+        super().__init__(name, "", scenario, options, real or scenario.use_sim_time)
         self._names = list(options.together or scenario.agents)
-        self._recording = Recording(scenario, self._names)
+        self._recording = Recording(scenario, self._names, options.outputs_only)
         self.interval = 0.02 if self.lockstep else min(0.02, scenario.protocol.period / 2)
         self.create_publisher(Empty, MONITORS, 1)
         self._group = GroupMessages(scenario)
         self._subscribe()
-        self._clock_out = self.create_publisher(Clock, "/clock", 1) if self.lockstep else None
+        self._clock_out = RunClock(self) if self.lockstep else None
         self._markers = self.create_publisher(MarkerArray, "markers", 1)
         self._sources = {self.in_group(agent, "agent"): agent for agent in self._names}
         self._sources.update({self.in_group(bridge): bridge for bridge in options.bridges})
@@ -65,9 +66,11 @@ class MonitorNode(LoopNode):
         states, commands = defaultdict(list), defaultdict(list)
         for agent, track in self._recording.tracks.items():
             driver, home = driver_of(self.scenario, agent), self.in_group(agent)
-            state_topic = posixpath.join(home, driver.hardware.state_topic)
-            command_topic = posixpath.join(home, driver.hardware.command_topic)
+            state_topic = as_agent_sees(driver.hardware.state_topic, home)
+            command_topic = as_agent_sees(driver.hardware.command_topic, home)
             states[driver.state_class, state_topic].append((driver, track))
+            if self.options.outputs_only:
+                continue
             if not self.scenario.agents[agent].passive:
                 commands[driver.command_class, command_topic].append((driver, track))
             topic, callback = f"{home}/{group.symbol_topic}", partial(self._on_symbol, track)
@@ -115,7 +118,7 @@ class MonitorNode(LoopNode):
 
     def chore(self, now: float) -> None:
         recording, rows = self._recording, self._recording.rows
-        clock = self.get_clock().now().nanoseconds / 1e9 if self.scenario.use_sim_time else now
+        clock = self.get_clock().now().nanoseconds / 1e9 if self.sim_time else now
         recording.update(clock, now)
         if recording.rows > rows:
             self._moved_at = now
@@ -140,11 +143,7 @@ class MonitorNode(LoopNode):
 
     def _show_state(self) -> None:
         if self._clock_out:
-            message = Clock()
-            message.clock.sec, message.clock.nanosec = divmod(
-                round(self._recording.time * 1e9), 10**9
-            )
-            self._clock_out.publish(message)
+            self._clock_out.tell(self._recording.time)
         if self._markers.get_subscription_count():
             angles = {
                 label: output
@@ -174,9 +173,13 @@ class MonitorNode(LoopNode):
     def _progress(self, now: float) -> str:
         recording = self._recording
         if not recording.rows:
-            return f"starting: {self._holdup(now)}"
-        symbols = sum(track.symbol_messages for track in recording.tracks.values())
-        line = f"t = {recording.time:6.1f} s   spread {recording.spread():8.4f}   {symbols} symbols"
+            if now - self._moved_at > SLOW_START:
+                return f"still starting: {self._holdup(now)}"
+            up = sum(now - heard_at < SILENT for heard_at in self._heard_at.values())
+            return f"starting: {up} of {len(self._names)} agents are up"
+        line = f"t = {recording.time:6.1f} s   spread {recording.spread():8.4f}"
+        if not self.options.outputs_only:
+            line += f"   {sum(t.symbol_messages for t in recording.tracks.values())} symbols"
         return "   ".join([line, *self._idlers(now)])
 
     def _idlers(self, now: float) -> list[str]:

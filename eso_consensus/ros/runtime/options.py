@@ -9,6 +9,7 @@ class Options:
     namespace: str = ""  # the group's
     shared: bool = False  # whether the process holds several nodes
     monitor: str | None = None  # a monitor node to wait for
+    outputs_only: bool = False  # whether that monitor hears neither symbols nor commands
     together: Sequence[str] = ()  # agents to wait for or, as a monitor, to watch
     bridges: Sequence[str] = ()  # bridge nodes that a monitor watches
     out: str = ""  # a monitor's result folder

@@ -1,7 +1,10 @@
 """Quality of service, and the check that nothing published now is lost to discovery."""
 
+import itertools
+import sys
 from collections.abc import Iterable
 
+from rclpy.expand_topic_name import expand_topic_name
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -28,6 +31,23 @@ def listen(lockstep: bool, depth: int = 64) -> QoSProfile:
     """
     policy = ReliabilityPolicy.RELIABLE if lockstep else ReliabilityPolicy.BEST_EFFORT
     return QoSProfile(depth=depth, reliability=policy)
+
+
+def as_agent_sees(topic: str, home: str) -> str:
+    """The full name of a topic for the agent in `home`, under this process's remappings.
+
+    A launcher gives all nodes the same rules, but rcl expands each in the node's own namespace.
+    """
+    topic = expand_topic_name(topic, "agent", home)
+    for flag, rule in itertools.pairwise(sys.argv):
+        match, _, replacement = rule.replace("rostopic://", "").partition(":=")
+        node, _, match = match.rpartition(":")
+        applies = (
+            flag in ("-r", "--remap") and node in ("", "agent") and match[:2] not in ("__", "//")
+        )
+        if applies and expand_topic_name(match, "agent", home) == topic:
+            return str(expand_topic_name(replacement, "agent", home))
+    return str(topic)
 
 
 def _full_name(info: TopicEndpointInfo) -> str:

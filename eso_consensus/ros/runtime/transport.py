@@ -16,7 +16,8 @@ from pathlib import Path
 from ...scenario.errors import ScenarioError
 
 RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
-LOCALHOST_PROCESSES = 32  # localhost-only discovery probes this many
+LOCALHOST_PROCESSES = 32  # ROS 2's own localhost-only discovery probes this many
+HOST_PROCESSES = 119  # DDS has ports for this many in one domain, and ours probes them all
 PROFILE_KEYS = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
 PROFILE_FILES = "DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml"
 LOOPBACK_ONLY = "<interfaceWhiteList><address>127.0.0.1</address></interfaceWhiteList>"
@@ -43,6 +44,15 @@ PROFILE = """<?xml version="1.0" encoding="UTF-8"?>
 """
 
 
+def stays_on_this_host() -> bool:
+    """Whether the environment keeps discovery here. Humble and rmw_zenoh ignore the range."""
+    env = os.environ.get
+    if env("ROS_DISCOVERY_SERVER") or "zenoh" in env("RMW_IMPLEMENTATION", ""):
+        return False
+    local = env(RANGE) in ("LOCALHOST", "OFF") and env("ROS_DISTRO") != "humble"
+    return env("ROS_LOCALHOST_ONLY") == "1" or (local and not env("ROS_STATIC_PEERS"))
+
+
 def _address(peer: str) -> str:
     try:
         return socket.gethostbyname(peer)
@@ -57,7 +67,7 @@ def _profile(loopback_only: bool) -> str:
     named = [] if loopback_only else os.environ.get("ROS_STATIC_PEERS", "").split(";")
     peers = dict.fromkeys(["127.0.0.1", *map(_address, filter(None, named))])
     return PROFILE.format(
-        processes=LOCALHOST_PROCESSES,
+        processes=HOST_PROCESSES,
         interfaces=LOOPBACK_ONLY if loopback_only else "",
         peers="".join(map(PEER.format, peers)),
     )
