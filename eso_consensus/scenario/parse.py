@@ -67,6 +67,8 @@ def model_name(text: str) -> str:
 
 
 def _name(item: Item, text: str) -> str:
+    if not text:
+        raise item.error("a name is blank. Fill it in, or remove this line.")
     if len(text) > MAX_NAME or not _NAME.fullmatch(text):
         mend = re.sub("[^A-Za-z0-9]+", "_", text[: MAX_NAME - 6]).strip("_")
         mend = mend if mend[:1].isalpha() else f"agent_{mend or 1}"

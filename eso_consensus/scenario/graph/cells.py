@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import ScenarioError
@@ -16,7 +17,8 @@ MAX_CELLS = 10 * MAX_EDGES
 Rows = list[list[Item]]
 Line = tuple[int, list[str]]  # its number, and its cells
 
-_COMMENT = re.compile(r'(?i)\s*"?(#|%|sep=|\w+ *= *$)')  # the last is MATLAB's `A =`
+# Comments, Excel's hint, Markdown's fences and rules, and MATLAB's `A =`.
+_COMMENT = re.compile(r'(?i)\s*"?(#|%|sep=|```|\|[-:| ]+$|\w+ *= *$)')
 _OPENING = re.compile(r"\s*(\w+\s*=\s*)?([\w.]+\()?\[")
 _TOKEN = re.compile(r"\.\.\. *\n|dtype=.*|[\[\]();\n]|[^\s,\[\]();]+")
 
@@ -58,9 +60,11 @@ def read_table(text: str, source: str, first_line: int = 1) -> Table:
         mark = next((mark for mark in "\t;|," if mark in bare), " ")
         found = _delimited(bare if mark == " " else text, mark)
         above = lines[: next((i for i, line in enumerate(kept) if line.strip()), 0)][-1:]
-        words = re.sub(" +", " ", "".join(above).strip()[1:]).strip(" ")
+        words = re.sub(" +", " ", "".join(above).strip()[1:]).strip(" ").rstrip(mark)
         remark = [word.strip() for word in words.split(mark if mark in words else None)]
     rows = _items(found, source, first_line - 1)
+    if re.match(r'\s*".*"\n"1"\W', text) and len(rows) > 1 and len(rows[1]) == len(rows[0]) + 1:
+        rows[0].insert(0, replace(rows[0][0], value=""))  # R has no title for its row numbers
     return Table(_without_titles(rows), remark)
 
 

@@ -3,13 +3,13 @@
 import re
 from collections import Counter
 
-from ..parse import as_number
 from .cells import Reading, Rows, Table, is_number, trimmed
 
 _THING = r"(agent|node|vertex|robot)"
-_SPEAKER = rf"({_THING} )?(source|src|from|sender|start|origin|parent)( ?{_THING})?( ?id)?"
-_LISTENER = rf"({_THING} )?(target|dst|dest|destination|to|receiver|end|child)( ?{_THING})?( ?id)?"
-_END = rf"[uvij]|{_THING} ?[12abij]?|end ?nodes ?[12]"  # these might be agents' own names
+_SPEAKER = rf"({_THING} )?(source|src|from|sender)( ?{_THING})?( ?id)?"
+_LISTENER = rf"({_THING} )?(target|dst|dest|destination|to|receiver)( ?{_THING})?( ?id)?"
+# These might be agents' own names, above a matrix.
+_END = rf"[uvij]|{_THING} ?[12abij]?|end ?nodes ?[12]|(start|end)( ?node)?|parent|child"
 _WEIGHT = r"(edge )?(w|weights?|gain|value|strength|coupling|a ?ij)( ?[(\[].*)?"
 _COUNTER = r"|#|(edge|link|row)?( ?(id|idx|index|n|no\.?|nr\.?|num|number|key))?|unnamed: 0"
 _NO_WEIGHT = rf"{_COUNTER}|label|name|type|colou?r|comment|notes?"
@@ -67,11 +67,6 @@ def read_edge_list(table: Table) -> Reading:
 
 def _picked(header: list[str], rows: Rows, ends: list[int]) -> Reading:
     width = max(map(len, rows))
-    if width > len(header) and _counts_rows(rows):  # as R writes it
-        raise rows[0][0].error(
-            "the rows are longer than the header, and may start with their numbers. "
-            "Name every column in the header, as in id,from,to or from,to,weight."
-        )
     titles = header + [f"column {i + 1}" for i in range(len(header), width)]
     rest = [i for i in range(len(titles)) if i not in ends]
     weights = _columns(_WEIGHT, titles)
@@ -90,13 +85,7 @@ def _picked(header: list[str], rows: Rows, ends: list[int]) -> Reading:
     shown = [title or f"column {i + 1}" for i, title in enumerate(titles)]
     choices = f"edges lead from {shown[ends[0]]!r} to {shown[ends[1]]!r}"
     choices += "".join(f", with the weight {shown[i]!r}" for i in weights)
+    choices += ", or 1 where it is blank" * any(len(edge) < 2 + len(weights) for edge in edges)
     if ignored := [repr(shown[i]) for i in rest if i not in weights]:
         choices += f"; ignored: {', '.join(ignored[:8])}"
     return Reading([], edges, "an edge list", choices)
-
-
-def _counts_rows(rows: Rows) -> bool:
-    """Whether they start with 1, 2, 3 and so on, and end in what may be agents."""
-    lasts = {as_number(row[-1].value) for row in rows}
-    counted = all(row[0].value == str(i + 1) and len(row) > 2 for i, row in enumerate(rows))
-    return counted and lasts != {1} and all(x is None or x.is_integer() for x in lasts)

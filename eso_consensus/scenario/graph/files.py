@@ -27,7 +27,7 @@ BINARY = {
 # Each pattern is sought at the start of any line. The first that is found names the format.
 FORMATS = {
     "GEXF": r".*<gexf\b",
-    "GraphML": r"<",
+    "GraphML": r"<(\?xml|graphml|!DOCTYPE)",
     "Matrix Market": r"%%MatrixMarket",
     "DOT": r"(?i:(strict +)?(di)?graph\b[^\n\[,:]*\n? *\{)",
     "GML": r"graph\s*\[",

@@ -60,7 +60,8 @@ def _half_labelled(rows: Rows) -> tuple[list[Item], Rows] | None:
         if square := _square(body, len(names)):
             return names, square
     counted = [as_number(cell.value) for cell in top] in ([*range(width)], [*range(1, width + 1)])
-    if not all(map(_is_entry, top)) or (counted and len(filled) - 1 == width > 2):
+    named = not all(map(_is_entry, top)) and len(rows) > width
+    if named or (counted and len(filled) - 1 == width > 2):
         names, body = top, rows[[row[0] for row in rows].index(top[0]) + 1 :]
     else:
         size = max(width, *(i + 1 for i, row in enumerate(rows) if any(c.value for c in row)))
@@ -88,17 +89,24 @@ def read_matrix(rows: Rows, directed: bool, surely: bool = False) -> Reading | N
 
 
 def _refuse_broken(rows: Rows, surely: bool) -> None:
+    """Raise the likeliest cause, if `rows` look more like a matrix than an edge list."""
     filled = trimmed(rows)
-    body = filled if all(map(_is_entry, filled[0][1:])) else filled[1:]
+    headed = 2 * sum(map(is_number, filled[0])) < len(filled[0]) - 1
+    body = filled[1:] if headed and len(filled) > 1 else filled
     wide = any(len(row) > 3 and all(map(_is_entry, row[1:])) for row in body)
     steps = len(filled) > 2 and sorted(map(len, filled)) == [*range(1, len(filled) + 1)]
-    if surely or wide or (steps and all(_is_entry(cell) for row in filled for cell in row)):
-        size, body = len(body), body or filled
-        odd = (row for row in body if len(row) != size or not all(map(_is_entry, row)))
-        raise next(odd, body[0])[0].error(
-            f"expected a matrix of {size} by {size} numbers, with one label for each row and "
-            "column, or none. For an edge list with more columns, name from and to in a header."
-        )
+    if not (surely or wide or (steps and all(_is_entry(c) for row in filled for c in row))):
+        return
+    size, side = len(body), headed and not all(_is_entry(row[0]) for row in body)
+    for row in body:
+        if side and len(filled[0]) >= size and row[0].value.lower() not in _folded(filled[0]):
+            raise row[0].error(f"no column is labelled {row[0].value!r}. Label both alike.")
+        if len(row) == size + side:
+            list(map(_entry, row[side:]))
+    raise next((row for row in body if len(row) != size + side), body[0])[0].error(
+        f"expected a matrix of {size} by {size} numbers. Mend this row. If this is an edge list "
+        "with more columns, name from and to in a header."
+    )
 
 
 def _reading(names: list[Item], cells: Rows, directed: bool) -> Reading:
