@@ -10,7 +10,7 @@ from pathlib import Path
 
 from .tools import MISSED
 
-USUAL = ["convergence", "formations", "simulator", "scaling", "agent", "lockstep", "safety", "base"]
+USUAL = ["convergence", "formations", "simulator", "scaling", "agent", "groups", "safety", "base"]
 USUAL += ["radio"]
 ON_REQUEST = ["arms", "endurance", "memory", "hosts", "traffic"]
 

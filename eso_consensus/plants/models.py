@@ -71,7 +71,7 @@ class Chain(Plant[Numbers]):
     vectorized = True
 
     def derivative(self, x: State, u: Numbers, w: Numbers) -> Sequence[Numbers]:
-        return *x[1:], u + w
+        return [x[i] for i in range(1, self.order)] + [u + w]  # unpacking an array is slow
 
     def normal_form(self, x: State, w: Numbers) -> Sequence[Numbers]:
         return *x, 0 * x[0] + w

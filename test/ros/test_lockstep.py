@@ -116,7 +116,7 @@ def test_a_changed_private_interface_falls_back_to_the_stock_executor(lab, monke
     from eso_consensus.ros.runtime import spin
 
     node = lab.probe().node
-    monkeypatch.setattr(spin.WaitSetSpinner, "_refresh", lambda self: self.gone)
+    monkeypatch.setattr(spin.WaitSetSpinner, "refresh", lambda self: self.gone)
     spinner = spin.make_spinner([node])
     spinner.close()
     assert type(spinner) is spin.StockSpinner

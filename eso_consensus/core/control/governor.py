@@ -67,7 +67,9 @@ class Governor:
 
     def advance(self, step: float) -> None:
         """Let time pass. The anchor waits for a machine that is already doing all that it may."""
-        moved = np.where(self._rate * self._pressed > 0, 0.0, self._rate * step)
+        moved = self._rate * step
+        if np.count_nonzero(self._pressed):
+            moved[self._rate * self._pressed > 0] = 0.0
         self.anchor += moved
         self.travel += moved
         if self._integrates:

@@ -65,6 +65,7 @@ class Gate:
         self.shifts = np.zeros(len(axes))  # breaks in the path that were believed after a doubt
         self._speeds = np.zeros(len(axes))
         self._unseen = np.ones(len(axes), bool)  # these rows believe their next finite reading
+        self._all = np.ones(len(axes), bool)
         self._known = np.zeros(len(axes), bool)
         self._doubts: dict[int, _Doubt] = {}
         self._calm, self._time = False, 0.0
@@ -88,10 +89,13 @@ class Gate:
         `speeds` gives the observer's estimates. Rows that `missed` this sample have no reading.
         """
         self._time += step
-        finite = np.abs(readings) < LARGEST_READING
-        if missed is not None:
-            finite &= ~missed
-        if not (whole := np.count_nonzero(finite) == len(finite)):
+        finite, whole = (
+            self._all,
+            missed is None and np.vdot(readings, readings) < LARGEST_READING**2,
+        )
+        if not whole:
+            finite = (np.abs(readings) < LARGEST_READING) & (True if missed is None else ~missed)
+            whole = finite.all()
             readings = np.where(finite, readings, self.outputs)
         turns = self.turns
         if self._wraps:

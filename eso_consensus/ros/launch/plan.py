@@ -19,7 +19,7 @@ from ..runtime.context import checked_namespace, require_ros
 from ..runtime.transport import HOST_PROCESSES, LOCALHOST_PROCESSES, RANGE
 
 MAX_PROCESSES = HOST_PROCESSES - 9  # a few ports are left for drivers and tools
-MAX_AGENTS = 300  # discovery's cost grows with the square of the count
+MAX_AGENTS = 200  # discovery's cost grows with the square of the count
 UNPACKED = 8  # simulated agents that get a process each, unless the user says otherwise
 MOST_PACKS = 8  # by default, and no more than there are cores
 FULLY_RECORDED = 49  # agents. Of more, the monitor hears only the outputs

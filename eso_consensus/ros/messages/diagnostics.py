@@ -54,12 +54,15 @@ class Status:
 class Reporter:
     """Publishes a node's status. Each new problem also goes to the log, once."""
 
+    _has_logged = False  # in this process
+
     def __init__(self, node: Node, hardware_id: str) -> None:
         self._node, self._hardware_id = node, hardware_id
         self._publisher = node.create_publisher(DiagnosticArray, TOPIC, 10)
         self._logged: list[str] = []
-        # rclpy's first log call inspects every module. Later, that would stall the control loop.
-        node.get_logger().info("started")
+        if not Reporter._has_logged:
+            # rclpy's first log call inspects every module. Later, that would stall the loop.
+            Reporter._has_logged = node.get_logger().info("started")
 
     def report(self, status: Status) -> None:
         for warning in status.warnings:

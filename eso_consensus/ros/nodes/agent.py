@@ -148,6 +148,7 @@ class AgentNode(LoopNode):
         if not self._missing or (not self.lockstep and now - self._started > START_WAIT):
             topic, qos = self._driver.hardware.state_topic, listen(self.lockstep)
             self.create_subscription(self._driver.state_class, topic, self._on_sample, qos)
+            self.refresh()
             self._missing = None
 
     def wiring_warnings(self, now: float) -> list[str]:

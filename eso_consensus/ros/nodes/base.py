@@ -14,11 +14,14 @@ from ...stop import StopFlag
 from ..runtime.options import Options
 from ..runtime.spin import make_spinner
 
+SERVE_INTERVAL, PARAMETER_INTERVAL = 0.03, 0.25  # seconds between looks for service calls
+
 
 class LoopNode(Node):
     interval = 0.04  # seconds between chores
     batched = False  # whether messages can wait for the next chore
     listen: Callable[[float], None]  # handles messages for up to so many seconds
+    refresh: Callable[[], None]  # must follow a subscription that is made in the loop
 
     def __init__(
         self, name: str, agent: str, scenario: Scenario, options: Options, on_driver: bool = False
@@ -60,12 +63,13 @@ class LoopNode(Node):
 
 def run_nodes(nodes: Sequence[LoopNode], stop: StopFlag, parent: int | None) -> int:
     """Serve the nodes on this thread until one has finished. Return the exit status."""
-    spinner, served, statuses = make_spinner(nodes), 0.0, list[int]()
+    spinner, statuses = make_spinner(nodes), list[int]()
+    served = served_all = 0.0
     listen = spinner.collect if all(node.batched for node in nodes) else spinner.wait
     with ExitStack() as closing:
         closing.callback(spinner.close)
         for node in nodes:
-            node.listen = listen
+            node.listen, node.refresh = listen, spinner.refresh
             closing.callback(lambda last: statuses.append(last()), node.close)
         while not stop:
             listen(max(0.0, min([node.due for node in nodes]) - time.monotonic()))
@@ -73,9 +77,9 @@ def run_nodes(nodes: Sequence[LoopNode], stop: StopFlag, parent: int | None) -> 
                 if (now := time.monotonic()) >= node.due:
                     node.due = now + node.interval
                     node.chore(now)
-            if now - served > 0.03:
-                served = now
-                spinner.serve()
+            if now - served > SERVE_INTERVAL:
+                spinner.serve(parameters := now - served_all > PARAMETER_INTERVAL)
+                served, served_all = now, now if parameters else served_all
                 # If the launcher was killed, nobody else would stop us.
                 if any(node.finished for node in nodes) or parent not in (None, os.getppid()):
                     break

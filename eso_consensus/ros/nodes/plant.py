@@ -83,7 +83,7 @@ class PlantNode(LoopNode):
 
         Running on would put a delay into the loop, and throw the plant and its neighbours.
         """
-        if now - self._commanded_at > self._patience:
+        if self._unanswered and now - self._commanded_at > self._patience:
             self._command, self._unanswered = self._lapsed, 0
         if self._unanswered > LEAD:
             self.due = now + self._pace / 2

@@ -26,8 +26,11 @@ class StockSpinner:
         """Handle what arrives first, or return after `timeout` seconds."""
         self._executor.spin_once(timeout)
 
-    def serve(self) -> None:
-        """Answer pending service calls, if `wait` does not."""
+    def serve(self, parameters: bool = True) -> None:
+        """Answer pending service calls, if `wait` does not. Those for `parameters` can wait."""
+
+    def refresh(self) -> None:
+        """Take up new subscriptions, if `wait` does not."""
 
     def collect(self, timeout: float) -> None:
         """Like `wait`, for a node that need not wake for each message."""
@@ -44,7 +47,9 @@ class WaitSetSpinner(StockSpinner):
 
         self._new = rclpy_implementation.WaitSet
         self._nodes, self._context = nodes, nodes[0].context.handle
-        self._services = [service.handle for node in nodes for service in node.services]
+        services = [service for node in nodes for service in node.services]
+        self._services = [service.handle for service in services]
+        self._urgent = [s.handle for s in services if "Parameter" not in str(s.srv_type)]
         self._calls = self._new(0, 0, 0, 0, max(1, len(self._services)), 0, self._context)
         self._listeners: dict[int, tuple[Any, Any, Any]] = {}  # by the handle's address
         self._messages: Any = None
@@ -52,10 +57,10 @@ class WaitSetSpinner(StockSpinner):
             getattr(self._calls, method)
         for subscription in nodes[0].subscriptions:
             getattr(subscription.handle, "take_message")  # noqa: B009
-        self._refresh()
+        self.refresh()
         super().__init__(nodes)
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         found = {
             s.handle.pointer: (s.handle, s.msg_type, s.callback)
             for node in self._nodes
@@ -66,23 +71,29 @@ class WaitSetSpinner(StockSpinner):
             self._messages = self._new(len(found), 0, 0, 0, 0, 0, self._context)
 
     def wait(self, timeout: float) -> None:
-        if (messages := self._messages) is None:  # nothing is subscribed yet
+        if self._messages is None:  # nothing is subscribed yet
             time.sleep(timeout)
-            return
+        # Nodes that share a process answer each other, and must be done before their next chores.
+        elif self._handle(timeout) and len(self._nodes) > 1:
+            self._handle(0.0)
+
+    def _handle(self, timeout: float) -> bool:
+        messages = self._messages
         messages.clear_entities()
         for handle, _, _ in self._listeners.values():
             messages.add_subscription(handle)
         messages.wait(int(timeout * 1e9))
-        for address in messages.get_ready_entities("subscription"):
+        for address in (ready := messages.get_ready_entities("subscription")):
             handle, kind, callback = self._listeners[address]
             if taken := handle.take_message(kind, False):
                 callback(taken[0])
+        return bool(ready)
 
-    def serve(self) -> None:
-        self._refresh()
-        for _ in range(100 if self._services else 0):
+    def serve(self, parameters: bool = True) -> None:
+        services = self._services if parameters else self._urgent
+        for _ in range(100 if services else 0):
             self._calls.clear_entities()
-            for handle in self._services:
+            for handle in services:
                 self._calls.add_service(handle)
             self._calls.wait(0)
             if not self._calls.get_ready_entities("service"):

@@ -1,0 +1,25 @@
+"""The agent node with no observer, law or checks once it has engaged: the cost of its messages."""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from eso_consensus.core import hardware_pilot
+from eso_consensus.ros.entry import main
+
+PUSH = np.array([0.01])
+
+
+class IdlePilot(hardware_pilot.HardwarePilot):
+    def measure(self, *sample: Any) -> None:  # type: ignore[override]
+        if self._idle is not None:
+            super().measure(*sample)
+
+    def command(self) -> np.ndarray:
+        return PUSH if self._idle is None else super().command()
+
+
+if __name__ == "__main__":
+    hardware_pilot.HardwarePilot = IdlePilot  # type: ignore[misc]
+    sys.exit(main())
