@@ -6,6 +6,7 @@ from typing import Any
 import rclpy
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64, Float64MultiArray, Int8
 
@@ -28,6 +29,12 @@ def talker(node: Node, kind: str, period: str, name: str, *neighbours: str) -> N
     for other in neighbours:
         topic = f"/{other}/symbol"
         node.create_subscription(message, topic, lambda _: None, qos_profile_sensor_data)
+
+
+def listener(node: Node) -> None:
+    """Print the topic of each message."""
+    node.create_subscription(Clock, "/clock", lambda _: print("/clock", flush=True), 100)
+    node.create_subscription(Int8, "/control/symbol", lambda _: print("control", flush=True), 100)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,10 @@
+import importlib.util
 import json
 import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from eso_consensus import load_scenario
 from eso_consensus.sim.loop import run_seeds
@@ -17,6 +19,15 @@ FAN = {
     "p4": {"p1", "p3", "p5"},
     "p5": {"p1", "p4"},
 }
+
+
+def lacking(package):
+    """Why a test must skip, if it must. `scripts/test` installs these, and rosdep cannot."""
+    return "" if importlib.util.find_spec(package) else f"no rosdep key: pip install {package}"
+
+
+def needs(package):
+    return pytest.mark.skipif(bool(lacking(package)), reason=lacking(package))
 
 
 def until(condition, what, seconds=60):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from arms import JOINTS, by, three_arms, urdf
-from helpers import DATA, below, summary
+from helpers import DATA, below, needs, summary
 
 from eso_consensus import ScenarioError, load_scenario, make_agent, simulate
 from eso_consensus.cli.main import main
@@ -36,7 +36,8 @@ def rehearse(scenario, count):
 
 @pytest.mark.parametrize(
     "overrides, count",
-    [([], 20), (by("velocity"), 20), (by("effort"), 3), (MIXED, 2)]
+    [([], 20), (by("velocity"), 20)]
+    + [pytest.param(*case, marks=needs("mujoco")) for case in ((by("effort"), 3), (MIXED, 2))]
     + [
         (["defaults.hardware.delay=0.1"], 5),
         (["defaults.hardware.stand_in={lag: 0.08, delay: 0.06}"], 5),
@@ -168,6 +169,7 @@ def test_a_joint_that_wraps_takes_the_short_way_to_the_reference(write, interfac
     assert result.converged and result.outputs[-1] == pytest.approx(2 * math.pi - 3, abs=0.01)
 
 
+@needs("mujoco")
 def test_the_mass_matrix_is_mujocos(write):
     import mujoco
 
@@ -186,6 +188,7 @@ def test_the_mass_matrix_is_mujocos(write):
 
 
 @pytest.mark.parametrize("payload, falls", [(0, False), (0.5, True)])
+@needs("mujoco")
 def test_a_stand_in_arm_feels_only_its_payloads_weight(write, payload, falls):
     overrides = [*by("effort"), f"defaults.hardware.stand_in.payload={payload}"]
     rig = Rig([(load_scenario(three_arms(write), overrides), "small")])
@@ -194,6 +197,7 @@ def test_a_stand_in_arm_feels_only_its_payloads_weight(write, payload, falls):
     assert (np.abs(rig.state[1]).max() > 1e-6) == falls
 
 
+@needs("mujoco")
 def test_the_urdf_supplies_what_is_not_given_and_is_then_not_needed(write, tmp_path):
     overrides = [*by("effort"), "defaults.speed_limit=null", "agents.large.command_limit=7"]
     scenario = load_scenario(three_arms(write), overrides)

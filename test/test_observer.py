@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import below
+from helpers import below, needs
 from scipy.linalg import expm
 
 from eso_consensus.core.control.observer import Observer, correction_gains, transition
@@ -13,8 +13,9 @@ ORDERS = range(1, 6)
 
 @pytest.mark.parametrize("order", [1, 2])
 @pytest.mark.parametrize("epsilon", [0.01, 0.1])
+@needs("pyadrc")
 def test_agrees_with_pyadrc(order, epsilon):
-    import pyadrc  # here, as it has no rosdep key and the other tests do without it
+    import pyadrc
 
     step, gain = 0.005, 3.0
     theirs = pyadrc.StateSpace(order, step, gain, w_cl=1.0, k_eso=1 / epsilon)

@@ -82,7 +82,7 @@ def _continued(reading: float, last: float, wrap: float | None) -> float:
 
 
 class Recording:
-    def __init__(self, scenario: Scenario, names: list[str], outputs_only: bool) -> None:
+    def __init__(self, scenario: Scenario, names: list[str], outputs_only: bool = False) -> None:
         self._outputs_only = outputs_only
         self._scenario, self._disagreement = scenario, Disagreement(scenario, names)
         self.tracks = {name: Track(scenario, name) for name in names}

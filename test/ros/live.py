@@ -41,7 +41,6 @@ def isolated(domain):
 
 
 def mujoco_driver(*joints):
-    assert importlib.util.find_spec("mujoco"), "pip install mujoco: it has no rosdep key"
     return [sys.executable, str(ROOT / "examples" / "mujoco_driver.py"), *joints]
 
 

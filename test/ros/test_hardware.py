@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 import pytest
-from helpers import DATA, ROOT, below, summary, table
+from helpers import DATA, ROOT, below, needs, summary, table
 from live import both_launchers, check_consensus, mujoco_driver, until
 from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.parameter import Parameter
@@ -224,6 +224,7 @@ def test_parameters_are_read_only_and_the_reference_follows_its_topic(lab, write
 
 
 @pytest.mark.alone
+@needs("mujoco")
 def test_five_mujoco_pendulums_with_gains_40_percent_off_and_all_command_types(lab):
     topics = {"p1": "/left/commands", "p2": "/cmd_force:Float64", "p3": "/efforts:JointState"}
     topics |= {"p4": "/efforts:JointState", "p5": "/p5/command"}
@@ -247,6 +248,7 @@ def test_five_mujoco_pendulums_with_gains_40_percent_off_and_all_command_types(l
 
 
 @pytest.mark.alone
+@needs("mujoco")
 def test_a_mixed_group(lab):
     lab.start(*mujoco_driver("p1:/p1/command", "p2:/p2/command"))
     assert lab.run(DATA / "mixed_group.yaml").finish() == 0

@@ -1,7 +1,7 @@
 import unittest
 
 import pytest
-from helpers import DATA, summary
+from helpers import DATA, lacking, summary
 from launched import await_results, describe, needs_launch
 from live import check_consensus, mujoco_driver
 
@@ -13,6 +13,7 @@ def generate_test_description():
 
 
 @needs_launch
+@unittest.skipIf(lacking("mujoco"), lacking("mujoco"))
 class TestRunning(unittest.TestCase):
     def test_motors_and_simulated_pendulums_agree(self, out):
         await_results(out)
