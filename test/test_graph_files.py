@@ -113,6 +113,13 @@ def test_the_sample_files(write, name):
         "from,to,id\n1,2,7\n2,3,8",
         "Nr,von,nach\n1,1,2\n2,2,3",
         '"from" "to"\n"1" 2 3\n"2" 2 1',
+        ",1,2\n,2,3",
+        ",,,\n,0,1,0\n,1,0,1\n,0,1,0",
+        "row,col,data\n1,2,1\n2,3,1",
+        "id,neighbour,weight\n1,2,1\n2,3,1",
+        "id,from,to,dist\n1,1,2,7\n2,2,3,8",
+        "Ring - of three\n1,2\n2,3",
+        "edges:\n1,2\n2,3",
         "von,nach\n1,2\n2,3",
         "edge_id,source_id,target_id\n5,1,2\n6,2,3",
         "EndNodes_1,EndNodes_2,Weight\n1,2,1\n2,3,1",
@@ -129,6 +136,11 @@ def test_other_spellings_of_a_numbered_path(write, text):
         "Source,Target,Type,Id,Label,Weight\na,b,Undirected,0,,1\nb,c,Undirected,1,,0.5",
         "gain,to,from\n,b,a\n0.5,c,b",
         "```\n| from | to | weight |\n| --- | --- | --- |\n| a | b | 1 |\n| b | c | 0.5 |\n```",
+        '"","a","b","c"\n"1",0,1,0\n"2",1,0,0.5\n"3",0,0.5,0',
+        "a,b,c\n,,\n0,1,0\n1,0,0.5\n0,0.5,0",
+        "from,to,n\na,b,1\nb,c,0.5",
+        '{"graph": [], "nodes": [], "links": [{"source": "a", "target": "b"}, '
+        '{"source": "b", "target": "c", "weight": 0.5}]}',
         "a b # the first\nb c 0.5",
         "a,b,{}\nb,c,{'weight': 0.5, 'length': 3}",
         ",c,a,b\na,0,0,1\nb,0.5,1,0\nc,0,0,0.5",
@@ -174,7 +186,7 @@ def test_random_matrices_as_numpy_writes_them(write, size):
 @pytest.mark.parametrize(
     "text",
     ["to,from\n2,1\n3,2", "0,1,0\n0,0,1\n0,0,0", "0,0,0\n-1,1,0\n0,-1,1", "0,-1,0\n0,1,-1\n0,0,1"]
-    + ["1 2 {}\n2 3 {}"],
+    + ["1 2 {}\n2 3 {}", "child,parent\n2,1\n3,2", "[0 0 0; 1 0 0; 0 1 0]'"],
 )
 def test_directed_files_lead_the_right_way(write, text):
     write(text, "graph.dat")
@@ -202,6 +214,9 @@ def test_directed_files_lead_the_right_way(write, text):
         (",a,b,c\na,1,1,0\nb,1,0,1\nc,0,1,0", "a is joined to itself"),
         (",a,b,c\na,0,1,0\nd,1,0,1\nc,0,1,0", "graph.dat:3: no column is labelled 'd'"),
         ("0,n/a,0,1\n1,0,1,0\n0,1,0,1\n1,0,1,0", "graph.dat:1: 'n/a' is not a number"),
+        ("from,to\na,b\nc", "graph.dat:3: this edge lacks"),
+        ("1\n" * 1500, "an edge has 1 items"),
+        ("NA,1,1,1\n1,NA,1,1\n1,1,NA,1\n1,1,1,NA", "'NA' is not a number"),
         ("from,to\na,b\n,c", "graph.dat:3: a name is blank"),
         ("0\n1,0\n0,1,0", "expected a matrix of 3 by 3"),
         ("1,1,2,0.5\n2,2,3,0.5", "name from and to in a header"),

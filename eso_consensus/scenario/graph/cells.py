@@ -47,6 +47,13 @@ def trimmed(rows: Rows) -> Rows:
     return [row[:end] for row, end in zip(rows, ends, strict=True) if end]
 
 
+def without_margins(table: Table) -> Table:
+    """Without blank rows, and the blank columns to the left."""
+    rows = [row for row in table.rows if any(cell.value for cell in row)]
+    margin = min(next(i for i, cell in enumerate(row) if cell.value) for row in rows)
+    return Table([row[margin:] for row in rows], table.remark)
+
+
 def read_table(text: str, source: str, first_line: int = 1) -> Table:
     lines = text.split("\n")
     kept = ["" if _COMMENT.match(x) else re.sub(r"(?<=\s)[#%] .*", "", x) for x in lines]
@@ -65,6 +72,8 @@ def read_table(text: str, source: str, first_line: int = 1) -> Table:
     rows = _items(found, source, first_line - 1)
     if re.match(r'\s*".*"\n"1"\W', text) and len(rows) > 1 and len(rows[1]) == len(rows[0]) + 1:
         rows[0].insert(0, replace(rows[0][0], value=""))  # R has no title for its row numbers
+    if re.search(r"\]\.?'[;\s]*$", text[-80:]) and len({*map(len, rows)}) == 1:  # transposed
+        rows = [list(column) for column in zip(*rows, strict=True)]
     return Table(_without_titles(rows), remark)
 
 

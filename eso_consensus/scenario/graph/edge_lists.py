@@ -1,91 +1,112 @@
 """Edge lists. A header that names the columns decides what they are."""
 
 import re
-from collections import Counter
 
+from ..errors import listing
+from ..tree import Item
 from .cells import Reading, Rows, Table, is_number, trimmed
 
 _THING = r"(agent|node|vertex|robot)"
-_SPEAKER = rf"({_THING} )?(source|src|from|sender)( ?{_THING})?( ?id)?"
-_LISTENER = rf"({_THING} )?(target|dst|dest|destination|to|receiver)( ?{_THING})?( ?id)?"
+_TITLE = rf"({_THING} )?({{}})( ?{_THING})?( ?id)?"
+PLAIN = _TITLE.format("source|src|from|sender"), _TITLE.format("target|dst|dest|to|receiver")
 # These might be agents' own names, above a matrix.
-_END = rf"[uvij]|{_THING} ?[12abij]?|end ?nodes ?[12]|(start|end)( ?node)?|parent|child"
-_WEIGHT = r"(edge )?(w|weights?|gain|value|strength|coupling|a ?ij)( ?[(\[].*)?"
-_COUNTER = r"|#|(edge|link|row)?( ?(id|idx|index|n|no\.?|nr\.?|num|number|key))?|unnamed: 0"
-_NO_WEIGHT = rf"{_COUNTER}|label|name|type|colou?r|comment|notes?"
+LIKELY = _TITLE.format("start|origin|parent"), _TITLE.format("end|destination|child")
+_EITHER = "|".join([rf"[uvij]|row|col|{_THING} ?[12abij]?|end ?nodes ?[12]", *PLAIN, *LIKELY])
+_WEIGHT = r"(edge )?(w|weights?)( ?[(\[].*)?"
+_AMOUNT = rf"{_WEIGHT}|gain|value|data|cost|dist(ance)?|strength|coupling|a ?ij"
+_COUNTER = r"|#|edge|link|(edge|link)? ?(id|idx|index|no\.?|nr\.?|num|number|key)|unnamed: 0"
 
 
 def _columns(pattern: str, header: list[str]) -> list[int]:
-    titles = (re.sub("[-_ ]+", " ", title.lower()) for title in header)
+    titles = (re.sub("[-_ ]+", " ", title[:80].lower()) for title in header)
     return [i for i, title in enumerate(titles) if re.fullmatch(pattern, title)]
 
 
-def _named_ends(header: list[str]) -> list[int]:
-    speakers, listeners = _columns(_SPEAKER, header), _columns(_LISTENER, header)
-    return speakers + listeners if len(speakers) == len(listeners) == 1 else []
+def _ends(header: list[str], body: Rows, patterns: tuple[str, ...]) -> list[int]:
+    """The two columns that the patterns name in turn, unless agents have those names."""
+    used = {cell.value.lower() for row in body for cell in row}
+    found = [[i for i in _columns(p, header) if header[i].lower() not in used] for p in patterns]
+    fits = body and all(len(columns) * len(patterns) == 2 for columns in found)
+    return [i for columns in found for i in columns] if fits else []
 
 
 def read_by_header(table: Table, directed: bool) -> Reading | None:
     """If a header, which may be a comment, says plainly which columns are the two ends."""
     rows = trimmed(table.rows)
-    top = [cell.value for cell in rows[0]]
-    cells = {cell.value.lower() for row in rows[1:] for cell in row}
-    ends = _named_ends(top)
-    if ends and cells and not cells & {top[i].lower() for i in ends}:
-        return _picked(top, rows[1:], ends if directed else sorted(ends))
-    if (ends := _named_ends(table.remark)) and len(table.remark) == max(map(len, rows)):
-        return _picked(table.remark, rows, ends if directed else sorted(ends))
+    remark = table.remark if len(table.remark) == max(map(len, rows)) else []
+    for header, body in ([cell.value for cell in rows[0]], rows[1:]), (remark, rows):
+        if ends := _ends(header, body, PLAIN):
+            return _picked(header, body, ends, directed)
     return None
 
 
-def read_edge_list(table: Table) -> Reading:
+def read_edge_list(table: Table, directed: bool) -> Reading:
     rows = trimmed(table.rows)
+    if len(rows[0]) == 1 and len(rows) > 1 and is_number(rows[0][0]):
+        del rows[0]  # a count of the agents
     top, body = [cell.value for cell in rows[0]], rows[1:]
-    uses = Counter(cell.value.lower() for row in body for cell in row)
-    if len(top) == 1 and body and is_number(rows[0][0]):
-        return read_edge_list(Table(body, []))  # a count of the agents
-    ends = [i for i in _columns(f"{_SPEAKER}|{_LISTENER}|{_END}", top) if not uses[top[i].lower()]]
-    if len(ends) == 2 and body:
-        return _picked(top, body, ends)
-    if top[0] == "" and len(top) in (3, 4) and body:  # a data frame with its index
-        return _picked(top, body, [1, 2])
-    strangers = body and len(body[0]) > 1 and not any(uses[title.lower()] for title in top[:2])
-    if strangers and len(top) > 2 and not is_number(rows[0][2]):
-        first = 0 in _columns(_COUNTER, top)
-        return _picked(top, body, [first + 0, first + 1])
-    if strangers and len(top) == 2 and not any(map(is_number, rows[0])):
-        if all(is_number(cell) for row in body for cell in row):
-            return _picked(top, body, [0, 1])
+    ends = _ends(top, body, LIKELY) or _ends(top, body, (_EITHER,)) or _guessed_ends(rows)
+    if ends:
+        return _picked(top, body, ends, directed)
+    choices = ""
+    if all(is_number(cell) for row in rows for cell in row):
+        choices = f"it has no header, so {' to '.join(top[:2])} is its first edge"
+        choices += ", and column 3 is the weight" * any(len(row) > 2 for row in rows)
+    return Reading([], rows, "an edge list", choices)
+
+
+def _guessed_ends(rows: Rows) -> list[int]:
+    """Of a first row that cannot be an edge, and so is a header in words that we do not know."""
+    top, body = [cell.value for cell in rows[0]], rows[1:]
+    if not body or len(body[0]) < 2:
+        return []
+    if top[0] == "" and len(top) in (3, 4):  # a data frame with its index
+        return [1, 2]
+    if {title.lower() for title in top[:2]} & {c.value.lower() for row in body for c in row}:
+        return []
+    if len(top) > 2 and not is_number(rows[0][2]):
+        counted = 0 in _columns(_COUNTER, top) and len({r[0].value for r in body}) == len(body)
+        return [1, 2] if counted and 2 not in _columns(_AMOUNT, top) else [0, 1]
+    if len(top) != 2 or any(map(is_number, rows[0])):
+        return []
+    if not all(is_number(cell) for row in body for cell in row):
         raise rows[0][0].error(
             f"the graph is disconnected: {top[0]} and {top[1]} are in no other edge. "
             "If this line is a header, write from and to in it."
         )
-    numbered = all(is_number(cell) for row in rows for cell in row)
-    weights = ", and column 3 is the weight" * any(len(row) > 2 for row in rows)
-    return Reading([], rows, "an edge list", f"it has no header{weights}" * numbered)
+    return [0, 1]
 
 
-def _picked(header: list[str], rows: Rows, ends: list[int]) -> Reading:
-    width = max(map(len, rows))
-    titles = header + [f"column {i + 1}" for i in range(len(header), width)]
-    rest = [i for i in range(len(titles)) if i not in ends]
-    weights = _columns(_WEIGHT, titles)
-    if len(weights) > 1:
-        weights = _columns("weights?", titles)[:1] or weights[:1]
-    unknown = [i for i in rest if i not in _columns(_NO_WEIGHT, titles)]
-    if not weights and unknown == [max(ends) + 1]:
-        texts = all(len(row) <= unknown[0] or not is_number(row[unknown[0]]) for row in rows)
-        weights = [] if texts else unknown
-    edges = [
-        [row[i] for i in ends if i < len(row)]
-        + [row[i] for i in weights if i < len(row) and row[i].value and max(ends) < len(row)]
-        or row[:1]
-        for row in rows
-    ]
-    shown = [title or f"column {i + 1}" for i, title in enumerate(titles)]
-    choices = f"edges lead from {shown[ends[0]]!r} to {shown[ends[1]]!r}"
-    choices += "".join(f", with the weight {shown[i]!r}" for i in weights)
+def _weight(titles: list[str], rows: Rows, rest: list[int]) -> list[int]:
+    """The column so named or, of three, the one that is left, if it may hold weights."""
+    if named := _columns(_WEIGHT, titles):
+        return named[:1]
+    if len(rest) != 1 or rest[0] in _columns(_COUNTER, titles):
+        return []
+    numbers = any(len(row) > rest[0] and is_number(row[rest[0]]) for row in rows)
+    return rest if numbers and (rest == [2] or rest[0] in _columns(_AMOUNT, titles)) else []
+
+
+def _picked(header: list[str], rows: Rows, ends: list[int], directed: bool) -> Reading:
+    titles = header + [f"column {i + 1}" for i in range(len(header), max(map(len, rows)))]
+    rest, ends = (
+        [i for i in range(len(titles)) if i not in ends],
+        ends if directed else sorted(ends),
+    )
+    weights, edges = _weight(titles, rows, rest), list[list[Item]]()
+    for row in rows:
+        if len(row) <= max(ends):
+            raise row[0].error("this edge lacks one of its ends. Fill it in, or remove the line.")
+        a, b, *weight = (
+            row[i] for i in ends + weights if i < len(row) and (i in ends or row[i].value)
+        )
+        edges.append([a, b, *weight])
+        if directed and any(cell.value == "Undirected" for cell in row):  # as Gephi marks it
+            edges.append([b, a, *weight])
+    shown = [repr(title or f"column {i + 1}") for i, title in enumerate(titles)]
+    choices = f"edges lead from {shown[ends[0]]} to {shown[ends[1]]}"
+    choices += "".join(f", with the weight {shown[i]}" for i in weights)
     choices += ", or 1 where it is blank" * any(len(edge) < 2 + len(weights) for edge in edges)
-    if ignored := [repr(shown[i]) for i in rest if i not in weights]:
-        choices += f"; ignored: {', '.join(ignored[:8])}"
+    if ignored := [shown[i] for i in rest if i not in weights]:
+        choices += f"; ignored: {listing(ignored)}"
     return Reading([], edges, "an edge list", choices)

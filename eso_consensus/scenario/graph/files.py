@@ -11,9 +11,9 @@ from ..errors import ScenarioError, listing
 from ..parse import as_number
 from ..text import decode, read_bytes
 from ..tree import Item
-from .cells import Reading, read_table, trimmed
+from .cells import Reading, read_table, trimmed, without_margins
 from .edge_lists import read_by_header, read_edge_list
-from .matrices import read_matrix
+from .matrices import is_blank_triangle, read_matrix
 
 EXPORT = "Export it as a CSV edge list or as GraphML."
 BINARY = {
@@ -26,18 +26,19 @@ BINARY = {
 }
 # Each pattern is sought at the start of any line. The first that is found names the format.
 FORMATS = {
-    "GEXF": r".*<gexf\b",
-    "GraphML": r"<(\?xml|graphml|!DOCTYPE)",
     "Matrix Market": r"%%MatrixMarket",
-    "DOT": r"(?i:(strict +)?(di)?graph\b[^\n\[,:]*\n? *\{)",
+    "DOT": r"(?i:(strict +)?(di)?graph\b[^\n\[,:]{0,200}\n? {0,80}\{)",
     "GML": r"graph\s*\[",
     "Pajek": r"(?i:\*(vertices|network)\b)",
     "node-link JSON": r"\{",
     "LEDA": r"LEDA\.GRAPH",
     "DIMACS": r"p (edge|sp|col) \d+ \d+",
-    "YAML": r"(graph|edges|adjacency):|- +[\[{]",
-    "a list of arrows": r"\w+ *(<?-+>|--|- ) *[A-Za-z0-9]",
     "a NetworkX edge list": r"[^#%\n{]+\{.*\} *$",
+}
+# A table's title may look like these, so its first line does not count.
+SUSPECTS = {
+    "YAML": r"(graph|edges|adjacency):|- +[\[{]",
+    "a list of arrows": r"\w+ *(<?-+>|--) *\w",
 }
 SUFFIXES = {".adjlist": "an adjacency list", ".g6": "graph6", ".s6": "sparse6", ".tgf": "TGF"}
 
@@ -46,20 +47,27 @@ def read_graph_file(path: Path, directed: bool) -> Reading:
     data, source = read_bytes(path), str(path)
     kind = next((name for mark, name in BINARY.items() if data.startswith(mark)), None)
     text = "" if kind else decode(data, path)
-    found = (
-        name for name, start in FORMATS.items() if re.search(f"^ {{0,80}}({start})", text, re.M)
-    )
-    kind = kind or SUFFIXES.get(path.suffix.lower()) or next(found, None)
+    if text.lstrip().startswith("<"):
+        kind = "GEXF" if "<gexf" in text else "GraphML"
+    kind = kind or SUFFIXES.get(path.suffix.lower()) or _first(FORMATS, text)
     if kind in READERS:
         return _by_networkx(kind, text, source, directed)
-    if kind:
+    if kind := kind or _first(SUSPECTS, text.strip().partition("\n")[2] or text):
         mend = "Put it under `graph` in the scenario." if kind == "YAML" else EXPORT
         raise ScenarioError(f"{source}: this is {kind}, which is not read. {mend}")
     table = read_table(text, source)
     if not trimmed(table.rows):
         raise ScenarioError(f"{source}: no edges. Write one `a,b` on each line.")
-    reading = read_by_header(table, directed) or read_matrix(table.rows, directed)
-    return reading or read_edge_list(table)
+    # Blanks around a table are a spreadsheet's margins, unless they are a triangle's zeros.
+    bare = without_margins(table)
+    rows = table.rows if is_blank_triangle(table.rows) else bare.rows
+    reading = read_by_header(bare, directed) or read_matrix(rows, directed)
+    return reading or read_edge_list(bare, directed)
+
+
+def _first(formats: dict[str, str], text: str) -> str | None:
+    found = (name for name, x in formats.items() if re.search(f"^ {{0,80}}({x})", text, re.M))
+    return next(found, None)
 
 
 def _edge_list(networkx: Any, text: str) -> Any:
@@ -103,9 +111,10 @@ def _by_networkx(kind: Any, text: str, source: str, directed: bool) -> Reading:
         raise ScenarioError(f"{source}: XML entities are not read. Remove the DOCTYPE.")
     try:
         graph = READERS[kind](networkx, text.strip())
+        default = graph.graph.get("edge_default", {}).get("weight", 1) if graph.graph else 1
     except Exception as error:  # the readers raise many kinds
         raise ScenarioError(f"{source}: not {kind} ({str(error)[:200]}). {EXPORT}") from None
-    default, edges, ignored = graph.graph.get("edge_default", {}).get("weight", 1), [], set()
+    edges, ignored = [], set()
     lists = kind.endswith(" list")  # these do not say whether they are directed
     for a, b, data in graph.edges(data=True):
         cells = a, b, data.get("weight", default)

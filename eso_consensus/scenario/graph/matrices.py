@@ -25,6 +25,11 @@ def _folded(cells: list[Item]) -> list[str]:
     return [cell.value.lower() for cell in cells]
 
 
+def _counts(cells: list[Item]) -> bool:
+    numbers = [as_number(cell.value) for cell in cells]
+    return any(numbers == [*range(start, start + len(cells))] for start in (0, 1))
+
+
 def _square(rows: Rows, size: int) -> Rows | None:
     """The top left of `rows`, if that holds all that is not blank."""
     whole = len(rows) >= size > 1 and all(len(row) >= size for row in rows[:size])
@@ -38,7 +43,9 @@ def _labelled(rows: Rows) -> tuple[list[Item], Rows] | None:
     top, side = trimmed([top])[0], [row[0] for row in body]
     across, down = _folded(top[-len(body) :]), _folded(side)
     square = _square([row[1:] for row in body], len(body))
-    if not (square and sorted(across) == sorted(down) and len(top) <= len(body) + 1):
+    if len({cell.value for cell in side}) == 1 or not (
+        square and sorted(across) == sorted(down) and len(top) <= len(body) + 1
+    ):
         return None
     if all(map(_is_entry, top)):  # numbers, which could be the weights of a matrix with blanks
         numbers = [_entry(cell) for cell in side]
@@ -59,15 +66,25 @@ def _half_labelled(rows: Rows) -> tuple[list[Item], Rows] | None:
         names, body = [row[0] for row in filled], [row[1:] for row in rows if row[0].value]
         if square := _square(body, len(names)):
             return names, square
-    counted = [as_number(cell.value) for cell in top] in ([*range(width)], [*range(1, width + 1)])
+    if not top[0].value and not any(map(_is_entry, top[1:])) and _counts([r[0] for r in rows[1:]]):
+        top, rows, width = top[1:], [row[1:] for row in rows], width - 1  # R's and pandas' index
     named = not all(map(_is_entry, top)) and len(rows) > width
-    if named or (counted and len(filled) - 1 == width > 2):
+    if named or (_counts(top) and len(filled) - 1 == width > 2):
         names, body = top, rows[[row[0] for row in rows].index(top[0]) + 1 :]
     else:
         size = max(width, *(i + 1 for i, row in enumerate(rows) if any(c.value for c in row)))
         names, body = [replace(top[0], value=str(i + 1)) for i in range(size)], rows
     square = _square(body, len(names))
     return (names, square) if square else None
+
+
+def is_blank_triangle(rows: Rows) -> bool:
+    """Whether only numbers stand in `rows`, and all on one side of a blank diagonal."""
+    places = [
+        (i - j, cell) for i, row in enumerate(rows) for j, cell in enumerate(row) if cell.value
+    ]
+    offsets = [offset for offset, _ in places]
+    return (min(offsets) > 0 or max(offsets) < 0) and all(_is_entry(cell) for _, cell in places)
 
 
 def read_matrix(rows: Rows, directed: bool, surely: bool = False) -> Reading | None:
