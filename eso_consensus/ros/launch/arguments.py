@@ -7,6 +7,7 @@ from typing import Any
 
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
+from launch.logging import get_logger
 from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 
 from ...load import load_scenario
@@ -53,7 +54,12 @@ def _foreign(context: LaunchContext) -> set[str]:
 
 
 def read_arguments(context: LaunchContext, source: str | None) -> tuple[Scenario, Run]:
-    given = context.launch_configurations | {name: ARGUMENTS[name][0] for name in _foreign(context)}
+    given = dict(context.launch_configurations)
+    for name in sorted(_foreign(context)):
+        if given[name] != ARGUMENTS[name][0]:
+            mend = "To use it, pass it in the include."
+            get_logger("eso_consensus").info(f"{name}:={given[name]} is not meant for us. {mend}")
+        given[name] = ARGUMENTS[name][0]
     overrides = [f"{key}={given[key]}" for key in ("duration", "timing") if given[key]]
     scenario = load_scenario(source or os.path.expanduser(given["scenario"]), overrides)
     try:
