@@ -155,7 +155,10 @@ def standoff(scenario: Scenario, a: str, b: str) -> float:
     if not scenario.clearance:
         return 0.0
     speed = max(scenario.agents[name].speed_limit for name in (a, b))
-    unseen = speed * staleness(scenario) if scenario.shared_line and speed < math.inf else 0.0
+    rounds = 2 if scenario.reference else 1  # a new reference takes every other turn
+    unseen = (
+        speed * rounds * staleness(scenario) if scenario.shared_line and speed < math.inf else 0.0
+    )
     return scenario.clearance + _reach(scenario, a, b) + STRAY + unseen
 
 

@@ -15,7 +15,9 @@ from eso_consensus import ScenarioError, load_scenario, simulate
 from eso_consensus.build import make_line, make_station, make_wire, staleness
 from eso_consensus.cli.main import main
 from eso_consensus.core.link.codec import State
+from eso_consensus.core.link.forecast import Forecast
 from eso_consensus.core.link.line import Line, Packet
+from eso_consensus.core.link.orders import SharedReference, Stop
 from eso_consensus.core.link.reception import Reception, Trouble
 from eso_consensus.scenario.dump import dump_scenario
 from eso_consensus.sim.air import Air
@@ -274,3 +276,30 @@ def test_check_shows_the_budget_and_a_saved_scenario_repeats(capsys, write):
 def test_what_cannot_fit_is_refused_with_what_would(overrides, words):
     with pytest.raises(ScenarioError, match=words):
         load_scenario(RADIO, overrides)
+
+
+def test_packets_that_come_in_a_bunch_do_not_throw_the_forecast():
+    forecast = Forecast(horizon=1.25, spacing=0.5)
+    for value, arrival in (0, 0), (0.1, 1.48), (0.2, 1.49), (0.3, 1.5):
+        forecast.take([value], arrival)
+    assert forecast.at(2.5) == pytest.approx([0.5])
+
+
+def test_a_reference_that_is_given_again_beats_one_that_came_between():
+    here, there = SharedReference(), SharedReference()
+    here.give((1,), 0)
+    while here.takes_turn() or here.takes_turn():
+        there.hear(here.counts, here.given_at)
+    there.give((2,), 10)
+    here.give((1,), 11)
+    assert not here.hear(there.counts, there.given_at) and here.takes_turn()
+    assert there.hear(here.counts, here.given_at) and there.counts == (1,)
+
+
+def test_an_end_that_cannot_reach_its_agents_does_not_confirm_a_stop():
+    asker, far = Stop({1}), Stop({0})
+    asker.ask(0)
+    for far.deliverable, unconfirmed in (False, [1]), (True, []):
+        assert far.hear(0, asker.tell())
+        asker.hear(1, far.tell())
+        assert asker.ask(1) == unconfirmed

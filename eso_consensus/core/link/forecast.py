@@ -7,10 +7,11 @@ class Forecast:
     """Carries a steady motion on, for at most `horizon` seconds. With 0, it holds the last value.
 
     The rate is the gentler of the last two slopes, or 0 if they disagree, so a jump gives none.
+    Values were sent at least `spacing` apart, however they are bunched when they come.
     """
 
-    def __init__(self, horizon: float) -> None:
-        self._horizon = horizon
+    def __init__(self, horizon: float, spacing: float) -> None:
+        self._horizon, self._spacing = horizon, spacing
         self.forget()
 
     def forget(self) -> None:
@@ -19,10 +20,9 @@ class Forecast:
 
     def take(self, values: Sequence[float], time: float) -> None:
         slopes, still = [0.0] * len(values), [0.0] * len(values)
-        if self._values and time > self._time:
-            slopes = [
-                (a - b) / (time - self._time) for a, b in zip(values, self._values, strict=True)
-            ]
+        if self._values:
+            passed = max(time - self._time, self._spacing)
+            slopes = [(a - b) / passed for a, b in zip(values, self._values, strict=True)]
         self._rates = [
             sorted((0.0, *pair))[1] for pair in zip(slopes, self._slopes or still, strict=True)
         ]

@@ -16,6 +16,7 @@ class Stop:
     def __init__(self, others: set[int]) -> None:
         self._others, self._level, self._turns, self._answered = others, 0, 0, False
         self._unconfirmed, self._asked_at = set(others), -math.inf
+        self.deliverable = True  # whether a stop would reach all of this end's agents
 
     def ask(self, now: float) -> list[int]:
         """Stop the group. Return the ends that have not confirmed this run of requests."""
@@ -34,7 +35,7 @@ class Stop:
 
     def tell(self) -> int:
         """The stop field of this turn's packet."""
-        level = STOP if self._turns else self._level
+        level = STOP if self._turns else self._level * self.deliverable
         self._turns = self._turns - 1 if self._turns and self._unconfirmed else 0
         self._level = max(0, min(level, RELAYED) - 1)
         return level
@@ -49,13 +50,16 @@ class SharedReference:
         self._repeats = self._since = 0
 
     def give(self, counts: Counts, now: float) -> None:
-        if counts != self.counts:  # the same one may be our own, as it was published here
-            self.counts, self.given_at, self._repeats = counts, now, INSISTENCE
+        self._repeats = self._repeats if counts == self.counts else INSISTENCE
+        self.counts, self.given_at = counts, now
 
     def hear(self, counts: Counts, given_at: float) -> bool:
-        """Return whether it is the one that holds."""
-        if given_at > self.given_at and counts != self.counts and None not in counts:
-            self.counts, self.given_at, self._repeats = counts, given_at, 0
+        """Return whether it is the one that holds. An older one is answered with ours."""
+        if given_at > self.given_at and None not in counts:
+            self._repeats *= counts == self.counts
+            self.counts, self.given_at = counts, given_at
+        elif counts != self.counts:
+            self._repeats = max(self._repeats, 1)
         return counts == self.counts
 
     def takes_turn(self) -> bool:

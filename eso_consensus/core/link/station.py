@@ -64,7 +64,7 @@ class Station:
         }
         self._askers = {name: far[name][0] for name in self.near if far[name]}
         self._forecasts = {
-            name: Forecast(HORIZON * line.round if name in seat.leaders else 0.0)
+            name: Forecast(HORIZON * line.round if name in seat.leaders else 0.0, line.round)
             for name in self.far
         }
         self._heard_at = dict.fromkeys(others, now)

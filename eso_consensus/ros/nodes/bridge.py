@@ -2,6 +2,7 @@
 
 import random
 import time
+from collections import deque
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -13,6 +14,7 @@ from ...build import make_station, make_wire
 from ...core.link.duplex import Duplex
 from ...core.link.station import Station
 from ...scenario.bridge import streams
+from ...scenario.consistency import switched_agents
 from ...scenario.errors import ScenarioError, listing
 from ...scenario.schema import Scenario
 from ..messages.diagnostics import Reporter, Status
@@ -68,10 +70,15 @@ class BridgeNode(LoopNode):
             return response
 
         def steer(values: Sequence[float]) -> None:
-            station.steer(
-                [self.scenario.protocol.output_scale * v for v in values], time.monotonic()
-            )
+            if [*values] in self._echoes:
+                self._echoes.remove([*values])
+            else:
+                scale = self.scenario.protocol.output_scale
+                station.steer([scale * value for value in values], time.monotonic())
 
+        self._echoes: deque[list[float]] = deque(maxlen=32)  # references that we published
+        self._driven = len({*switched_agents(self.scenario)} & {*self._ends[side].agents})
+        self._told: int | None = None  # agents that a stop has reached, until that is all
         self._disarm = self.create_publisher(Empty, self.in_group(DISARM), 1)
         self.create_service(Trigger, self.in_group(DISABLE), disable)
         if self.scenario.reference:
@@ -88,17 +95,26 @@ class BridgeNode(LoopNode):
         traffic, self._polled_at = end.poll(now, data, now - self._polled_at), now
         port.write(traffic.data)
         self.due = min(self.due, end.due)
-        if traffic.stop:
-            self._disarm.publish(Empty())
+        if isinstance(end, Station):
+            self._pass_on_stop(end, traffic.stop)
         if traffic.reference:
             scale = self.scenario.protocol.output_scale
-            self._reference.publish(self._group.reference([v / scale for v in traffic.reference]))
+            self._echoes.append([value / scale for value in traffic.reference])
+            self._reference.publish(self._group.reference(self._echoes[-1]))
         for agent, values in traffic.streams:
             for message in self._group.symbols(values):
                 self._far[agent].publish(message)
         if now - self._reported_at >= 1:
             self._reported_at = now
             self._report()
+
+    def _pass_on_stop(self, station: Station, heard: bool) -> None:
+        """An agent that is discovered late still gets it. Until then the end does not confirm."""
+        reached = self._disarm.get_subscription_count()
+        station.stop.deliverable = reached >= self._driven
+        if heard or (self._told is not None and reached > self._told):
+            self._disarm.publish(Empty())
+            self._told = None if station.stop.deliverable else reached
 
     def _report(self) -> None:
         port, end, notes = self._port, self._end, {}
