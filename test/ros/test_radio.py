@@ -46,14 +46,14 @@ def tune(lab, write):
 
 
 def spreads(lab, runs):
-    """The group's spread over the time that all ends recorded, aligned at their common stop."""
+    """The group's spread since the first start, aligned at the common stop. Late ends wait."""
     for run in runs:
         run.ctrl_c()
     for run in runs:
         run.finish()
     files = [np.loadtxt(lab.folder / n / "outputs.csv", delimiter=",", skiprows=1) for n in NAMES]
-    rows = min(map(len, files))
-    return np.ptp([file[-rows:, 1] for file in files], axis=0)
+    rows = max(map(len, files))
+    return np.ptp([np.pad(file[:, 1], (rows - len(file), 0), "edge") for file in files], axis=0)
 
 
 @pytest.mark.alone
