@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import rclpy
 import yaml
 from helpers import DATA, below, summary, table
 from live import until
@@ -41,7 +42,9 @@ def test_a_second_publisher_is_ridden_through_and_named(lab, write):
         return np.array([message.position[0] for message in states[-count:] if message.position[0]])
 
     until(lambda: len(states) > 200 and np.abs(true(200) - 1).max() < 0.01, "rest")
-    second = probe.node.create_publisher(JointState, "/a/joint_states", 10)
+    # Only another stand-in may share a stand-in's topic.
+    other = rclpy.create_node("plant", namespace="b", context=probe.node.context)
+    second = other.create_publisher(JointState, "/a/joint_states", 10)
     for _ in range(25):
         message, count = JointState(name=["a"], position=[0.0]), len(states)
         message.header.stamp = probe.node.get_clock().now().to_msg()
@@ -53,9 +56,19 @@ def test_a_second_publisher_is_ridden_through_and_named(lab, write):
 
 
 def test_stand_ins_do_not_start_beside_a_driver(lab):
-    lab.probe().node.create_publisher(JointState, "/joint_states", 10)
+    states = (probe := lab.probe()).record(JointState, "/joint_states")
+    probe.node.create_publisher(JointState, "/joint_states", 10)
     run = lab.run(HARDWARE, only="left", stand_ins=True)
     assert run.finish(60) == 1 and "a driver or another run publishes /joint_states" in run.text
+    assert not states
+
+
+def test_a_driver_that_starts_late_ends_the_rehearsal(lab):
+    states = (probe := lab.probe()).record(JointState, "/joint_states")
+    run = lab.run(HARDWARE, only="left", stand_ins=True)
+    until(lambda: states, "the stand-in")
+    probe.node.create_publisher(JointState, "/joint_states", 10)
+    assert run.finish(30) == 1 and "a driver or another run publishes /joint_states" in run.text
 
 
 def test_identify_prints_yaml_and_never_fights_a_running_agent(lab):

@@ -13,14 +13,13 @@ from ...scenario.schema import Scenario
 from ..messages.bases import driver_of
 from ..messages.diagnostics import Reporter, Status
 from ..runtime.options import Options
-from ..runtime.topics import driver_listens, listen
+from ..runtime.topics import SURVEY_INTERVAL, driver_listens, listen
 from .actuator import Actuator
 from .base import LoopNode
 from .reference import keep_reference
 
 LINGER = 3.0  # the longest that a guard, told to stop, waits for its agent to stop first
 LOOKS_PER_TIMEOUT = 9
-SURVEY_INTERVAL = 0.25  # seconds between looks at the graph, which are slow
 
 
 class GuardNode(LoopNode):

@@ -12,12 +12,14 @@ from ...plants.bases import make_rig
 from ...scenario.schema import Scenario
 from ..messages.bases import driver_of
 from ..runtime.options import Options
-from ..runtime.topics import PUBLISH, listen, unheard
+from ..runtime.topics import PUBLISH, SURVEY_INTERVAL, UNKNOWN_NODE, listen, unheard
 from .base import LoopNode
 
 COMMAND_LIFE = 0.2  # seconds that a plant's command acts in real time, as a guard would allow
 CATCH_UP = 0.1  # seconds of lost time that are made up
 LEAD = 1  # unanswered samples that a plant may run ahead in real time
+DISCOVERY = 3.5  # seconds that a stand-in looks for a driver first. Fast DDS retries after 3.
+NAMELESS = 10.0  # seconds for a publisher's node to be discovered too
 
 
 class PlantNode(LoopNode):
@@ -39,6 +41,7 @@ class PlantNode(LoopNode):
         self._command = self._lapsed = np.full(scenario.width, math.nan if hardware else 0.0)
         self._commanded_at, self._epoch, self._unanswered = 0.0, 0, 0
         self._next_at: float | None = None  # when the next sample is due; None before the start
+        self._born = self._surveyed_at = self._free_at = time.monotonic()
 
     def _on_command(self, message: Any) -> None:
         command = self._driver.command(message)
@@ -52,10 +55,15 @@ class PlantNode(LoopNode):
             self._unanswered, self.due = 0, self._next_at
 
     def chore(self, now: float) -> None:
+        if self._stand_in and now - self._surveyed_at > SURVEY_INTERVAL:
+            self._require_free_topic(now)
         if self._next_at is None:
             if unheard(self, self._publisher, [f"{self.get_namespace()}/agent", *self.monitors]):
                 return
-            self._require_free_topic()
+            if not self._stand_in:
+                self._require_free_topic(now)
+            elif self._free_at < max(now, self._born + DISCOVERY):
+                return
             self._next_at = now
             self._epoch = 0 if self.lockstep else self.get_clock().now().nanoseconds
         elif self._unanswered if self.lockstep else not self._advance(now):
@@ -65,15 +73,23 @@ class PlantNode(LoopNode):
         if not self.lockstep:  # even when late, leave the agent time to answer
             self.due = max(self._next_at, now + self._pace / 2)
 
-    def _require_free_topic(self) -> None:
-        """A stand-in beside the real driver would have the real machine driven on its readings."""
-        topic = self._publisher.topic_name
-        others = [(i.node_namespace, i.node_name) for i in self.get_publishers_info_by_topic(topic)]
-        if self._stand_in:
-            others = [
-                (home, n) for home, n in others if n != "plant" or home == self.get_namespace()
-            ]
-        if len(others) > 1:
+    def _require_free_topic(self, now: float) -> None:
+        """A stand-in beside the real driver would have the real machine driven on its readings.
+
+        Stand-ins may share a topic, so a publisher that has no name yet gets time to show one.
+        """
+        self._surveyed_at, topic = now, self._publisher.topic_name
+        names = [
+            info.node_name
+            for info in self.get_publishers_info_by_topic(topic)
+            if not self._stand_in
+            or info.node_name != "plant"
+            or info.node_namespace == self.get_namespace()
+        ]
+        unsure = names.count(UNKNOWN_NODE) * (self._stand_in and now - self._free_at < NAMELESS)
+        if len(names) <= 1:
+            self._free_at = now
+        elif len(names) - unsure > 1:
             raise PeerError(
                 f"a driver or another run publishes {topic}. Stop it, or use another ROS_DOMAIN_ID."
             )

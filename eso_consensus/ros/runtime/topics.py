@@ -21,6 +21,7 @@ MONITORS = "/eso_consensus/monitors"  # nothing is sent on it: its publishers ar
 DISABLE = "disable"  # a shared line's service, which stops the whole group
 DISARM = "disarm"  # on which a bridge tells its own agents of that
 UNKNOWN_NODE = "_NODE_NAME_UNKNOWN_"  # of an endpoint that was discovered before its node
+SURVEY_INTERVAL = 0.25  # seconds between looks at the graph, which are slow
 
 
 def listen(lockstep: bool, depth: int = 64) -> QoSProfile:
