@@ -43,9 +43,11 @@ def test_long_graphs_agree_in_time_and_within_their_derived_duration(graph, seco
     assert all(expected / 3 < result.settling_time < 1.2 * expected for result in results)
 
 
-@pytest.mark.parametrize("fault", ["faults.loss=0.05", "faults.delay=0.1", outage(3, 50)])
-def test_a_ring_of_100_agrees_through_faults(fault):
-    assert simulate(load_scenario(RING, [ring(100), INTEGRATORS, fault])).converged
+@pytest.mark.parametrize("fault", ["faults.loss=0.05", "faults.delay=0.1", outage(3, 20)])
+def test_a_long_ring_agrees_through_faults(fault):
+    """`scripts/benchmark scaling` does the same to 100 pendulums, with 20 seeds."""
+    scenario = load_scenario(RING, [ring(40), INTEGRATORS, fault])
+    assert scenario.protocol.integral_gain > 0 and simulate(scenario).converged
 
 
 def test_the_margin_covers_a_delay_that_the_design_did_not_know():

@@ -61,9 +61,11 @@ def spreads(lab, runs):
 def test_five_domains_agree_over_one_channel(lab, tune, echo, error_rate):
     radio, path = tune((DATA / "radio.yaml").read_text(), "/dev/ttyUSB0", 1200)
     radio.echo, radio.error_rate = echo, error_rate
-    runs = [lab.run(path, only=n, out=lab.folder / n, domain=fresh_domain()) for n in NAMES]
+    runs = [
+        lab.run(path, only=n, out=lab.folder / n, domain=fresh_domain(), processes=1) for n in NAMES
+    ]
     for run in runs:
-        run.reach(20)
+        run.reach(15)
     collided, found = radio.collided(radio.log[0][0] + 10), spreads(lab, runs)
     below(0.02, "share of bytes that collide", collided)
     assert found[0] > 1

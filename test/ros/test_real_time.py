@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 from helpers import below, summary, table
 from live import until
+from rclpy.qos import ReliabilityPolicy
+from sensor_msgs.msg import JointState
 from std_msgs.msg import Int8
 
 PAIR = "graph: {edges: [[a, b]]}\ndefaults: {plant: {model: joint}}\ntiming: real_time\n"
@@ -37,7 +39,14 @@ def test_an_agent_starts_long_after_the_scale_is_at_its_floor(lab, write):
     early = lab.run(path, only="a", set="defaults.rate=100")
     early.reach(5)
     late = lab.run(path, only="b", out=lab.folder / "late", set="defaults.rate=100")
-    late.reach(7)
+    late.reach(0.5)
+    probe, best_effort = lab.probe(), ReliabilityPolicy.BEST_EFFORT
+    states = [probe.record(JointState, f"/{name}/joint_states", best_effort) for name in "ab"]
+
+    def settled(seen):
+        return len(seen) > 100 and all(abs(m.position[0] - 1) < 0.04 for m in seen[-100:])
+
+    until(lambda: all(map(settled, states)), "a second at the reference", 15)
     for run in early, late:
         run.ctrl_c()
     for run, folder in (early, lab.out), (late, lab.folder / "late"):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import rclpy
 import yaml
-from helpers import DATA, below, summary, table
+from helpers import DATA, below, summary
 from live import until
 from sensor_msgs.msg import JointState
 
@@ -15,18 +15,21 @@ HARDWARE = DATA / "hardware.yaml"
 
 @pytest.mark.alone
 def test_a_hardware_scenario_converges_and_latches_what_simulate_does(lab):
-    sets = "defaults.hardware.position_limits=[-2.5, 2.5]", "duration=27"
-    sets += ("agents.middle.hardware.stand_in.kicks=[{time: 25, change: [0, 25]}]",)
+    sets = "defaults.hardware.position_limits=[-2.5, 2.5]", "duration=600"
+    sets += ("agents.middle.hardware.stand_in.kicks=[{time: 18, change: [0, 25]}]",)
     run = lab.cli("run", HARDWARE, "--stand-ins", f"--out={lab.out}", *(f"--set={s}" for s in sets))
     run.reach(0.5)
     until(lambda: "disarmed: left, middle, right" in run.text, "all three agents")
     assert len(run.children()) == 8
     assert lab.cli("enable", HARDWARE).finish() == 0
+    until(lambda: "fault: middle" in run.text, "the kick")
+    run.ctrl_c()
     assert run.finish() == 1
-    result = simulate(load_scenario(lab.out / "scenario.yaml"))
-    settled = table(lab.out / "outputs.csv")[(result.time > 22) & (result.time < 24)]
-    below(0.05, "distance from the targets", settled - [0.5, 0.5, 0.8])
+    result = simulate(load_scenario(lab.out / "scenario.yaml", ["duration=20"]))
     live, rehearsed = summary(lab.out)["faults"]["middle"], result.faults["middle"]
+    rows = np.loadtxt(lab.out / "outputs.csv", delimiter=",", skiprows=1)
+    settled = rows[abs(rows[:, 0] - (live["time"] - 3)) < 1, 1:]
+    below(0.05, "distance from the targets", settled - [0.5, 0.5, 0.8])
     assert (live["kind"], live["cause"]) == ("position limit", rehearsed.cause)
 
 
