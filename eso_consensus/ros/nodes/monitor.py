@@ -175,7 +175,7 @@ class MonitorNode(LoopNode):
         if not recording.rows:
             if now - self._moved_at > SLOW_START:
                 return f"still starting: {self._holdup(now)}"
-            up = sum(now - heard_at < SILENT for heard_at in self._heard_at.values())
+            up = sum(now - self._heard_at[name] < SILENT for name in self._names)
             return f"starting: {up} of {len(self._names)} agents are up"
         line = f"t = {recording.time:6.1f} s   spread {recording.spread():8.4f}"
         if not self.options.outputs_only:
