@@ -158,14 +158,11 @@ def test_an_understated_latency_still_carries_the_group():
     assert simulate(load_scenario(RADIO, ["faults.delay=0.1"])).converged
 
 
-@pytest.mark.parametrize(
-    ("overrides", "seconds"),
-    [(["bridge.baud=300"], 90), (["faults.loss=0.3"], 60), (["faults.damage=0.01"], 30)],
-)
-def test_the_group_agrees(overrides, seconds):
-    results = from_starts(RADIO, 10, *overrides, f"duration={seconds}")
+@pytest.mark.parametrize("line", ["bridge.baud=300", "faults.loss=0.3", "faults.damage=0.01"])
+def test_the_group_agrees(line):
+    results = from_starts(RADIO, 10, line, "duration=30")
     assert all(result.converged for result in results)
-    below(seconds, "seconds to agree", [result.settling_time for result in results])
+    below(30, "seconds to agree", [result.settling_time for result in results])
 
 
 def test_the_rounding_of_a_steady_value_averages_out():

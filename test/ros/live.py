@@ -230,7 +230,11 @@ class Lab:
 
     def close(self):
         while self._processes:
-            (process := self._processes.pop()).end()
+            for child in (process := self._processes.pop()).children():
+                with suppress(psutil.NoSuchProcess):
+                    if "monitor" in child.cmdline():  # it would take seconds over an unread report
+                        child.kill()
+            process.end()
             print(f"--- {' '.join(process.popen.args)}\n{process.text}")
         while self._probes:
             self._probes.pop().close()

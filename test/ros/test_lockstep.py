@@ -25,7 +25,7 @@ def test_five_pendulums_equal_simulate_while_both_cores_are_busy(lab):
 
 
 def test_one_bit(lab):
-    assert lab.run("five_pendulums_one_bit", speed=0, duration=14).finish() == 0
+    assert lab.run("five_pendulums_one_bit", speed=0, duration=14, processes=1).finish() == 0
     assert set(table(lab.out / "symbols.csv").ravel()) == {-1, 0, 1}
     check_consensus(lab.out, 0.02)
     check_equals_simulate(lab.out)

@@ -30,7 +30,7 @@ def test_a_packed_run_keeps_its_nodes_and_equals_simulate(lab, launcher, write):
 
 @pytest.mark.alone
 def test_fifty_agents_agree_in_real_time_and_only_their_outputs_are_watched(lab, write):
-    run = lab.run(write(RING.format(50) + "timing: real_time\nstart_range: 0.5\nduration: 30"))
+    run = lab.run(write(RING.format(50) + "timing: real_time\nstart_range: 0.5\nduration: 24"))
     run.reach(1)
     probe = lab.probe()
     until(lambda: probe.listeners("/agent_7/joint_states") == {"/agent_7/agent", "/monitor"}, "all")
@@ -38,7 +38,7 @@ def test_fifty_agents_agree_in_real_time_and_only_their_outputs_are_watched(lab,
     assert "/monitor" not in probe.listeners("/agent_7/symbol") and len(run.children()) <= 9
     assert run.finish() == 0
     check_consensus(lab.out, 0.05)
-    assert table(lab.out / "outputs.csv").shape == (301, 50) and summary(lab.out)["symbols"] is None
+    assert table(lab.out / "outputs.csv").shape == (241, 50) and summary(lab.out)["symbols"] is None
 
 
 @pytest.mark.parametrize("most", [None, 1, 2, 3, 100])

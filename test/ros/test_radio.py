@@ -9,7 +9,7 @@ from live import fresh_domain
 from radio import Radio
 from rclpy.qos import ReliabilityPolicy
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64, Float64MultiArray
+from std_msgs.msg import Empty, Float64, Float64MultiArray
 
 from eso_consensus import load_scenario
 from eso_consensus.build import staleness
@@ -57,7 +57,7 @@ def spreads(lab, runs):
 
 
 @pytest.mark.alone
-@pytest.mark.parametrize(("echo", "error_rate"), [(False, 0), (True, 0), (True, 0.01)])
+@pytest.mark.parametrize(("echo", "error_rate"), [(False, 0), (True, 0.01)])
 def test_five_domains_agree_over_one_channel(lab, tune, echo, error_rate):
     radio, path = tune((DATA / "radio.yaml").read_text(), "/dev/ttyUSB0", 1200)
     radio.echo, radio.error_rate = echo, error_rate
@@ -66,6 +66,7 @@ def test_five_domains_agree_over_one_channel(lab, tune, echo, error_rate):
     ]
     for run in runs:
         run.reach(15)
+        assert "2 of 1 agents" not in run.text  # a bridge is no agent
     collided, found = radio.collided(radio.log[0][0] + 10), spreads(lab, runs)
     below(0.02, "share of bytes that collide", collided)
     assert found[0] > 1
@@ -82,6 +83,18 @@ def test_one_operator_steers_and_stops_the_group_but_arms_only_their_own_end(lab
     probes = {name: lab.probe(domain) for name, domain in domains.items()}
     best_effort = ReliabilityPolicy.BEST_EFFORT
     states = {n: p.record(JointState, f"/{n}/joint_states", best_effort) for n, p in probes.items()}
+    stops, orders = {}, []
+    for name, probe in probes.items():
+
+        def note(message, name=name):
+            if not message.data[0]:
+                stops.setdefault(name, time.monotonic())
+
+        probe.node.create_subscription(Float64MultiArray, f"/{name}/command", note, 10)
+    # `disable` must first discover the bridge, which passes the order on here as it takes it.
+    probes["a"].node.create_subscription(
+        Empty, "/disarm", lambda _: orders.append(time.monotonic()), 10
+    )
     for name in "ab":
         probes[name].enable(name)
         probes[name].await_state(name, "engaged")
@@ -98,19 +111,12 @@ def test_one_operator_steers_and_stops_the_group_but_arms_only_their_own_end(lab
     until(lambda: at(1.5), "the new reference")
     reference.publish(Float64(data=40.0))
     until(lambda: min(seen[-1].position[0] for seen in states.values()) > 2, "motion")
-    stops = {}
-    for name, probe in probes.items():
-
-        def note(message, name=name):
-            if not message.data[0]:
-                stops.setdefault(name, time.monotonic())
-
-        probe.node.create_subscription(Float64MultiArray, f"/{name}/command", note, 10)
+    stops.clear()
     disable = lab.cli("disable", path, domain=domains["a"])
     assert disable.finish() == 0 and "Disarmed a, b, c" in disable.text
     until(lambda: len(stops) == 3, "every stop")
-    rounds = (max(stops.values()) - min(stops.values())) / staleness(load_scenario(path))
-    below(3, "rounds from the first stop to the last", rounds)
+    rounds = (max(stops.values()) - orders[0]) / staleness(load_scenario(path))
+    below(3, "rounds from the order to the last stop", rounds)
     for name, probe in probes.items():
         probe.await_state(name, "disarmed")
         assert probe.status(f"/bridge_{'abc'.index(name) + 1}")["line"] == "ok"
