@@ -73,6 +73,8 @@ def _first(formats: dict[str, str], text: str) -> str | None:
 def _edge_list(networkx: Any, text: str) -> Any:
     lines = [line for line in text.split("\n") if line.partition("#")[0].strip()]
     mark = next((mark for mark in ",;\t" if mark in lines[0].partition("{")[0]), None)
+    if mark:  # NetworkX 2.4 would also split at the commas between attributes
+        lines, mark = [line.replace(mark, "\n", 2) for line in lines], "\n"
     graph = networkx.parse_edgelist(lines, delimiter=mark, create_using=networkx.MultiDiGraph)
     if graph.number_of_edges() < len(lines):
         raise ValueError("a line has only one agent")
