@@ -15,15 +15,15 @@ VERSIONS = {"version 1": ("version=1",), "version 2": ("version=2",)}
 
 
 class Joints:
-    """ÿ = gain·u − 10·sin y − 0.5·ẏ, at 12 bits and 200 Hz, with one sample of delay."""
+    """ÿ = gain·u − weight·sin y − 0.5·ẏ, at 12 bits and 200 Hz, with one sample of delay."""
 
-    def __init__(self, *overrides, starts=(1.0, 1.02, 0.98), gain=22.0):
+    def __init__(self, *overrides, starts=(1.0, 1.02, 0.98), gain=22.0, weight=10.0):
         scenario = load_scenario(DATA / "hardware.yaml", [*AT_ONE, *overrides])
         self.agents = [make_agent(scenario, name) for name in NAMES]
         self.agent = self.agents[0]
         self.y, self.v, self.gains = list(starts), [0.0] * 3, [gain, 22.0, 22.0]
         self.commands, self.time = [deque([0.0], 2) for _ in NAMES], 0.0
-        self.path, self.speeds = [], []
+        self.path, self.speeds, self.weight = [], [], weight
         for agent in self.agents:
             agent.arm()
 
@@ -37,7 +37,7 @@ class Joints:
                     self._broadcast(i, agent.measure(reading, 1 / RATE / len(got)))
                     command = agent.command()
                 self.commands[i].append(command)
-                push = self.gains[i] * self.commands[i][0] - 10 * math.sin(self.y[i])
+                push = self.gains[i] * self.commands[i][0] - self.weight * math.sin(self.y[i])
                 change = (push - 0.5 * self.v[i]) / RATE
                 self.y[i] += (self.v[i] + change / 2) / RATE
                 self.v[i] += change

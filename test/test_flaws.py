@@ -119,6 +119,15 @@ def test_a_deaf_driver_is_a_fault_before_it_wakes(version, start):
     assert list(joints.commands[0]) == [0, 0]
 
 
+@pytest.mark.parametrize("start", [-1, -0.5, 0, 0.5, 1])
+def test_a_heavy_joint_that_is_armed_in_mid_swing_is_caught(start):
+    for speed in -6, -4, 4, 6:
+        joints = Joints("version=2", gain=13.2, weight=36, starts=(start, 1, 1))
+        joints.v[0] = speed
+        joints.run(1.5)
+        assert not joints.faults and abs(joints.v[0]) < 1, speed
+
+
 def rough_rehearsals(overrides, seeds):
     """Friction and stiction to 15% of the limit, gains 40% off, jitter, losses and pushes."""
     scenario = load_scenario(DATA / "hardware.yaml", ["duration=8", *overrides])

@@ -14,6 +14,7 @@ LEAST_SHARE = 0.1  # of the motion or the effect that was asked for: less is no 
 MARGIN = 0.03  # of the limit, on top of the swing that reverses friction
 WINDUP_MARGIN = 0.2  # the same for a machine that moves, whose load also changes
 BRISK = 50.0  # times its stillness, per second: a lag in speed that is no noise
+CATCHING_UP = 1 / 3  # of a lag in speed: a machine that has gained this much responds
 LOSING_TIME = 0.08  # seconds of losing ground, on top of twice the delay
 SWING = 0.4  # of the limit, to either side of the mean command
 REVERSALS = 8  # such swings within about MEMORY make an oscillation
@@ -68,6 +69,7 @@ class Response:
         # Where each row was when it last moved, and its mean command.
         self._place, self._travel, self._share, self._mean = np.zeros((4, len(axes)))
         self._load = np.zeros(len(axes))  # the mean command while it kept up
+        self._speed = np.zeros(len(axes))  # when it fell behind
         self._still, self._straining, self._losing, self._lagging = np.zeros((4, len(axes)))
         self._waited, self._pushing, self._side, self._reversals = np.zeros((4, len(axes)))
 
@@ -125,6 +127,9 @@ class Response:
             side = np.sign(lag)
             behind &= side * (now.share - self._load) > self._reversal + WINDUP_MARGIN
             behind &= side * now.speeds < LEAST_SHARE * np.abs(lag)
+            # Caught in mid-swing, it has a load that was never learnt. But it gains speed.
+            np.copyto(self._speed, now.speeds, where=self._lagging == 0)
+            behind &= side * (now.speeds - self._speed) < CATCHING_UP * np.abs(lag)
             behind &= self._may_fault & (side * now.effect < LEAST_SHARE)
         self._lagging = np.where(behind, self._lagging + step, 0.0)
         return self._lagging > 2 * self._losing_time
