@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from eso_consensus.core import hardware_pilot
+from eso_consensus.core import agent, hardware_pilot
 from eso_consensus.ros.entry import main
 
 PUSH = np.array([0.01])
@@ -21,5 +21,5 @@ class IdlePilot(hardware_pilot.HardwarePilot):
 
 
 if __name__ == "__main__":
-    hardware_pilot.HardwarePilot = IdlePilot  # type: ignore[misc]
+    agent.make_pilot = lambda setups: IdlePilot(setups)
     sys.exit(main())

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .hardware_pilot import HardwarePilot, make_pilot
+from .base_pilot import BasePilot
+from .hardware_pilot import HardwarePilot
 from .link.healing import HealingLinks
 from .link.lockstep import LockstepLinks
 from .pilot import Pilot
@@ -15,6 +16,12 @@ from .supervisor import Event, State, Watchdog
 
 SHORTEST_STEP = 1e-7
 LABELS = [state.label for state in State]
+
+
+def make_pilot(setups: Sequence[Setup]) -> Pilot:
+    if (machine := setups[0].machine) is None:
+        return Pilot(setups)
+    return BasePilot(setups) if machine.base else HardwarePilot(setups)
 
 
 class Agent:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ..core.agent import make_pilot
 from ..core.control.estimator import Estimator
 from ..core.control.law import Law
 from ..core.control.saturation import SaturationWatch
-from ..core.hardware_pilot import make_pilot
 from ..core.setup import Heard, Setup
 from ..core.supervisor import Event, Fault
 from ..plants.bases import BaseRig
