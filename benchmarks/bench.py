@@ -49,7 +49,7 @@ class Bench(Node):
         self._states = self.create_publisher(JointState, "/hub/joint_states", 10)
         self.create_subscription(kind, f"/hub/{topic}", self._on_symbol, listen(False))
         self.create_subscription(Float64MultiArray, "/hub/command", self._on_command, listen(False))
-        self._enable = self.create_client(SetBool, "/hub/enable")
+        self._enable: Any = self.create_client(SetBool, "/hub/enable")
         self.spinner, self._count, self._sent_at = make_spinner([self]), 0, 0.0
         self._angles, self._speeds, self._forces, self._push = np.zeros((4, joints))
         self.commands: list[tuple[float, float, float]] = []  # arrival, latency, value

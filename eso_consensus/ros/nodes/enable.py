@@ -26,7 +26,9 @@ def set_enabled(
     """
     node = rclpy.create_node(f"enable_{os.getpid()}", start_parameter_services=False)
     root = posixpath.join("/", namespace)
-    clients = {n: node.create_client(SetBool, posixpath.join(root, n, "enable")) for n in names}
+    clients: dict[str, Any] = {
+        n: node.create_client(SetBool, posixpath.join(root, n, "enable")) for n in names
+    }
     relay = _Relay(node, posixpath.join(root, DISABLE)) if line else None
     calls: dict[str, list[Any]] = {name: [] for name in names}
     called_at = dict.fromkeys(names, -RETRY)
@@ -47,7 +49,8 @@ def set_enabled(
 
 class _Relay:
     def __init__(self, node: Node, service: str) -> None:
-        self._client, self._due = node.create_client(Trigger, service), 0.0
+        self._client: Any = node.create_client(Trigger, service)
+        self._due = 0.0
         self._calls: list[Any] = []
 
     def unconfirmed(self, names: list[str], now: float) -> list[str]:

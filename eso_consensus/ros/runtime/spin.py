@@ -7,7 +7,7 @@ than an agent's arithmetic. It remains as the fallback, and it answers all servi
 import os
 import time
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
@@ -46,7 +46,7 @@ class WaitSetSpinner(StockSpinner):
         from rclpy.impl.implementation_singleton import rclpy_implementation
 
         self._new = rclpy_implementation.WaitSet
-        self._nodes, self._context = nodes, nodes[0].context.handle
+        self._nodes, self._context = nodes, cast(Any, nodes[0].context.handle)
         services = [service for node in nodes for service in node.services]
         self._services = [service.handle for service in services]
         self._urgent = [s.handle for s in services if "Parameter" not in str(s.srv_type)]
