@@ -73,7 +73,20 @@ def test_a_run_leaves_another_simulators_clock_alone(lab):
     shared, own = probe.record(Clock, "/clock"), probe.record(Clock, "/monitor/clock")
     run = lab.run(PAIR, duration=500)
     until(lambda: own and own[-1].clock.sec >= 1, "the run's own clock")
+    until(lambda: "/clock is in use" in run.text, "the run to find the other clock")
     assert not shared and "/clock is in use" in run.text
+
+
+def test_a_clock_that_is_discovered_late_is_left_alone_too(lab):
+    from eso_consensus.ros.nodes.clock import RunClock
+
+    probe = lab.probe()
+    shared, ours = probe.record(Clock, "/clock"), RunClock(probe.node)
+    ours.tell(1)
+    theirs, tick = probe.node.create_publisher(Clock, "/clock", 1), Clock()
+    tick.clock.sec = 99
+    until(lambda: theirs.publish(tick) or tick in shared, "the other clock")
+    assert {message.clock.sec for message in shared} == {99}
 
 
 @pytest.mark.parametrize(

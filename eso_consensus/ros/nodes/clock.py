@@ -1,8 +1,11 @@
 """A lockstep run's time, kept away from any other simulator's or robot's."""
 
+import time
+
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
+from ..runtime.topics import DISCOVERY
 from ..runtime.transport import stays_on_this_host
 
 SHARED, OWN = "/clock", "~/clock"
@@ -14,6 +17,7 @@ class RunClock:
     def __init__(self, node: Node) -> None:
         self._node, self._own = node, node.create_publisher(Clock, OWN, 1)
         self._shared = node.create_publisher(Clock, SHARED, 1) if stays_on_this_host() else None
+        self._free_at = time.monotonic() + DISCOVERY
 
     def tell(self, seconds: float) -> None:
         message = Clock()
@@ -25,5 +29,5 @@ class RunClock:
             self._node.destroy_publisher(self._shared)
             self._shared = None
             print(f"{SHARED} is in use, so this run's is on {self._own.topic_name}.", flush=True)
-        else:
+        elif time.monotonic() > self._free_at:
             self._shared.publish(message)

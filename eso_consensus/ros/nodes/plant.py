@@ -12,13 +12,12 @@ from ...plants.bases import make_rig
 from ...scenario.schema import Scenario
 from ..messages.bases import driver_of
 from ..runtime.options import Options
-from ..runtime.topics import PUBLISH, SURVEY_INTERVAL, UNKNOWN_NODE, listen, unheard
+from ..runtime.topics import DISCOVERY, PUBLISH, SURVEY_INTERVAL, UNKNOWN_NODE, listen, unheard
 from .base import LoopNode
 
 COMMAND_LIFE = 0.2  # seconds that a plant's command acts in real time, as a guard would allow
 CATCH_UP = 0.1  # seconds of lost time that are made up
 LEAD = 1  # unanswered samples that a plant may run ahead in real time
-DISCOVERY = 3.5  # seconds that a stand-in looks for a driver first. Fast DDS retries after 3.
 NAMELESS = 10.0  # seconds for a publisher's node to be discovered too
 
 
