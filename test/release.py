@@ -61,21 +61,21 @@ def python_names():
     return found
 
 
-def _cli(*arguments, module="eso_consensus"):
+def cli(*arguments, module="eso_consensus"):
     command = [sys.executable, "-m", module, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True).stdout
 
 
-def flags():
-    texts = {command: _cli(command, "--help") for command in COMMANDS}
-    texts["node"] = _cli("--help", module="eso_consensus.ros.entry")
+def flags(commands=COMMANDS):
+    texts = {command: cli(command, "--help") for command in commands}
+    texts["node"] = cli("--help", module="eso_consensus.ros.entry")
     return {name: sorted(set(re.findall(r"--[a-z-]+", text))) for name, text in texts.items()}
 
 
 def save(folder):
     for source in (folder / "sources").glob("*.yaml"):
         out = folder / source.stem
-        _cli("check" if source.stem == "hardware" else "simulate", source, f"--out={out}")
+        cli("check" if source.stem == "hardware" else "simulate", source, f"--out={out}")
         (out / "report.png").unlink(missing_ok=True)
     for name in "hardware", "lossy", "bridge":
         found = streams(eso_consensus.load_scenario(folder / name / "scenario.yaml"))

@@ -1,24 +1,32 @@
-"""The two promises, against what release 6739771 wrote. `release.py` saved it."""
+"""The two promises, against what `release.py` saved of 6739771 and `release_2.py` of bcfaf3d."""
 
 import json
 
 import numpy as np
 import pytest
 import release
+import release_2
 import yaml
 from helpers import DATA, table
 
 from eso_consensus import load_scenario, simulate
+from eso_consensus.build import make_line
+from eso_consensus.core.link.line import Packet
 from eso_consensus.core.link.packets import Packer
 from eso_consensus.scenario.dump import dump_scenario
 
-SAVED = DATA / "release_1"
-RUNS = sorted(path.parent.name for path in SAVED.glob("*/outputs.csv"))
-SOURCES = sorted(path.stem for path in SAVED.glob("sources/*.yaml"))
+FIRST, SECOND = DATA / "release_1", DATA / "release_2"
+RUNS = sorted(path.parent for path in DATA.glob("release_*/*/outputs.csv"))
+SOURCES = sorted(DATA.glob("release_*/sources/*.yaml"))
+every_release = pytest.mark.parametrize("folder", [FIRST, SECOND], ids=lambda path: path.name)
 
 
-def saved(*path):
-    return json.loads(SAVED.joinpath(*path).read_text())
+def short(path):
+    return str(path.relative_to(DATA))
+
+
+def saved(path):
+    return json.loads(path.read_text())
 
 
 def assert_holds(new, old, where=""):
@@ -31,43 +39,53 @@ def assert_holds(new, old, where=""):
         assert new == (pytest.approx(old, abs=1e-9) if isinstance(old, float) else old), where
 
 
-@pytest.mark.parametrize("run", RUNS)
+@pytest.mark.parametrize("run", RUNS, ids=short)
 def test_a_saved_run_repeats(run):
-    result = simulate(load_scenario(SAVED / run / "scenario.yaml"))
-    outputs = table(SAVED / run / "outputs.csv")
-    np.testing.assert_allclose(result.outputs, outputs, rtol=0, atol=1e-9)
-    assert np.array_equal(result.symbols, table(SAVED / run / "symbols.csv"))
-    summary = saved(run, "summary.json")
+    result = simulate(load_scenario(run / "scenario.yaml"))
+    np.testing.assert_allclose(result.outputs, table(run / "outputs.csv"), rtol=0, atol=1e-9)
+    assert np.array_equal(result.symbols, table(run / "symbols.csv"))
+    summary = saved(run / "summary.json")
     del summary["warnings"]  # the command adds those of the design
     assert_holds(result.summary(), summary)
 
 
-@pytest.mark.parametrize("name", SOURCES)
-def test_version_1_derives_what_it_did(name):
-    scenario = load_scenario(SAVED / "sources" / f"{name}.yaml")
-    complete = SAVED / name / "scenario.yaml"
+@pytest.mark.parametrize("source", SOURCES, ids=short)
+def test_a_file_derives_what_it_did(source):
+    scenario = load_scenario(source)
+    complete = source.parents[1] / source.stem / "scenario.yaml"
     assert scenario == load_scenario(complete)
     assert_holds(yaml.safe_load(dump_scenario(scenario)), yaml.safe_load(complete.read_text()))
 
 
-@pytest.mark.parametrize("name", ["hardware", "lossy", "bridge"])
-def test_a_users_loop_gets_the_same_streams_and_commands(name):
-    found = release.streams(load_scenario(SAVED / name / "scenario.yaml"))
-    for agent, old in saved(name, "streams.json").items():
+@pytest.mark.parametrize("file", sorted(DATA.glob("release_*/*/streams.json")), ids=short)
+def test_a_users_loop_gets_the_same_streams_and_commands(file):
+    program = release if FIRST in file.parents else release_2
+    found = program.streams(load_scenario(file.with_name("scenario.yaml")))
+    for agent, old in saved(file).items():
         assert found[agent]["values"] == old["values"]
         np.testing.assert_allclose(found[agent]["commands"], old["commands"], rtol=0, atol=1e-9)
 
 
 def test_serial_packets_are_the_same_bytes():
     packer = Packer(["b", "c"], 1)
-    for packet in saved("bridge", "packets.json"):
+    for packet in saved(FIRST / "bridge" / "packets.json"):
         assert packer.pack(packet["values"]).hex() == packet["bytes"]
         assert packer.feed(bytes.fromhex(packet["bytes"])) == [packet["values"]]
 
 
-def test_exported_names_keep_their_arguments():
+def test_a_shared_lines_packets_are_the_same_bytes():
+    line = make_line(load_scenario(SECOND / "radio" / "scenario.yaml"))
+    for old in saved(SECOND / "radio" / "packets.json"):
+        end, stop, counts, age = old["packet"]
+        packet = Packet(end, stop, tuple(counts), age)
+        assert line.pack(packet).hex() == old["bytes"]
+        assert line.unpack(bytes.fromhex(old["bytes"])) == packet
+
+
+@every_release
+def test_exported_names_keep_their_arguments(folder):
     now = release.python_names()
-    for name, arguments in saved("interface.json")["python"].items():
+    for name, arguments in saved(folder / "interface.json")["python"].items():
         assert name in now
         if arguments is not None:
             assert now[name][: len(arguments)] == arguments, name
@@ -75,7 +93,9 @@ def test_exported_names_keep_their_arguments():
                 assert all("=" in new for new in now[name][len(arguments) :]), name
 
 
-def test_commands_keep_their_flags():
-    now = release.flags()
-    for command, flags in saved("interface.json")["flags"].items():
+@every_release
+def test_commands_keep_their_flags(folder):
+    old = saved(folder / "interface.json")["flags"]
+    now = release.flags(old.keys() - {"node"})
+    for command, flags in old.items():
         assert set(flags) <= set(now[command]), command
