@@ -7,13 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from eso_consensus import Scenario, load_scenario
-from eso_consensus.plants.rigs import Rig
+from eso_consensus.robots.simulator import Rig
 from eso_consensus.scenario.channels import combine, split
 from eso_consensus.sim.loop import run_together
 
 from .tools import show
 
-STARTS, REACH = 50, 0.8
+STARTS = 50
+REACH = 0.8
 GROUP = """
 channels: {joints}
 graph: {{shape: path, size: {size}}}
@@ -25,16 +26,18 @@ UR: dict[str, float] = {"shoulder_pan_joint": 0, "shoulder_lift_joint": -1.2, "e
 UR |= {"wrist_1_joint": -1.2, "wrist_2_joint": -1.2, "wrist_3_joint": 0}
 PANDA = {f"panda_joint{i + 1}": q for i, q in enumerate((0, -0.5, 0, -1.8, 0, 1.8, 0.7))}
 URS = "ur3", "ur5", "ur10"
-POSITION, VELOCITY = ("hardware.interface=position",), ("hardware.interface=velocity",)
+POSITION = ("hardware.interface=position",)
+VELOCITY = ("hardware.interface=velocity",)
 EFFORT = "rate=500", "hardware.delay=0", "hardware.stand_in.payload=0.5"
 
 
 def _posed(scenario: Scenario, pose: list[float], seed: int) -> Scenario:
-    dice, agents = np.random.default_rng(seed), {}
+    rng = np.random.default_rng(seed)
+    agents = {}
     for name in scenario.agents:
         channels = []
         for spec, angle in zip(split(scenario, name), pose, strict=True):
-            start = angle + dice.uniform(-REACH, REACH), *spec.simulated.initial_state[1:]
+            start = angle + rng.uniform(-REACH, REACH), *spec.simulated.initial_state[1:]
             assert spec.hardware
             stand_in = replace(spec.hardware.stand_in, initial_state=start)
             channels.append(replace(spec, hardware=replace(spec.hardware, stand_in=stand_in)))
@@ -45,7 +48,8 @@ def _posed(scenario: Scenario, pose: list[float], seed: int) -> Scenario:
 def _trial(
     label: str, folder: Path, arms: tuple[str, ...], pose: dict[str, float], *keys: str
 ) -> None:
-    path, robots = folder / "arms.yaml", Path(os.environ["ARMS"]).absolute()
+    path = folder / "arms.yaml"
+    robots = Path(os.environ["ARMS"]).absolute()
     path.write_text(GROUP.format(joints=list(pose), size=len(arms)))
     files = [
         f"agents.agent_{i + 1}.hardware.urdf={robots / arm}.urdf" for i, arm in enumerate(arms)
@@ -57,7 +61,8 @@ def _trial(
         paths.append(rig.state[0].reshape(STARTS, len(arms), -1).copy())
 
     runs = [_posed(scenario, list(pose.values()), seed) for seed in range(STARTS)]
-    results, angles = run_together(runs, probe=probe), np.array(paths)
+    results = run_together(runs, probe=probe)
+    angles = np.array(paths)
     beyond = (
         angles.max(axis=(0, 2)) - angles[0].max(axis=1),
         angles[0].min(axis=1) - angles.min(axis=(0, 2)),

@@ -14,7 +14,9 @@ from eso_consensus.ros.runtime.spin import make_spinner
 
 from .tools import NODE, show, started
 
-TRIALS, STEP, STALE_TIMEOUT = 8, 0.05, 0.25
+TRIALS = 8
+STEP = 0.05
+STALE_TIMEOUT = 0.25
 SCENARIO = """
 channels: [x, y]
 graph: {edges: [[a, b]]}
@@ -26,14 +28,13 @@ defaults: {rate: 20, speed_limit: 0.2, hardware: {interface: differential, enabl
 class Cart(Node):
     def __init__(self) -> None:
         super().__init__("cart")
-        self._odometry, self._message = self.create_publisher(Odometry, "/a/odom", 10), Odometry()
+        self._odometry = self.create_publisher(Odometry, "/a/odom", 10)
+        self._message = Odometry()
         self.create_subscription(Twist, "/a/cmd_vel", self._on_command, 10)
-        self.spinner, self.speed, self.stopped_at, self.told_at = (
-            make_spinner([self]),
-            0.0,
-            math.inf,
-            0.0,
-        )
+        self.spinner = make_spinner([self])
+        self.speed = 0.0
+        self.stopped_at = math.inf
+        self.told_at = 0.0
 
     def _on_command(self, message: Twist) -> None:
         if self.speed and not message.linear.x:
@@ -65,7 +66,8 @@ def measure(folder: Path) -> None:
                         if cart.speed > 0.19:
                             break
                     cart.step(seconds=random.uniform(0, STEP))
-                    start, cart.stopped_at = time.perf_counter() if kill else cart.told_at, math.inf
+                    start = time.perf_counter() if kill else cart.told_at
+                    cart.stopped_at = math.inf
                     if kill:
                         agent.kill()
                     for _ in range(12):

@@ -14,7 +14,8 @@ from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import SetBool
 
 from eso_consensus import load_scenario
-from eso_consensus.build import make_links, make_places
+from eso_consensus.assembly.agent import make_links
+from eso_consensus.assembly.topology import make_topologies
 from eso_consensus.ros.messages.group import GroupMessages
 from eso_consensus.ros.runtime.context import ros_context
 from eso_consensus.ros.runtime.spin import make_spinner
@@ -35,22 +36,27 @@ defaults:
 class Bench(Node):
     def __init__(self, folder: Path, rate: int, joints: int, guard_timeout: float) -> None:
         super().__init__("bench")
-        self.scenario, self._rate = folder / "bench.yaml", rate
+        self.scenario = folder / "bench.yaml"
+        self._rate = rate
         self._names = [f"joint_{i}" for i in range(joints)] if joints > 1 else ["hub"]
         channels = self._names if joints > 1 else "null"
         self.scenario.write_text(
             SCENARIO.format(rate=rate, channels=channels, guard_timeout=guard_timeout)
         )
         scenario = load_scenario(self.scenario)
-        places, self._group = make_places(scenario), GroupMessages(scenario)
+        places = make_topologies(scenario)
+        self._group = GroupMessages(scenario)
         self._links = {name: make_links(scenario, places[name]) for name in "abcd"}
-        kind, topic = self._group.symbol_class, self._group.symbol_topic
+        kind = self._group.symbol_class
+        topic = self._group.symbol_topic
         self._streams = {n: self.create_publisher(kind, f"/{n}/{topic}", 256) for n in self._links}
         self._states = self.create_publisher(JointState, "/hub/joint_states", 10)
         self.create_subscription(kind, f"/hub/{topic}", self._on_symbol, listen(False))
         self.create_subscription(Float64MultiArray, "/hub/command", self._on_command, listen(False))
         self._enable: Any = self.create_client(SetBool, "/hub/enable")
-        self.spinner, self._count, self._sent_at = make_spinner([self]), 0, 0.0
+        self.spinner = make_spinner([self])
+        self._count = 0
+        self._sent_at = 0.0
         self._angles, self._speeds, self._forces, self._push = np.zeros((4, joints))
         self.commands: list[tuple[float, float, float]] = []  # arrival, latency, value
 
@@ -79,7 +85,8 @@ class Bench(Node):
 
     def drive(self, seconds: float, measure: bool = True) -> None:
         """Every signal keeps moving, so that hardly any symbol is silent."""
-        self.commands, due = [], time.perf_counter()
+        self.commands = []
+        due = time.perf_counter()
         for _ in range(round(seconds * self._rate)):
             self.sample(measure)
             for part in range(2):

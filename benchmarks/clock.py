@@ -19,7 +19,8 @@ def measure(folder: Path) -> None:
         stack.enter_context(started(*on("p1"), *PEER, "talker", "Int8", 0.1, "control"))
         until(lambda: heard("p2", "control"), "the second host to hear a plain node")
         for label, flags in ("the demo", ()), ("with --only", ("--only=p1,p2,p3,p4,p5",)):
-            out, before = f"--out={folder / label}", heard("p1", "/clock")
+            out = f"--out={folder / label}"
+            before = heard("p1", "/clock")
             with started(*on("p1"), *CLI, "run", "five_pendulums", out, *flags) as run:
                 show(f"{label}: exit status", run.wait(120), most=0)
             here = heard("p1", "/clock") - before

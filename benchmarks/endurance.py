@@ -11,7 +11,8 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
 def measure(folder: Path) -> None:
-    log, scenario = folder / "log", str(EXAMPLES / "mujoco_five.yaml")
+    log = folder / "log"
+    scenario = str(EXAMPLES / "mujoco_five.yaml")
     command = *CLI, "run", scenario, "--duration=605", f"--out={folder}"
     with started(sys.executable, EXAMPLES / "mujoco_driver.py"), started(*command, log=log) as run:
         until(lambda: run_time(log) > 0, "the start")

@@ -14,13 +14,11 @@ COUNT = 100
 
 def random_digraph(seed: int) -> str:
     """Up to 20 agents, with a spanning tree and more edges. Every other one has a long cycle."""
-    dice = np.random.default_rng(seed)
-    size = int(dice.integers(3, 21))
-    edges = {
-        (int(dice.integers(max(0, i - dice.choice([1, 3, 20])), i)), i) for i in range(1, size)
-    }
-    for _ in range(dice.integers(size)):
-        a, b = dice.choice(size, 2, replace=False).tolist()
+    rng = np.random.default_rng(seed)
+    size = int(rng.integers(3, 21))
+    edges = {(int(rng.integers(max(0, i - rng.choice([1, 3, 20])), i)), i) for i in range(1, size)}
+    for _ in range(rng.integers(size)):
+        a, b = rng.choice(size, 2, replace=False).tolist()
         edges.add((a, b))
     if seed % 2:
         edges |= {(i, (i + 1) % size) for i in range(size)}
@@ -33,15 +31,15 @@ def measure(folder: Path) -> None:
     show(f"pentagons formed within 60 s, of {COUNT}", len(times), least=95)
     show("the median time (s)", float(np.median(times)))
     show("the least distance (m)", min(r.least_distance or 0 for r in results), least=0.3)
-    path, passed, slowest = folder / "directed.yaml", 0, 0.0
+    path = folder / "directed.yaml"
+    passed = 0
+    slowest = 0.0
     for seed in range(COUNT):
         path.write_text(
             f"seed: {seed}\ngraph: {random_digraph(seed)}\ndefaults: {{plant: {{model: pendulum}}}}"
         )
         result = simulate(load_scenario(path))
-        passed, slowest = (
-            passed + bool(result.converged),
-            max(slowest, result.settling_time or np.inf),
-        )
+        passed = passed + bool(result.converged)
+        slowest = max(slowest, result.settling_time or np.inf)
     show(f"directed graphs of pendulums that agree, of {COUNT}", passed, least=COUNT)
     show("the longest that it took (s)", slowest)

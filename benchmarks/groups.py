@@ -44,11 +44,14 @@ def _least_rate(summary: Path) -> float:
 
 
 def _run(label: str, scenario: object, duration: float, out: Path, rate: float = 0) -> None:
-    log, start = out.with_suffix(".log"), time.monotonic()
+    log = out.with_suffix(".log")
+    start = time.monotonic()
     flags = "--speed=0", f"--duration={duration}", f"--out={out}"
     with started(*CLI, "run", scenario, *flags, log=log) as run:
         until(lambda: run_time(log) > 0, "the start", 200)
-        began, offset, launcher = time.monotonic(), run_time(log), psutil.Process(run.pid)
+        began = time.monotonic()
+        offset = run_time(log)
+        launcher = psutil.Process(run.pid)
         family = [launcher, *launcher.children()]
         busy = -sum(sum(process.cpu_times()[:2]) for process in family)
         least = _least_rate(out / "summary.json") if rate else 0.0

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from eso_consensus.core import agent, hardware_pilot
+from eso_consensus import agent, hardware_pilot
 from eso_consensus.ros.entry import main
 
 PUSH = np.array([0.01])

@@ -9,7 +9,8 @@ from .tools import CLI, run_time, show, started, until
 
 
 def measure(folder: Path) -> None:
-    log, flags = folder / "log", ("--timing=real_time", "--duration=605", f"--out={folder}")
+    log = folder / "log"
+    flags = ("--timing=real_time", "--duration=605", f"--out={folder}")
     with started(*CLI, "run", "five_pendulums", *flags, log=log) as run:
         until(lambda: run_time(log) >= 60, "the first minute")
         agents = [c for c in psutil.Process(run.pid).children() if "agent" in c.cmdline()]

@@ -21,7 +21,8 @@ FAULTS = {
 
 
 def _file(folder: Path, shape: str, size: int) -> Path:
-    path, side = folder / f"{shape} of {size}.yaml", math.isqrt(size)
+    path = folder / f"{shape} of {size}.yaml"
+    side = math.isqrt(size)
     keys = f"rows: {side}, columns: {side}" if shape == "grid" else f"size: {size}"
     path.write_text(f"graph: {{shape: {shape}, {keys}}}\ndefaults: {{plant: {{model: pendulum}}}}")
     return path
@@ -33,7 +34,8 @@ def _command(path: Path, *flags: str) -> tuple[float, float, float]:
     command = [*CLI, "simulate", str(path), f"--out={out}", "--overwrite", *flags]
     start = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    usage, took = os.wait4(process.pid, 0)[2], time.perf_counter() - start
+    usage = os.wait4(process.pid, 0)[2]
+    took = time.perf_counter() - start
     if not (out / "ideal.csv").exists():
         raise SystemExit(f"error: {' '.join(command)} failed")
     summary = json.loads((out / "summary.json").read_text())

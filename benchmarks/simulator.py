@@ -10,8 +10,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from eso_consensus import Scenario, load_scenario, simulate
-from eso_consensus.build import make_wire
-from eso_consensus.plants.rigs import plants_of
+from eso_consensus.assembly.wire import make_wire
+from eso_consensus.robots.simulator import plants_of
 from eso_consensus.sim.loop import run_seeds
 from eso_consensus.sim.networks import PerfectNetwork
 
@@ -22,12 +22,15 @@ def continuous(scenario: Scenario) -> np.ndarray:
     """The paper's equations with continuous observers, as arrays, by LSODA period by period."""
     plants = [plants_of((scenario, name))[0] for name in scenario.agents]
     p, q = (np.array([plant.parameters[key] for plant in plants]) for key in "pq")
-    observer, period = scenario.agents["p1"].observer, scenario.protocol.period
+    observer = scenario.agents["p1"].observer
+    period = scenario.protocol.period
     gains = (observer.gains / observer.epsilon ** np.arange(1, 5))[:, None]
-    bounds, surface = np.array(observer.bounds)[:, None], np.array([4.0, 4.0, 1.0])
+    bounds = np.array(observer.bounds)[:, None]
+    surface = np.array([4.0, 4.0, 1.0])
 
     def rate(now: float, flat: np.ndarray, coupling: np.ndarray) -> np.ndarray:
-        x, change = flat.reshape(7, 5), np.empty((7, 5))
+        x = flat.reshape(7, 5)
+        change = np.empty((7, 5))
         u = coupling - surface @ np.minimum(np.maximum(x[4:], -bounds[1:]), bounds[1:])
         change[0] = x[1]
         change[1] = x[2] - p * np.sin(x[0]) - q * np.cos(x[0])
@@ -39,7 +42,8 @@ def continuous(scenario: Scenario) -> np.ndarray:
 
     network = PerfectNetwork(scenario, 1, make_wire(scenario).codec)
     state = np.vstack([np.array([plant.initial_state for plant in plants]).T, np.zeros((4, 5))])
-    coupling, outputs = network.start().coupling, [state[0]]
+    coupling = network.start().coupling
+    outputs = [state[0]]
     for k in range(int(scenario.periods)):
         span = k * period, (k + 1) * period
         path = solve_ivp(rate, span, state.ravel(), "LSODA", args=(coupling,), rtol=1e-6, atol=1e-6)

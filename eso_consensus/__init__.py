@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .build import make_agent
-    from .core.agent import Agent
-    from .core.link.lockstep import PeerError
+    from .agent import Agent
+    from .assembly.agent import make_agent
+    from .links.lockstep import PeerError
     from .load import load_scenario
     from .plants.models import Plant
     from .report.result import Result
@@ -28,14 +28,14 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Agent": "core.agent",
-    "PeerError": "core.link.lockstep",
+    "Agent": "agent",
+    "PeerError": "links.lockstep",
     "Plant": "plants.models",
     "Result": "report.result",
     "Scenario": "scenario.schema",
     "ScenarioError": "scenario.errors",
     "load_scenario": "load",
-    "make_agent": "build",
+    "make_agent": "assembly.agent",
     "simulate": "sim.loop",
 }
 

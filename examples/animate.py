@@ -26,7 +26,8 @@ def main() -> None:
     axes.plot(range(len(names)), [0] * len(names), "k.")
     for i, name in enumerate(names):
         axes.text(i, -0.57, name, ha="center")
-    caption, writer = axes.text(-0.5, 0.52, "", family="monospace"), PillowWriter(FRAMES_PER_SECOND)
+    caption = axes.text(-0.5, 0.52, "", family="monospace")
+    writer = PillowWriter(FRAMES_PER_SECOND)
     with writer.saving(figure, options.gif, dpi=90):
         for now in np.arange(0, min(options.seconds, time[-1]), 1 / FRAMES_PER_SECOND):
             angles = np.array([np.interp(now, time, output) for output in outputs])

@@ -23,9 +23,11 @@ from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64, Float64MultiArray
 
-RATE, SUBSTEPS = 200, 5
+RATE = 200
+SUBSTEPS = 5
 COUNT = 2 * math.pi / 4096
-LENGTH, ROTOR = 0.25, 0.005  # m, and kg·m²
+LENGTH = 0.25
+ROTOR = 0.005  # m, and kg·m²
 GAINS = (13.2, 30.8, 22.0, 17.0, 27.0)  # rad/s² per N·m: 22, give or take 40%
 STARTS = (1.2, -0.9, 0.4, -1.5, 2.0)
 TYPES = {kind.__name__: kind for kind in (Float64MultiArray, Float64, JointState)}
@@ -95,7 +97,8 @@ def main() -> None:
     parser.add_argument("joints", nargs="*", type=joint, default=five, metavar="NAME:TOPIC[:TYPE]")
     joints = parser.parse_args().joints
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
-    driver, due = Driver(joints), time.monotonic()
+    driver = Driver(joints)
+    due = time.monotonic()
     with contextlib.suppress(KeyboardInterrupt):
         while True:
             driver.step()

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eso_consensus import load_scenario, make_agent, simulate
-from eso_consensus.core.machine.samples import SampleClock
-from eso_consensus.plants.rigs import Rig
+from eso_consensus.robots.simulator import Rig
+from eso_consensus.safety.sample_clock import SampleClock
 
 HARDWARE = load_scenario(DATA / "hardware.yaml")
 
@@ -118,9 +118,9 @@ def test_the_command_is_always_finite_and_within_the_limit(events):
 
 def stream(flaw):
     """(true time, stamp, arrival) for 6 s of a driver with one flaw."""
-    dice, rate = np.random.default_rng(0), {"slow": 70, "fast": 900}.get(flaw.split()[0], 200)
+    rng, rate = np.random.default_rng(0), {"slow": 70, "fast": 900}.get(flaw.split()[0], 200)
     for k in range(6 * rate):
-        time = (k + dice.uniform(-0.4, 0.4) * (flaw == "jitter")) / rate
+        time = (k + rng.uniform(-0.4, 0.4) * (flaw == "jitter")) / rate
         stamp = {
             "zero stamps": 0,
             "slow zero stamps": 0,
@@ -130,8 +130,8 @@ def stream(flaw):
             "jump ahead": 100 + time + 3600 * (time > 5.5),
             "small jump": 100 + time + 0.1 * (time > 5.5),
         }.get(flaw, 100 + time)
-        if not (flaw == "drops" and dice.random() < 0.3):
-            yield time, stamp, time + dice.uniform(0, 0.003)
+        if not (flaw == "drops" and rng.random() < 0.3):
+            yield time, stamp, time + rng.uniform(0, 0.003)
         if flaw == "duplicates":
             yield time, stamp, time + 0.004
         if flaw == "overtaken":

@@ -10,13 +10,13 @@ from helpers import DATA, below, needs, summary
 
 from eso_consensus import ScenarioError, load_scenario, make_agent, simulate
 from eso_consensus.cli.main import main
-from eso_consensus.design.inertia import mass_matrices
 from eso_consensus.design.review import design_warnings
 from eso_consensus.design.starts import with_random_starts
-from eso_consensus.plants.arm import ROTOR_INERTIA, Arm, _model
-from eso_consensus.plants.rigs import Rig
+from eso_consensus.robots.joints.arm import ROTOR_INERTIA, Arm, _model
+from eso_consensus.robots.joints.inertia import mass_matrices
+from eso_consensus.robots.joints.urdf import read_urdf
+from eso_consensus.robots.simulator import Rig
 from eso_consensus.scenario.dump import dump_scenario
-from eso_consensus.scenario.urdf import read_urdf
 from eso_consensus.sim.loop import run_together
 
 MIRROR = np.array([[1] * 4, [1] * 4, [-1, 1, 1, -1]])

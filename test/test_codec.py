@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from eso_consensus.core.link.codec import Codec, Encoders, State, bits_per_symbol, quantize
+from eso_consensus.links.codec import Codec, Encoders, State, bits_per_symbol, quantize
 
 CASES = [(0, 0), (0.49, 0), (0.5, 1), (1.49, 1), (1.5, 2), (2.5, 3), (99, 3), (math.inf, 3)]
 

@@ -18,7 +18,9 @@ from eso_consensus.scenario.parse import keys, required
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 REFERENCE = ROOT / "docs" / "scenario.md"
-LAYERS = "stop core scenario plants build design load report sim ros cli".split()  # noqa: SIM905
+LAYERS = ["stop", "links", "control", "safety", "scenario", "plants", "robots", "guard"]
+LAYERS += ["controller", "hardware_pilot", "base_pilot", "experiment", "agent", "assembly"]
+LAYERS += ["design", "load", "report", "sim", "ros", "cli"]
 WORDS = {float: "number", int: "integer", bool: "true or false", schema.Edge: "edge", list: "row"}
 
 

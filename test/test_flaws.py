@@ -39,12 +39,12 @@ def test_brief_flaws_are_ridden_through(version):
 
 @both_versions
 def test_flaws_of_any_size_and_length_on_all_joints_at_once(version):
-    joints, dice = Joints(*version).settle(), random.Random(0)
+    joints, rng = Joints(*version).settle(), random.Random(0)
     for size in math.inf, -40, 1.5, 0.2, -0.04, 0.025, -0.012, None:
         for length in 1, 5, 28:
 
             def readings(i, t, y, size=size, length=length):
-                return [y + (size or dice.uniform(-3, 3)) if t < length / RATE else y]
+                return [y + (size or rng.uniform(-3, 3)) if t < length / RATE else y]
 
             ride(joints, f"{length} readings off by {size or 'chance'}", 0.35, readings)
 
@@ -87,10 +87,10 @@ def test_a_lasting_jump_is_a_fault(version, size):
 )
 @pytest.mark.parametrize("noise, move", [(0, 0.5), (1, -0.5)])
 def test_a_frozen_reading_is_a_fault(overrides, noise, move):
-    joints, dice = Joints(*overrides).settle(), random.Random(0)
+    joints, rng = Joints(*overrides).settle(), random.Random(0)
     frozen = round(joints.y[0] / COUNT)
     joints.agent.set_reference(1 + move)
-    flaw = on_first(lambda t, y: [COUNT * (frozen + dice.randint(-noise, noise))])
+    flaw = on_first(lambda t, y: [COUNT * (frozen + rng.randint(-noise, noise))])
     below(2, "time to the fault", joints.until_fault(3, flaw))
     assert joints.faults == ["no response"] and "hardware.friction" in joints.agent.fault
 
@@ -132,19 +132,19 @@ def rough_rehearsals(overrides, seeds):
     """Friction and stiction to 15% of the limit, gains 40% off, jitter, losses and pushes."""
     scenario = load_scenario(DATA / "hardware.yaml", ["duration=8", *overrides])
     for seed in seeds:
-        dice, agents = np.random.default_rng(seed), {}
+        rng, agents = np.random.default_rng(seed), {}
         for name, spec in scenario.agents.items():
-            gain = 22 * dice.choice([0.6, 1.4, dice.uniform(0.6, 1.4)])
-            stiction = 0.15 * 4 * gain * dice.choice([1, dice.random()])
+            gain = 22 * rng.choice([0.6, 1.4, rng.uniform(0.6, 1.4)])
+            stiction = 0.15 * 4 * gain * rng.choice([1, rng.random()])
             stand_in = replace(
                 spec.hardware.stand_in,
-                initial_state=(dice.uniform(-1.5, 1.5), 0.0),
+                initial_state=(rng.uniform(-1.5, 1.5), 0.0),
                 input_gain=gain,
-                parameters={"stiction": stiction, "friction": stiction * dice.uniform(0.5, 1)},
+                parameters={"stiction": stiction, "friction": stiction * rng.uniform(0.5, 1)},
                 delay=0.005,
                 jitter=0.002,
                 dropout=0.05,
-                kicks=tuple(Kick(dice.uniform(0, 7), (0, dice.choice([-3, 3]))) for _ in "123"),
+                kicks=tuple(Kick(rng.uniform(0, 7), (0, rng.choice([-3, 3]))) for _ in "123"),
             )
             agents[name] = replace(spec, hardware=replace(spec.hardware, stand_in=stand_in))
         yield replace(scenario, seed=seed, agents=agents)

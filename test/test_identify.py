@@ -4,11 +4,12 @@ import yaml
 from helpers import below
 
 from eso_consensus import load_scenario
-from eso_consensus.build import make_places, make_setup
-from eso_consensus.core.prober import ProbeError, Prober
-from eso_consensus.core.supervisor import Event
+from eso_consensus.assembly.agent import make_setup
+from eso_consensus.assembly.topology import make_topologies
 from eso_consensus.design.identify import findings
-from eso_consensus.plants.rigs import Rig
+from eso_consensus.experiment import ProbeError, Prober
+from eso_consensus.robots.simulator import Rig
+from eso_consensus.safety.supervisor import Event
 
 UNKNOWN = """
 graph: {edges: [[a, b]]}
@@ -23,7 +24,7 @@ def identify(write, *keys, move=0.1, channels=None):
     overrides = [f"defaults.{key}" for key in keys] + [f"channels={channels or 'null'}"]
     scenario = load_scenario(write(UNKNOWN), overrides)
     prober, rig = (
-        Prober(make_setup(scenario, make_places(scenario)["a"]), move),
+        Prober(make_setup(scenario, make_topologies(scenario)["a"]), move),
         Rig([(scenario, "a")]),
     )
     prober.fire(Event.ARM)
@@ -92,7 +93,7 @@ def test_a_machine_that_cannot_be_measured_says_why(write, key, words):
 def test_a_joint_whose_reading_is_frozen_is_not_pushed_ever_harder(write):
     scenario = load_scenario(write(UNKNOWN), ["defaults.hardware.stand_in.input_gain=22"])
     prober, rig = (
-        Prober(make_setup(scenario, make_places(scenario)["a"]), 0.1),
+        Prober(make_setup(scenario, make_topologies(scenario)["a"]), 0.1),
         Rig([(scenario, "a")]),
     )
     prober.fire(Event.ARM)

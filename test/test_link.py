@@ -5,11 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from eso_consensus import PeerError
-from eso_consensus.core.link import wire as w
-from eso_consensus.core.link.codec import Codec, State
-from eso_consensus.core.link.healing import HealingLinks, Status
-from eso_consensus.core.link.lockstep import LockstepLinks
-from eso_consensus.core.link.place import Place
+from eso_consensus.control.topology import Topology
+from eso_consensus.links import wire as w
+from eso_consensus.links.codec import Codec, State
+from eso_consensus.links.lockstep import LockstepLinks
+from eso_consensus.links.resync import RealTimeLinks, Status
 
 WIRES = {
     "levels": w.Wire(Codec(10, 10, 0.93, 0.1), 0.05, 4, False),
@@ -30,8 +30,8 @@ class Pair:
 
     def restart(self, name):
         zeros = (0.0,) * self.wires[name].channels
-        place = Place(name, {"ba"[name == "b"]: 1.0}, 0.0, zeros, zeros)
-        self.ends[name] = HealingLinks(self.wires[name], place, 0.1)
+        place = Topology(name, {"ba"[name == "b"]: 1.0}, 0.0, zeros, zeros)
+        self.ends[name] = RealTimeLinks(self.wires[name], place, 0.1)
 
     def run(self, seconds, signal=lambda: 1.0, channel=lambda name, values: values):
         sent = []
@@ -45,7 +45,7 @@ class Pair:
 
     def exact(self):
         pairs = [(self.ends[o].receivers[n], self.ends[n].sender) for n, o in ("ab", "ba")]
-        return all(r.status is Status.IN_STEP and r.states == s.states for r, s in pairs)
+        return all(r.status is Status.SYNCHRONISED and r.states == s.states for r, s in pairs)
 
 
 @every_wire
@@ -57,23 +57,23 @@ class Pair:
     motion=st.sampled_from([0.0, 0.02, 1.0]),
 )
 def test_decoder_equals_encoder_within_3_s_of_the_last_fault(wire, seed, rate, seconds, motion):
-    dice, pair, held = random.Random(seed), Pair(wire), {"a": [], "b": []}
+    rng, pair, held = random.Random(seed), Pair(wire), {"a": [], "b": []}
 
     def signal():
-        return 3 + dice.gauss(0, motion)
+        return 3 + rng.gauss(0, motion)
 
     def channel(name, values):
         arrived = []
         for value in values:
-            fault = dice.choice(["drop", "repeat", "hold", "corrupt"]) * (dice.random() < rate)
+            fault = rng.choice(["drop", "repeat", "hold", "corrupt"]) * (rng.random() < rate)
             if fault == "hold":
                 held[name].append(value)
                 continue
-            value = dice.randrange(-128, 128) if fault == "corrupt" else value
+            value = rng.randrange(-128, 128) if fault == "corrupt" else value
             arrived += [value] * {"drop": 0, "repeat": 2}.get(fault, 1) + held[name]
             held[name] = []
-        if dice.random() < rate / 10:
-            pair.restart(dice.choice("ab"))
+        if rng.random() < rate / 10:
+            pair.restart(rng.choice("ab"))
         return arrived
 
     pair.run(seconds, signal, channel)
@@ -92,10 +92,10 @@ def test_a_healthy_link_adds_one_value_a_second_and_no_zeros_at_rest(wire):
 
 @every_wire
 def test_leaving_zeros_out_is_exact(wire):
-    pair, dice = Pair(wire), random.Random(0)
+    pair, rng = Pair(wire), random.Random(0)
     pair.run(0.5)
     for _ in range(400):
-        pair.run(wire.period, lambda: 1 + dice.gauss(0, 0.05))
+        pair.run(wire.period, lambda: 1 + rng.gauss(0, 0.05))
         assert pair.exact()
 
 
@@ -154,7 +154,7 @@ def test_the_stream_is_the_one_in_the_specification():
 
 @pytest.mark.parametrize("values", [[11], [0, 0, 0], WIRES["levels"].pack([State()], 0)])
 def test_lockstep_refuses_a_peer_that_breaks_its_rules(values):
-    links = LockstepLinks(w.Wire(WIRES["levels"].codec, 0.05, 4, True), Place("a", {"b": 1.0}))
+    links = LockstepLinks(w.Wire(WIRES["levels"].codec, 0.05, 4, True), Topology("a", {"b": 1.0}))
     with pytest.raises(PeerError, match="^b "):
         for value in values:
             links.receive("b", value)

@@ -1,10 +1,10 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from eso_consensus.core.link.codec import Codec
-from eso_consensus.core.link.duplex import Duplex
-from eso_consensus.core.link.packets import MAX_VALUES, Packer
-from eso_consensus.core.link.wire import Wire
+from eso_consensus.links.codec import Codec
+from eso_consensus.links.duplex import Duplex
+from eso_consensus.links.packets import MAX_VALUES, Packer
+from eso_consensus.links.wire import Wire
 
 NAMES = ["a", "b", "c"]
 batches = st.lists(st.lists(st.integers(-128, 127), max_size=MAX_VALUES), min_size=3, max_size=3)

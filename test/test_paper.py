@@ -99,9 +99,9 @@ def test_theorem_2s_three_statements_tighten_as_epsilon_falls():
 @settings(max_examples=8)
 @given(st.integers(3, 6), st.integers(0, 10**6), st.sampled_from(["observer", "full_state"]))
 def test_theorem_3s_one_bit_design_on_random_graphs(size, seed, feedback):
-    dice = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     graph = networkx.gnp_random_graph(size, 0.5, seed)
-    graph.add_edges_from((i, int(dice.integers(i))) for i in range(1, size))
+    graph.add_edges_from((i, int(rng.integers(i))) for i in range(1, size))
     edges = ", ".join(f"[a{a}, a{b}]" for a, b in graph.edges)
     overrides = [f"graph={{edges: [{edges}]}}", f"seed={seed}", "protocol.scale.rule=geometric"]
     scenario = load_scenario(DATA / "ring.yaml", [*overrides, f"defaults.feedback={feedback}"])

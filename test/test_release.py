@@ -10,9 +10,9 @@ import yaml
 from helpers import DATA, table
 
 from eso_consensus import load_scenario, simulate
-from eso_consensus.build import make_line
-from eso_consensus.core.link.line import Packet
-from eso_consensus.core.link.packets import Packer
+from eso_consensus.assembly.line import make_line
+from eso_consensus.links.line import Packet
+from eso_consensus.links.packets import Packer
 from eso_consensus.scenario.dump import dump_scenario
 
 FIRST, SECOND = DATA / "release_1", DATA / "release_2"

@@ -12,13 +12,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eso_consensus import ScenarioError, load_scenario, simulate
-from eso_consensus.build import make_line, make_station, make_wire, staleness
+from eso_consensus.assembly.line import make_line, make_radio_node, staleness
+from eso_consensus.assembly.wire import make_wire
 from eso_consensus.cli.main import main
-from eso_consensus.core.link.codec import State
-from eso_consensus.core.link.forecast import Forecast
-from eso_consensus.core.link.line import Line, Packet
-from eso_consensus.core.link.orders import SharedReference, Stop
-from eso_consensus.core.link.reception import Reception, Trouble
+from eso_consensus.links.codec import State
+from eso_consensus.links.forecast import Forecast
+from eso_consensus.links.line import Line, Packet
+from eso_consensus.links.orders import SharedReference, Stop
+from eso_consensus.links.reception import Reception, Trouble
 from eso_consensus.scenario.dump import dump_scenario
 from eso_consensus.sim.air import Air
 
@@ -91,14 +92,14 @@ def test_the_diagnosis_tells_the_troubles_apart(moving):
                 reception.feed(change(line.pack(Packet(end, 0, (99 * turn * moving,)))))
         return reception.diagnose()
 
-    dice = random.Random(0)
+    rng = random.Random(0)
     assert diagnosis(LINE) is None
     assert diagnosis(LINE, ends=()) is Trouble.SILENCE
     for other in replace(LINE, protocol=1), replace(LINE, value_bits=24):
         assert diagnosis(other) is diagnosis(other, ends=[1]) is Trouble.FOREIGN
     for ratio in 0.25, 0.5, 2, 8:
         assert diagnosis(LINE, lambda packet, r=ratio: resampled(packet, r)) is Trouble.BAUD
-    jammed = diagnosis(LINE, lambda p: p[:3] + dice.randbytes(3) if dice.random() < 0.4 else p)
+    jammed = diagnosis(LINE, lambda p: p[:3] + rng.randbytes(3) if rng.random() < 0.4 else p)
     assert jammed is Trouble.COLLISIONS
 
 
@@ -167,7 +168,7 @@ def test_the_group_agrees(line):
 
 def test_the_rounding_of_a_steady_value_averages_out():
     scenario, counts = load_scenario(RADIO), []
-    station, wire = make_station(scenario, 0, 0.0, lambda: 0.0), make_wire(scenario)
+    station, wire = make_radio_node(scenario, 0, 0.0, lambda: 0.0), make_wire(scenario)
     for _ in range(300):
         station.take("p1", wire.pack([State(4321.0)], 0))
         counts += [LINE.unpack(data).counts[0] for data in [station.poll(station.due).data] if data]
@@ -234,7 +235,7 @@ def test_a_value_beyond_the_lines_reach_is_not_sent():
 
 def test_a_twin_is_reported():
     scenario = load_scenario(RADIO)
-    station = make_station(scenario, 0, 0.0, random.random)
+    station = make_radio_node(scenario, 0, 0.0, random.random)
     station.poll(0.1, LINE.pack(Packet(0, 0, (5,))))
     station.poll(9.0)
     assert any("second end" in warning for warning in station.warnings)

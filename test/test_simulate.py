@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 from eso_consensus import load_scenario, simulate
 from eso_consensus.plants.models import MODELS, Pendulum
 from eso_consensus.plants.motion import PendulumSteps, RungeKutta, output_derivatives
-from eso_consensus.plants.rigs import Rig
+from eso_consensus.robots.simulator import Rig
 from eso_consensus.sim.counterpart import linear_counterpart
 
 ADAPTIVE = "five_pendulums_adaptive"

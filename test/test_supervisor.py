@@ -9,9 +9,10 @@ import pytest
 from helpers import ROOT
 
 from eso_consensus import load_scenario, make_agent
-from eso_consensus.build import make_places, make_setup
-from eso_consensus.core.guard import Guard
-from eso_consensus.core.supervisor import TABLE, Event, State
+from eso_consensus.assembly.agent import make_setup
+from eso_consensus.assembly.topology import make_topologies
+from eso_consensus.guard import Guard
+from eso_consensus.safety.supervisor import TABLE, Event, State
 
 SAFE, STEP = -0.25, 0.005
 GROUP = """
@@ -34,7 +35,7 @@ class Cell:
         overrides = [f"defaults.{key}" for key in (*INTERFACES[interface], *more)]
         self.scenario, self.interface = load_scenario(write(GROUP), overrides), interface
         self.agent = make_agent(self.scenario, "a", guarded=True)
-        self.guard = Guard(make_setup(self.scenario, make_places(self.scenario)["a"]))
+        self.guard = Guard(make_setup(self.scenario, make_topologies(self.scenario)["a"]))
         self.now, self.y, self.v, self.sent = 0.0, 0.3, 0.0, []
         self.command = self.y if interface == "position" else SAFE * (interface == "effort")
         self.agent_runs = self.guard_runs = self.driver_listens = self.obeys = True
@@ -327,10 +328,10 @@ def targets(sent):
 
 @pytest.mark.parametrize("wrong", [-3.0, 655.35])
 def test_a_failed_sensor_that_wraps_moves_neither_the_stop_nor_the_turn(write, wrong):
-    cell, dice = Cell(write, "position", "hardware.wrap=6.283").moving(), random.Random(0)
+    cell, rng = Cell(write, "position", "hardware.wrap=6.283").moving(), random.Random(0)
     pose, cell.sensor = cell.y, lambda y: wrong
     assert np.abs(targets(cell.run(1)) - pose).max() < 0.15
-    cell.sensor = lambda y: dice.uniform(-3.14, 3.14)
+    cell.sensor = lambda y: rng.uniform(-3.14, 3.14)
     cell.run(5)
     cell.sensor = lambda y: y
     cell.run(0.5)

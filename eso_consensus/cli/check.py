@@ -4,14 +4,14 @@ from argparse import Namespace
 from dataclasses import asdict
 from typing import Any
 
-from ..build import make_wire
-from ..core.link.codec import bits_per_symbol
-from ..core.link.packets import least_baud
+from ..assembly.wire import make_wire
 from ..design import review
 from ..design.agent import sensor_noise
 from ..design.duration import expected_settling
 from ..design.integral import expected_times
 from ..design.line import budget
+from ..links.codec import bits_per_symbol
+from ..links.packets import least_baud
 from ..load import load_scenario
 from ..report.files import claim_folder, to_json, write_scenario
 from ..scenario.bridge import busiest
@@ -23,7 +23,9 @@ LETTERS = {"rho_h": "ρ_h", "gamma": "Theorem 3's γ", "beta0_bound": "the bound
 
 
 def findings(scenario: Scenario) -> dict[str, Any]:
-    graph, protocol, baud = scenario.spectrum, scenario.protocol, None
+    graph = scenario.spectrum
+    protocol = scenario.protocol
+    baud = None
     if scenario.bridge and not scenario.shared_line:
         baud = least_baud(busiest(scenario), protocol.max_symbol, protocol.period)
     times = expected_times(scenario)

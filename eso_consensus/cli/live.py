@@ -6,8 +6,9 @@ import tempfile
 from argparse import Namespace
 from pathlib import Path
 
-from ..build import agent_spec, staleness
-from ..core.prober import ENOUGH, PATTERNS
+from ..assembly.agent import agent_spec
+from ..assembly.line import staleness
+from ..experiment import ENOUGH, PATTERNS
 from ..load import load_scenario
 from ..report.files import write_scenario
 from ..ros.launch.direct import run_processes
@@ -37,8 +38,11 @@ def run(options: Namespace) -> int:
 
 
 def identify(options: Namespace) -> int:
-    scenario, name, move = load_scenario(options.scenario, options.set), options.agent, options.move
-    spec, namespace = agent_spec(scenario, name), checked_namespace(options.namespace)
+    scenario = load_scenario(options.scenario, options.set)
+    name = options.agent
+    move = options.move
+    spec = agent_spec(scenario, name)
+    namespace = checked_namespace(options.namespace)
     if not spec.driven or spec.mobile or spec.order not in PATTERNS:
         raise ScenarioError(f"identify measures real joints of order 1 or 2, and {name} has none.")
     sensors = [channel.hardware for channel in split(scenario, name) if channel.hardware]
@@ -52,7 +56,8 @@ def identify(options: Namespace) -> int:
             raise ScenarioError(f"the agent of {name} is running, and would fight back. Stop it.")
     print(f"Moving {name} by up to {move:g}, once it rests. Ctrl-C stops.", file=sys.stderr)
     with tempfile.TemporaryDirectory() as folder:
-        file, roles = write_scenario(scenario, Path(folder)), ["identify", "guard"]
+        file = write_scenario(scenario, Path(folder))
+        roles = ["identify", "guard"]
         roles += ["plant"] if options.stand_ins else []
         processes = [process(role, name, file, namespace, f"--move={move}") for role in roles]
         closed = environment(scenario, Run(stand_ins=options.stand_ins))
@@ -60,8 +65,10 @@ def identify(options: Namespace) -> int:
 
 
 def enable(options: Namespace) -> int:
-    scenario, arm = load_scenario(options.scenario, options.set), options.command == "enable"
-    names, namespace = chosen_agents(scenario, options.only), checked_namespace(options.namespace)
+    scenario = load_scenario(options.scenario, options.set)
+    arm = options.command == "enable"
+    names = chosen_agents(scenario, options.only)
+    namespace = checked_namespace(options.namespace)
     names = names if options.only else switched_agents(scenario)
     line = 0.0 if arm or options.only else staleness(scenario)
     with ros_context([], real_time=True):

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..core.control.estimator import Estimator
+from ..control.estimator import Estimator
 from ..load import load_scenario
-from ..plants.rigs import Rig
 from ..report.figure import draw_curves, draw_graph, draw_symbols
 from ..report.files import claim_folder, to_json
 from ..report.result import RESULT_VERSION, Result
+from ..robots.simulator import Rig
 from ..sim.counterpart import linear_counterpart
 from ..sim.loop import run_together, simulated_periods
 from .progress import Progress
@@ -60,22 +60,26 @@ def paper(options: Namespace) -> int:
         trace.append([time, *rig.normal_form()[0], *estimator.raw[0]])
 
     results: dict[str, Result] = {}
-    ideals, table = {}, {}
+    ideals = {}
+    table = {}
     for name, scenario in runs.items():
         progress = Progress(name, options.stop)
         result = run_together([scenario], progress, probe if name == "epsilon_0.01" else None)[0]
         if options.stop:
             return 1
-        results[name], ideals[name] = result, linear_counterpart(scenario, len(result.outputs))[0]
+        results[name] = result
+        ideals[name] = linear_counterpart(scenario, len(result.outputs))[0]
         gap = float(np.abs(result.outputs - ideals[name]).max())
         table[name] = {"converged": result.converged, "spread": result.spread, "gap_to_ideal": gap}
         print(f"{name:17} spread {result.spread:<8.2g} largest |y − y*| {gap:.2g}", flush=True)
 
-    (graph, (axes,)), (one_bit, pair) = _panels(1, 1), _panels(1, 2)
+    (graph, (axes,)) = _panels(1, 1)
+    (one_bit, pair) = _panels(1, 2)
     draw_graph(axes, runs["one_bit"])
     draw_curves(pair[0], results["one_bit"], results["one_bit"].outputs, "outputs, K = 1")
     draw_symbols(pair[1], results["one_bit"])
-    (epsilons, plain), (recovery, compared) = _panels(2, 2), _panels(2, 2)
+    (epsilons, plain) = _panels(2, 2)
+    (recovery, compared) = _panels(2, 2)
     for epsilon, alone, both in zip(RATES, plain, compared, strict=True):
         name = f"epsilon_{epsilon}"
         draw_curves(alone, results[name], results[name].outputs, f"outputs, ε = {epsilon}")

@@ -10,7 +10,9 @@ class Progress:
     """Call it with the fraction done. It returns False once the user has asked to stop."""
 
     def __init__(self, label: str, stop: StopFlag) -> None:
-        self._label, self._stop, self._terminal = label, stop, sys.stderr.isatty()
+        self._label = label
+        self._stop = stop
+        self._terminal = sys.stderr.isatty()
         self._due = time.monotonic() + 0.2
 
     def __call__(self, fraction: float) -> bool:

@@ -52,7 +52,9 @@ def _distribution(values: list[float]) -> dict[str, float]:
 
 def _many(scenario: Scenario, count: int, folder: Path, progress: Progress) -> int:
     """Write one line for each start, and the usual files for the worst of them."""
-    spreads, times, passed = [], [], 0
+    spreads = []
+    times = []
+    passed = 0
     worst: Result | None = None
     with (folder / "seeds.csv").open("w", encoding="utf-8") as file:
         file.write("seed,converged,spread,settling_time\n")
@@ -67,7 +69,8 @@ def _many(scenario: Scenario, count: int, folder: Path, progress: Progress) -> i
     if worst is None:
         print("Stopped before any start had finished.")
         return 1
-    spread, settling = _distribution(spreads), _distribution(times)
+    spread = _distribution(spreads)
+    settling = _distribution(times)
     print(f"{passed} of {len(spreads)} starts converged.")
     for label, row in ("spread", spread), ("settling time (s)", settling):
         print(f"{label:18}" + "".join(f"  {key} {value:<8.3g}" for key, value in row.items()))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ..build import staleness
+from ..assembly.line import staleness
 from ..plants.catalog import tried_plant
 from ..scenario.channels import combine, joint_names, labels, split
 from ..scenario.errors import BadKeyError
@@ -28,7 +28,10 @@ def sensor_noise(spec: AgentSpec) -> float:
 
 def sensor_epsilon(spec: AgentSpec, gains: Floats) -> float:
     """The smallest ε that the agent's rate, delay and sensor allow."""
-    step, noise, plant, hardware = 1 / spec.rate, sensor_noise(spec), spec.plant, spec.hardware
+    step = 1 / spec.rate
+    noise = sensor_noise(spec)
+    plant = spec.plant
+    hardware = spec.hardware
     exact = plant and not (noise or plant.delay or plant.input_gain != spec.input_gain)
     delay = (hardware or spec.simulated).delay
     # A real loop lags by about a sample, and its gain is rough, so it needs more margin.
@@ -45,10 +48,13 @@ def complete_agent(
     scenario: Scenario, name: str, rate: tuple[float, str], notes: Notes, try_plant: bool
 ) -> tuple[AgentSpec, int]:
     """Return the agent's values, and its simulated machine's states (0 if that was not tried)."""
-    spec, fill = scenario.agents[name], partial(notes.fill, agent=name)
+    spec = scenario.agents[name]
+    fill = partial(notes.fill, agent=name)
     if (spec.plant is None) == (spec.hardware is None):
         raise BadKeyError("", "give exactly one of plant and hardware, here or under defaults.")
-    rate_now, joints, done = fill(spec.rate, "rate", *rate), joint_names(scenario, name), []
+    rate_now = fill(spec.rate, "rate", *rate)
+    joints = joint_names(scenario, name)
+    done = []
     if spec.passive and spec.feedback == "full_state":
         raise BadKeyError("feedback", "a passive agent measures only its output. Use observer.")
     if hardware := spec.hardware:
@@ -80,7 +86,8 @@ def _named(scenario: Scenario, hardware: Hardware, joints: list[str]) -> Hardwar
 def _complete_channel(
     scenario: Scenario, spec: AgentSpec, fill: Fill, try_plant: bool
 ) -> tuple[AgentSpec, int]:
-    plant, size = spec.plant, 0
+    plant = spec.plant
+    size = 0
     if plant and (try_plant or spec.order is None):
         plant, order, size = tried_plant(spec, plant, scenario.python_path)
         order = fill(spec.order, "order", order, "the plant's relative degree")
@@ -151,7 +158,8 @@ def _require_hurwitz(key: str, values: Floats, coefficients: Floats, example: Fl
 
 
 def _observer(spec: AgentSpec, fill: Fill, brief: bool, scenario: Scenario) -> Observer:
-    given, usual = spec.observer, tuning.observer_gains
+    given = spec.observer
+    usual = tuning.observer_gains
     gains = fill(given.gains, "observer.gains", usual(spec.order), "all roots at −1")
     _require_hurwitz("observer.gains", gains, gains, usual(spec.order))
     epsilon = given.epsilon or max(PAPER_EPSILON, sensor_epsilon(spec, gains))

@@ -4,7 +4,7 @@ import itertools
 import math
 from dataclasses import replace
 
-from ..build import standoff
+from ..assembly.agent import standoff
 from ..scenario.channels import split
 from ..scenario.errors import BadKeyError
 from ..scenario.hearing import heard
@@ -12,7 +12,8 @@ from ..scenario.schema import AgentSpec, Hardware, PerChannel, Scenario
 from .notes import Fill
 from .tuning import rounded
 
-TWISTS, POSES = ("Twist", "TwistStamped"), ("Odometry", "PoseStamped")
+TWISTS = ("Twist", "TwistStamped")
+POSES = ("Odometry", "PoseStamped")
 
 
 def require_fitting_driver(scenario: Scenario, spec: AgentSpec, hardware: Hardware) -> None:
@@ -38,7 +39,8 @@ def require_fitting_driver(scenario: Scenario, spec: AgentSpec, hardware: Hardwa
 def with_turn_limit(spec: AgentSpec, hardware: Hardware, fill: Fill) -> Hardware:
     if hardware.interface != "differential" or spec.passive:
         return hardware
-    turn, reason = rounded(spec.speed_limit / hardware.lookahead), "speed_limit, at lookahead"
+    turn = rounded(spec.speed_limit / hardware.lookahead)
+    reason = "speed_limit, at lookahead"
     return replace(
         hardware, turn_limit=fill(hardware.turn_limit, "hardware.turn_limit", turn, reason)
     )
@@ -50,17 +52,16 @@ def require_room(scenario: Scenario) -> None:
         return
     if not all(spec.mobile for spec in scenario.agents.values()):
         raise BadKeyError("clearance", "it is for a group of mobile bases alone. Leave it out.")
-    places, linked = (
-        {n: [c.offset for c in split(scenario, n)] for n in scenario.agents},
-        heard(scenario),
-    )
+    places = {n: [c.offset for c in split(scenario, n)] for n in scenario.agents}
+    linked = heard(scenario)
     ordered = sorted(places, key=places.__getitem__)
     widest = max(standoff(scenario, name, name) for name in places)
     for i, a in enumerate(ordered):
         for b in itertools.islice(ordered, i + 1, None):
             if places[b][0] - places[a][0] > widest:
                 break
-            gap, avoid = math.dist(places[a], places[b]), a in linked[b] or b in linked[a]
+            gap = math.dist(places[a], places[b])
+            avoid = a in linked[b] or b in linked[a]
             if gap < (least := standoff(scenario, a, b) if avoid else scenario.clearance):
                 raise BadKeyError(
                     "clearance",

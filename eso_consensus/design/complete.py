@@ -4,7 +4,7 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from ..build import coupling_arrays
+from ..assembly.topology import coupling_arrays
 from ..scenario.channels import joint_names, split
 from ..scenario.consistency import REAL_TIME, needs_real_time, require_consistent
 from ..scenario.errors import BadKeyError
@@ -37,7 +37,8 @@ def _require_common_pose(scenario: Scenario) -> None:
             spec = split(scenario, name)[channel]
             limits = getattr(spec.hardware, "position_limits", ())
             ranges[name] = sorted((limit - spec.offset) / spec.ratio for limit in limits)
-        high, low = max(ranges, key=lambda n: ranges[n][0]), min(ranges, key=lambda n: ranges[n][1])
+        high = max(ranges, key=lambda n: ranges[n][0])
+        low = min(ranges, key=lambda n: ranges[n][1])
         if ranges[high][0] >= ranges[low][1]:
             raise BadKeyError(
                 f"agents.{high}.hardware.position_limits",
@@ -62,7 +63,8 @@ def _with_gain(scenario: Scenario, notes: Notes) -> Scenario:
 
 
 def complete(scenario: Scenario, folder: Path, try_plants: bool) -> Scenario:
-    notes, specs = Notes(), scenario.agents.values()
+    notes = Notes()
+    specs = scenario.agents.values()
     require_consistent(scenario)
     real = needs_real_time(scenario)
     reason = f"{REAL_TIME} need real time; all else runs in lockstep"
@@ -77,8 +79,11 @@ def complete(scenario: Scenario, folder: Path, try_plants: bool) -> Scenario:
     )
     scenario = _with_gain(with_line(scenario, notes), notes)
     unstarted = [n for n, s in scenario.agents.items() if s.simulated.initial_state is None]
-    wanted, bound = set(unstarted), scenario.protocol.state_bound
-    rate, agents, sizes = default_rate(scenario), {}, {}
+    wanted = set(unstarted)
+    bound = scenario.protocol.state_bound
+    rate = default_rate(scenario)
+    agents = {}
+    sizes = {}
     for name in scenario.agents:
         try:
             tried = try_plants or name in wanted or bound is None

@@ -4,20 +4,23 @@ import math
 
 import numpy as np
 
-from ..build import staleness
+from ..assembly.line import staleness
 from ..scenario.channels import reference_values, split
 from ..scenario.errors import BadKeyError
 from ..scenario.schema import MAX_RECORDED, Faults, Scenario
 from . import theorems, tuning
 from .notes import Notes
 
-USUAL_DURATION, LONGEST_DURATION = 200.0, 3600.0
+USUAL_DURATION = 200.0
+LONGEST_DURATION = 3600.0
 LOSS_DRAG = 6.0  # periods of delay that slow a group as much as a loss of 1 would, by trial
 
 
 def _agreeing_rate(scenario: Scenario) -> float:
     """At which the slowest mode decays. Old values from the neighbours act as a drag."""
-    protocol, graph, faults = scenario.protocol, scenario.spectrum, scenario.faults or Faults()
+    protocol = scenario.protocol
+    graph = scenario.spectrum
+    faults = scenario.faults or Faults()
     drag = graph.degree * staleness(scenario) / 2
     if not (protocol.integral_gain and protocol.leak):
         rho = min(1 - 1e-15, max(1e-3, theorems.contraction(graph, protocol.period)))
@@ -32,7 +35,8 @@ def expected_settling(scenario: Scenario) -> float:
     """A rough time to the tolerance: the slowest mode or the scale, then the slowest surface."""
     protocol = scenario.protocol
     specs = [spec for name in scenario.agents for spec in split(scenario, name)]
-    scale, period = protocol.scale, protocol.period
+    scale = protocol.scale
+    period = protocol.period
     folds = math.log(max(1.0, 2 * scenario.start_range / scenario.tolerance))
     agreeing = folds / _agreeing_rate(scenario) + scenario.spectrum.depth / protocol.gain
     agreeing += 3 * staleness(scenario)  # the ends first find their turns
@@ -53,15 +57,15 @@ def expected_settling(scenario: Scenario) -> float:
 
 def simulated_duration(scenario: Scenario) -> float:
     """Three times the expected settling time, or less of a long one, after the last event."""
-    faults, events, settling = scenario.faults, [0.0], expected_settling(scenario)
+    faults = scenario.faults
+    events = [0.0]
+    settling = expected_settling(scenario)
     if faults:
         events += [outage.start + outage.duration for outage in faults.outages]
         events += [restart.time + restart.downtime for restart in faults.restarts]
     events += [kick.time for spec in scenario.agents.values() for kick in spec.simulated.kicks]
-    duration, wait = (
-        min(USUAL_DURATION, 5 * math.ceil(3 * settling / 5)),
-        math.ceil(4 / 3 * max(events)),
-    )
+    duration = min(USUAL_DURATION, 5 * math.ceil(3 * settling / 5))
+    wait = math.ceil(4 / 3 * max(events))
     # The verdict is on the last quarter. A run that cannot be long enough stays short, and warns.
     enough = 5 * math.ceil(1.5 * settling / 5)
     if scenario.version > 1 and enough <= min(LONGEST_DURATION, _recordable(scenario) - wait):

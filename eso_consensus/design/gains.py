@@ -1,6 +1,6 @@
 """The coupling's gain, from the graph's complex spectrum."""
 
-from ..build import staleness
+from ..assembly.line import staleness
 from ..scenario.consistency import has_moving_leader
 from ..scenario.hearing import is_one_way
 from ..scenario.schema import Scenario, Spectrum
@@ -15,14 +15,14 @@ PULLS_PER_ROUND = 2.0  # time constants of the best-linked agent, in a round of 
 
 def coupling_gain(scenario: Scenario, graph: Spectrum, usual_rate: float, notes: Notes) -> float:
     """`graph` is the spectrum at a gain of 1."""
-    given, key = scenario.protocol.gain, "protocol.gain"
-    moving, rate = (
-        has_moving_leader(scenario),
-        min(s.rate or usual_rate for s in scenario.agents.values()),
-    )
+    given = scenario.protocol.gain
+    key = "protocol.gain"
+    moving = has_moving_leader(scenario)
+    rate = min(s.rate or usual_rate for s in scenario.agents.values())
     if given is not None or not (moving or is_one_way(scenario) or scenario.shared_line):
         return given or 1.0
-    wish, reason = LEAST_RATE / graph.slowest, "the slowest mode decays in a few seconds"
+    wish = LEAST_RATE / graph.slowest
+    reason = "the slowest mode decays in a few seconds"
     if moving:
         wish = max(wish, min(QUICKEST_MODE, rate / SAMPLES_PER_MODE) / graph.fastest)
         reason = "as quick as the rate allows, for a moving leader"
@@ -32,5 +32,6 @@ def coupling_gain(scenario: Scenario, graph: Spectrum, usual_rate: float, notes:
         scenario.shared_line
         and (calm := PULLS_PER_ROUND / graph.degree / staleness(scenario)) < gain
     ):
-        gain, reason = calm, "an agent nears what it has heard within a round of turns"
+        gain = calm
+        reason = "an agent nears what it has heard within a round of turns"
     return notes.fill(None, key, rounded(gain, 2), reason)

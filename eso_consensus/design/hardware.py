@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from ..plants.catalog import ARM, BASE
+from ..robots.joints.urdf import joint_limits, read_urdf
 from ..scenario.errors import BadKeyError
 from ..scenario.schema import AgentSpec, Hardware, Model, StandIn
-from ..scenario.urdf import joint_limits, read_urdf
 from . import tuning
 from .bases import with_turn_limit
 from .notes import Fill
@@ -20,8 +20,11 @@ FROM_URDF = "from the URDF"
 
 def with_limits(spec: AgentSpec, given: Hardware, channel: int, fill: Fill) -> AgentSpec:
     """One channel's limits, order and gain: those that the interface or the URDF decides."""
-    effort, joints = given.interface == "effort", given.joints or (given.joint,)
-    speed, limits, gain = spec.speed_limit, given.position_limits, spec.input_gain
+    effort = given.interface == "effort"
+    joints = given.joints or (given.joint,)
+    speed = spec.speed_limit
+    limits = given.position_limits
+    gain = spec.input_gain
     most = spec.command_limit if math.isfinite(spec.command_limit) else None
     # A complete scenario leaves nothing to look up, so its agents need no URDF.
     if given.urdf and (None in (speed, limits) or (effort and None in (most, gain))):
@@ -32,13 +35,14 @@ def with_limits(spec: AgentSpec, given: Hardware, channel: int, fill: Fill) -> A
         if effort and math.isfinite(found.effort):
             most = fill(most, "command_limit", found.effort, FROM_URDF)
         if effort and gain is None:
-            from .inertia import effort_gains
+            from ..robots.joints.inertia import effort_gains
 
             gain = tuning.rounded(effort_gains(robot, joints)[channel])
             gain = fill(None, "input_gain", gain, "from the URDF's inertia")
     order = spec.order
     if spec.passive:  # these only size the gate on its readings
-        speed, most = speed or 1.0, most or 1.0
+        speed = speed or 1.0
+        most = most or 1.0
     if not effort:
         if spec.order not in (None, 1):
             raise BadKeyError("order", f"by {given.interface}, it is 1. Leave it out.")
@@ -84,10 +88,8 @@ def complete_hardware(spec: AgentSpec, given: Hardware, fill: Fill) -> Hardware:
     if given.stale_timeout is not None and given.stale_timeout < 2 / spec.rate:
         problem = f"it is shorter than two samples. Use at least {2 / spec.rate:.3g}."
         raise BadKeyError("hardware.stale_timeout", problem)
-    timeout, why_timeout = (
-        tuning.rounded(max(0.15, 5 / spec.rate)),
-        "five samples, and at least 0.15 s",
-    )
+    timeout = tuning.rounded(max(0.15, 5 / spec.rate))
+    why_timeout = "five samples, and at least 0.15 s"
     # A servo's speed cannot leap, so only an effort has its full effect within a sample.
     kick = abs(spec.input_gain) * spec.command_limit / spec.rate**spec.order
     jump = tuning.jump_limit(given.resolution, given.noise, kick if spec.order > 1 else kick / 2)
@@ -101,7 +103,8 @@ def complete_hardware(spec: AgentSpec, given: Hardware, fill: Fill) -> Hardware:
 
 
 def _stand_in(spec: AgentSpec, hardware: Hardware, fill: Fill) -> StandIn:
-    given, parameters = hardware.stand_in, dict[str, Any]()
+    given = hardware.stand_in
+    parameters = dict[str, Any]()
     if spec.passive and not hardware.mobile:
         model = "chain"
     elif hardware.interface in SERVOS:
@@ -111,7 +114,8 @@ def _stand_in(spec: AgentSpec, hardware: Hardware, fill: Fill) -> StandIn:
     elif hardware.urdf:
         model = ARM
     else:
-        model, (low, high) = "joint", hardware.position_limits
+        model = "joint"
+        (low, high) = hardware.position_limits
         # Its load swings about 0, and must not pass its limits before anyone arms it.
         centred = 3 * low + high < 0 < low + 3 * high or math.isinf(low) and math.isinf(high)
         load = min(10.0, abs(spec.input_gain) * spec.command_limit / 4)

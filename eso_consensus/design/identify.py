@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import yaml
 
-from ..core.prober import REPEATS, Burst, ProbeError, Prober, linear_fit
+from ..experiment import REPEATS, Burst, ProbeError, Prober, linear_fit
 from ..scenario.channels import combine
 from ..scenario.dump import plain
 from .tuning import rounded
@@ -25,9 +25,11 @@ class Finding:
 
 def _path(burst: Burst, gain: float, delay: float, friction: float, *passive: float) -> np.ndarray:
     """ÿ = gain·(u(t − delay) − dry friction) − stiffness·y − damping·ẏ, from rest."""
-    steps, (stiffness, damping) = np.diff(burst.times), passive
+    steps = np.diff(burst.times)
+    (stiffness, damping) = passive
     pushes = gain * np.diff(burst.effect(1, delay))
-    path, speed = [0.0], 0.0
+    path = [0.0]
+    speed = 0.0
     for step, push in zip(steps.tolist(), pushes.tolist(), strict=True):
         free = speed + push - (stiffness * path[-1] + damping * speed) * step
         after = math.copysign(max(0.0, abs(free) - abs(gain) * friction * step), free)

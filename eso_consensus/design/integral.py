@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from ..build import staleness
+from ..assembly.line import staleness
 from ..scenario.channels import split
 from ..scenario.consistency import has_moving_leader
 from ..scenario.errors import BadKeyError
@@ -14,7 +14,8 @@ from .tuning import rounded
 
 MARGIN = 3.0  # by which the gain stays below its bound
 DAMPING = 0.85  # of the slowest mode
-WORTH, WORTH_SECONDS = 1.5, 10.0  # by which the term must shorten the expected time, to be used
+WORTH = 1.5
+WORTH_SECONDS = 10.0  # by which the term must shorten the expected time, to be used
 
 
 def integral_bound(scenario: Scenario) -> float:
@@ -24,7 +25,8 @@ def integral_bound(scenario: Scenario) -> float:
     takes the phase margin that is left at k ≈ 1/delay. A leak only adds to the margin. For real
     modes the bound does not depend on λ, so it still holds when links or agents go.
     """
-    graph, specs = scenario.spectrum, [s for n in scenario.agents for s in split(scenario, n)]
+    graph = scenario.spectrum
+    specs = [s for n in scenario.agents for s in split(scenario, n)]
     delay = (
         1.5 * scenario.protocol.period + staleness(scenario) + (scenario.faults or Faults()).delay
     )
@@ -58,8 +60,11 @@ def _worth(times: tuple[float, float] | None) -> bool:
 
 def with_integral_term(scenario: Scenario, given: Protocol, notes: Notes) -> Protocol:
     """`scenario` has all other values of the protocol, and no such term yet."""
-    gain, leak, graph = given.integral_gain, given.leak, scenario.spectrum
-    moving, key = has_moving_leader(scenario), "protocol.integral_gain"
+    gain = given.integral_gain
+    leak = given.leak
+    graph = scenario.spectrum
+    moving = has_moving_leader(scenario)
+    key = "protocol.integral_gain"
     exact = any(spec.feedback == "full_state" for spec in scenario.agents.values())
     if gain is None and not given.scale.geometric:
         if moving:  # each link of a chain amplifies the swings before it, the more the higher k is

@@ -6,32 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from ..build import STEPS_PER_TOLERANCE, make_line, make_wire, timetable
-from ..core.link.line import FLOAT_BITS, MAX_PACKET, OVERHEAD, Line
-from ..scenario.channels import reference_values, split
+from ..assembly.line import STEPS_PER_TOLERANCE, make_line, timetable
+from ..assembly.wire import make_wire
+from ..links.line import FLOAT_BITS, MAX_PACKET, OVERHEAD, Line
 from ..scenario.errors import BadKeyError
 from ..scenario.schema import Scenario
 from .notes import Notes
 from .tuning import rounded
+from .value_range import value_range
 
-JOINT_REACH, BASE_REACH = 30.0, 1000.0  # the least that the values cover, in rad and in m
 WIDEST_INTEGER = 24  # bits
-TIMEOUT_ROUNDS, LEAST_ROUNDS = 8, 3
-LONGEST_ROUND, LONGEST_DRIVEN_ROUND = 60.0, 5.0  # seconds; `disable` may take three rounds
+TIMEOUT_ROUNDS = 8
+LEAST_ROUNDS = 3
+LONGEST_ROUND = 60.0
+LONGEST_DRIVEN_ROUND = 5.0  # seconds; `disable` may take three rounds
 BAUDS = 300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200
 
 
 def _value_bits(scenario: Scenario) -> int:
     """The widest that take no more bytes than the reach needs."""
-    mobile = any(spec.mobile for spec in scenario.agents.values())
-    sizes = [2 * scenario.start_range, *reference_values(scenario)]
-    for spec in (spec for name in scenario.agents for spec in split(scenario, name)):
-        places = [*(spec.simulated.initial_state or ())[:1], 0.0]
-        if spec.hardware:
-            places += [*(spec.hardware.position_limits or ()), *spec.hardware.origin[:2]]
-        sizes += [(place - spec.offset) / (spec.ratio or 1) for place in places]
-    reach = max(2 * abs(size) for size in sizes if math.isfinite(size))
-    reach = max(reach, BASE_REACH if mobile else JOINT_REACH)
+    reach = value_range(scenario)
     bits = max(8, math.ceil(math.log2(2 * reach * STEPS_PER_TOLERANCE / scenario.tolerance)))
     bits = 8 * math.ceil(bits * scenario.width / 8) // scenario.width
     return bits if bits <= WIDEST_INTEGER else FLOAT_BITS
@@ -68,7 +62,8 @@ def with_line(scenario: Scenario, notes: Notes) -> Scenario:
     bits = notes.fill(bridge.value_bits, "bridge.value_bits", _value_bits(scenario), reason)
     bridge = replace(bridge, value_bits=bits)
     _require_fit(scenario, line := timetable(replace(scenario, bridge=bridge)))
-    timeout, reason = rounded(max(1.0, TIMEOUT_ROUNDS * line.round)), "eight rounds of turns"
+    timeout = rounded(max(1.0, TIMEOUT_ROUNDS * line.round))
+    reason = "eight rounds of turns"
     if bridge.timeout is not None and bridge.timeout < LEAST_ROUNDS * line.round:
         problem = (
             f"a round takes {line.round:.3g} s, so sound ends would drop out. Try {timeout:g}."
@@ -80,10 +75,13 @@ def with_line(scenario: Scenario, notes: Notes) -> Scenario:
 
 def budget(scenario: Scenario) -> dict[str, Any]:
     """What one round of turns is spent on."""
-    line, wire = make_line(scenario), make_wire(scenario)
-    step, ends = line.step * wire.unit / wire.output_scale, range(len(line.sizes))
+    line = make_line(scenario)
+    wire = make_wire(scenario)
+    step = line.step * wire.unit / wire.output_scale
+    ends = range(len(line.sizes))
     values = sum(line.size(end) - OVERHEAD for end in ends)
-    framing, room = OVERHEAD * len(ends), sum(line.sizes)
+    framing = OVERHEAD * len(ends)
+    room = sum(line.sizes)
     return {
         "round": line.round,
         "bytes": {

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
-from ..build import make_wire, staleness
-from ..core.link import packets, wire
+from ..assembly.line import staleness
+from ..assembly.wire import make_wire
+from ..links import packets, wire
 from ..scenario import bridge
 from ..scenario.channels import split
 from ..scenario.errors import BadKeyError
@@ -18,14 +19,16 @@ from .notes import Notes
 from .starts import initial_values
 from .tuning import rounded
 
-USUAL_RATE, HIGHEST_RATE = 200, 2000
+USUAL_RATE = 200
+HIGHEST_RATE = 2000
 USUAL_MAX_SYMBOL = 10
 LONGEST_PERIOD = 0.1
 ADAPTIVE_DECAY = 0.8
 
 
 def _wished_period(scenario: Scenario) -> tuple[float, str]:
-    protocol, graph = scenario.protocol, scenario.spectrum
+    protocol = scenario.protocol
+    graph = scenario.spectrum
     if protocol.scale.geometric:
         bound = theorems.longest_period(graph, protocol.max_symbol or USUAL_MAX_SYMBOL)
         return min(LONGEST_PERIOD, 0.99 * bound), "whole samples below Theorem 3's bound and 0.1 s"
@@ -90,7 +93,8 @@ def _floor(scenario: Scenario, specs: Iterable[AgentSpec], output_scale: float) 
         ):
             floors.append(fine)
         elif spec.feedback == "observer":
-            gains, epsilon = spec.observer.gains, spec.observer.epsilon
+            gains = spec.observer.gains
+            epsilon = spec.observer.epsilon
             if scenario.protocol.scale.geometric:
                 floors.append(math.sqrt(epsilon))
             else:  # of order 1, s is the output itself, with no estimated derivative in it
@@ -103,8 +107,11 @@ def _floor(scenario: Scenario, specs: Iterable[AgentSpec], output_scale: float) 
 
 
 def complete_protocol(scenario: Scenario, notes: Notes) -> Protocol:
-    given, graph, fill = scenario.protocol, scenario.spectrum, notes.fill
-    specs, geometric = _channels(scenario), given.scale.geometric
+    given = scenario.protocol
+    graph = scenario.spectrum
+    fill = notes.fill
+    specs = _channels(scenario)
+    geometric = given.scale.geometric
     period = _period(scenario, notes)
     kappa = max(map(_first_gain, specs))
     kappa = fill(given.output_scale, "protocol.output_scale", kappa, "the largest k_1")
@@ -113,9 +120,11 @@ def complete_protocol(scenario: Scenario, notes: Notes) -> Protocol:
     )
     reason = "covers outputs of ±10, and the simulated starts"
     bound = fill(given.state_bound, "protocol.state_bound", bound, reason)
-    max_symbol, why_symbol = USUAL_MAX_SYMBOL, "the paper's"
+    max_symbol = USUAL_MAX_SYMBOL
+    why_symbol = "the paper's"
     if geometric:
-        rule, why_rule = "geometric", "a decay is given"
+        rule = "geometric"
+        why_rule = "a decay is given"
         decay = 1 - max(1e-15, rounded(1 - theorems.scale_decay(graph, period), 4))
         decay = fill(given.scale.decay, "protocol.scale.decay", decay, "Theorem 3, with ε0 = 0.5")
         if given.period and math.isfinite(need := theorems.symbol_bound(graph, period, decay)):
@@ -128,7 +137,8 @@ def complete_protocol(scenario: Scenario, notes: Notes) -> Protocol:
         why_initial = "5% above Theorem 1's bound when the warm-up ends"
         why_floor = "√ε (Lemma 3), or twice the noise in s; 1e-8 under full information"
     else:
-        rule, why_rule = "adaptive", "it needs no bound on the start"
+        rule = "adaptive"
+        why_rule = "it needs no bound on the start"
         decay = fill(given.scale.decay, "protocol.scale.decay", ADAPTIVE_DECAY, "tuned by trial")
         initial = 2 * kappa / (given.max_symbol or max_symbol)
         why_initial = "one symbol spans an output of 2"
@@ -161,7 +171,8 @@ def _repair_interval(scenario: Scenario, max_symbol: int, period: float) -> tupl
         return 0.1, "quick, as DDS has room"
     if scenario.shared_line:
         return 0.1, "quick, as no repair crosses a shared line"
-    streams, baud = bridge.busiest(scenario), scenario.bridge.baud
+    streams = bridge.busiest(scenario)
+    baud = scenario.bridge.baud
     if baud < (least := packets.least_baud(streams, max_symbol, period)):
         raise BadKeyError(
             "bridge.baud",

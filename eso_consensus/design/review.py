@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
-from ..core.link.wire import MAX_SYMBOL
+from ..links.wire import MAX_SYMBOL
 from ..scenario.channels import labels, reference_values, split
 from ..scenario.errors import listing
 from ..scenario.schema import AgentSpec, Scenario
@@ -33,8 +33,10 @@ class Condition:
 
 def theorem_values(scenario: Scenario) -> dict[str, float]:
     """The paper's quantities for this graph, period and K."""
-    graph, protocol = scenario.spectrum, scenario.protocol
-    period, max_symbol = protocol.period, protocol.max_symbol
+    graph = scenario.spectrum
+    protocol = scenario.protocol
+    period = protocol.period
+    max_symbol = protocol.max_symbol
     values = {
         "rho_h": theorems.contraction(graph, period),
         "T_m": theorems.period_bound(graph, max_symbol),
@@ -51,8 +53,12 @@ def theorem_values(scenario: Scenario) -> dict[str, float]:
 
 def conditions(scenario: Scenario) -> list[Condition]:
     """Those of Theorems 1 and 2. For the adaptive scale, only the period's applies."""
-    graph, protocol, values = scenario.spectrum, scenario.protocol, theorem_values(scenario)
-    period, scale, limit = protocol.period, protocol.scale, theorems.stable_period(graph)
+    graph = scenario.spectrum
+    protocol = scenario.protocol
+    values = theorem_values(scenario)
+    period = protocol.period
+    scale = protocol.scale
+    limit = theorems.stable_period(graph)
     found = [Condition("T < 2/λN", period, limit, limit - period, period < limit, "")]
 
     def above(name: str, value: float, bound: float, mend: str) -> None:
@@ -60,7 +66,8 @@ def conditions(scenario: Scenario) -> list[Condition]:
         found.append(Condition(name, value, bound, value - bound, holds, "" if holds else mend))
 
     if protocol.integral_gain:
-        bound, mend = integral_bound(scenario), "Lower it."
+        bound = integral_bound(scenario)
+        mend = "Lower it."
         above("the bound on integral_gain", bound, protocol.integral_gain, mend)
     if scale.rule == "geometric" and not graph.modes:
         digits = 4 - math.floor(math.log10(max(1e-12, 1 - values["gamma"])))
@@ -84,7 +91,8 @@ def command_noise(spec: AgentSpec) -> float:
 
 
 def _agent_warnings(spec: AgentSpec) -> list[str]:
-    found, observer = [], spec.observer
+    found = []
+    observer = spec.observer
     if spec.feedback != "observer" or spec.passive:
         return []
     if observer.epsilon < (least := sensor_epsilon(spec, observer.gains)):

@@ -16,7 +16,8 @@ def spectrum(
 
     A pin removes the zero eigenvalue, so the smallest eigenvalue then takes the place of λ2.
     """
-    size, slowest = len(pins), 0 if pins.any() else 1
+    size = len(pins)
+    slowest = 0 if pins.any() else 1
     degrees = np.bincount(ends[:, 0], weights, size) + pins
     rows, columns = (np.concatenate([ends[:, i], np.arange(size)]) for i in range(2))
     entries = np.concatenate([-weights, degrees])

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..build import make_tuning, workspace
-from ..core.control.law import Law
-from ..plants.rigs import Rig, group_alike
+from ..assembly.agent import make_tuning, workspace
+from ..control.law import Law
+from ..robots.simulator import Rig, group_alike
 from ..scenario.channels import combine, split
 from ..scenario.schema import AgentSpec, Hardware, Scenario
 
@@ -27,15 +27,15 @@ def initial_values(scenario: Scenario, output_scale: float) -> np.ndarray:
     return np.nan_to_num(np.concatenate(values), posinf=0, neginf=0)
 
 
-def _started(spec: AgentSpec, size: int, reach: float, dice: np.random.Generator) -> AgentSpec:
+def _started(spec: AgentSpec, size: int, reach: float, rng: np.random.Generator) -> AgentSpec:
     if (hardware := spec.hardware) is None:
-        start = tuple(dice.uniform(-reach, reach, size).round(6).tolist())
+        start = tuple(rng.uniform(-reach, reach, size).round(6).tolist())
         return replace(spec, plant=replace(spec.simulated, initial_state=start))
     # A stand-in starts at rest, near its offset but well inside its limits and its turn.
     low, high = hardware.position_limits
     reach = min(reach, (high - low) / 4, (hardware.wrap or math.inf) / 4)
     centre = min(max(spec.offset, low + 2 * reach), high - 2 * reach)
-    start = round(centre + dice.uniform(-reach, reach), 6), *(0.0,) * (size - 1)
+    start = round(centre + rng.uniform(-reach, reach), 6), *(0.0,) * (size - 1)
     stand_in = replace(hardware.stand_in, initial_state=start)
     return replace(spec, hardware=replace(hardware, stand_in=stand_in))
 
@@ -51,35 +51,37 @@ def at_origin(spec: AgentSpec) -> AgentSpec:
 
 
 def _parked(
-    scenario: Scenario, name: str, taken: list[complex], dice: np.random.Generator
+    scenario: Scenario, name: str, taken: list[complex], rng: np.random.Generator
 ) -> AgentSpec:
     """A base at a random pose in the group's frame, clear of the places that are `taken`."""
-    spec, reach = scenario.agents[name], scenario.start_range
+    spec = scenario.agents[name]
+    reach = scenario.start_range
     room = max(PARKING, 1.2 * (scenario.clearance or 0))
     bounds = np.array([workspace(channel.hardware) for channel in split(scenario, name)])
     for tries in range(1000):
         low, high = np.clip(
             np.outer([-1, 1], [reach, reach]) * 1.1 ** (tries // 20), *(bounds + [FENCE, -FENCE]).T
         )
-        place = complex(*dice.uniform(low, high))
+        place = complex(*rng.uniform(low, high))
         if all(abs(place - other) > room for other in taken):
             break
     taken.append(place)
     x, y, yaw = (spec.hardware or Hardware()).origin
     own = (place - complex(x, y)) * cmath.exp(-1j * yaw)
-    return _posed(spec, tuple(round(v, 6) for v in (own.real, own.imag, dice.uniform(-3.14, 3.14))))
+    return _posed(spec, tuple(round(v, 6) for v in (own.real, own.imag, rng.uniform(-3.14, 3.14))))
 
 
 def with_random_starts(scenario: Scenario, sizes: dict[str, int]) -> Scenario:
     """Draw, from the scenario's seed, initial states of the given sizes for these agents."""
-    # Stand-ins have their own dice, so that they change no plant's start.
-    dice = {False: np.random.default_rng(scenario.seed)}
-    dice[True], agents = np.random.default_rng([scenario.seed, 1]), dict(scenario.agents)
+    # Stand-ins have their own rng, so that they change no plant's start.
+    rng = {False: np.random.default_rng(scenario.seed)}
+    rng[True] = np.random.default_rng([scenario.seed, 1])
+    agents = dict(scenario.agents)
     taken: list[complex] = []
     for name, size in sizes.items():
         if agents[name].mobile:
-            agents[name] = _parked(scenario, name, taken, dice[True])
+            agents[name] = _parked(scenario, name, taken, rng[True])
             continue
-        setting = size, scenario.start_range, dice[bool(agents[name].hardware)]
+        setting = size, scenario.start_range, rng[bool(agents[name].hardware)]
         agents[name] = combine([_started(spec, *setting) for spec in split(scenario, name)])
     return replace(scenario, agents=agents)

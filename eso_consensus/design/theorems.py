@@ -35,7 +35,8 @@ def initial_scale_bound(
     graph: Spectrum, period: float, decay: float, max_symbol: int, state_bound: float
 ) -> float:
     """The value that β0 must exceed, if every |s_i(0)| is at most C_s = `state_bound`."""
-    reach, levels = period * graph.fastest, max_symbol + 0.5
+    reach = period * graph.fastest
+    levels = max_symbol + 0.5
     gap = decay - contraction(graph, period)
     terms = 2 * reach / (decay * levels), 1 / levels, 2 * gap * (2 * decay + reach) / reach
     return state_bound * max(terms)

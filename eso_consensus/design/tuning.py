@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..core.control.observer import correction_gains, transition
+from ..control.observer import correction_gains, transition
 
 Gains = tuple[float, ...]
 
@@ -62,11 +62,13 @@ def noise_gains(surface: Gains, gains: Gains, epsilon: float, step: float) -> tu
     scale = step ** np.arange(size)  # time in samples keeps the sums well conditioned
     gain = correction_gains(gains, epsilon, step) * scale
     phi = transition(size - 1, 1.0)[:size, :size]
-    loop, covariance = phi - np.outer(gain, phi[0]), np.outer(gain, gain)
+    loop = phi - np.outer(gain, phi[0])
+    covariance = np.outer(gain, gain)
     for _ in range(24):  # each pass doubles the number of samples summed
         covariance = covariance + loop @ covariance @ loop.T
         loop = loop @ loop
-    value, theta = np.array([*surface, 1, 0]) / scale, np.array([0, *surface, 1]) / scale
+    value = np.array([*surface, 1, 0]) / scale
+    theta = np.array([0, *surface, 1]) / scale
     return math.sqrt(value @ covariance @ value), math.sqrt(theta @ covariance @ theta)
 
 

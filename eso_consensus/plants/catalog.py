@@ -44,7 +44,8 @@ def _arguments(kind: type[Plant]) -> dict[str, inspect.Parameter]:
 
 
 def _parameters(kind: type[Plant], plant: PlantSpec, order: int | None) -> dict[str, Any]:
-    arguments, values = _arguments(kind), dict(plant.parameters)
+    arguments = _arguments(kind)
+    values = dict(plant.parameters)
     takes_any = any(a.kind is a.VAR_KEYWORD for a in arguments.values())
     for key, value in values.items():
         if key not in arguments and not takes_any:
@@ -62,12 +63,14 @@ def _parameters(kind: type[Plant], plant: PlantSpec, order: int | None) -> dict[
 def tried_plant(spec: AgentSpec, plant: P, python_path: Sequence[str]) -> tuple[P, int, int]:
     """Build and call the model once. Return the section, its order and its number of states."""
     if spec.mobile:
-        order, size = 1, 3
+        order = 1
+        size = 3
         if plant.model != BASE:
             raise BadKeyError("plant.model", f"a mobile base's stand-in is {BASE}. Leave it out.")
         _require_numbers(plant, {"lag": 100, "slip": 1})
     elif plant.model == ARM and spec.hardware:
-        order, size = 2, 2
+        order = 2
+        size = 2
         _require_arm(spec.hardware, plant)
     else:
         plant, order, size = _called(spec, plant, python_path)
@@ -102,7 +105,8 @@ def _called(spec: AgentSpec, plant: P, python_path: Sequence[str]) -> tuple[P, i
     plant = replace(plant, parameters=_parameters(kind, plant, spec.order))
     try:
         model = kind(**plant.parameters)
-        order, size = model.order, model.order + model.zero_states
+        order = model.order
+        size = model.order + model.zero_states
         if order not in range(1, MAX_ORDER + 1):
             raise ValueError(f"its order is {order}, not 1 to {MAX_ORDER}")
         state = np.array(plant.initial_state) if plant.initial_state else np.ones(size)

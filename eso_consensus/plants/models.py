@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from ..core.link.codec import Numbers
+from ..links.codec import Numbers
 
 N = TypeVar("N")  # float, or `Numbers` for a vectorized plant
 State = Sequence[Numbers] | np.ndarray
@@ -46,7 +46,8 @@ class Pendulum(Plant[Numbers]):
 
     def __post_init__(self) -> None:
         # p·sin x + q·cos x as one sine, which halves the simulator's largest cost.
-        self.weight, self.tilt = np.hypot(self.p, self.q), np.arctan2(self.q, self.p)
+        self.weight = np.hypot(self.p, self.q)
+        self.tilt = np.arctan2(self.q, self.p)
 
     def gravity(self, angle: Numbers) -> Numbers:
         return self.weight * np.sin(angle + self.tilt)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.link.codec import Numbers
+from ..links.codec import Numbers
 from .models import Pendulum, Plant, State
 
 Derivative = Callable[[np.ndarray, Any, Any], Sequence[Numbers]]
@@ -20,11 +20,15 @@ class RungeKutta:
     """The classical fourth-order method for ẋ = derivative(x, u, w(t)), with u held."""
 
     def __init__(self, derivative: Derivative, w: Signal, state: np.ndarray, step: float) -> None:
-        self._derivative, self._w, self._step = derivative, w, step
+        self._derivative = derivative
+        self._w = w
+        self._step = step
         self.state = state.copy()  # changes in place
 
     def advance(self, u: Numbers, time: float) -> None:
-        x, step, middle = self.state, self._step, self._w(time + self._step / 2)
+        x = self.state
+        step = self._step
+        middle = self._w(time + self._step / 2)
         a = np.array(self._derivative(x, u, self._w(time)))
         b = np.array(self._derivative(x + step / 2 * a, u, middle))
         c = np.array(self._derivative(x + step / 2 * b, u, middle))
@@ -41,7 +45,8 @@ class PendulumSteps:
     """
 
     def __init__(self, model: Pendulum, w: Signal, state: np.ndarray, step: float) -> None:
-        basis, angles = np.eye(12), []
+        basis = np.eye(12)
+        angles = []
 
         def traced(x: np.ndarray, u: np.ndarray, w: np.ndarray) -> Sequence[Numbers]:
             angles.append(x[0] + basis[11])
@@ -49,19 +54,26 @@ class PendulumSteps:
 
         trace = RungeKutta(traced, lambda t: basis[4 + round(2 * t / step)], basis[:3], step)
         trace.advance(basis[3], 0.0)
-        self._early, self._late, self._final = (
-            np.array(angles[:2]),
-            np.array(angles[2:]),
-            trace.state,
-        )
-        self._w, self._step = w, step
+        self._early = np.array(angles[:2])
+        self._late = np.array(angles[2:])
+        self._final = trace.state
+        self._w = w
+        self._step = step
         self._rows = np.vstack([state, np.zeros((9, state.shape[1]))]).copy(order="C")
-        self._rows[11], self._weights = model.tilt, np.zeros((2, state.shape[1])) + model.weight
-        self.state, self._first, self._second = self._rows[:3], self._rows[7:9], self._rows[9:11]
+        self._rows[11] = model.tilt
+        self._weights = np.zeros((2, state.shape[1])) + model.weight
+        self.state = self._rows[:3]
+        self._first = self._rows[7:9]
+        self._second = self._rows[9:11]
 
     def advance(self, u: Numbers, time: float) -> None:
-        rows, w, step = self._rows, self._w, self._step
-        rows[3], rows[4], rows[5], rows[6] = u, w(time), w(time + step / 2), w(time + step)
+        rows = self._rows
+        w = self._w
+        step = self._step
+        rows[3] = u
+        rows[4] = w(time)
+        rows[5] = w(time + step / 2)
+        rows[6] = w(time + step)
         np.multiply(self._weights, np.sin(self._early.dot(rows)), self._first)
         np.multiply(self._weights, np.sin(self._late.dot(rows)), self._second)
         self.state[:] = self._final.dot(rows)
@@ -71,7 +83,8 @@ class OneByOne(Plant[Numbers]):
     """Lets plants that were written for floats run side by side."""
 
     def __init__(self, plants: Sequence[Plant]) -> None:
-        self._plants, self.order = plants, plants[0].order
+        self._plants = plants
+        self.order = plants[0].order
 
     def derivative(self, x: State, u: Numbers, w: Numbers) -> Sequence[Numbers]:
         return self._each("derivative", x, u, w)
@@ -95,10 +108,12 @@ def output_derivatives(
     derivative: Derivative, w: Signal, state: np.ndarray, order: int
 ) -> np.ndarray:
     """(y, ẏ, …, y^(r−1)) at t = 0, from a polynomial through the free motion on both sides."""
-    reach, count = 0.05, 50
+    reach = 0.05
+    count = 50
     sides = []
     for step in (-reach / count, reach / count):
-        motion, path = RungeKutta(derivative, w, state, step), [state[0]]
+        motion = RungeKutta(derivative, w, state, step)
+        path = [state[0]]
         for k in range(count):
             motion.advance(0 * state[0], k * step)
             path.append(motion.state[0].copy())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.setup import gather
+from ..control.setup import gather
 from ..scenario.channels import split
 from ..scenario.schema import Scenario
 
@@ -19,40 +19,43 @@ class Sensors:
         self, members: Sequence[tuple[Scenario, str]], outputs: np.ndarray, step: float
     ) -> None:
         specs = [spec for member in members for spec in split(*member)]
-        plants, self._width = [spec.simulated for spec in specs], members[0][0].width
-        self._noise, resolution = gather(plants, "noise"), gather(plants, "resolution")
-        self._rounded, self._count = resolution > 0, np.where(resolution > 0, resolution, 1.0)
+        plants = [spec.simulated for spec in specs]
+        self._width = members[0][0].width
+        self._noise = gather(plants, "noise")
+        resolution = gather(plants, "resolution")
+        self._rounded = resolution > 0
+        self._count = np.where(resolution > 0, resolution, 1.0)
         self._wrap = np.array([getattr(spec.hardware, "wrap", None) or 0.0 for spec in specs])
         self._per_turn = np.divide(1, self._wrap, np.zeros(len(specs)), where=self._wrap > 0)
         self._jitter = np.array([getattr(plant, "jitter", 0.0) for plant in plants]) / step
         self._dropout = np.array([getattr(plant, "dropout", 0.0) for plant in plants])
-        self._noisy, self._rounds, self._wraps = (
-            self._noise.any(),
-            resolution.any(),
-            self._wrap.any(),
-        )
+        self._noisy = self._noise.any()
+        self._rounds = resolution.any()
+        self._wraps = self._wrap.any()
         self._erratic = self._jitter.any() or self._dropout.any()
         self.exact = not (self._noisy or self._rounds or self._wraps or self._erratic)
         seeds = [[scenario.seed, zlib.crc32(name.encode())] for scenario, name in members]
-        self._noise_dice = [np.random.default_rng(seed) for seed in seeds if self._noisy]
-        self._time_dice = [np.random.default_rng([*seed, 1]) for seed in seeds if self._erratic]
+        self._noise_rng = [np.random.default_rng(seed) for seed in seeds if self._noisy]
+        self._time_rng = [np.random.default_rng([*seed, 1]) for seed in seeds if self._erratic]
         self._before = outputs.copy()
         self.missed: np.ndarray | None = None
 
     def read(self, outputs: np.ndarray, sample: int) -> np.ndarray:
         """Call it once for each sample, in order."""
-        reading, at = outputs, sample % BLOCK
+        reading = outputs
+        at = sample % BLOCK
         if self._erratic:
             if at == 0:
-                draws = [die.random((2, BLOCK, 1)) for die in self._time_dice]
+                draws = [die.random((2, BLOCK, 1)) for die in self._time_rng]
                 self._ages, self._fates = np.concatenate(draws, 2).repeat(self._width, 2)
             reading = outputs - (outputs - self._before) * self._jitter * self._ages[at]
-            self._before, lost = outputs.copy(), self._fates[at] < self._dropout
+            self._before = outputs.copy()
+            lost = self._fates[at] < self._dropout
             self.missed = lost if lost.any() else None
         if self._noisy:
             if at == 0:
                 shape = BLOCK, self._width
-                self._draws = np.hstack([die.normal(size=shape) for die in self._noise_dice])
+                self._draws = np.hstack([die.normal(size=shape) for die in self._noise_rng])
             reading = reading + self._noise * self._draws[at]
         if self._rounds:
             reading = np.where(

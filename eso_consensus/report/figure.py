@@ -25,10 +25,12 @@ def draw_graph(axes: Axes, scenario: Scenario) -> None:
         axes.set(xlabel="agent", ylabel="neighbour")
         return
     layout = networkx.kamada_kawai_layout(networkx.Graph(ends.tolist()))
-    places, few = np.array([layout[i] for i in index.values()]), len(index) <= NAMED
+    places = np.array([layout[i] for i in index.values()])
+    few = len(index) <= NAMED
     axes.add_collection(LineCollection(list(places[ends]), colors="0.6", zorder=0))
     if scenario.graph.directed:
-        tails, ways = places[ends[:, 0]], 0.6 * (places[ends[:, 1]] - places[ends[:, 0]])
+        tails = places[ends[:, 0]]
+        ways = 0.6 * (places[ends[:, 1]] - places[ends[:, 0]])
         axes.quiver(
             *tails.T, *ways.T, angles="xy", scale_units="xy", scale=1, color="0.6", zorder=0
         )
@@ -46,8 +48,11 @@ def _sample(count: int, most: int) -> slice:
 
 def draw_curves(axes: Axes, result: Result, table: np.ndarray, label: str) -> None:
     """An agent's channels share its colour."""
-    rows, count, width = _sample(len(table), POINTS), len(result.names), result.scenario.width
-    time, table = result.time[rows], np.clip(table[rows], -1e30, 1e30)
+    rows = _sample(len(table), POINTS)
+    count = len(result.names)
+    width = result.scenario.width
+    time = result.time[rows]
+    table = np.clip(table[rows], -1e30, 1e30)
     if count > NAMED and count * width > CURVES:
         for low, opacity, share in (0, 0.2, "all"), (10, 0.3, "80%"), (25, 0.4, "50%"):
             edges = np.percentile(table, [low, 100 - low], axis=1)
@@ -66,7 +71,8 @@ def draw_paths(axes: Axes, result: Result, centres: np.ndarray) -> None:
     """From a ring at the start to a dot at the end."""
     centres = centres[_sample(len(centres) - 1, POINTS)]
     for i in range(len(result.names))[_sample(len(result.names), CURVES)]:
-        path, label = centres[:, 2 * i : 2 * i + 2].T, result.names[i] if i < NAMED else None
+        path = centres[:, 2 * i : 2 * i + 2].T
+        label = result.names[i] if i < NAMED else None
         (line,) = axes.plot(*path, "o-", markevery=[-1], markersize=9, linewidth=1, label=label)
         axes.plot(*path[:, :1], "o", color=line.get_color(), fillstyle="none")
     if result.references is not None:
@@ -78,7 +84,8 @@ def draw_paths(axes: Axes, result: Result, centres: np.ndarray) -> None:
 
 
 def draw_symbols(axes: Axes, result: Result) -> None:
-    count, limit = len(result.columns), result.scenario.protocol.max_symbol
+    count = len(result.columns)
+    limit = result.scenario.protocol.max_symbol
     table = result.symbols[_sample(len(result.symbols), POINTS), _sample(count, 100)]
     extent = 0, max(result.time[-1], 1e-3), count - 0.5, -0.5
     image = axes.imshow(table.T, "RdBu_r", aspect="auto", interpolation="nearest", extent=extent)

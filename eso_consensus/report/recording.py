@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..build import samples_per_period
-from ..core.machine.bases import in_group_frame
+from ..assembly.agent import samples_per_period
+from ..robots.ground.interface import in_group_frame
 from ..scenario.channels import reference_values, split
 from ..scenario.schema import Scenario
 from .result import Disagreement, Result
@@ -20,12 +20,15 @@ class Track:
     """One agent. In lockstep its messages are counted into rows; in real time the clock is."""
 
     def __init__(self, scenario: Scenario, name: str) -> None:
-        self._lockstep, self._width = scenario.timing == "lockstep", scenario.width
+        self._lockstep = scenario.timing == "lockstep"
+        self._width = scenario.width
         self._max_symbol = scenario.protocol.max_symbol
         self._per_row = samples_per_period(scenario, name)
         self._wraps = [getattr(spec.hardware, "wrap", None) for spec in split(scenario, name)]
         self._base = scenario.agents[name].hardware if scenario.agents[name].mobile else None
-        self.outputs, self.commands, self.centres = array("d"), array("d"), array("d")
+        self.outputs = array("d")
+        self.commands = array("d")
+        self.centres = array("d")
         self.symbols = array("b", [0] * self._width)
         self._unknown = self._turned = [math.nan] * self._width
         self.output: Sequence[float] = self._unknown
@@ -46,12 +49,15 @@ class Track:
             self._turned = values if all(map(math.isfinite, values)) else self._turned
         if self._lockstep and self.samples % self._per_row == 0:
             self.outputs.extend(values)
-        self.output, self.heard_at, self.samples = values, now, self.samples + 1
+        self.output = values
+        self.heard_at = now
+        self.samples = self.samples + 1
 
     def hear_command(self, values: Sequence[float]) -> None:
         if self._lockstep and self._answers % self._per_row == 0:
             self.commands.extend(values)
-        self.command, self._answers = values, self._answers + 1
+        self.command = values
+        self._answers = self._answers + 1
 
     def hear_value(self, value: int) -> None:
         if abs(value) > self._max_symbol:
@@ -84,10 +90,12 @@ def _continued(reading: float, last: float, wrap: float | None) -> float:
 class Recording:
     def __init__(self, scenario: Scenario, names: list[str], outputs_only: bool = False) -> None:
         self._outputs_only = outputs_only
-        self._scenario, self._disagreement = scenario, Disagreement(scenario, names)
+        self._scenario = scenario
+        self._disagreement = Disagreement(scenario, names)
         self.tracks = {name: Track(scenario, name) for name in names}
         self.reference: Sequence[float] = reference_values(scenario)
-        self._references, self.rows = array("d"), 0
+        self._references = array("d")
+        self.rows = 0
         self._due: float | None = None
 
     @property
@@ -100,7 +108,8 @@ class Recording:
 
     def update(self, clock: float, now: float) -> None:
         """Close the rows that are due by `clock`, which may be simulated. `now` is steady."""
-        tracks, period = self.tracks.values(), self._scenario.protocol.period
+        tracks = self.tracks.values()
+        period = self._scenario.protocol.period
         if self._scenario.timing == "real_time" and all(track.samples for track in tracks):
             if self._due is None or abs(clock - self._due) > period + 10:  # the clock jumped
                 self._due = clock
@@ -108,7 +117,8 @@ class Recording:
                 self._due += period
                 for track in tracks:
                     track.close_row(now)
-        before, self.rows = self.rows, self._filled()
+        before = self.rows
+        self.rows = self._filled()
         self._references.extend([*self.reference] * (self.rows - before))
 
     def _filled(self) -> int:
@@ -125,7 +135,8 @@ class Recording:
         return float(self._disagreement(self._table("outputs", self.rows - 1), None)[0, 0])
 
     def result(self) -> Result:
-        scenario, tracks = self._scenario, self.tracks.values()
+        scenario = self._scenario
+        tracks = self.tracks.values()
         specs = [spec for name in self.tracks for spec in split(scenario, name)]
         references = np.array(self._references)
         if scenario.channels:

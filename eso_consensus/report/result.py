@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.link.codec import bits_per_symbol
-from ..core.setup import LARGEST_READING, gather
-from ..core.supervisor import Fault
+from ..control.setup import LARGEST_READING, gather
+from ..links.codec import bits_per_symbol
+from ..safety.supervisor import Fault
 from ..scenario.channels import labels, split
 from ..scenario.errors import listing
 from ..scenario.schema import Scenario
@@ -63,7 +63,8 @@ class Result:
     @cached_property
     def _errors(self) -> np.ndarray:
         """For each row, the spread and the distance from the reference, in the worst channel."""
-        measure, width = Disagreement(self.scenario, self.names), self.scenario.width
+        measure = Disagreement(self.scenario, self.names)
+        width = self.scenario.width
         blocks = [np.zeros((2, 0))]
         for rows in (slice(i, i + BLOCK) for i in range(0, len(self.outputs), BLOCK)):
             targets = None if self.references is None else self.references[rows].reshape(-1, width)
@@ -163,7 +164,8 @@ class Disagreement:
 
     def __init__(self, scenario: Scenario, names: list[str]) -> None:
         specs = [spec for name in names for spec in split(scenario, name)]
-        self._offsets, self._ratios = gather(specs, "offset"), gather(specs, "ratio")
+        self._offsets = gather(specs, "offset")
+        self._ratios = gather(specs, "ratio")
         wraps = [getattr(spec.hardware, "wrap", None) or 0.0 for spec in specs]
         self._turns = np.abs(wraps / self._ratios).reshape(len(names), -1)
 
@@ -175,7 +177,8 @@ class Disagreement:
                 guide = values[:, self._turns.argmin(axis=0), range(self._turns.shape[1])]
                 gaps = (guide if targets is None else targets)[:, None] - values
                 values = values + np.nan_to_num(self._turns * np.rint(gaps / self._turns))
-            low, high = values.min(axis=1), values.max(axis=1)
+            low = values.min(axis=1)
+            high = values.max(axis=1)
             misses = 0 * low if targets is None else np.maximum(high - targets, targets - low)
             errors = np.array([high - low, misses]).max(axis=2)
         return np.where(errors < LARGEST_READING, errors, np.inf)

@@ -38,7 +38,7 @@ def _launchers_namespace(arguments: list[str]) -> str | None:
 
 
 def _run(given: argparse.Namespace, stop: StopFlag) -> int:
-    from ..build import agent_spec
+    from ..assembly.agent import agent_spec
     from ..load import load
     from ..report.files import claim_folder, write_scenario
     from ..scenario.errors import ScenarioError
@@ -55,12 +55,14 @@ def _run(given: argparse.Namespace, stop: StopFlag) -> int:
     if given.role == "pack":
         wanted = [("agent", name) for name in names if scenario.agents[name].plant]
         wanted += [("plant", name) for name in names]
-    shared, namespace = len(names) > 1 or given.role == "pack", given.namespace
+    shared = len(names) > 1 or given.role == "pack"
+    namespace = given.namespace
     if shared and any(role != "plant" and scenario.agents[name].hardware for role, name in wanted):
         raise ScenarioError("a hardware agent and its guard need a process each. Name only one.")
     if shared:
         namespace = _launchers_namespace(sys.argv) or namespace
-    namespace, out = checked_namespace(namespace), given.out
+    namespace = checked_namespace(namespace)
+    out = given.out
     if given.role == "monitor" and given.parent is None:
         out = claim_folder(out, scenario.name, overwrite=False)
         write_scenario(scenario, out)
@@ -92,8 +94,8 @@ def main() -> int:
     own = sys.argv[: sys.argv.index("--ros-args")] if "--ros-args" in sys.argv else sys.argv
     given = _parser().parse_args(own[1:])
 
-    from ..core.link.lockstep import PeerError
-    from ..core.prober import ProbeError
+    from ..experiment import ProbeError
+    from ..links.lockstep import PeerError
     from ..plants.motion import PlantError
     from ..scenario.errors import ScenarioError, listing
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from ..core.link.line import MAX_ENDS
+from ..links.line import MAX_ENDS
 from .errors import BadKeyError, listing
 from .hearing import heard
 from .schema import Bridge, Scenario
@@ -37,7 +37,8 @@ def sides(scenario: Scenario) -> dict[str, int]:
 
 def streams(scenario: Scenario) -> list[list[str]]:
     """For each end, its agents that are heard at another, in sorted order."""
-    side, ends = sides(scenario), scenario.bridge.ends if scenario.bridge else ()
+    side = sides(scenario)
+    ends = scenario.bridge.ends if scenario.bridge else ()
     speakers = {a for b, others in heard(scenario).items() for a in others if side[a] != side[b]}
     return [sorted(speakers.intersection(end.agents)) for end in ends]
 

@@ -46,7 +46,8 @@ def combine(items: Sequence[Any]) -> Any:
 
 def split(scenario: Scenario, name: str) -> list[AgentSpec]:
     """One agent's values for each channel. None of them is a `PerChannel`."""
-    spec, count = scenario.agents[name], scenario.width
+    spec = scenario.agents[name]
+    count = scenario.width
     if not scenario.channels:
         return [spec]
     if (found := spec.__dict__.get("_split")) is None:  # a cache, as `cached_property` keeps one
@@ -69,5 +70,6 @@ def labels(scenario: Scenario, name: str) -> list[str]:
 
 def reference_values(scenario: Scenario, key: str = "value") -> list[float]:
     """The reference or its velocity, for each channel. They are zeros if there is none."""
-    value, count = getattr(scenario.reference, key, None) or 0.0, scenario.width
+    value = getattr(scenario.reference, key, None) or 0.0
+    count = scenario.width
     return [pick(value, channel, count, f"reference.{key}") for channel in range(count)]

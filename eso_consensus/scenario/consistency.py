@@ -59,7 +59,8 @@ def _require_known_agents(scenario: Scenario) -> None:
 
 
 def _require_channels(scenario: Scenario) -> None:
-    channels, width = scenario.channels, scenario.width
+    channels = scenario.channels
+    width = scenario.width
     if channels is not None and not 0 < len(set(channels)) == len(channels) <= MAX_CHANNELS:
         raise BadKeyError("channels", f"give 1 to {MAX_CHANNELS} different names.")
     reference_values(scenario)
@@ -67,7 +68,8 @@ def _require_channels(scenario: Scenario) -> None:
     for name, spec in scenario.agents.items():
         if (hardware := spec.hardware) is None:
             continue
-        key, joints = f"agents.{name}.hardware", joint_names(scenario, name)
+        key = f"agents.{name}.hardware"
+        joints = joint_names(scenario, name)
         if hardware.joint and hardware.joints:
             raise BadKeyError(f"{key}.joint", "joints is given too. Keep one of them.")
         if not len(set(joints)) == len(joints) == width:

@@ -50,7 +50,8 @@ def leaders(scenario: Scenario, audience: Mapping[str, list[str]]) -> list[str]:
     # Whoever reaches all is reached only by its like, so it is the last to start a search.
     seen: set[str] = set()
     for name in (name for name in audience if name not in seen):
-        last, frontier = name, [name]
+        last = name
+        frontier = [name]
         while frontier:
             seen.add(current := frontier.pop())
             frontier += [other for other in audience[current] if other not in seen]

@@ -110,7 +110,8 @@ class Parser:
         return self._seen[id(item), kind][1]
 
     def _section(self, kind: type, item: Item) -> Any:
-        known, values = keys(kind), dict[str, Any]()
+        known = keys(kind)
+        values = dict[str, Any]()
         for key, child in item.mapping().items():
             if key in known:
                 if child.value is not None:
@@ -128,7 +129,8 @@ class Parser:
 
     def _parameter(self, plant: Item, item: Item) -> Any:
         """A user's own model takes a list as it is. Ours take one for the channels."""
-        value, model = free_form(item), plant.get("model")
+        value = free_form(item)
+        model = plant.get("model")
         own = model is not None and ":" in model.text()
         per_channel = self._channels and isinstance(value, list) and not own
         return schema.PerChannel(value) if per_channel else value

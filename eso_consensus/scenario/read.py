@@ -27,7 +27,8 @@ def find_scenario(source: str | os.PathLike[str]) -> Path:
     """A path as it is, or else the shipped scenario of that name."""
     if os.path.exists(source) and not os.path.isdir(source):
         return Path(source)
-    shipped, name = shipped_scenarios(), str(source).removesuffix(".yaml")
+    shipped = shipped_scenarios()
+    name = str(source).removesuffix(".yaml")
     if name not in shipped:
         mend = suggest(name, shipped)
         raise ScenarioError(f"{source}: no such file or shipped scenario. {mend}")

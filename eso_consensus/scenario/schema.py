@@ -7,7 +7,7 @@ import math
 from dataclasses import MISSING, dataclass, field
 from typing import Any, Literal, NewType
 
-from ..core.link.wire import MAX_SYMBOL
+from ..links.wire import MAX_SYMBOL
 
 VERSION = 2
 MAX_AGENTS = 20_000

@@ -66,7 +66,8 @@ class _Builder:
 
     def __init__(self, text: str, source: str, numbered: bool) -> None:
         self.events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-        self._source, self._numbered = source, numbered
+        self._source = source
+        self._numbered = numbered
         self._anchors: dict[str, Item] = {}
         self._count = 0
 
@@ -101,7 +102,8 @@ class _Builder:
         while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
             child = self.build(event, item.key, depth)
             if is_mapping:
-                label, name = child, child.text()
+                label = child
+                name = child.text()
                 child = self.build(next(self.events), join(item.key, name), depth)
                 if name in item.value:
                     first = item.value[name].line

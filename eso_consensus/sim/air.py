@@ -6,9 +6,9 @@ import random
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..build import make_line, make_station
-from ..core.link.line import LATE
-from ..core.link.station import Station, Traffic
+from ..assembly.line import make_line, make_radio_node
+from ..links.line import LATE
+from ..links.radio import RadioNode, Traffic
 from ..scenario.schema import Faults, Scenario
 
 CLOCK_ERROR = 1e-4  # the ends' clocks run this much fast and slow, in turn
@@ -31,17 +31,20 @@ class Air:
 
     def __init__(self, scenario: Scenario) -> None:
         assert scenario.bridge
-        self._scenario, self._line = scenario, make_line(scenario)
-        self._faults, self._ends = scenario.faults or Faults(), scenario.bridge.ends
-        self._dice = dice = random.Random(f"air {scenario.seed}")
+        self._scenario = scenario
+        self._line = make_line(scenario)
+        self._faults = scenario.faults or Faults()
+        self._ends = scenario.bridge.ends
+        self._rng = rng = random.Random(f"air {scenario.seed}")
         self._clocks = [
-            (1 + CLOCK_ERROR * (-1) ** end, dice.uniform(0, 1e3)) for end in range(len(self._ends))
+            (1 + CLOCK_ERROR * (-1) ** end, rng.uniform(0, 1e3)) for end in range(len(self._ends))
         ]
-        self._born = [dice.uniform(0, START_SPREAD) for _ in self._ends]
-        self.stations: dict[int, Station] = {}  # of the ends that are alive
+        self._born = [rng.uniform(0, START_SPREAD) for _ in self._ends]
+        self.stations: dict[int, RadioNode] = {}  # of the ends that are alive
         self._due = list(self._born)  # when each is next polled
         self._arrivals: list[tuple[float, int, int, Burst, slice]] = []
-        self._order, self._bursts = itertools.count(), list[Burst]()
+        self._order = itertools.count()
+        self._bursts = list[Burst]()
         self._handed_at = [0.0] * len(self._ends)
         self.sent = self.collided = 0  # bytes
         self.warnings: dict[str, None] = {}  # all that any station has had
@@ -67,7 +70,8 @@ class Air:
     def run(self, until: float) -> Iterator[tuple[int, Traffic]]:
         """Poll each station whenever it is due or bytes reach it, and yield what it gives."""
         while True:
-            time, data = min(self._due), b""
+            time = min(self._due)
+            data = b""
             end = self._due.index(time)
             if self._arrivals and self._arrivals[0][0] <= min(time, until):
                 time, _, end, burst, part = heapq.heappop(self._arrivals)
@@ -82,7 +86,7 @@ class Air:
                 continue
             now = self.clock(end, time)
             if end not in self.stations:
-                self.stations[end] = make_station(self._scenario, end, now, self._dice.random)
+                self.stations[end] = make_radio_node(self._scenario, end, now, self._rng.random)
             traffic = self.stations[end].poll(now, data)
             self._due[end] = time + max(0.0, self.stations[end].due - now) / self._clocks[end][0]
             self._due[end] += 1e-9
@@ -93,7 +97,9 @@ class Air:
             yield end, traffic
 
     def _send(self, end: int, data: bytes, time: float) -> None:
-        line, dice, byte = self._line, self._dice, self._line.airtime(1)
+        line = self._line
+        rng = self._rng
+        byte = self._line.airtime(1)
         free = time + len(data) * byte + line.turnaround
         burst = Burst(end, data, time, free, [set() for _ in data])
         self._bursts = [other for other in self._bursts if other.free > time]
@@ -106,10 +112,10 @@ class Air:
             if listener == end:
                 heard = end % 2 == 0
             else:
-                heard = dice.random() >= self._faults.loss and not self._parted(end, listener, time)
-            cut = dice.randrange(len(data))
+                heard = rng.random() >= self._faults.loss and not self._parted(end, listener, time)
+            cut = rng.randrange(len(data))
             for part in (slice(0, cut), slice(cut, len(data))) if heard else ():
-                late = line.latency + self._faults.delay + dice.uniform(0, LATE)
+                late = line.latency + self._faults.delay + rng.uniform(0, LATE)
                 at = max(self._handed_at[listener], time + part.stop * byte + late)
                 self._handed_at[listener] = at
                 heapq.heappush(self._arrivals, (at, next(self._order), listener, burst, part))
@@ -125,6 +131,6 @@ class Air:
         data = bytearray(burst.data[part])
         for i, jammers in enumerate(burst.jammers[part]):
             jammed = any(not self._parted(end, listener, burst.start) for end in jammers)
-            if jammed or self._dice.random() < self._faults.damage:
-                data[i] ^= self._dice.randrange(1, 256)
+            if jammed or self._rng.random() < self._faults.damage:
+                data[i] ^= self._rng.randrange(1, 256)
         return bytes(data)

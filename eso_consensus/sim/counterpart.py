@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import expm
 
-from ..build import make_tuning, make_wire
-from ..core.control.law import Law
-from ..plants.rigs import Rig, columns_of, group_alike
+from ..assembly.agent import make_tuning
+from ..assembly.wire import make_wire
+from ..control.law import Law
+from ..robots.simulator import Rig, columns_of, group_alike
 from ..scenario.channels import split
 from ..scenario.schema import Scenario
 from .networks import PerfectNetwork
@@ -25,11 +26,13 @@ def _transition(surface: tuple[float, ...], period: float) -> np.ndarray:
 
 def linear_counterpart(scenario: Scenario, rows: int) -> tuple[np.ndarray, np.ndarray]:
     """Return `rows` periods of y* and of its symbols, from the scenario's own start."""
-    protocol, codec = scenario.protocol, make_wire(scenario).codec
+    protocol = scenario.protocol
+    codec = make_wire(scenario).codec
     network = PerfectNetwork(
         scenario, 1, codec if codec.adaptive else replace(codec, floor=ROUND_OFF)
     )
-    members, groups = [(scenario, name) for name in scenario.agents], []
+    members = [(scenario, name) for name in scenario.agents]
+    groups = []
     for at in group_alike(members):
         tunings = [make_tuning(spec) for i in at for spec in split(*members[i])]
         steps = {
@@ -43,16 +46,21 @@ def linear_counterpart(scenario: Scenario, rows: int) -> tuple[np.ndarray, np.nd
             (columns_of(at, scenario.width), Law(tunings, protocol.output_scale), phi, state)
         )
     size = len(members) * scenario.width
-    outputs, symbols = np.zeros((rows, size)), np.zeros((rows + 1, size), np.int8)
-    heard, values, integral = network.start(), np.zeros(size), np.zeros(size)
+    outputs = np.zeros((rows, size))
+    symbols = np.zeros((rows + 1, size), np.int8)
+    heard = network.start()
+    values = np.zeros(size)
+    integral = np.zeros(size)
     for row in range(rows):
         growth = (
             protocol.integral_gain * heard.coupling - protocol.leak * integral
         ) * protocol.period
         growth /= 1 + protocol.leak * protocol.period / 2
-        drive, integral = heard.coupling + integral + growth / 2, integral + growth
+        drive = heard.coupling + integral + growth / 2
+        integral = integral + growth
         for columns, law, phi, state in groups:
-            outputs[row, columns], state[:, -1] = state[:, 0], drive[columns] / law.scale
+            outputs[row, columns] = state[:, 0]
+            state[:, -1] = drive[columns] / law.scale
             state[:] = np.einsum("nij,nj->ni", phi, state)
             values[columns] = law.value(law.surface(state))
         symbols[row + 1], _, heard = network.exchange(0.0, values, np.array(True))

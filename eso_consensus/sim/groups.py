@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..core.agent import make_pilot
-from ..core.control.estimator import Estimator
-from ..core.control.law import Law
-from ..core.control.saturation import SaturationWatch
-from ..core.setup import Heard, Setup
-from ..core.supervisor import Event, Fault
-from ..plants.bases import BaseRig
-from ..plants.rigs import Rig
+from ..agent import make_pilot
+from ..control.estimator import Estimator
+from ..control.law import Law
+from ..control.saturation import SaturationWatch
+from ..control.setup import Heard, Setup
+from ..robots.ground.simulator import BaseRig
+from ..robots.simulator import Rig
+from ..safety.supervisor import Event, Fault
 
 Probe = Callable[[Any, Estimator], None]  # takes the rig
 
@@ -21,9 +21,12 @@ class FullStateGroup:
     """Theorem 1's protocol: the law acts continuously on the plants' true normal form."""
 
     def __init__(self, rig: Rig, setups: Sequence[Setup]) -> None:
-        first, tunings = setups[0], [tuning for setup in setups for tuning in setup.tunings]
-        self.rig, self._law = rig, Law(tunings, first.output_scale)
-        order, self._samples = len(tunings[0].surface_gains) + 1, round(first.period / first.step)
+        first = setups[0]
+        tunings = [tuning for setup in setups for tuning in setup.tunings]
+        self.rig = rig
+        self._law = Law(tunings, first.output_scale)
+        order = len(tunings[0].surface_gains) + 1
+        self._samples = round(first.period / first.step)
         self.watch = SaturationWatch(len(setups), len(first.tunings), order, first.period)
         self._back_at = np.zeros(len(tunings))
 
@@ -60,15 +63,19 @@ class PilotGroup:
     """Theorem 2's protocol, by the pilot that a node runs. All are armed at the start."""
 
     def __init__(self, rig: Rig | BaseRig, setups: Sequence[Setup], probe: Probe | None) -> None:
-        self.rig, self._pilot, self._probe = rig, make_pilot(setups), probe
-        self.watch, self._samples = self._pilot.watch, round(setups[0].period / setups[0].step)
+        self.rig = rig
+        self._pilot = make_pilot(setups)
+        self._probe = probe
+        self.watch = self._pilot.watch
+        self._samples = round(setups[0].period / setups[0].step)
         self._returns: list[tuple[float, np.ndarray]] = []  # the sample, and the rows that are dead
         self._pilot.fire(Event.ARM)
         self._pilot.time = -rig.step
         self._observe()
 
     def _observe(self) -> None:
-        rig, pilot = self.rig, self._pilot
+        rig = self.rig
+        pilot = self._pilot
         if self._returns:
             for sample, rows in self._returns:
                 if sample <= rig.samples:

@@ -6,18 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..build import make_places, make_setup, make_wire
-from ..core.setup import Heard
+from ..assembly.agent import make_setup
+from ..assembly.topology import make_topologies
+from ..assembly.wire import make_wire
+from ..control.setup import Heard
 from ..design.duration import require_recordable, simulated_duration
 from ..design.starts import with_random_starts
-from ..plants.bases import BaseRig, make_rig
-from ..plants.rigs import Rig, columns_of, group_alike, plants_of
 from ..report.result import Result
+from ..robots.ground.simulator import BaseRig, make_rig
+from ..robots.simulator import Rig, columns_of, group_alike, plants_of
 from ..scenario.channels import reference_values
 from ..scenario.errors import BadKeyError, ScenarioError, listing
 from ..scenario.schema import Scenario
 from .groups import FullStateGroup, PilotGroup, Probe
-from .networks import HealingNetwork, PerfectNetwork
+from .networks import PerfectNetwork, RealTimeNetwork
 
 BATCH_CELLS = 4_000_000  # outputs that one batch of seeds may record
 
@@ -67,11 +69,12 @@ class _Loop:
     """Several runs of one design, side by side along the agent axis."""
 
     def __init__(self, scenarios: Sequence[Scenario], probe: Probe | None, periods: int) -> None:
-        first, width = scenarios[0], scenarios[0].width
+        first = scenarios[0]
+        width = scenarios[0].width
         members = [(scenario, name) for scenario in scenarios for name in scenario.agents]
         self.groups: list[tuple[np.ndarray, FullStateGroup | PilotGroup]] = []
         self.seats: dict[int, tuple[FullStateGroup | PilotGroup, int]] = {}
-        places = make_places(first)
+        places = make_topologies(first)
         for indices in group_alike(members):
             chosen = [members[i] for i in indices]
             setups = [make_setup(scenario, places[name]) for scenario, name in chosen]
@@ -83,13 +86,14 @@ class _Loop:
             )
             self.groups.append((columns_of(indices, width), group))
             self.seats.update({i: (group, seat) for seat, i in enumerate(indices)})
-        self.network: PerfectNetwork | HealingNetwork
+        self.network: PerfectNetwork | RealTimeNetwork
         if first.timing == "lockstep":
             self.network = PerfectNetwork(first, len(scenarios), make_wire(first).codec)
         else:
-            self.network = HealingNetwork(scenarios)
+            self.network = RealTimeNetwork(scenarios)
         shape = periods + 1, len(members) * width
-        self.outputs, self.symbols = np.zeros(shape), np.zeros(shape, np.int8)
+        self.outputs = np.zeros(shape)
+        self.symbols = np.zeros(shape, np.int8)
         self.commands = np.zeros(shape, np.float32)
         self._names = np.array([name for _, name in members]).repeat(width)
         mobile = all(spec.mobile for spec in first.agents.values())
@@ -103,9 +107,12 @@ class _Loop:
 
     def run(self, progress: Progress | None) -> int:
         """Return the number of rows filled."""
-        last, size = len(self.outputs) - 1, self.outputs.shape[1]
-        heard, saturated = self.network.start(), np.zeros(size, bool)
-        values, engaged = np.zeros(size), np.zeros(size, bool)
+        last = len(self.outputs) - 1
+        size = self.outputs.shape[1]
+        heard = self.network.start()
+        saturated = np.zeros(size, bool)
+        values = np.zeros(size)
+        engaged = np.zeros(size, bool)
         for row in range(last):
             self._restart(row)
             self._record(row, heard, saturated)
@@ -125,7 +132,7 @@ class _Loop:
             self.commands[row][at] = group.command(heard.rows(at), saturated[at])
             if self.centres is not None and isinstance(group.rig, BaseRig):
                 self.centres[row][at] = group.rig.centres
-        if self._pinned and isinstance(self.network, HealingNetwork):
+        if self._pinned and isinstance(self.network, RealTimeNetwork):
             self.targets.append(self.network.targets(self._pinned))
 
     def _restart(self, row: int) -> None:
@@ -149,7 +156,8 @@ def run_together(
 
 
 def _result(loop: _Loop, rows: int, run: int, scenario: Scenario) -> Result:
-    names, size = list(scenario.agents), len(scenario.agents) * scenario.width
+    names = list(scenario.agents)
+    size = len(scenario.agents) * scenario.width
     columns = slice(run * size, (run + 1) * size)
     record = (table[:rows, columns] for table in (loop.outputs, loop.symbols, loop.commands))
     outputs, symbols, commands = record
@@ -165,7 +173,7 @@ def _result(loop: _Loop, rows: int, run: int, scenario: Scenario) -> Result:
     )
     if loop.centres is not None:
         result.centres = loop.centres[:rows, columns]
-    if isinstance(loop.network, HealingNetwork) and (air := loop.network.air(run)):
+    if isinstance(loop.network, RealTimeNetwork) and (air := loop.network.air(run)):
         result.serial_bytes = air.sent
         result.warnings += air.warnings
     for i, name in enumerate(names, run * len(names)):

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..build import coupling_arrays, make_places, make_wire
-from ..core.link.codec import Codec, Encoders, State
-from ..core.link.healing import HealingLinks
-from ..core.link.wire import Wire
-from ..core.setup import Heard
+from ..assembly.topology import coupling_arrays, make_topologies
+from ..assembly.wire import make_wire
+from ..control.setup import Heard
+from ..links.codec import Codec, Encoders, State
+from ..links.resync import RealTimeLinks
+from ..links.wire import Wire
 from ..scenario.bridge import sides
 from ..scenario.channels import reference_values
 from ..scenario.hearing import listeners
@@ -26,7 +27,8 @@ class PerfectNetwork:
 
     def __init__(self, scenario: Scenario, runs: int, codec: Codec) -> None:
         ends, weights, pinned = coupling_arrays(scenario)
-        width, size = scenario.width, len(pinned)
+        width = scenario.width
+        size = len(pinned)
         copies = np.concatenate([ends + run * size for run in range(runs)])
         rows = (width * copies[:, None] + np.arange(width)[:, None]).reshape(-1, 2)
         self._heads, self._tails = rows.T.copy()
@@ -35,7 +37,9 @@ class PerfectNetwork:
         targets = np.tile(reference_values(scenario), runs * size)
         self._target = scenario.protocol.output_scale * targets
         self._encoders = Encoders(codec, len(self._pins))
-        self._agents, self._width, self._sent = size, width, 0
+        self._agents = size
+        self._width = width
+        self._sent = 0
         self._greeting = len(make_wire(scenario).pack([State()] * width, 0))
 
     def start(self) -> Heard:
@@ -60,8 +64,10 @@ class _Run:
     """One run's real link state machines, joined by a lossy channel."""
 
     def __init__(self, scenario: Scenario, wire: Wire) -> None:
-        self._faults, self._protocol = scenario.faults or Faults(), scenario.protocol
-        self._wire, self._places = wire, make_places(scenario)
+        self._faults = scenario.faults or Faults()
+        self._protocol = scenario.protocol
+        self._wire = wire
+        self._places = make_topologies(scenario)
         self._audience = listeners({name: place.weights for name, place in self._places.items()})
         self.air = Air(scenario) if scenario.shared_line else None
         self._side = sides(scenario)
@@ -72,17 +78,20 @@ class _Run:
         self._in_flight: deque[dict[str, list[int]]] = deque([{}] * lag)
         self.symbols = self.control = 0
 
-    def _fresh(self, name: str) -> HealingLinks:
-        return HealingLinks(self._wire, self._places[name], self._protocol.repair_interval)
+    def _fresh(self, name: str) -> RealTimeLinks:
+        return RealTimeLinks(self._wire, self._places[name], self._protocol.repair_interval)
 
     def exchange(self, time: float, values: Sequence[list[float] | None]) -> None:
-        faults, links, period = self._faults, self.links, self._wire.period
+        faults = self._faults
+        links = self.links
+        period = self._wire.period
         # An agent dies just after the exchange at its restart's time, with no goodbye.
         down = {
             r.agent for r in faults.restarts if 0 < time - r.time - 1e-9 < max(r.downtime, period)
         }
         for name in down:  # its monitor or its guard keeps the reference for it
-            old, links[name] = links[name], self._fresh(name)
+            old = links[name]
+            links[name] = self._fresh(name)
             links[name].targets = old.targets
         for end, traffic in self.air.run(time) if self.air else ():
             for speaker, batch in traffic.streams:
@@ -107,7 +116,8 @@ class _Run:
                 self.links[listener].receive(speaker, value)
 
     def _broadcast(self, time: float, sent: dict[str, list[int]]) -> None:
-        faults, links = self._faults, self.links
+        faults = self._faults
+        links = self.links
         self._in_flight.append(sent)
         parts = [set(o.agents) for o in faults.outages if o.start <= time < o.start + o.duration]
         for speaker, batch in self._in_flight.popleft().items():
@@ -121,16 +131,18 @@ class _Run:
                         links[listener].receive(speaker, value)
 
 
-class HealingNetwork:
+class RealTimeNetwork:
     """Real time as the agent nodes run it, with the scenario's faults."""
 
     def __init__(self, scenarios: Sequence[Scenario]) -> None:
         wire = make_wire(scenarios[0])
         self._runs = [_Run(scenario, wire) for scenario in scenarios]
-        self._integrates, links = scenarios[0].protocol.integral_gain > 0, self._runs[0].links
+        self._integrates = scenarios[0].protocol.integral_gain > 0
+        links = self._runs[0].links
         bases = [links[name] for name, spec in scenarios[0].agents.items() if spec.mobile]
         self._berths = max(len(x.receivers) for x in links.values()) if bases else 0
-        self._size, self._width = len(scenarios[0].agents), scenarios[0].width
+        self._size = len(scenarios[0].agents)
+        self._width = scenarios[0].width
 
     def start(self) -> Heard:
         return Heard(np.zeros(len(self._runs) * self._size * self._width))
@@ -139,17 +151,17 @@ class HealingNetwork:
         rows = values.reshape(-1, self._width)
         speaking = (engaged & np.isfinite(values)).reshape(rows.shape).all(axis=1).tolist()
         spoken = [row if up else None for row, up in zip(rows.tolist(), speaking, strict=True)]
-        symbols, saturated, coupling = list[int](), list[bool](), list[float]()
+        symbols = list[int]()
+        saturated = list[bool]()
+        coupling = list[float]()
         for i, run in enumerate(self._runs):
             run.exchange(time, spoken[i * self._size : (i + 1) * self._size])
             for links in run.links.values():
                 symbols += links.sender.symbols
                 saturated += links.saturated
                 coupling += links.coupling()
-        heard, everyone = (
-            Heard(np.array(coupling)),
-            [x for r in self._runs for x in r.links.values()],
-        )
+        heard = Heard(np.array(coupling))
+        everyone = [x for r in self._runs for x in r.links.values()]
         if self._integrates:
             heard = heard._replace(
                 cut_off=np.repeat([links.cut_off for links in everyone], self._width)

@@ -11,7 +11,7 @@ class Cable:
     def __init__(self, folder, baud, error_rate=0.0):
         self.ports = [folder / "near", folder / "far"]
         self.carried = 0
-        self._byte_time, self.error_rate, self._dice = 10 / baud, error_rate, random.Random(0)
+        self._byte_time, self.error_rate, self._rng = 10 / baud, error_rate, random.Random(0)
         self.plug()
 
     def plug(self):
@@ -32,8 +32,8 @@ class Cable:
             for source, target in (near, far), (far, near):
                 try:
                     (byte,) = os.read(source, 1)
-                    if self._dice.random() < self.error_rate:
-                        byte ^= self._dice.randrange(1, 256)
+                    if self._rng.random() < self.error_rate:
+                        byte ^= self._rng.randrange(1, 256)
                     self.carried += os.write(target, bytes([byte]))
                 except BlockingIOError:
                     pass

@@ -19,7 +19,7 @@ class Radio:
         self.ports = [folder / f"radio{end}" for end in range(ends)]
         self.echo, self.error_rate = False, 0.0
         self.log = []  # for each byte: when it ended, and whether it collided
-        self._byte, self._turnaround, self._dice = 10 / baud, turnaround, random.Random(0)
+        self._byte, self._turnaround, self._rng = 10 / baud, turnaround, random.Random(0)
         self._pairs, self._on = [os.openpty() for _ in self.ports], True
         for port, (master, slave) in zip(self.ports, self._pairs, strict=True):
             tty.setraw(slave)
@@ -56,10 +56,10 @@ class Radio:
         self.log.append((done, hit))
         for end in range(len(self.ports)):
             if end != sender or self.echo:
-                bad = hit or self._dice.random() < self.error_rate
-                self._held[end] += bytes([byte ^ self._dice.randrange(1, 256) if bad else byte])
+                bad = hit or self._rng.random() < self.error_rate
+                self._held[end] += bytes([byte ^ self._rng.randrange(1, 256) if bad else byte])
                 if self._flush_at[end] == math.inf:
-                    self._flush_at[end] = done + self._dice.uniform(0, LATE)
+                    self._flush_at[end] = done + self._rng.uniform(0, LATE)
 
     def collided(self, since):
         hits = [hit for done, hit in self.log if done >= since]

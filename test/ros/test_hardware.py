@@ -174,7 +174,7 @@ def test_a_guard_does_not_take_the_monitor_for_the_driver(lab, write):
 def test_one_joint_is_read_from_a_messy_shared_topic(lab, write, sim_time):
     """The joint turns at 3 rad/s of the driver's time, which runs at half the wall clock."""
     lab.node("agent", write(BENCH.replace(str(SAFE), "0") + f"use_sim_time: {sim_time}"), "a")
-    probe, dice = lab.probe(), np.random.default_rng(0)
+    probe, rng = lab.probe(), np.random.default_rng(0)
     qos = qos_profile_sensor_data if sim_time else 10
     states, others = (probe.node.create_publisher(JointState, "/joint_states", qos) for _ in "12")
     clock = probe.node.create_publisher(Clock, "/clock", 10)
@@ -182,7 +182,7 @@ def test_one_joint_is_read_from_a_messy_shared_topic(lab, write, sim_time):
     until(states.get_subscription_count, "the agent")
     for sample in range(1, 500):
         joints = [("a", math.remainder(0.015 * sample, 2 * math.pi)), ("b", math.nan), ("c", 9.0)]
-        names, positions = zip(*(joints[i] for i in dice.permutation(3)), strict=True)
+        names, positions = zip(*(joints[i] for i in rng.permutation(3)), strict=True)
         message = JointState(name=names, position=positions, velocity=[math.nan] * 3)
         clock.publish(Clock(clock=stamped(JointState(), sample).header.stamp))
         states.publish(message if sim_time else stamped(message, sample))

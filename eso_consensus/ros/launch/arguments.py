@@ -42,7 +42,9 @@ def _enclosing() -> Iterator[Any]:
 
 def _foreign(context: LaunchContext) -> set[str]:
     """The common names that no include has passed down to us, or that a parent declares."""
-    passed, declared, included = set[str](), set[str](), False
+    passed = set[str]()
+    declared = set[str]()
+    included = False
     for entity in _enclosing():
         if isinstance(entity, IncludeLaunchDescription):
             keys = (normalize_to_list_of_substitutions(key) for key, _ in entity.launch_arguments)
@@ -66,7 +68,8 @@ def read_arguments(context: LaunchContext, source: str | None) -> tuple[Scenario
         speed = float(given["speed"])
     except ValueError:
         raise ScenarioError(f"speed:={given['speed']} is not a number. Try 1 or 0.") from None
-    stand_ins, processes = given["stand_ins"].lower(), given["processes"]
+    stand_ins = given["stand_ins"].lower()
+    processes = given["processes"]
     if stand_ins not in ("true", "1", "false", "0"):  # a slip must not mean the real robot
         raise ScenarioError(f"stand_ins:={stand_ins} is not a truth value. Write true or false.")
     if processes and not (processes.isdecimal() and len(processes) < 8 and int(processes)):

@@ -27,7 +27,8 @@ def run_processes(processes: list[Process], environment: dict[str, str], stop: S
                 stdin=subprocess.DEVNULL,
                 start_new_session=True,
             )
-        living, over = dict(children), False
+        living = dict(children)
+        over = False
         while not (stop or over):
             time.sleep(0.05)
             for process in [p for p, child in living.items() if child.poll() is not None]:

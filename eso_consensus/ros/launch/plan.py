@@ -8,7 +8,7 @@ import signal
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ...build import agent_spec, require_observer
+from ...assembly.agent import agent_spec, require_observer
 from ...design.review import design_warnings
 from ...report.files import claim_folder, write_scenario
 from ...scenario.errors import ScenarioError, listing
@@ -101,7 +101,8 @@ def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Pro
     """The processes for the agents in `names`. `file` holds the complete scenario."""
     whole = len(names) == len(scenario.agents)
     monitor = "monitor" if whole else f"monitor_{names[0]}"
-    linked, processes = listeners(heard(scenario)), []
+    linked = listeners(heard(scenario))
+    processes = []
 
     watch = [f"--monitor={monitor}"] + ["--outputs-only"] * (len(names) > FULLY_RECORDED)
 

@@ -24,7 +24,8 @@ class BaseDriver(Driver):
         """[x, y, yaw]. An orientation of all zeros is none, and gives NaN."""
         pose = self._pose(message)
         q = pose.orientation
-        ahead, left = q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z, 2 * (q.w * q.z + q.x * q.y)
+        ahead = q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z
+        left = 2 * (q.w * q.z + q.x * q.y)
         return [
             pose.position.x,
             pose.position.y,
@@ -39,7 +40,8 @@ class BaseDriver(Driver):
     def write_state(self, message: Any, reading: Sequence[float]) -> None:
         pose = self._pose(message)
         pose.position.x, pose.position.y, yaw = reading
-        pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+        pose.orientation.z = math.sin(yaw / 2)
+        pose.orientation.w = math.cos(yaw / 2)
 
     def command(self, message: Any) -> list[float]:
         twist = self._twist(message)

@@ -24,7 +24,8 @@ class Status:
         return [self.error, *self.warnings] if self.error else self.warnings
 
     def write(self) -> DiagnosticStatus:
-        problems, level = self.problems, DiagnosticStatus.OK
+        problems = self.problems
+        level = DiagnosticStatus.OK
         if problems:
             level = DiagnosticStatus.ERROR if self.error else DiagnosticStatus.WARN
         pairs = [("state", self.state), ("waiting for", self.waiting_for), ("fault", self.fault)]
@@ -57,7 +58,8 @@ class Reporter:
     _has_logged = False  # in this process
 
     def __init__(self, node: Node, hardware_id: str) -> None:
-        self._node, self._hardware_id = node, hardware_id
+        self._node = node
+        self._hardware_id = hardware_id
         self._publisher = node.create_publisher(DiagnosticArray, TOPIC, 10)
         self._logged: list[str] = []
         if not Reporter._has_logged:
@@ -70,8 +72,10 @@ class Reporter:
                 self._node.get_logger().warning(warning)
         if status.error and status.error not in self._logged:
             self._node.get_logger().error(status.error)
-        self._logged, written = status.problems, status.write()
-        written.name, written.hardware_id = self._node.get_fully_qualified_name(), self._hardware_id
+        self._logged = status.problems
+        written = status.write()
+        written.name = self._node.get_fully_qualified_name()
+        written.hardware_id = self._hardware_id
         message = DiagnosticArray(status=[written])
         message.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(message)

@@ -18,7 +18,9 @@ def pendulum_markers(angles: Mapping[str, float]) -> list[Marker]:
         y = SPACING * i
         tip = Point(y=y + 0.5 * math.sin(angle), z=1 - 0.5 * math.cos(angle))
         rod = Marker(ns="rods", id=i, type=Marker.ARROW, points=[Point(y=y, z=1.0), tip])
-        rod.scale.x, rod.scale.y, rod.scale.z = 0.03, 0.1, 0.1
+        rod.scale.x = 0.03
+        rod.scale.y = 0.1
+        rod.scale.z = 0.1
         markers += [rod, _label(i, name, Point(y=y, z=1.7))]
     return _dressed(markers)
 
@@ -37,11 +39,16 @@ def robot_markers(
     markers: list[Marker] = []
     for i, (name, (centre, output)) in enumerate(places.items()):
         disc = Marker(ns="robots", id=i, type=Marker.CYLINDER)
-        disc.pose.position, disc.scale.x, disc.scale.y, disc.scale.z = centre, width, width, 0.1
+        disc.pose.position = centre
+        disc.scale.x = width
+        disc.scale.y = width
+        disc.scale.z = 0.1
         markers += [disc, _label(i, name, Point(x=output.x, y=output.y, z=0.4), "robot names")]
         for other in filter(places.__contains__, heard[name]):
             link = Marker(ns=f"heard by {name}", id=len(markers), type=Marker.ARROW)
-            link.points, link.scale.x, link.scale.y = [places[other][0], centre], 0.01, 0.06
+            link.points = [places[other][0], centre]
+            link.scale.x = 0.01
+            link.scale.y = 0.06
             link.scale.z = 1.5 * width
             markers.append(link)
     return _dressed(markers)
@@ -49,12 +56,16 @@ def robot_markers(
 
 def _label(number: int, text: str, place: Point, kind: str = "names") -> Marker:
     label = Marker(ns=kind, id=number, type=Marker.TEXT_VIEW_FACING, text=text)
-    label.pose.position, label.scale.z = place, 0.15
+    label.pose.position = place
+    label.scale.z = 0.15
     return label
 
 
 def _dressed(markers: list[Marker]) -> list[Marker]:
     for marker in markers:
         marker.header.frame_id = "map"
-        marker.color.r, marker.color.g, marker.color.b, marker.color.a = 1.0, 0.6, 0.1, 1.0
+        marker.color.r = 1.0
+        marker.color.g = 0.6
+        marker.color.b = 0.1
+        marker.color.a = 1.0
     return markers

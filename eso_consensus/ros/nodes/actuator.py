@@ -15,9 +15,11 @@ Command = float | Sequence[float] | None  # None is not sent
 class Actuator:
     def __init__(self, node: Node, driver: Driver, lockstep: bool = False) -> None:
         self._node = node
-        qos, topic = PUBLISH if lockstep else COMMAND, driver.hardware.command_topic
+        qos = PUBLISH if lockstep else COMMAND
+        topic = driver.hardware.command_topic
         self.publisher = node.create_publisher(driver.command_class, topic, qos)
-        self._driver, self._message = driver, driver.new_command()
+        self._driver = driver
+        self._message = driver.new_command()
         self._clock = node.get_clock() if driver.stamps_commands else None
 
     def send(self, command: Command) -> None:
@@ -30,7 +32,8 @@ class Actuator:
 
     def misfits(self) -> list[str]:
         """A warning for each other type in which the command topic is expected."""
-        own, topic = self._driver.hardware.command_type, self.publisher.topic_name
+        own = self._driver.hardware.command_type
+        topic = self.publisher.topic_name
         kinds = {
             i.topic_type.split("/")[-1] for i in self._node.get_subscriptions_info_by_topic(topic)
         }

@@ -7,10 +7,10 @@ from typing import Any
 from std_msgs.msg import Empty, Float64MultiArray
 from std_srvs.srv import SetBool
 
-from ...build import make_agent, samples_per_period
-from ...core.agent import Agent
-from ...core.link.wire import LEAVE
-from ...core.machine.samples import SampleClock
+from ...agent import Agent
+from ...assembly.agent import make_agent, samples_per_period
+from ...links.wire import LEAVE
+from ...safety.sample_clock import SampleClock
 from ...scenario.consistency import switched_agents
 from ...scenario.errors import listing
 from ...scenario.hearing import heard, listeners
@@ -35,9 +35,11 @@ class AgentNode(LoopNode):
     def __init__(
         self, scenario: Scenario, name: str, options: Options, agent: Agent | None = None
     ) -> None:
-        self.agent, spec = agent or make_agent(scenario, name, guarded=True), scenario.agents[name]
+        self.agent = agent or make_agent(scenario, name, guarded=True)
+        spec = scenario.agents[name]
         super().__init__("agent", name, scenario, options, bool(spec.hardware))
-        self._driver, self._group = driver_of(scenario, name), GroupMessages(scenario)
+        self._driver = driver_of(scenario, name)
+        self._group = GroupMessages(scenario)
         self._actuator = None if spec.passive else Actuator(self, self._driver, self.lockstep)
         self._heartbeat = (
             Heartbeat(self, self.agent, spec.hardware) if spec.hardware and spec.driven else None
@@ -50,20 +52,22 @@ class AgentNode(LoopNode):
         self.create_service(SetBool, "enable", self._on_enable)
         if scenario.shared_line and name in switched_agents(scenario):
             self.create_subscription(Empty, self.in_group(DISARM), lambda _: self._disarm(), 1)
-        self._rate, self._sampling = spec.rate, SampleClock(1 / spec.rate)
+        self._rate = spec.rate
+        self._sampling = SampleClock(1 / spec.rate)
         self._last_sample = scenario.periods * samples_per_period(scenario, name)
         self._started = self._reported_at = time.monotonic()
         self._samples = self._samples_reported = 0
-        self._owes_command, self._state = False, ""
+        self._owes_command = False
+        self._state = ""
 
     def _join_group(self, name: str) -> None:
-        group, scenario, neighbours = self._group, self.scenario, list(self.agent.links())
+        group = self._group
+        scenario = self.scenario
+        neighbours = list(self.agent.links())
         self._symbols = self.create_publisher(group.symbol_class, group.symbol_topic, PUBLISH)
         for other in neighbours:
-            topic, callback = (
-                self.in_group(other, group.symbol_topic),
-                partial(self._on_symbol, other),
-            )
+            topic = self.in_group(other, group.symbol_topic)
+            callback = partial(self._on_symbol, other)
             self.create_subscription(group.symbol_class, topic, callback, listen(self.lockstep))
         pinned = scenario.reference and name in scenario.reference.pinned
         self._reference = ReferenceInput(self, self.agent) if pinned else None
@@ -77,13 +81,15 @@ class AgentNode(LoopNode):
     def _on_sample(self, message: Any) -> None:
         if (reading := self._driver.reading(message)) is None:
             return
-        now, step = time.monotonic(), None
+        now = time.monotonic()
+        step = None
         if not self.lockstep:
             arrival = self.get_clock().now().nanoseconds / 1e9 if self.sim_time else now
             step = self._sampling.step(nanoseconds(message.header.stamp), arrival, reading)
             if step is None:
                 return
-        self._samples, self._owes_command = self._samples + 1, True
+        self._samples = self._samples + 1
+        self._owes_command = True
         values = self.agent.measure(reading, step, now)
         if self._heartbeat:
             self._heartbeat.announce(now)
@@ -118,7 +124,8 @@ class AgentNode(LoopNode):
             self.agent.arm()
         else:
             self._disarm()
-        response.success, response.message = True, self.agent.state
+        response.success = True
+        response.message = self.agent.state
         return response
 
     def _disarm(self) -> None:
@@ -146,7 +153,8 @@ class AgentNode(LoopNode):
             plant = f"{self.get_namespace()}/plant"
             self._missing += unheard(self, self._actuator.publisher, [plant, *self.recorders])
         if not self._missing or (not self.lockstep and now - self._started > START_WAIT):
-            topic, qos = self._driver.hardware.state_topic, listen(self.lockstep)
+            topic = self._driver.hardware.state_topic
+            qos = listen(self.lockstep)
             self.create_subscription(self._driver.state_class, topic, self._on_sample, qos)
             self.refresh()
             self._missing = None
@@ -160,7 +168,8 @@ class AgentNode(LoopNode):
         found += self._actuator.misfits() if self._actuator else []
         if self._missing is None and now - self._started > QUIET_START:
             if not self._samples and not self.lockstep:
-                joints, topic = self._driver.label, self._driver.hardware.state_topic
+                joints = self._driver.label
+                topic = self._driver.hardware.state_topic
                 found.append(f"no position of {joints} on {topic}. Check the driver and names.")
             if not self.agent.guarded(now):
                 found.append("no guard reaches the driver, so the agent will not engage. Run both.")
@@ -185,7 +194,9 @@ class AgentNode(LoopNode):
             error=agent.fault,
         )
         self._reporter.report(status)
-        self._reported_at, self._samples_reported, self._state = now, self._samples, agent.state
+        self._reported_at = now
+        self._samples_reported = self._samples
+        self._state = agent.state
 
     def close(self) -> int:
         if not self.lockstep:

@@ -14,7 +14,8 @@ from ...stop import StopFlag
 from ..runtime.options import Options
 from ..runtime.spin import make_spinner
 
-SERVE_INTERVAL, PARAMETER_INTERVAL = 0.03, 0.25  # seconds between looks for service calls
+SERVE_INTERVAL = 0.03
+PARAMETER_INTERVAL = 0.25  # seconds between looks for service calls
 
 
 class LoopNode(Node):
@@ -40,7 +41,8 @@ class LoopNode(Node):
             parameter_overrides=overrides,
             start_parameter_services=name == "agent",
         )
-        self.scenario, self.options = scenario, options
+        self.scenario = scenario
+        self.options = options
         self.sim_time = self.get_parameter("use_sim_time").value
         self.lockstep = scenario.timing == "lockstep"
         self.root = posixpath.dirname(self.get_namespace()) if agent else self.get_namespace()
@@ -63,13 +65,15 @@ class LoopNode(Node):
 
 def run_nodes(nodes: Sequence[LoopNode], stop: StopFlag, parent: int | None) -> int:
     """Serve the nodes on this thread until one has finished. Return the exit status."""
-    spinner, statuses = make_spinner(nodes), list[int]()
+    spinner = make_spinner(nodes)
+    statuses = list[int]()
     served = served_all = 0.0
     listen = spinner.collect if all(node.batched for node in nodes) else spinner.wait
     with ExitStack() as closing:
         closing.callback(spinner.close)
         for node in nodes:
-            node.listen, node.refresh = listen, spinner.refresh
+            node.listen = listen
+            node.refresh = spinner.refresh
             closing.callback(lambda last: statuses.append(last()), node.close)
         while not stop:
             listen(max(0.0, min([node.due for node in nodes]) - time.monotonic()))
@@ -79,7 +83,8 @@ def run_nodes(nodes: Sequence[LoopNode], stop: StopFlag, parent: int | None) -> 
                     node.chore(now)
             if now - served > SERVE_INTERVAL:
                 spinner.serve(parameters := now - served_all > PARAMETER_INTERVAL)
-                served, served_all = now, now if parameters else served_all
+                served = now
+                served_all = now if parameters else served_all
                 # If the launcher was killed, nobody else would stop us.
                 if any(node.finished for node in nodes) or parent not in (None, os.getppid()):
                     break

@@ -10,9 +10,10 @@ from typing import Any
 from std_msgs.msg import Empty
 from std_srvs.srv import Trigger
 
-from ...build import make_station, make_wire
-from ...core.link.duplex import Duplex
-from ...core.link.station import Station
+from ...assembly.line import make_radio_node
+from ...assembly.wire import make_wire
+from ...links.duplex import Duplex
+from ...links.radio import RadioNode
 from ...scenario.bridge import streams
 from ...scenario.consistency import switched_agents
 from ...scenario.errors import ScenarioError, listing
@@ -37,19 +38,24 @@ class BridgeNode(LoopNode):
             mend = f"Use one of: {listing(names)}." if names else "Add a bridge section."
             raise ScenarioError(f"the scenario has no such end. {mend}")
         super().__init__(name, "", scenario, options)
-        side, self._group, self._ends = names.index(name), GroupMessages(scenario), bridge.ends
+        side = names.index(name)
+        self._group = GroupMessages(scenario)
+        self._ends = bridge.ends
         self._polled_at = self._reported_at = time.monotonic()
-        self._end: Station | Duplex
+        self._end: RadioNode | Duplex
         if scenario.shared_line:
-            self._end = make_station(scenario, side, self._polled_at, random.random)
+            self._end = make_radio_node(scenario, side, self._polled_at, random.random)
             self._take_orders(self._end, side)
             near = list[str](bridge.ends[side].agents)
         else:
-            near, far = streams(scenario)[side], streams(scenario)[1 - side]
+            near = streams(scenario)[side]
+            far = streams(scenario)[1 - side]
             self._end = Duplex(near, far, make_wire(scenario), bridge.baud)
-        kind, stream = self._group.symbol_class, self._group.symbol_topic
+        kind = self._group.symbol_class
+        stream = self._group.symbol_topic
         for agent in near:
-            topic, callback = self.in_group(agent, stream), partial(self._on_symbol, agent)
+            topic = self.in_group(agent, stream)
+            callback = partial(self._on_symbol, agent)
             self.create_subscription(kind, topic, callback, listen(False))
         self._far = {
             agent: self.create_publisher(kind, self.in_group(agent, stream), PUBLISH)
@@ -58,7 +64,7 @@ class BridgeNode(LoopNode):
         self._reporter = Reporter(self, bridge.ends[side].port)
         self._port = Port(bridge.ends[side].port, bridge.baud)
 
-    def _take_orders(self, station: Station, side: int) -> None:
+    def _take_orders(self, station: RadioNode, side: int) -> None:
         def disable(_: Any, response: Trigger.Response) -> Trigger.Response:
             """Callers repeat it until it succeeds. The message lists whom it cannot vouch for."""
             unconfirmed = station.stop.ask(time.monotonic())
@@ -83,19 +89,23 @@ class BridgeNode(LoopNode):
         self.create_service(Trigger, self.in_group(DISABLE), disable)
         if self.scenario.reference:
             hear_reference(self, steer)
-            kind, topic = self._group.reference_class, self.in_group("reference")
+            kind = self._group.reference_class
+            topic = self.in_group("reference")
             self._reference = self.create_publisher(kind, topic, 10)
 
     def _on_symbol(self, agent: str, message: Any) -> None:
         self._end.take(agent, self._group.values(message))
 
     def chore(self, now: float) -> None:
-        port, end = self._port, self._end
-        data, now = port.read(), time.monotonic()
-        traffic, self._polled_at = end.poll(now, data, now - self._polled_at), now
+        port = self._port
+        end = self._end
+        data = port.read()
+        now = time.monotonic()
+        traffic = end.poll(now, data, now - self._polled_at)
+        self._polled_at = now
         port.write(traffic.data)
         self.due = min(self.due, end.due)
-        if isinstance(end, Station):
+        if isinstance(end, RadioNode):
             self._pass_on_stop(end, traffic.stop)
         if traffic.reference:
             scale = self.scenario.protocol.output_scale
@@ -108,7 +118,7 @@ class BridgeNode(LoopNode):
             self._reported_at = now
             self._report()
 
-    def _pass_on_stop(self, station: Station, heard: bool) -> None:
+    def _pass_on_stop(self, station: RadioNode, heard: bool) -> None:
         """An agent that is discovered late still gets it. Until then the end does not confirm."""
         reached = self._disarm.get_subscription_count()
         station.stop.deliverable = reached >= self._driven
@@ -117,7 +127,9 @@ class BridgeNode(LoopNode):
             self._told = None if station.stop.deliverable else reached
 
     def _report(self) -> None:
-        port, end, notes = self._port, self._end, {}
+        port = self._port
+        end = self._end
+        notes = {}
         counts = {"bytes sent": port.bytes_sent, "bytes received": port.bytes_received}
         if isinstance(end, Duplex):
             counts["bad packets"] = end.bad_packets

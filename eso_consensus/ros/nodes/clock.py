@@ -8,14 +8,16 @@ from rosgraph_msgs.msg import Clock
 from ..runtime.topics import DISCOVERY
 from ..runtime.transport import stays_on_this_host
 
-SHARED, OWN = "/clock", "~/clock"
+SHARED = "/clock"
+OWN = "~/clock"
 
 
 class RunClock:
     """It is on /clock only while that reaches no other host, and has no other publisher."""
 
     def __init__(self, node: Node) -> None:
-        self._node, self._own = node, node.create_publisher(Clock, OWN, 1)
+        self._node = node
+        self._own = node.create_publisher(Clock, OWN, 1)
         self._shared = node.create_publisher(Clock, SHARED, 1) if stays_on_this_host() else None
         self._free_at = time.monotonic() + DISCOVERY
 

@@ -32,7 +32,9 @@ def set_enabled(
     relay = _Relay(node, posixpath.join(root, DISABLE)) if line else None
     calls: dict[str, list[Any]] = {name: [] for name in names}
     called_at = dict.fromkeys(names, -RETRY)
-    deadline, pending, absent = time.monotonic() + PATIENCE + 3 * line, names, names
+    deadline = time.monotonic() + PATIENCE + 3 * line
+    pending = names
+    absent = names
     while pending and not stop and (now := time.monotonic()) < deadline:
         absent = [name for name in pending if not clients[name].service_is_ready()]
         for name in () if enable and absent else pending:
@@ -65,7 +67,8 @@ class _Relay:
 def is_running(name: str, namespace: str, stop: StopFlag) -> bool:
     """Whether a hardware agent of this name shows itself within the time that discovery takes."""
     node = rclpy.create_node(f"look_{os.getpid()}", start_parameter_services=False)
-    topic, deadline = posixpath.join("/", namespace, name, "heartbeat"), time.monotonic() + LOOK
+    topic = posixpath.join("/", namespace, name, "heartbeat")
+    deadline = time.monotonic() + LOOK
     while (
         not (found := node.count_publishers(topic) > 0) and time.monotonic() < deadline and not stop
     ):

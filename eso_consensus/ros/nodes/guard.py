@@ -6,8 +6,9 @@ from typing import Any
 
 from std_msgs.msg import Empty, Float64MultiArray
 
-from ...build import make_places, make_setup
-from ...core.guard import Guard
+from ...assembly.agent import make_setup
+from ...assembly.topology import make_topologies
+from ...guard import Guard
 from ...scenario.errors import ScenarioError
 from ...scenario.schema import Scenario
 from ..messages.bases import driver_of
@@ -31,13 +32,15 @@ class GuardNode(LoopNode):
         super().__init__("guard", name, scenario, options, on_driver=True)
         if scenario.reference and name in scenario.reference.pinned:
             keep_reference(self)
-        self._guard = Guard(make_setup(scenario, make_places(scenario)[name]))
+        self._guard = Guard(make_setup(scenario, make_topologies(scenario)[name]))
         self.interval = min(0.02, self._guard.timeout / LOOKS_PER_TIMEOUT)
         self._driver = driver = driver_of(scenario, name)
-        self._actuator, self._reporter = Actuator(self, driver), Reporter(self, driver.label)
+        self._actuator = Actuator(self, driver)
+        self._reporter = Reporter(self, driver.label)
         self._answers = self.create_publisher(Empty, "guarded", 1)
         self._reported_at = self._surveyed_at = 0.0
-        self._holding, self._driver_listens = True, False
+        self._holding = True
+        self._driver_listens = False
         topic = driver.hardware.state_topic
         self.create_subscription(driver.state_class, topic, self._on_sample, listen(False, 8))
         self.create_subscription(Empty, "heartbeat", self._on_beat, listen(False, 1))
@@ -61,7 +64,8 @@ class GuardNode(LoopNode):
             self._driver_listens = driver_listens(self, self._actuator.publisher)
         if self._guard.vouches(now, self._driver_listens):
             self._answers.publish(Empty())
-        was_holding, self._holding = self._holding, self._guard.holding(now)
+        was_holding = self._holding
+        self._holding = self._guard.holding(now)
         if now - self._reported_at >= 1 or self._holding != was_holding:
             lost = self._holding and self._guard.beat_at > -math.inf
             error = "the agent is silent, so the guard has stopped its machine" if lost else ""

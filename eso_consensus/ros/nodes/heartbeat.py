@@ -4,8 +4,8 @@ import time
 
 from std_msgs.msg import Empty, Float64MultiArray
 
-from ...core.agent import Agent
-from ...core.supervisor import BASE_SHARE
+from ...agent import Agent
+from ...safety.supervisor import BASE_SHARE
 from ...scenario.schema import Hardware
 from ..runtime.topics import listen
 from .base import LoopNode
@@ -19,8 +19,10 @@ class Heartbeat:
         if hardware.mobile:
             node.interval = min(node.interval, (1 - BASE_SHARE) * hardware.stale_timeout / 2)
         node.create_subscription(Empty, "guarded", self._on_guard, listen(False, 1))
-        self._agent, self._state = agent, agent.state
-        self._beats, self._beat = node.create_publisher(Empty, "heartbeat", 1), Empty()
+        self._agent = agent
+        self._state = agent.state
+        self._beats = node.create_publisher(Empty, "heartbeat", 1)
+        self._beat = Empty()
         self._stops = None  # the guard knows an effort's stop from the scenario
         if hardware.interface != "effort":
             self._stops = node.create_publisher(Float64MultiArray, "stop", 1)
@@ -29,7 +31,8 @@ class Heartbeat:
         self._agent.vouch(time.monotonic())
 
     def beat(self, now: float) -> None:
-        stop, self._state = self._agent.heartbeat(now), self._agent.state
+        stop = self._agent.heartbeat(now)
+        self._state = self._agent.state
         if self._stops:
             self._stops.publish(Float64MultiArray(data=stop))
         self._beats.publish(self._beat)

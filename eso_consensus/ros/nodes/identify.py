@@ -4,11 +4,11 @@ import sys
 import time
 from dataclasses import replace
 
-from ...build import make_links, make_setup
-from ...core.agent import Agent
-from ...core.link.place import Place
-from ...core.prober import ProbeError, Prober
+from ...agent import Agent
+from ...assembly.agent import make_links, make_setup
+from ...control.topology import Topology
 from ...design.identify import findings
+from ...experiment import ProbeError, Prober
 from ...scenario.schema import Scenario
 from ..runtime.options import Options
 from .agent import AgentNode
@@ -19,7 +19,7 @@ PATIENCE = 25.0  # seconds for the driver and the guard to be found
 class IdentifyNode(AgentNode):
     def __init__(self, scenario: Scenario, name: str, options: Options) -> None:
         zeros = (0.0,) * scenario.width
-        place = Place(name, {}, 1.0, zeros, zeros)
+        place = Topology(name, {}, 1.0, zeros, zeros)
         setup = replace(make_setup(scenario, place, guarded=True), armed=True)
         self._prober = Prober(setup, options.move)
         super().__init__(

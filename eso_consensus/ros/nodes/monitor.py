@@ -12,10 +12,10 @@ from diagnostic_msgs.msg import DiagnosticArray
 from std_msgs.msg import Empty
 from visualization_msgs.msg import MarkerArray
 
-from ...core.supervisor import Fault
 from ...design.review import design_warnings
 from ...report.files import announce, write_result
 from ...report.recording import Recording, Track
+from ...safety.supervisor import Fault
 from ...scenario.channels import labels
 from ...scenario.errors import listing
 from ...scenario.hearing import heard
@@ -62,10 +62,13 @@ class MonitorNode(LoopNode):
         self._failure = ""
 
     def _subscribe(self) -> None:
-        group, everything = self._group, listen(self.lockstep, 4096)
-        states, commands = defaultdict(list), defaultdict(list)
+        group = self._group
+        everything = listen(self.lockstep, 4096)
+        states = defaultdict(list)
+        commands = defaultdict(list)
         for agent, track in self._recording.tracks.items():
-            driver, home = driver_of(self.scenario, agent), self.in_group(agent)
+            driver = driver_of(self.scenario, agent)
+            home = self.in_group(agent)
             state_topic = as_agent_sees(driver.hardware.state_topic, home)
             command_topic = as_agent_sees(driver.hardware.command_topic, home)
             states[driver.state_class, state_topic].append((driver, track))
@@ -73,7 +76,8 @@ class MonitorNode(LoopNode):
                 continue
             if not self.scenario.agents[agent].passive:
                 commands[driver.command_class, command_topic].append((driver, track))
-            topic, callback = f"{home}/{group.symbol_topic}", partial(self._on_symbol, track)
+            topic = f"{home}/{group.symbol_topic}"
+            callback = partial(self._on_symbol, track)
             self.create_subscription(group.symbol_class, topic, callback, everything)
         for topics, handle, depth in (states, self._on_state, 8), (commands, self._on_command, 2):
             for (kind, topic), readers in topics.items():
@@ -117,7 +121,8 @@ class MonitorNode(LoopNode):
                     self._problems.update({f"{source}: {text}": None for text in status.problems})
 
     def chore(self, now: float) -> None:
-        recording, rows = self._recording, self._recording.rows
+        recording = self._recording
+        rows = self._recording.rows
         clock = self.get_clock().now().nanoseconds / 1e9 if self.sim_time else now
         recording.update(clock, now)
         if recording.rows > rows:
@@ -126,7 +131,8 @@ class MonitorNode(LoopNode):
         if now - self._shown_at >= 1:
             self._shown_at = now
             print(self._progress(now), flush=True)
-        idle, partial_group = now - self._moved_at, len(self._names) < len(self.scenario.agents)
+        idle = now - self._moved_at
+        partial_group = len(self._names) < len(self.scenario.agents)
         patient = math.isinf(self.scenario.duration) or (self.lockstep and partial_group)
         if recording.complete:
             self.finished = not self.lockstep or idle > 2 or self._heard_last_words()
@@ -192,14 +198,17 @@ class MonitorNode(LoopNode):
         ]
 
     def close(self) -> int:
-        recording, result = self._recording, self._recording.result()
-        result.failure, result.faults = self._failure, self._faults
+        recording = self._recording
+        result = self._recording.result()
+        result.failure = self._failure
+        result.faults = self._faults
         result.warnings = design_warnings(self.scenario) + list(self._problems)
         result.warnings += [f"at the end, {idle}." for idle in self._idlers(time.monotonic())]
         if not recording.complete and math.isfinite(self.scenario.duration):
             result.warnings.append(f"the run was stopped early, at t = {recording.time:g} s.")
         for name in self._names:
-            counts, parts = self._statuses[name].counts, ("quantizer", "command", "observer")
+            counts = self._statuses[name].counts
+            parts = ("quantizer", "command", "observer")
             result.saturation[name] = {p: counts.get(f"saturated {p}", 0) for p in parts}
         result.serial_bytes = sum(s.counts.get("bytes sent", 0) for s in self._statuses.values())
         write_result(result, Path(self.options.out))

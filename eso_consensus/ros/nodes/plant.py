@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...build import samples_per_period
-from ...core.link.lockstep import PeerError
-from ...plants.bases import make_rig
+from ...assembly.agent import samples_per_period
+from ...links.lockstep import PeerError
+from ...robots.ground.simulator import make_rig
 from ...scenario.schema import Scenario
 from ..messages.bases import driver_of
 from ..runtime.options import Options
@@ -23,11 +23,13 @@ NAMELESS = 10.0  # seconds for a publisher's node to be discovered too
 
 class PlantNode(LoopNode):
     def __init__(self, scenario: Scenario, name: str, options: Options) -> None:
-        self._rig, hardware = make_rig([(scenario, name)]), scenario.agents[name].hardware
+        self._rig = make_rig([(scenario, name)])
+        hardware = scenario.agents[name].hardware
         super().__init__("plant", name, scenario, options)
         np.seterr(all="ignore")  # a diverging plant shows in the verdict
         self._driver = driver = driver_of(scenario, name)
-        self._message, topics = driver.new_state(), driver.hardware
+        self._message = driver.new_state()
+        topics = driver.hardware
         self._publisher = self.create_publisher(driver.state_class, topics.state_topic, PUBLISH)
         qos = listen(self.lockstep)
         self.create_subscription(driver.command_class, topics.command_topic, self._on_command, qos)
@@ -38,7 +40,9 @@ class PlantNode(LoopNode):
         self._stand_in = hardware is not None
         self._patience = hardware.stale_timeout / 3 if hardware else COMMAND_LIFE
         self._command = self._lapsed = np.full(scenario.width, math.nan if hardware else 0.0)
-        self._commanded_at, self._epoch, self._unanswered = 0.0, 0, 0
+        self._commanded_at = 0.0
+        self._epoch = 0
+        self._unanswered = 0
         self._next_at: float | None = None  # when the next sample is due; None before the start
         self._born = self._surveyed_at = self._free_at = time.monotonic()
 
@@ -46,12 +50,14 @@ class PlantNode(LoopNode):
         command = self._driver.command(message)
         if command is None or not all(map(math.isfinite, command)) or self._next_at is None:
             return
-        self._command, self._commanded_at = np.array(command), time.monotonic()
+        self._command = np.array(command)
+        self._commanded_at = time.monotonic()
         if not self.lockstep:
             self._unanswered = max(0, self._unanswered - 1)
         elif self._rig.samples < self._last_sample:
             self._rig.advance(self._command)
-            self._unanswered, self.due = 0, self._next_at
+            self._unanswered = 0
+            self.due = self._next_at
 
     def chore(self, now: float) -> None:
         if self._stand_in and now - self._surveyed_at > SURVEY_INTERVAL:
@@ -77,7 +83,8 @@ class PlantNode(LoopNode):
 
         Stand-ins may share a topic, so a publisher that has no name yet gets time to show one.
         """
-        self._surveyed_at, topic = now, self._publisher.topic_name
+        self._surveyed_at = now
+        topic = self._publisher.topic_name
         names = [
             info.node_name
             for info in self.get_publishers_info_by_topic(topic)
@@ -99,7 +106,8 @@ class PlantNode(LoopNode):
         Running on would put a delay into the loop, and throw the plant and its neighbours.
         """
         if self._unanswered and now - self._commanded_at > self._patience:
-            self._command, self._unanswered = self._lapsed, 0
+            self._command = self._lapsed
+            self._unanswered = 0
         if self._unanswered > LEAD:
             self.due = now + self._pace / 2
             return False
@@ -107,7 +115,8 @@ class PlantNode(LoopNode):
         return True
 
     def _publish(self) -> None:
-        stamp, rig = self._message.header.stamp, self._rig
+        stamp = self._message.header.stamp
+        rig = self._rig
         stamp.sec, stamp.nanosec = divmod(self._epoch + round(rig.samples * rig.step * 1e9), 10**9)
         self._driver.write_state(self._message, rig.measure().tolist())
         if rig.missed is None:

@@ -11,12 +11,13 @@ from typing import Any
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Float64MultiArray
 
-from ...core.agent import Agent
+from ...agent import Agent
 from ..messages.driver import message_class
 from ..messages.group import GroupMessages
 from .base import LoopNode
 
-TOLD, KEPT = "reference/current", "reference/kept"  # each holds the values, then their velocities
+TOLD = "reference/current"
+KEPT = "reference/kept"  # each holds the values, then their velocities
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 GRACE = 1.0  # seconds after engaging in which a kept reference is awaited
 
@@ -37,8 +38,11 @@ def hear_reference(node: LoopNode, take: Callable[[Sequence[float]], None]) -> N
 
 class ReferenceInput:
     def __init__(self, node: LoopNode, agent: Agent) -> None:
-        self._node, self._agent, self._told = node, agent, agent.reference
-        self._fresh, self._since = False, math.inf
+        self._node = node
+        self._agent = agent
+        self._told = agent.reference
+        self._fresh = False
+        self._since = math.inf
         hear_reference(node, self._take)
         node.create_subscription(Float64MultiArray, node.in_group(KEPT), self._on_kept, LATCHED)
         self._publisher = node.create_publisher(Float64MultiArray, node.in_group(TOLD), LATCHED)
@@ -61,7 +65,8 @@ class ReferenceInput:
             self._since = min(self._since, now)
         settled = self._fresh or now - self._since > GRACE
         if settled and (reference := self._agent.reference) != self._told:
-            self._told, self._fresh = reference, True
+            self._told = reference
+            self._fresh = True
             self._publisher.publish(Float64MultiArray(data=[*reference[0], *reference[1]]))
 
 

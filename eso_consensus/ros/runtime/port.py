@@ -16,9 +16,11 @@ class Port:
     """A thread opens and closes it, as either can take seconds for a port on the network."""
 
     def __init__(self, url: str, baud: int) -> None:
-        self._url, self._baud = url, baud
+        self._url = url
+        self._baud = baud
         self._port: serial.SerialBase | None = None
-        self._broken, self._closing = threading.Event(), threading.Event()
+        self._broken = threading.Event()
+        self._closing = threading.Event()
         self.problem = ""
         self.bytes_sent = self.bytes_received = 0
         self._keeper = threading.Thread(target=self._keep, daemon=True)
@@ -38,7 +40,8 @@ class Port:
             except Exception as error:  # each kind of URL raises its own
                 self._note(error)
             else:
-                self._port, self.problem = port, ""
+                self._port = port
+                self.problem = ""
                 self._broken.wait()
                 self._broken.clear()
                 self._port = None
@@ -55,7 +58,8 @@ class Port:
         self._broken.set()
 
     def read(self) -> bytes:
-        data, port = b"", self._port
+        data = b""
+        port = self._port
         try:  # rfc2217:// gives one byte for each call
             while port and len(data) < MOST_AT_ONCE and (more := port.read(MOST_AT_ONCE)):
                 data += more

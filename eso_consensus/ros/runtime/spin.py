@@ -46,7 +46,8 @@ class WaitSetSpinner(StockSpinner):
         from rclpy.impl.implementation_singleton import rclpy_implementation
 
         self._new = rclpy_implementation.WaitSet
-        self._nodes, self._context = nodes, cast(Any, nodes[0].context.handle)
+        self._nodes = nodes
+        self._context = cast(Any, nodes[0].context.handle)
         services = [service for node in nodes for service in node.services]
         self._services = [service.handle for service in services]
         self._urgent = [s.handle for s in services if "Parameter" not in str(s.srv_type)]

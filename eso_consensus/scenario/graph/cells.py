@@ -57,7 +57,8 @@ def without_margins(table: Table) -> Table:
 def read_table(text: str, source: str, first_line: int = 1) -> Table:
     lines = text.split("\n")
     kept = ["" if _COMMENT.match(x) else re.sub(r"(?<=\s)[#%] .*", "", x) for x in lines]
-    text, remark = "\n".join(kept), []
+    text = "\n".join(kept)
+    remark = []
     inner = (line.strip().removesuffix(";") for line in kept)
     if _OPENING.match(text) or (";" in text and not any(";" in line for line in inner)):
         found = _bracketed(text)
@@ -88,7 +89,10 @@ def _delimited(text: str, mark: str) -> Iterator[Line]:
 
 def _bracketed(text: str) -> Iterator[Line]:
     """A row ends at a semicolon or a bracket, or at a line's end unless it has its own brackets."""
-    line, depth, cells, opening = 1, 0, list[str](), _OPENING.match(text)
+    line = 1
+    depth = 0
+    cells = list[str]()
+    opening = _OPENING.match(text)
     start = opening.end() - 1 if opening else 0
     line += text.count("\n", 0, start)
     for token in (match[0] for match in _TOKEN.finditer(text, start)):
@@ -103,7 +107,9 @@ def _bracketed(text: str) -> Iterator[Line]:
 
 
 def _items(lines: Iterable[Line], source: str, offset: int) -> Rows:
-    rows, count, number = list[list[Item]](), 0, 0
+    rows = list[list[Item]]()
+    count = 0
+    number = 0
     try:
         for number, cells in lines:
             if (count := count + len(cells)) > MAX_CELLS:

@@ -44,7 +44,8 @@ def read_edge_list(table: Table, directed: bool) -> Reading:
     rows = trimmed(table.rows)
     if len(rows[0]) == 1 and len(rows) > 1 and is_number(rows[0][0]):
         del rows[0]  # a count of the agents
-    top, body = [cell.value for cell in rows[0]], rows[1:]
+    top = [cell.value for cell in rows[0]]
+    body = rows[1:]
     ends = _ends(top, body, LIKELY) or _ends(top, body, (_EITHER,)) or _guessed_ends(rows)
     if ends:
         return _picked(top, body, ends, directed)
@@ -57,7 +58,8 @@ def read_edge_list(table: Table, directed: bool) -> Reading:
 
 def _guessed_ends(rows: Rows) -> list[int]:
     """Of a first row that cannot be an edge, and so is a header in words that we do not know."""
-    top, body = [cell.value for cell in rows[0]], rows[1:]
+    top = [cell.value for cell in rows[0]]
+    body = rows[1:]
     if not body or len(body[0]) < 2:
         return []
     if top[0] == "" and len(top) in (3, 4):  # a data frame with its index
@@ -89,11 +91,10 @@ def _weight(titles: list[str], rows: Rows, rest: list[int]) -> list[int]:
 
 def _picked(header: list[str], rows: Rows, ends: list[int], directed: bool) -> Reading:
     titles = header + [f"column {i + 1}" for i in range(len(header), max(map(len, rows)))]
-    rest, ends = (
-        [i for i in range(len(titles)) if i not in ends],
-        ends if directed else sorted(ends),
-    )
-    weights, edges = _weight(titles, rows, rest), list[list[Item]]()
+    rest = [i for i in range(len(titles)) if i not in ends]
+    ends = ends if directed else sorted(ends)
+    weights = _weight(titles, rows, rest)
+    edges = list[list[Item]]()
     for row in rows:
         if len(row) <= max(ends):
             raise row[0].error("this edge lacks one of its ends. Fill it in, or remove the line.")

@@ -44,7 +44,8 @@ SUFFIXES = {".adjlist": "an adjacency list", ".g6": "graph6", ".s6": "sparse6", 
 
 
 def read_graph_file(path: Path, directed: bool) -> Reading:
-    data, source = read_bytes(path), str(path)
+    data = read_bytes(path)
+    source = str(path)
     kind = next((name for mark, name in BINARY.items() if data.startswith(mark)), None)
     text = "" if kind else decode(data, path)
     if text.lstrip().startswith("<"):
@@ -74,7 +75,8 @@ def _edge_list(networkx: Any, text: str) -> Any:
     lines = [line for line in text.split("\n") if line.partition("#")[0].strip()]
     mark = next((mark for mark in ",;\t" if mark in lines[0].partition("{")[0]), None)
     if mark:  # NetworkX 2.4 would also split at the commas between attributes
-        lines, mark = [line.replace(mark, "\n", 2) for line in lines], "\n"
+        lines = [line.replace(mark, "\n", 2) for line in lines]
+        mark = "\n"
     graph = networkx.parse_edgelist(lines, delimiter=mark, create_using=networkx.MultiDiGraph)
     if graph.number_of_edges() < len(lines):
         raise ValueError("a line has only one agent")
@@ -116,7 +118,8 @@ def _by_networkx(kind: Any, text: str, source: str, directed: bool) -> Reading:
         default = graph.graph.get("edge_default", {}).get("weight", 1) if graph.graph else 1
     except Exception as error:  # the readers raise many kinds
         raise ScenarioError(f"{source}: not {kind} ({str(error)[:200]}). {EXPORT}") from None
-    edges, ignored = [], set()
+    edges = []
+    ignored = set()
     lists = kind.endswith(" list")  # these do not say whether they are directed
     for a, b, data in graph.edges(data=True):
         cells = a, b, data.get("weight", default)

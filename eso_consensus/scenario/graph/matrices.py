@@ -40,8 +40,10 @@ def _square(rows: Rows, size: int) -> Rows | None:
 def _labelled(rows: Rows) -> tuple[list[Item], Rows] | None:
     """Names and entries, if the same names stand above and beside them, in any order."""
     top, *body = (row for row in rows if any(cell.value for cell in row))
-    top, side = trimmed([top])[0], [row[0] for row in body]
-    across, down = _folded(top[-len(body) :]), _folded(side)
+    top = trimmed([top])[0]
+    side = [row[0] for row in body]
+    across = _folded(top[-len(body) :])
+    down = _folded(side)
     square = _square([row[1:] for row in body], len(body))
     if len({cell.value for cell in side}) == 1 or not (
         square and sorted(across) == sorted(down) and len(top) <= len(body) + 1
@@ -61,19 +63,25 @@ def _labelled(rows: Rows) -> tuple[list[Item], Rows] | None:
 def _half_labelled(rows: Rows) -> tuple[list[Item], Rows] | None:
     """Names and entries, with names above or beside them, or nowhere."""
     filled = trimmed(rows)
-    top, width = filled[0], max(map(len, filled))
+    top = filled[0]
+    width = max(map(len, filled))
     if not any(_is_entry(row[0]) for row in filled):
-        names, body = [row[0] for row in filled], [row[1:] for row in rows if row[0].value]
+        names = [row[0] for row in filled]
+        body = [row[1:] for row in rows if row[0].value]
         if square := _square(body, len(names)):
             return names, square
     if not top[0].value and not any(map(_is_entry, top[1:])) and _counts([r[0] for r in rows[1:]]):
-        top, rows, width = top[1:], [row[1:] for row in rows], width - 1  # R's and pandas' index
+        top = top[1:]
+        rows = [row[1:] for row in rows]
+        width = width - 1  # R's and pandas' index
     named = not all(map(_is_entry, top)) and len(rows) > width
     if named or (_counts(top) and len(filled) - 1 == width > 2):
-        names, body = top, rows[[row[0] for row in rows].index(top[0]) + 1 :]
+        names = top
+        body = rows[[row[0] for row in rows].index(top[0]) + 1 :]
     else:
         size = max(width, *(i + 1 for i, row in enumerate(rows) if any(c.value for c in row)))
-        names, body = [replace(top[0], value=str(i + 1)) for i in range(size)], rows
+        names = [replace(top[0], value=str(i + 1)) for i in range(size)]
+        body = rows
     square = _square(body, len(names))
     return (names, square) if square else None
 
@@ -114,7 +122,8 @@ def _refuse_broken(rows: Rows, surely: bool) -> None:
     steps = len(filled) > 2 and sorted(map(len, filled)) == [*range(1, len(filled) + 1)]
     if not (surely or wide or (steps and all(_is_entry(c) for row in filled for c in row))):
         return
-    size, side = len(body), headed and not all(_is_entry(row[0]) for row in body)
+    size = len(body)
+    side = headed and not all(_is_entry(row[0]) for row in body)
     for row in body:
         if side and len(filled[0]) >= size and row[0].value.lower() not in _folded(filled[0]):
             raise row[0].error(f"no column is labelled {row[0].value!r}. Label both alike.")
@@ -129,7 +138,8 @@ def _refuse_broken(rows: Rows, surely: bool) -> None:
 def _reading(names: list[Item], cells: Rows, directed: bool) -> Reading:
     if len({name.value for name in names}) < len(names):
         raise names[0].error(f"expected {len(names)} different names. Name each column once.")
-    weights, choices = np.array([[_entry(cell) for cell in row] for row in cells]), []
+    weights = np.array([[_entry(cell) for cell in row] for row in cells])
+    choices = []
     if not all(cell.value for row in cells for cell in row):
         choices.append("blanks are zeros")
     if not directed and (weights != weights.T).any():
@@ -157,7 +167,8 @@ def _reading(names: list[Item], cells: Rows, directed: bool) -> Reading:
 
 def _from_laplacian(matrix: np.ndarray, cells: Rows, choices: list[str]) -> np.ndarray:
     """In ẋ = −L·x, each row sums to zero, and its agent hears the columns' agents."""
-    weights, slack = np.diag(matrix.diagonal()) - matrix, 1e-3 * matrix.diagonal()
+    weights = np.diag(matrix.diagonal()) - matrix
+    slack = 1e-3 * matrix.diagonal()
     by_row, by_column = (np.abs(matrix.sum(axis=axis)) <= slack for axis in (1, 0))
     if (weights < 0).any() or not (by_row.all() or by_column.all()):
         row = (~by_row | (weights < 0).any(axis=1)).argmax()

@@ -22,7 +22,8 @@ def read_graph(item: Item, folder: Path, listed: list[str]) -> Found:
     `listed` are the names under `agents`. A shape or an `adjacency` of that size takes them.
     """
     spec: Graph = parse.Parser().section(Graph, item.without("edges", "adjacency"))
-    inline, matrix = item.get("edges"), item.get("adjacency")
+    inline = item.get("edges")
+    matrix = item.get("adjacency")
     if [inline, matrix, spec.shape, spec.file].count(None) != 3:
         raise item.error("give exactly one of edges, adjacency, shape and file.")
     if spec.shape:
@@ -129,7 +130,8 @@ def _require_connected(names: Iterable[str], edges: tuple[Edge, ...], item: Item
 def _shape(spec: Graph, item: Item) -> tuple[int, list[tuple[int, int]]]:
     import networkx
 
-    size, rows = spec.size, spec.rows
+    size = spec.size
+    rows = spec.rows
     if spec.shape == "grid" and rows and spec.columns and not size:
         size = rows * spec.columns
     elif rows or spec.columns or not size:

@@ -63,6 +63,7 @@ defaults:
     delay: 0.0
     input_gain: 1.0
     command_limit: .inf
+    order: 2
   ratio: 1.0
   speed_limit: .inf
   acceleration_limit: .inf

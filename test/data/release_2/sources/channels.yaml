@@ -6,3 +6,4 @@ defaults: {plant: {model: joint, gravity: [10, 3]}}
 agents:
   a: {ratio: [-1, 1], speed_limit: 1, anchor_gain: 4}
   b: {offset: [0.2, 0]}
+  c: {}

@@ -1,0 +1,1 @@
+"""Builds the running objects from a resolved scenario."""

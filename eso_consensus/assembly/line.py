@@ -1,0 +1,60 @@
+"""Builds a shared line's timetable, and the radio node at each of its ends."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from ..links.line import FLOAT_BITS, Line
+from ..links.radio import RadioNode, Seat
+from ..scenario.bridge import streams
+from ..scenario.consistency import has_moving_leader
+from ..scenario.hearing import heard, hops, listeners
+from ..scenario.schema import Scenario
+from .topology import make_topologies
+from .wire import make_wire
+
+STEPS_PER_TOLERANCE = 10  # of a value on a shared line
+
+
+def timetable(scenario: Scenario) -> Line:
+    """The shared line, less what depends on the protocol."""
+    bridge = scenario.shared_line
+    assert bridge
+    return Line(
+        tuple(map(tuple, streams(scenario))),
+        scenario.width,
+        bridge.value_bits,
+        scenario.reference is not None,
+        bridge.baud,
+        bridge.turnaround,
+        bridge.latency,
+        bridge.duty_cycle,
+    )
+
+
+def staleness(scenario: Scenario) -> float:
+    """Seconds between the values that an agent hears over a shared line, or 0 without one."""
+    return timetable(scenario).round if scenario.shared_line else 0.0
+
+
+def make_line(scenario: Scenario) -> Line:
+    line = timetable(scenario)
+    wire = make_wire(scenario)
+    step = wire.output_scale * scenario.tolerance / STEPS_PER_TOLERANCE / wire.unit
+    step = 1 if line.value_bits == FLOAT_BITS else math.ceil(step - 1e-6)
+    return replace(line, step=max(1, step), protocol=wire.fingerprint)
+
+
+def make_radio_node(
+    scenario: Scenario, end: int, now: float, rng: Callable[[], float]
+) -> RadioNode:
+    bridge = scenario.shared_line
+    assert bridge
+    everyone = make_topologies(scenario)
+    interval = scenario.protocol.repair_interval
+    places = {str(name): everyone[name] for name in bridge.ends[end].agents}
+    # Within a cycle, a forecast would feed on itself.
+    followers = hops(places, listeners(heard(scenario)))
+    upstream = everyone.keys() - followers.keys() if has_moving_leader(scenario) else set()
+    seat = Seat(end, places, upstream, interval, bridge.timeout)
+    return RadioNode(make_line(scenario), make_wire(scenario), seat, now, rng)

@@ -1,0 +1,59 @@
+"""Counts saturation, and tells the lasting kind from a transient."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+LASTING = 2.0  # seconds more in saturation than out of it, over some stretch of the run
+
+
+class SaturationWatch:
+    """Takes one reading per protocol period. Columns: quantizer, command, each estimate."""
+
+    def __init__(self, agents: int, channels: int, order: int, period: float) -> None:
+        self._period = period
+        self._channels = channels
+        self._now = np.zeros((agents * channels, order + 3), bool)
+        self._counts = np.zeros((agents, order + 3), int)
+        self._excess = np.zeros((agents, order + 3), int)
+        self._peak = np.zeros((agents, order + 3), int)
+        self._idle = True
+
+    def record(
+        self,
+        quantizer: np.ndarray | Sequence[bool],
+        command: np.ndarray,
+        estimates: np.ndarray | bool,
+    ) -> None:
+        """Each has a row for each channel. An agent is saturated if any of its channels is."""
+        now = self._now
+        now[:, 0] = quantizer
+        now[:, 1] = command
+        now[:, 2:] = estimates
+        if self._idle and not np.count_nonzero(now):
+            return
+        agents = now.reshape(len(self._counts), self._channels, -1).max(axis=1)
+        self._counts += agents
+        self._excess = np.maximum(self._excess + 2 * agents - 1, 0)
+        self._peak = np.maximum(self._peak, self._excess)
+        self._idle = not np.count_nonzero(self._excess)
+
+    def counts(self, row: int) -> dict[str, int]:
+        """Saturated periods. The observer's count is that of its most clipped estimate."""
+        quantizer, command, *estimates = self._counts[row].tolist()
+        return {"quantizer": quantizer, "command": command, "observer": max(estimates)}
+
+    def warnings(self, row: int) -> list[str]:
+        found = []
+        for column in np.flatnonzero(self._peak[row] * self._period >= LASTING):
+            if column == 0:
+                what = "the quantizer"
+                key = "protocol.scale.floor or protocol.max_symbol"
+            elif column == 1:
+                what = "the command"
+                key = "command_limit, or lower protocol.gain"
+            else:
+                what = f"the observer's estimate {column - 1}"
+                key = f"item {column - 1} of observer.bounds (M{column - 1}); .inf removes it"
+            found.append(f"{what} was saturated for over {LASTING:g} s. Raise {key}.")
+        return found

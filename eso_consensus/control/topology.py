@@ -1,0 +1,21 @@
+"""An agent's place in the graph."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Topology:
+    """Values are in the units that are sent, with one item for each channel."""
+
+    name: str
+    weights: Mapping[str, float]  # of the neighbours that it hears, with the guides first
+    pin: float = 0.0  # the weight of the reference; 0 if the agent does not know it
+    targets: tuple[float, ...] = (0.0,)  # the reference
+    turns: tuple[float, ...] = (0.0,)  # the period of an angle that may go either way round, or 0
+    guides: tuple[str, ...] = ()  # neighbours nearer to the root, whose turn it takes
+    rates: tuple[float, ...] = ()  # at which the reference moves, if it does
+    leads: tuple[float, ...] = ()  # seconds by which the output would trail a moving reference
+    one_way: bool = False  # whether it has a listener that it does not hear
+    deaf: tuple[str, ...] = ()  # neighbours that do not hear it, and so cannot be asked
+    passive: tuple[str, ...] = ()  # neighbours whose last value still counts once they are silent

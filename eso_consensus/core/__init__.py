@@ -1,1 +1,0 @@
-"""The protocol itself: no ROS, no I/O and no clock."""

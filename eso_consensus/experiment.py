@@ -1,0 +1,196 @@
+"""An experiment that measures a machine's gain and delay, within a small distance of its rest.
+
+It pushes each channel in bursts that return to where they began: + − for order 1, and + − − +
+for order 2. They start too weak to move anything, and grow by at most a quarter at a time.
+"""
+
+from collections import deque
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .control.setup import Setup, gather
+from .hardware_pilot import HardwarePilot
+
+PATTERNS = {1: (1, -1), 2: (1, -1, -1, 1)}
+HIGHEST_GAIN = {1: 100.0, 2: 1e4}  # for which the first burst is still small enough
+LOWEST_GAIN = 0.25  # that is looked for, times input_gain if that is under 1
+SHORTEST_PULSE = {1: 0.2, 2: 0.02}  # seconds, and at least four samples
+LONGEST_PULSE = 1.0
+GROWTH = 1.25
+FINEST = 40  # steps to the largest size, as a light machine leaps once it overcomes its friction
+ENOUGH = 0.25
+TOO_FAR = 0.75  # of the allowed distance
+REPEATS = 6  # bursts at the final size
+REST = 1.0
+LONGEST_WAIT = 60.0  # seconds
+PAUSE = 0.2  # seconds after each burst, on top of the given delay
+
+Steps = Generator[np.ndarray, None, None]  # yields the next u
+
+
+class ProbeError(Exception):
+    """The experiment could not be done."""
+
+
+@dataclass(frozen=True)
+class Burst:
+    """One channel's samples. Each command is the one that answered its sample."""
+
+    times: np.ndarray
+    outputs: np.ndarray
+    commands: np.ndarray
+
+    def effect(self, order: int, delay: float) -> np.ndarray:
+        """The path of y^(r) = u(t − delay), from rest."""
+        steps = np.diff(self.times)
+        impulse = np.cumsum([0.0, *(self.commands[:-1] * steps)])
+        path = np.interp(self.times - delay, self.times, impulse)
+        return path if order == 1 else np.cumsum([0.0, *((path[1:] + path[:-1]) / 2 * steps)])
+
+    def detrended(self, path: np.ndarray, order: int) -> np.ndarray:
+        """`path`, less the part that a start from another state explains."""
+        starts = np.vander(self.times - self.times[0], order)
+        return path - starts @ np.linalg.lstsq(starts, path, rcond=None)[0]
+
+
+def linear_fit(bursts: list[Burst], order: int, delays: np.ndarray) -> tuple[float, float]:
+    """The gain b and the delay with which y^(r) = b·u(t − delay) fits best."""
+    outputs = np.hstack([b.detrended(b.outputs, order) for b in bursts])
+    fits = []
+    for delay in delays:
+        effect = np.hstack([b.detrended(b.effect(order, delay), order) for b in bursts])
+        gain = outputs @ effect / max(effect @ effect, 1e-300)
+        fits.append((gain * (outputs @ effect), float(gain), float(delay)))
+    return max(fits)[1:]
+
+
+class Prober(HardwarePilot):
+    """A pilot whose law is the experiment. The supervisor's rules hold for it as for any other."""
+
+    def __init__(self, setup: Setup, distance: float) -> None:
+        super().__init__([setup])
+        self.order = self.estimator.observer.order
+        self._distance = distance
+        self._step = setup.step
+        self._pause = PAUSE + (setup.machine.delay if setup.machine else 0.0)
+        self._stillness = gather(self._axes, "stillness")
+        self.bursts: list[list[Burst]] = [[] for _ in self._axes]
+        self.resting: list[np.ndarray] = []  # the readings before the first burst
+        self.done = False
+        self._origin = np.zeros(self.width)
+        self._recent: deque[tuple[float, np.ndarray]] = deque(
+            maxlen=max(5, round(0.02 / setup.step))
+        )
+        self._softness, self._bandwidth = np.zeros((2, self.width))  # 1/b, and rad/s
+        self._sizes = np.zeros(self.width)  # of the last bursts
+        self._script = self._experiment()
+        self._next = self._safe
+
+    def measure(self, readings: np.ndarray, step: float, missed: np.ndarray | None = None) -> None:
+        super().measure(readings, step, missed)
+        if missed is not None:
+            return
+        self._recent.append((self.time, self._gate.outputs))
+        if self.engaged[0] and not self.done:
+            self._next = self._safe + next(self._script, 0.0)
+
+    def _check_response(self, step: float) -> None:
+        """Those checks trust the gain, which is yet to be found."""
+
+    def _control(self) -> np.ndarray:
+        return np.clip(self._next, -self.law.limit, self.law.limit)
+
+    def _experiment(self) -> Steps:
+        yield from self._await_rest()
+        for channel in range(self.width):
+            yield from self._probe(channel)
+        self.done = True
+
+    def _await_rest(self) -> Steps:
+        start = since = self.time
+        while self.time - since < REST:
+            if self.resting and (abs(self._gate.outputs - self.resting[0]) > self._stillness).any():
+                since = self.time
+                self.resting = []
+            self.resting.append(self._gate.outputs)
+            if self.time - start > LONGEST_WAIT:
+                raise ProbeError(
+                    "it does not come to rest. Let its load hang, or hold that with "
+                    "hardware.safe_command. If it only seems to move, give hardware.noise."
+                )
+            yield np.zeros(self.width)
+        self._origin = self._gate.outputs
+
+    def _probe(self, channel: int) -> Steps:
+        order = self.order
+        most = self.law.limit[channel] / 2
+        pulse = max(SHORTEST_PULSE[order], 4 * self._step)
+        sign = 1
+        repeats = 0
+        size = min(most, ENOUGH * self._distance / HIGHEST_GAIN[order] / pulse**order)
+        # If only its reading stands still, the machine must not be pushed ever harder.
+        lowest = LOWEST_GAIN * min(1.0, abs(self.law.input_gain[channel]))
+        while repeats < REPEATS:
+            pulse = round(pulse / self._step) * self._step
+            sign = -sign
+            reach = yield from self._burst(channel, sign * size, pulse)
+            if order == 2 and not repeats and reach[channel] > self._stillness[channel]:
+                self._learn(channel)
+            unseen = reach[channel] <= self._stillness[channel]
+            if repeats or reach.max() > ENOUGH * self._distance:
+                repeats += 1
+            elif pulse > LONGEST_PULSE or (
+                unseen and lowest * size * pulse**order > 2 * self._stillness[channel]
+            ):
+                raise ProbeError(
+                    f"{self._axes[channel].name} hardly moves, by its readings. Check that they "
+                    "are its own and its controller is active, or raise command_limit."
+                )
+            elif size < most:
+                size = min(most, GROWTH * size, size + most / FINEST)
+            else:
+                pulse = max(pulse + self._step, pulse * GROWTH ** (1 / order))
+
+    def _burst(
+        self, channel: int, size: float, pulse: float
+    ) -> Generator[np.ndarray, None, np.ndarray]:
+        """Return how far each channel moved. A late sample's extra impulse is taken back."""
+        pattern = PATTERNS[self.order]
+        rows = []
+        self._sizes[channel] = abs(size)
+        corners = self.time + 4 * self._step + pulse * np.arange(len(pattern) + 1)
+        impulses = size * pulse * np.cumsum([0, *pattern])
+        given = 0.0
+        level = 0.0
+        while (now := self.time) < corners[-1] + self._pause:
+            owed = np.interp(now + self._step, corners, impulses) - given
+            level = float(np.clip(owed / self._step, -1.5 * abs(size), 1.5 * abs(size)))
+            u = self._holding()
+            u[channel] += level
+            rows.append((now, self._gate.outputs, u[channel]))
+            yield u
+            given += level * (self.time - now)
+        times, outputs, commands = map(np.array, zip(*rows, strict=True))
+        self.bursts[channel].append(Burst(times, outputs[:, channel], commands))
+        return np.abs(outputs - outputs[0]).max(axis=0)
+
+    def _learn(self, channel: int) -> None:
+        """A rough gain is enough to keep the machine from drifting off between bursts."""
+        gain, delay = linear_fit(self.bursts[channel][-2:], 2, np.linspace(0, self._pause / 2, 11))
+        self._softness[channel] = 1 / gain if gain else 0.0
+        self._bandwidth[channel] = min(8.0, 0.2 / (delay + 4 * self._step))
+
+    def _holding(self) -> np.ndarray:
+        (then, before) = self._recent[0]
+        (now, outputs) = self._recent[-1]
+        if (away := np.abs(outputs - self._origin) > TOO_FAR * self._distance).any():
+            raise ProbeError(
+                f"{self._axes[int(away.argmax())].name} drifts off, so it was stopped. Let its "
+                "load hang, or allow more with --move."
+            )
+        speeds = (outputs - before) / (now - then)
+        rate = self._bandwidth
+        u = self._softness * rate * (rate * (self._origin - outputs) - 2 * speeds)
+        return np.clip(u, -self._sizes / 4, self._sizes / 4)  # friction makes the gain seem low

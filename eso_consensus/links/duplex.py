@@ -1,0 +1,54 @@
+"""One end of a full-duplex line, which carries whole streams. It is polled as a `RadioNode` is."""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Sequence
+
+from .packets import BITS_PER_BYTE, Packer
+from .radio import Traffic
+from .wire import Wire
+
+DOUBT = 200  # bytes without a valid packet
+
+
+class Duplex:
+    due = math.inf
+
+    def __init__(self, near: Sequence[str], far: Sequence[str], wire: Wire, baud: int) -> None:
+        self.far = far
+        self._period = wire.period
+        self._baud = baud
+        self._outgoing, self._incoming = (
+            Packer(names, wire.codec.max_symbol, wire.channels) for names in (near, far)
+        )
+        # When full, a queue drops its oldest value, and the link's own repair does the rest.
+        self._queues = {name: deque[int](maxlen=self._outgoing.capacity) for name in near}
+        self._free_at = 0.0
+        self._received = 0
+        self._heard = False
+
+    @property
+    def bad_packets(self) -> int:
+        return self._incoming.dropped
+
+    @property
+    def warnings(self) -> list[str]:
+        deaf = self._received > DOUBT and not self._heard
+        return ["no packet is valid. Give both ends the same scenario and baud."] if deaf else []
+
+    def take(self, agent: str, values: Iterable[int]) -> None:
+        self._queues[agent].extend(values)
+
+    def poll(self, now: float, data: bytes = b"", unread: float = 0.0) -> Traffic:
+        traffic = Traffic()
+        # Writing no faster than the line keeps the backlog here, where it is bounded.
+        if now >= self._free_at and any(self._queues.values()):
+            traffic.data = self._outgoing.pack([list(queue) for queue in self._queues.values()])
+            for queue in self._queues.values():
+                queue.clear()
+            self._free_at = now + max(self._period, len(traffic.data) * BITS_PER_BYTE / self._baud)
+        for packet in self._incoming.feed(data):
+            traffic.streams += [item for item in zip(self.far, packet, strict=True) if item[1]]
+        self._received = self._received + len(data)
+        self._heard = self._heard or bool(traffic.streams)
+        return traffic

@@ -1,0 +1,158 @@
+"""A shared half-duplex line: its timetable and its packets. docs/link.md is the specification."""
+
+import itertools
+import math
+import struct
+from binascii import crc_hqx
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from .packets import BITS_PER_BYTE
+
+MAX_ENDS = 32
+MAX_PACKET = 255  # bytes
+OVERHEAD = 4  # bytes: the length, the head and the checksum
+AGE_BYTES = 3
+SEAL_BYTES = 2  # that a reference takes beside its values
+AGE_UNIT = 0.01  # seconds
+FLOAT_BITS = 32  # values this wide are floats
+LATE = 0.02  # seconds by which an adapter may hand a byte over late
+SLACK = 0.01  # seconds by which a host may begin its packet late
+DRIFT = 1e-3  # of a round: what clocks that differ by 200 ppm lose in five rounds
+
+Counts = tuple[float | None, ...]  # values in whole steps. None stands for an agent that is out
+
+
+class Packet(NamedTuple):
+    end: int
+    stop: int  # 0 … 3
+    counts: Counts
+    age: float | None = None  # seconds since it was given, if the counts are a reference
+
+
+@dataclass(frozen=True)
+class Line:
+    """All that the ends must have in common."""
+
+    speakers: tuple[tuple[str, ...], ...]  # for each end, its agents that are heard at another
+    channels: int
+    value_bits: int
+    steered: bool  # whether there is a reference
+    baud: int
+    turnaround: float
+    latency: float
+    duty_cycle: float
+    step: int = 1  # of a value, in the streams' units
+    protocol: int = 0  # the streams' fingerprint
+
+    def size(self, end: int, reference: bool = False) -> int:
+        """The bytes of an end's packet."""
+        values = self.channels * (1 if reference else len(self.speakers[end]))
+        extra = AGE_BYTES + SEAL_BYTES if reference else 0
+        return OVERHEAD + math.ceil(values * self.value_bits / 8) + extra
+
+    def airtime(self, size: int) -> float:
+        return size * BITS_PER_BYTE / self.baud
+
+    @cached_property
+    def sizes(self) -> list[int]:
+        """For each end, the bytes that its turn has room for."""
+        ends = range(len(self.speakers))
+        return [max(self.size(end), self.size(end, self.steered)) for end in ends]
+
+    @cached_property
+    def gap(self) -> float:
+        """The least time between two turns."""
+        return self.turnaround + self.latency + LATE + SLACK
+
+    def rest(self, end: int) -> float:
+        """The least time between the starts of an end's packets, by its duty cycle."""
+        return (self.airtime(self.sizes[end]) + self.turnaround) / self.duty_cycle
+
+    @cached_property
+    def starts(self) -> list[float]:
+        """When each turn begins, and last when the next round does."""
+        packed = list(itertools.accumulate(self.airtime(size) + self.gap for size in self.sizes))
+        needed = max(packed[-1], max(map(self.rest, range(len(packed)))) + LATE + SLACK)
+        stretch = needed * (1 + DRIFT * len(packed)) / packed[-1]
+        return [0.0, *(stretch * time for time in packed)]
+
+    @property
+    def round(self) -> float:
+        """Seconds in which each end has one turn."""
+        return self.starts[-1]
+
+    @property
+    def reach(self) -> float:
+        """The largest count that a packet holds."""
+        return math.inf if self.value_bits == FLOAT_BITS else 2 ** (self.value_bits - 1) - 1
+
+    @cached_property
+    def fingerprint(self) -> int:
+        names = ";".join(",".join(names) for names in self.speakers)
+        numbers = self.protocol, self.step, self.value_bits, self.steered, round(1e3 * self.round)
+        return crc_hqx(" ".join([names, *(str(int(n)) for n in numbers)]).encode(), 0xFFFF)
+
+    def _code(self, count: float | None) -> int:
+        if self.value_bits == FLOAT_BITS:
+            return int.from_bytes(struct.pack(">f", math.nan if count is None else count), "big")
+        return 0 if count is None else int(count + self.reach + 1)
+
+    def _count(self, code: int) -> float | None:
+        if self.value_bits == FLOAT_BITS:
+            (count,) = struct.unpack(">f", code.to_bytes(4, "big"))
+            return count if math.isfinite(count) else None
+        return code - self.reach - 1 if code else None
+
+    def carried(self, steps: float) -> float | None:
+        """The nearest count that a packet holds, or None if `steps` is beyond its reach."""
+        count = round(steps) if abs(steps) <= min(self.reach, 1e30) else None
+        return self._count(self._code(count))
+
+    def pack(self, packet: Packet) -> bytes:
+        number = 0
+        bits = len(packet.counts) * self.value_bits
+        for count in packet.counts:
+            number = number << self.value_bits | self._code(count)
+        body = (number << -bits % 8).to_bytes(math.ceil(bits / 8), "big")
+        if packet.age is not None:
+            age = min(math.ceil(packet.age / AGE_UNIT), 256**AGE_BYTES - 1)
+            body += age.to_bytes(AGE_BYTES, "big")
+            body += _seal(body)
+        head = packet.end << 3 | (packet.age is not None) << 2 | packet.stop
+        data = bytes([OVERHEAD + len(body), head]) + body
+        return data + (crc_hqx(data, 0xFFFF) ^ self.fingerprint).to_bytes(2, "big")
+
+    def unpack(self, data: bytes) -> Packet | None:
+        """`data` begins with its own length. None unless it is a whole packet of this line."""
+        end = data[1] >> 3
+        reference = bool(data[1] & 4)
+        body = data[2:-2]
+        known = end < len(self.speakers) and (self.steered or not reference)
+        if not known or len(data) != self.size(end, reference) or signer(data) != self.fingerprint:
+            return None
+        age = None
+        count = self.channels * len(self.speakers[end])
+        width = self.value_bits
+        if reference:
+            body, seal = body[:-SEAL_BYTES], body[-SEAL_BYTES:]
+            if seal != _seal(body):
+                return None
+            age = int.from_bytes(body[-AGE_BYTES:], "big") * AGE_UNIT
+            count = self.channels
+        number = int.from_bytes(body, "big")
+        bits = 8 * len(body)
+        codes = (number >> bits - width * (i + 1) & 2**width - 1 for i in range(count))
+        return Packet(end, data[1] & 3, tuple(map(self._count, codes)), age)
+
+
+def _seal(body: bytes) -> bytes:
+    """A false reference would last, so it has a second checksum: the CRC of its bytes reversed."""
+    return crc_hqx(body[::-1], 0xFFFF).to_bytes(SEAL_BYTES, "big")
+
+
+def signer(data: Sequence[int]) -> int:
+    """The fingerprint with which a packet was sent. Damage garbles it."""
+    return crc_hqx(bytes(data[:-2]), 0xFFFF) ^ int.from_bytes(bytes(data[-2:]), "big")

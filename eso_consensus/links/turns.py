@@ -1,0 +1,49 @@
+"""When one end of a shared line may send. There is no master, and no common clock.
+
+Every good packet tells where its sender stands in the round, to within the time by which bytes
+may come late. An end moves its own turn no further than it must to agree with that.
+"""
+
+import math
+from collections.abc import Callable
+
+from .line import LATE, SLACK, Line
+
+LONELY = 3  # rounds without a good packet, after which an end may be in another's way
+
+
+class Turns:
+    def __init__(self, line: Line, end: int, now: float, rng: Callable[[], float]) -> None:
+        """`rng` gives random numbers in [0, 1), which must differ from end to end."""
+        self._line = line
+        self._end = end
+        self._rng = rng
+        self._heard_at = now - LONELY * line.round
+        self._free_at = -math.inf
+        self.due = now + line.round * (1 + rng())  # it listens first
+
+    def hear(self, end: int, size: int, now: float, unread: float) -> None:
+        """Another end's packet has come. It may have lain `unread` seconds in the port."""
+        line = self._line
+        self._heard_at = now
+        ours = now - line.airtime(size) - line.starts[end] + line.starts[self._end]
+        shift = math.remainder(ours - self.due, line.round)
+        self.due += shift - min(max(shift, 0.0), line.latency + LATE + unread)
+        self._next_after(now - SLACK)
+
+    def _next_after(self, time: float) -> None:
+        rounds = math.ceil((max(time, self._free_at) - self.due) / self._line.round)
+        self.due += rounds * self._line.round
+
+    def take(self, now: float) -> bool:
+        """Whether to send now. A turn that the host has missed is left out."""
+        if now < self.due:
+            return False
+        line = self._line
+        timely = now <= self.due + SLACK
+        if timely:
+            self._free_at = now + max(line.rest(self._end), line.round / 2)
+        self._next_after(now + SLACK)
+        if now - self._heard_at > LONELY * line.round:
+            self.due += line.round * 2 * self._rng()
+        return timely

@@ -1,0 +1,125 @@
+"""What each Int8 value of a symbol stream means. docs/link.md is the specification."""
+
+import struct
+from binascii import crc_hqx
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from .codec import Codec, State
+
+MAX_SYMBOL = 63
+CHECK = range(-128, -67)
+LEAVE = -64
+DIGIT = range(64, 96)
+START = range(96, 112)  # a frame of 1 … 16 payload digits follows
+REQUEST = range(112, 128)
+
+MODULI = (61, 59, 53, 47)
+SEAL_DIGITS = 3
+UNITS_PER_FLOOR = 16
+MAX_UNITS = 2.0**48  # the largest value that is encoded
+MAX_LEVELS = 2**25  # times the channels; with MAX_UNITS, this is what 16 digits can hold
+
+
+def request_for(name: str) -> int:
+    """The value that asks agent `name` for a frame. A collision only costs a spare frame."""
+    return REQUEST[crc_hqx(name.encode(), 0xFFFF) % len(REQUEST)]
+
+
+def check_value(states: Sequence[State], phase: int) -> int:
+    word = 0
+    for value, level, trend in states:
+        word = 7 * word + int(value) * 65536 + level * 4 + trend + 1
+    return CHECK[word % MODULI[phase]]
+
+
+def _digits(number: int, count: int) -> list[int]:
+    return [number >> 5 * place & 31 for place in reversed(range(count))]
+
+
+def _number(digits: list[int]) -> int:
+    return sum(digit << 5 * place for place, digit in enumerate(reversed(digits)))
+
+
+def _crc(data: bytes) -> int:
+    return crc_hqx(data, 0xFFFF) & 0x7FFF
+
+
+@dataclass(frozen=True)
+class Wire:
+    """The protocol values that both ends must share, and the frames that carry a state."""
+
+    codec: Codec
+    period: float
+    output_scale: float
+    lockstep: bool
+    channels: int = 1
+
+    @cached_property
+    def unit(self) -> float:
+        """In real time ξ is a whole number of these, so a frame is short and exact."""
+        return self.codec.floor / UNITS_PER_FLOOR
+
+    @cached_property
+    def lattice(self) -> Codec:
+        """The codec in whole units."""
+        initial = self.codec.initial / self.unit
+        return replace(self.codec, initial=initial, floor=UNITS_PER_FLOOR, whole=True)
+
+    @cached_property
+    def levels(self) -> int:
+        return self.lattice.last_level - self.lattice.first_level + 1
+
+    @cached_property
+    def fingerprint(self) -> int:
+        c = self.codec
+        numbers = c.initial, c.decay, c.floor, self.period, self.output_scale
+        data = struct.pack(">3B5d", c.max_symbol, c.adaptive, self.lockstep, *numbers)
+        return _crc(data + bytes([self.channels]) if self.channels > 1 else data)
+
+    def pack(self, states: Sequence[State], phase: int) -> list[int]:
+        """One frame for each channel."""
+        values = []
+        for channel, state in enumerate(states):
+            value = int(state.value)
+            number = 2 * value if value >= 0 else -2 * value - 1
+            number = number * self.levels + state.level - self.lattice.first_level
+            number = ((number * 3 + state.trend + 1) * 4 + phase) * self.channels + channel
+            payload = _digits(number, max(1, -(-number.bit_length() // 5)))
+            seal = _digits(_crc(bytes(payload)) ^ self.fingerprint, SEAL_DIGITS)
+            values += [START[len(payload) - 1], *(DIGIT[digit] for digit in payload + seal)]
+        return values
+
+    def unpack(self, number: int) -> tuple[int, State, int]:
+        """A frame's channel, state and phase."""
+        number, channel = divmod(number, self.channels)
+        number, phase = divmod(number, 4)
+        number, trend = divmod(number, 3)
+        number, level = divmod(number, self.levels)
+        value = -(number + 1) // 2 if number % 2 else number // 2
+        return channel, State(float(value), level + self.lattice.first_level, trend - 1), phase
+
+
+class FrameReader:
+    """Gathers the digits of a frame. Any other value ends the attempt."""
+
+    def __init__(self) -> None:
+        self._digits: list[int] = []
+        self._missing = 0
+
+    def feed(self, value: int) -> tuple[int, int] | None:
+        """Return (payload, sender's fingerprint) at a frame's end. Damage garbles the latter."""
+        if value in START:
+            self._digits = []
+            self._missing = START.index(value) + 1 + SEAL_DIGITS
+        elif self._missing and value in DIGIT:
+            self._digits.append(value - DIGIT.start)
+            self._missing -= 1
+            if not self._missing:
+                payload = self._digits[:-SEAL_DIGITS]
+                seal = self._digits[-SEAL_DIGITS:]
+                return _number(payload), _number(seal) ^ _crc(bytes(payload))
+        else:
+            self._missing = 0
+        return None

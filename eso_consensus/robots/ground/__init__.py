@@ -1,0 +1,1 @@
+"""Ground robots: differential and holonomic bases."""

@@ -1,0 +1,1 @@
+"""Joints and arms, driven by effort, by velocity or by position."""
