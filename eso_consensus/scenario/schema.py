@@ -273,7 +273,7 @@ class End:
 
 @dataclass(frozen=True)
 class Bridge:
-    baud: int = key(MISSING, "The line's rate, with 8N1.", 50, 1e8)
+    baud: int = key(MISSING, "The port's rate, with 8N1.", 50, 1e8)
     ends: tuple[End, ...] = key(MISSING, "Two, or up to 32 on a shared line. Each agent is at one.")
     medium: Literal["duplex", "shared"] = key("duplex", "`shared` is one half-duplex channel.")
     turnaround: float = key(0.0, "Shared: dead seconds around each packet.", 0, 60)
@@ -281,6 +281,8 @@ class Bridge:
     duty_cycle: float = key(1.0, "Shared: the largest share of the time for one end.", 1e-4, 1)
     value_bits: int = key(DERIVED, "Shared: the width of a value. 32 makes it a float.", 8, 32)
     timeout: float = key(DERIVED, "Shared: silent seconds until an end counts as gone.", 0.01)
+    air_baud: int | None = key(None, "The rate on the air, if it differs from `baud`.", 50, 1e8)
+    rs485: bool = key(False, "The port's RTS line switches the transmitter.")
 
 
 @dataclass(frozen=True)
