@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from eso_consensus import Scenario, load_scenario
-from eso_consensus.robots.simulator import Rig
+from eso_consensus.plants.simulator import PlantSimulator
 from eso_consensus.scenario.channels import combine, split
 from eso_consensus.sim.loop import run_together
 
@@ -57,7 +57,7 @@ def _trial(
     scenario = load_scenario(path, [*files, *(f"defaults.{key}" for key in keys)])
     paths: list[np.ndarray] = []
 
-    def probe(rig: Rig, _: object) -> None:
+    def probe(rig: PlantSimulator, _: object) -> None:
         paths.append(rig.state[0].reshape(STARTS, len(arms), -1).copy())
 
     runs = [_posed(scenario, list(pose.values()), seed) for seed in range(STARTS)]

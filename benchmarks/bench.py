@@ -14,8 +14,9 @@ from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import SetBool
 
 from eso_consensus import load_scenario
-from eso_consensus.assembly.agent import make_links
+from eso_consensus.assembly.agent import make_neighbourhood
 from eso_consensus.assembly.topology import make_topologies
+from eso_consensus.assembly.wire import make_wire
 from eso_consensus.ros.messages.group import GroupMessages
 from eso_consensus.ros.runtime.context import ros_context
 from eso_consensus.ros.runtime.spin import make_spinner
@@ -44,9 +45,12 @@ class Bench(Node):
             SCENARIO.format(rate=rate, channels=channels, guard_timeout=guard_timeout)
         )
         scenario = load_scenario(self.scenario)
-        places = make_topologies(scenario)
+        topologies = make_topologies(scenario)
         self._group = GroupMessages(scenario)
-        self._links = {name: make_links(scenario, places[name]) for name in "abcd"}
+        wire = make_wire(scenario)
+        self._links = {
+            name: make_neighbourhood(scenario, topologies[name], wire).links for name in "abcd"
+        }
         kind = self._group.symbol_class
         topic = self._group.symbol_topic
         self._streams = {n: self.create_publisher(kind, f"/{n}/{topic}", 256) for n in self._links}
@@ -100,7 +104,7 @@ class Bench(Node):
     def _speak(self, angle: float) -> None:
         for turn, (name, link) in enumerate(self._links.items()):
             if self._count % (self._rate // 20) == 2 * turn:
-                for message in self._group.symbols(link.tick([angle] * len(self._names))):
+                for message in self._group.symbols(link.tick([angle / 4] * len(self._names))):
                     self._streams[name].publish(message)
 
     def await_torque(self) -> None:

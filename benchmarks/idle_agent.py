@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from eso_consensus import agent, hardware_pilot
+from eso_consensus.assembly import controller
+from eso_consensus.controller import Controller
 from eso_consensus.ros.entry import main
 
 PUSH = np.array([0.01])
 
 
-class IdlePilot(hardware_pilot.HardwarePilot):
+class IdleController(Controller):
     def measure(self, *sample: Any) -> None:  # type: ignore[override]
         if self._idle is not None:
             super().measure(*sample)
@@ -21,5 +22,5 @@ class IdlePilot(hardware_pilot.HardwarePilot):
 
 
 if __name__ == "__main__":
-    agent.make_pilot = lambda setups: IdlePilot(setups)
+    vars(controller)["Controller"] = IdleController
     sys.exit(main())

@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 
 from eso_consensus import Scenario, load_scenario, simulate
 from eso_consensus.assembly.wire import make_wire
-from eso_consensus.robots.simulator import plants_of
+from eso_consensus.plants.simulator import plants_of
 from eso_consensus.sim.loop import run_seeds
 from eso_consensus.sim.networks import PerfectNetwork
 
@@ -42,14 +42,14 @@ def continuous(scenario: Scenario) -> np.ndarray:
 
     network = PerfectNetwork(scenario, 1, make_wire(scenario).codec)
     state = np.vstack([np.array([plant.initial_state for plant in plants]).T, np.zeros((4, 5))])
-    coupling = network.start().coupling
+    coupling = network.start().errors
     outputs = [state[0]]
     for k in range(int(scenario.periods)):
         span = k * period, (k + 1) * period
         path = solve_ivp(rate, span, state.ravel(), "LSODA", args=(coupling,), rtol=1e-6, atol=1e-6)
         state = path.y[:, -1].reshape(7, 5)
         values = surface @ np.clip(state[3:6], -bounds[:3], bounds[:3])
-        coupling = network.exchange(span[1], values, np.array(True))[2].coupling
+        coupling = 4 * network.exchange(span[1], values / 4, np.array(True)).heard.errors
         outputs.append(state[0])
     return np.array(outputs)
 

@@ -7,12 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from eso_consensus import load_scenario, simulate
-from eso_consensus.assembly.agent import make_setup
+from eso_consensus.assembly.setup import make_setup
 from eso_consensus.assembly.topology import make_topologies, neighbours
 from eso_consensus.control.setup import Heard
-from eso_consensus.robots.simulator import Rig
 from eso_consensus.scenario.dump import dump_scenario
-from eso_consensus.sim.groups import PilotGroup
+from eso_consensus.sim.groups import ObserverGroup
 
 from .network import HOSTS, counters, five_hosts, on, set_rules
 from .tools import NODE, PEER, compare, started
@@ -21,7 +20,7 @@ SETTLE = 35
 WINDOW = 30
 # DDS puts user data on odd ports, and discovery on even ones.
 COUNT = "udp dport & 1 == 1 counter", "udp dport & 1 == 0 counter"
-GRAPH = neighbours(load_scenario("five_pendulums"))
+GRAPH = neighbours(load_scenario("five_pendulums"), 1.0)
 
 Commands = list[tuple[object, ...]]
 
@@ -42,7 +41,7 @@ def _talkers(kind: str, period: float) -> Commands:
 def _spread_with_floats(period: float) -> float:
     scenario = load_scenario("five_pendulums", [f"protocol.period={period}"])
     setups = [make_setup(scenario, place) for place in make_topologies(scenario).values()]
-    group = PilotGroup(Rig([(scenario, host) for host in HOSTS]), setups, None)
+    group = ObserverGroup([(scenario, host) for host in HOSTS], setups, None)
     spreads = []
     adjacency = np.array([[GRAPH[a].get(b, 0) for b in HOSTS] for a in HOSTS])
     for _ in range(round(30 / period)):
@@ -51,7 +50,7 @@ def _spread_with_floats(period: float) -> float:
             Heard(adjacency @ values - adjacency.sum(axis=1) * values), np.zeros(len(HOSTS), bool)
         )
         group.run_period()
-        spreads.append(np.ptp(group.rig.state[0]))
+        spreads.append(np.ptp(group.simulator.outputs))
     return max(spreads[len(spreads) * 3 // 4 :])
 
 

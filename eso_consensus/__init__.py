@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .agent import Agent
     from .assembly.agent import make_agent
+    from .control.coupling import Coupling
     from .links.lockstep import PeerError
     from .load import load_scenario
     from .plants.models import Plant
     from .report.result import Result
+    from .robots.robot import Robot
     from .scenario.errors import ScenarioError
     from .scenario.schema import Scenario
     from .sim.loop import simulate
@@ -17,9 +19,11 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Agent",
+    "Coupling",
     "PeerError",
     "Plant",
     "Result",
+    "Robot",
     "Scenario",
     "ScenarioError",
     "load_scenario",
@@ -29,9 +33,11 @@ __all__ = [
 
 _HOMES = {
     "Agent": "agent",
+    "Coupling": "control.coupling",
     "PeerError": "links.lockstep",
     "Plant": "plants.models",
     "Result": "report.result",
+    "Robot": "robots.robot",
     "Scenario": "scenario.schema",
     "ScenarioError": "scenario.errors",
     "load_scenario": "load",

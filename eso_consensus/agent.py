@@ -1,4 +1,4 @@
-"""One agent: a pilot, its links, and the clock that paces them."""
+"""One agent: a controller for its robot, a coupling law, and links to its neighbours."""
 
 import math
 from collections.abc import Sequence
@@ -6,22 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from .base_pilot import BasePilot
+from .control.coupling import Coupling
 from .control.setup import LARGEST_READING, Heard, Setup
-from .controller import Pilot
-from .hardware_pilot import HardwarePilot
-from .links.lockstep import LockstepLinks
-from .links.resync import RealTimeLinks
-from .safety.supervisor import Event, State, Watchdog
+from .controller import Controller
+from .neighbourhood import Neighbourhood, consensus_errors
+from .safety.supervisor import Event, State
+from .safety.watchdog import Watchdog
+from .user_code import UserCodeError
 
-SHORTEST_STEP = 1e-7
+SHORTEST_STEP = 1e-7  # seconds
+LONGEST_STEP = 60.0
 LABELS = [state.label for state in State]
-
-
-def make_pilot(setups: Sequence[Setup]) -> Pilot:
-    if (machine := setups[0].machine) is None:
-        return Pilot(setups)
-    return BasePilot(setups) if machine.base else HardwarePilot(setups)
 
 
 class Agent:
@@ -33,35 +28,41 @@ class Agent:
     else call `trip` if the samples stop.
 
     With `channels`, each position, reference and command is a sequence with one item for each.
-    A base measures [x, y, yaw], and its command is [forward, turn] or [forward, left].
+    A ground robot measures [x, y, yaw], and its command is [forward, turn] or [forward, left].
     """
 
     def __init__(
-        self, setup: Setup, links: RealTimeLinks | LockstepLinks, pilot: Pilot | None = None
+        self,
+        setup: Setup,
+        controller: Controller,
+        coupling: Coupling,
+        neighbourhood: Neighbourhood,
+        watchdog: Watchdog,
     ) -> None:
         self._setup = setup
-        self._links = links
-        self._pilot = pilot or make_pilot([setup])
-        self._watchdog = Watchdog(setup, isinstance(links, LockstepLinks))
-        self._mobile = setup.machine is not None and setup.machine.base is not None
-        self._recouple = True
+        self._controller = controller
+        self._coupling = coupling
+        self._neighbourhood = neighbourhood
+        self._links = neighbourhood.links
+        self._watchdog = watchdog
+        self._news = True  # whether any value has changed since the consensus error was found
         self._until_tick = math.inf
 
     @property
     def state(self) -> str:
         """One of "disarmed", "warming up", "engaged" and "fault"."""
-        return LABELS[self._pilot.supervisor.states[0]]
+        return LABELS[self._controller.supervisor.states[0]]
 
     @property
     def fault(self) -> str:
         """The cause of the latched fault, or an empty string."""
-        fault = self._pilot.supervisor.faults.get(0)
+        fault = self._controller.supervisor.faults.get(0)
         return fault.cause if fault else ""
 
     @property
     def fault_kind(self) -> str:
         """The latched fault in a fixed word or two, such as "stale", or an empty string."""
-        fault = self._pilot.supervisor.faults.get(0)
+        fault = self._controller.supervisor.faults.get(0)
         return fault.kind if fault else ""
 
     @property
@@ -72,7 +73,7 @@ class Agent:
     @property
     def estimates(self) -> list[float]:
         """The output, its r − 1 derivatives and the unknown F, saturated, channel by channel."""
-        return self._pilot.estimator.estimates.ravel().tolist()
+        return self._controller.estimator.estimates.ravel().tolist()
 
     def links(self) -> dict[str, str]:
         """The status of the link from each neighbour."""
@@ -80,30 +81,30 @@ class Agent:
 
     def saturation(self) -> dict[str, int]:
         """Periods in which the quantizer, the command and the observer were saturated."""
-        return self._pilot.watch.counts(0)
+        return self._controller.saturation.counts(0)
 
     def warnings(self) -> list[str]:
-        return self._pilot.warnings(0) + self._links.warnings()
+        return self._controller.warnings(0) + self._links.warnings()
 
     def arm(self) -> None:
         """Clear any fault, and engage at the first sample with a settled observer."""
-        self._pilot.fire(Event.ARM)
+        self._controller.fire(Event.ARM)
 
     def disarm(self) -> None:
-        self._pilot.fire(Event.DISARM)
+        self._controller.fire(Event.DISARM)
 
     def trip(self, cause: str) -> None:
-        """Latch a fault: the machine is stopped until `arm` is called."""
-        self._pilot.fire(Event.TRIP, cause=cause)
+        """Latch a fault: the robot is stopped until `arm` is called."""
+        self._controller.fire(Event.TRIP, cause=cause)
 
     def restart(self) -> None:
         """Discard the estimates, as after a gap in the samples, and warm up again."""
-        self._pilot.fire(Event.RESTART)
+        self._controller.fire(Event.RESTART)
 
     def watch(self, now: float) -> None:
         """Tell the time, in seconds on a steady clock. It stops driving if the samples have."""
         for event, cause in self._watchdog.overdue(now):
-            self._pilot.fire(event, cause=cause)
+            self._controller.fire(event, cause=cause)
 
     def heartbeat(self, now: float) -> list[float]:
         """Call it as you tell the guard that you live. Returns the stop for the guard to send.
@@ -112,12 +113,12 @@ class Agent:
         """
         self.watch(now)
         self._watchdog.beat_at = now
-        pilot = self._pilot
-        return pilot.stop().tolist() if isinstance(pilot, HardwarePilot) and pilot.active else []
+        stop = self._controller.stop() if self._setup.hardware else None
+        return [] if stop is None else stop.tolist()
 
     def vouch(self, now: float) -> None:
         """The guard has said that it reaches the driver."""
-        self._watchdog.vouched_at = now
+        self._watchdog.acknowledged_at = now
 
     def guarded(self, now: float) -> bool:
         """False if the agent needs a guard, and has none."""
@@ -126,35 +127,31 @@ class Agent:
     @property
     def reference(self) -> tuple[list[float], list[float]]:
         """A pinned agent's target and its velocity, for each channel."""
-        links = self._links
-        scale = self._setup.output_scale
-        rates = links.rates or [0.0] * len(links.targets)
-        return [value / scale for value in links.targets], [rate / scale for rate in rates]
+        target = self._neighbourhood.reference
+        velocity = self._neighbourhood.reference_velocity or [0.0] * len(target)
+        return list(target), list(velocity)
 
     def set_reference(
         self, value: float | Sequence[float], velocity: float | Sequence[float] = 0.0
     ) -> None:
         """Change the target of a pinned agent. Other agents ignore it."""
-        width = self._pilot.width
-        both = [[given] * width if np.ndim(given) == 0 else given for given in (value, velocity)]
-        values = np.array([self._numbers("reference", given, width) for given in both])
+        target = self._for_each_channel(value)
+        rates = self._for_each_channel(velocity)
+        self._neighbourhood.reference = target
+        self._neighbourhood.reference_velocity = rates if any(rates) else []
+        self._news = True
+
+    def _for_each_channel(self, given: float | Sequence[float]) -> list[float]:
+        width = self._controller.width
+        values = _numbers("reference", [given] * width if np.ndim(given) == 0 else given, width)
         if not (np.abs(values) < LARGEST_READING).all():
-            raise ValueError(f"the reference must be a finite number, not {value}")
-        targets, rates = (self._setup.output_scale * values).tolist()
-        self._links.targets = targets
-        self._links.rates = rates if any(rates) else []
-        self._recouple = True
+            raise ValueError(f"the reference must be a finite number, not {given}")
+        return values.tolist()
 
     def receive(self, neighbour: str, value: int) -> None:
         """Take one Int8 value from a neighbour's stream."""
         self._links.receive(neighbour, int(value))
-        self._recouple = True
-
-    def _numbers(self, what: str, given: object, count: int) -> np.ndarray:
-        numbers = np.array(given, float, ndmin=1)
-        if numbers.shape != (count,):
-            raise ValueError(f"the {what} needs {count} values, not {numbers.size}")
-        return numbers
+        self._news = True
 
     def measure(
         self, position: float | Sequence[float], step: float | None = None, now: float | None = None
@@ -165,15 +162,17 @@ class Agent:
         between 0.1 µs and a minute is a fault if engaged, and otherwise restarts the warm-up.
         So is a position that is not finite, except that hardware rides through a few.
         """
-        readings = self._numbers("position", position, 3 if self._mobile else self._pilot.width)
-        step = self._setup.step if step is None else step
+        readings = _numbers("measurement", position, self._controller.interface.reading_size)
+        if step is None:
+            step = self._setup.step
         if now is not None:
             self.watch(now)
             self._watchdog.sampled_at = now
-        if SHORTEST_STEP <= step <= 60:
-            self._pilot.measure(readings, step)
+        if SHORTEST_STEP <= step <= LONGEST_STEP:
+            self._controller.measure(readings, step)
         else:
-            self._pilot.fire(Event.BAD_READINGS, cause=f"unusable step of {step} s between samples")
+            cause = f"unusable step of {step} s between samples"
+            self._controller.fire(Event.BAD_READINGS, cause=cause)
             step = self._setup.step
         return self._tick() if self._period_ends(step) else []
 
@@ -188,33 +187,49 @@ class Agent:
         return True
 
     def _tick(self) -> list[int]:
-        pilot = self._pilot
-        self._recouple = True
-        if not pilot.speaking[0]:
-            return self._links.tick(None)
-        values = self._links.tick(pilot.values().tolist())
-        pilot.record(self._links.saturated)
-        return values
-
-    def _heard(self) -> Heard:
-        links = self._links
-        coupling = np.array(self._links.coupling())
-        if isinstance(links, LockstepLinks):
-            return Heard(coupling)
-        others = np.array(links.last_heard(len(links.receivers))) if self._mobile else None
-        return Heard(coupling, np.array([links.cut_off]), others)
+        self._news = True
+        if not self._controller.speaking[0]:
+            return self._neighbourhood.tick(None)
+        sent = self._neighbourhood.tick(self._controller.values().tolist())
+        self._controller.record_saturation(self._links.saturated)
+        return sent
 
     def command(self) -> Any:
         """The command to apply until the next sample, which is finite and within the limit.
 
         It is a float, or a list of them with `channels`. It is None when nothing may be sent.
         """
-        if self.waiting:
+        if self._links.waiting:
             raise RuntimeError(f"this period's symbols from {', '.join(self.waiting)} are missing")
-        if self._recouple:
-            self._pilot.couple(self._heard())
-            self._recouple = False
-        commands = self._pilot.command().tolist()
+        try:
+            if self._news:
+                self._news = False
+                self._controller.hear(self._heard())
+            commands = self._controller.command().tolist()
+        except UserCodeError as error:
+            self._controller.fire(Event.DIVERGED, cause=str(error))
+            commands = self._controller.command().tolist()
         if math.isnan(commands[0]):
             return None
         return commands if self._setup.channels else commands[0]
+
+    def _heard(self) -> Heard:
+        errors = consensus_errors(self._coupling, [self._neighbourhood])[0]
+        cut_off = None
+        if self._setup.tunings[0].integral_gain:
+            cut_off = np.array([self._links.cut_off])
+        neighbours = None
+        if self._controller.avoids_collisions:
+            neighbours = self._neighbourhood.last_values(len(self._neighbourhood.topology.weights))
+        return Heard(errors, cut_off, neighbours)
+
+    def check(self) -> None:
+        """Run the fault detectors, once the command is sent. Otherwise the next `measure` does."""
+        self._controller.check()
+
+
+def _numbers(what: str, given: object, count: int) -> np.ndarray:
+    numbers = np.array(given, float, ndmin=1)
+    if numbers.shape != (count,):
+        raise ValueError(f"the {what} needs {count} values, not {numbers.size}")
+    return numbers

@@ -1,149 +1,239 @@
 """The supervised control loop of any number of agents that are alike.
 
 A node runs it for one agent, and the simulator for thousands. Each row of its arrays is one
-channel of one agent, agent by agent.
+channel of one agent, agent by agent. `assembly/controller.py` chooses its parts.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from .control.barrier import CollisionAvoidance
 from .control.estimator import Estimator
-from .control.law import Law
-from .control.reference_generator import Governor
+from .control.feedback import Feedback
 from .control.saturation import SaturationWatch
-from .control.setup import LARGEST_READING, Heard, Setup, gather
-from .safety.supervisor import Event, State, Supervisor
+from .control.setup import Heard, Setup, gather, tunings_of, whole_agents
+from .robots.interface import Interface
+from .safety.filters import ReadingFilter
+from .safety.position_limits import PositionLimits
+from .safety.response import ResponseMonitor
+from .safety.supervisor import Alarm, Cause, Event, State, Supervisor
 
 LARGEST_COMMAND = 1e100
-LONGEST_STRIDE = 0.1  # seconds of a gap in the samples for which the anchor moves on
-UNLATCHED = Event.ARM, Event.DISARM, Event.SETTLED, Event.TRIP
-
-Cause = str | Callable[[int], str]  # as it is, or for a given row
+LONGEST_STRIDE = 0.1  # seconds of a gap in the samples for which the setpoint moves on
+UNTRUSTED = Event.BAD_READINGS, Event.TRIP, Event.RESTART  # after these, no output is fresh
 
 
-class Pilot:
-    """For simulated plants, whose every finite reading is true."""
+@dataclass(frozen=True)
+class Parts:
+    """A simulated plant needs only the first three."""
 
-    def __init__(self, setups: Sequence[Setup]) -> None:
+    interface: Interface  # from readings to outputs, and from the input u to commands
+    filter: ReadingFilter
+    feedback: Feedback
+    position_limits: PositionLimits | None = None
+    response: ResponseMonitor | None = None
+    avoidance: CollisionAvoidance | None = None
+
+
+class Controller:
+    """For each sample, call `measure`, `hear` if the group has spoken, `command` and `check`."""
+
+    def __init__(self, setups: Sequence[Setup], parts: Parts) -> None:
         first = setups[0]
-        tunings = [tuning for setup in setups for tuning in setup.tunings]
-        self.width = len(first.tunings)
-        self.time = 0.0  # rows for each agent, and seconds
-        self.supervisor = Supervisor([setup.armed for setup in setups])
+        tunings = tunings_of(setups)
+        self.interface = parts.interface
+        self.law = parts.feedback.law
+        self._filter = parts.filter
+        self._feedback = parts.feedback
+        self._position_limits = parts.position_limits
+        self._response = parts.response
+        self._avoidance = parts.avoidance
+        self.width = len(first.tunings)  # rows for each agent
+        self.supervisor = Supervisor([setup.armed for setup in setups], first.passive)
         self.estimator = Estimator(tunings, first.step)
-        self.law = Law(tunings, first.output_scale)
-        self._governor = Governor(tunings)
-        self._governed = any(t.governed for t in tunings)
-        order = self.estimator.observer.order
-        self.watch = SaturationWatch(len(setups), self.width, order, first.period)
-        self._stride = max(LONGEST_STRIDE, 2 * first.step)
-        self._u = self._safe = gather(tunings, "safe_command")
+        self.saturation = SaturationWatch(len(setups), self.width, tunings[0].order, first.period)
+        self.time = 0.0
         self.engaged = np.zeros(len(tunings), bool)
         self._idle: np.ndarray | None = ~self.engaged  # None while all are engaged
+        self._warming = True  # whether any agent may be waiting to engage
         self._unanchored = ~self.engaged
-        self._warming = True
         self._passive = first.passive
+        self._longest_stride = max(LONGEST_STRIDE, 2 * first.step)
+        self._safe_input = gather(tunings, "safe_command")
+        self._input = self._safe_input  # u
+        self._acted = self._input  # the u that led up to the last sample
+        self._checked_at = 0.0
+
+    def measure(self, readings: np.ndarray, step: float, missed: np.ndarray | None = None) -> None:
+        """Take a sample, `step` seconds after the last. Rows that `missed` it have no reading."""
+        if self._response:
+            self.check()  # in case the caller has not
+        self.time += step
+        self._acted = self._input
+        stride = step if step < self._longest_stride else self._longest_stride
+        self._feedback.advance(stride)
+
+        interface = self.interface
+        estimator = self.estimator
+        measured, corrections = interface.read(readings)
+        accepted = self._filter.admit(measured, step, self._speeds, missed, corrections)
+        outputs = self._filter.outputs
+        if accepted is not None:
+            estimator.shift(self._filter.shifts)
+            if corrections is not None:  # the group then takes the jump up, within its limits
+                self._feedback.shift(self._filter.shifts)
+        estimator.observe(interface.advance(stride, self._input, outputs, accepted), step, accepted)
+
+        if accepted is not None:
+            for alarm in self._filter.alarms(self.engaged, missed):
+                self._raise(alarm)
+        if self._position_limits:
+            self._raise(self._position_limits.check(outputs, estimator.settled, accepted))
+        if self._warming:
+            self._warm_up(outputs, accepted)
+
+    def _speeds(self) -> np.ndarray:
+        return self.estimator.speeds(self._acted)
+
+    def hear(self, heard: Heard) -> None:
+        """Hold what the group tells, for the commands that follow."""
+        if not np.vdot(heard.errors, heard.errors) < LARGEST_COMMAND**2:
+            usable = np.abs(heard.errors) < LARGEST_COMMAND
+            self.fire(Event.DIVERGED, ~usable, "the coupling law gave no finite error.")
+            heard = heard._replace(errors=np.where(usable, heard.errors, 0.0))
+        self._feedback.hear(heard)
+        if self._avoidance and heard.neighbours is not None:
+            self._avoidance.see(heard.neighbours * self.law.ratio[:, None])
+
+    def command(self) -> np.ndarray:
+        """The commands as the drivers take them, with NaN where nothing may be sent."""
+        if self._passive:
+            return np.full(len(self._input), np.nan)
+        u = self._feedback.input(self.estimator.estimates, self._idle)
+        if self._idle is not None:
+            u = np.where(self._idle, self._safe_input, u)
+        if not np.vdot(u, u) < LARGEST_COMMAND**2:  # a third of the cost of a maximum
+            self.fire(Event.DIVERGED, ~(np.abs(u) < LARGEST_COMMAND), "the command diverged")
+            u = np.where(self.engaged, u, self._safe_input)
+        self.estimator.apply(u)
+        self._input = u
+        return self.interface.commands(u, self._idle, self._filter.turns)
+
+    def check(self) -> None:
+        """Run the fault detectors if they are due. They are slow, so the command goes first."""
+        elapsed = self.time - self._checked_at
+        if self._response is None or not self._response.is_due(elapsed):
+            return
+        self._checked_at = self.time
+        step = min(elapsed, self._longest_stride)
+        outputs = self._filter.outputs
+        u = self._acted
+        share = self.interface.share(u, outputs)
+        for alarm in self._response.check(step, self.engaged, u, share, outputs, self.estimator):
+            self._raise(alarm)
 
     def fire(self, event: Event, rows: np.ndarray | None = None, cause: Cause = "") -> None:
         """Apply an event to each agent that has one of `rows`, or else to all."""
         hit = (np.ones_like(self.engaged) if rows is None else rows).reshape(-1, self.width)
 
-        if self._passive and event not in UNLATCHED:  # it drives nothing, so it only starts again
-            event = Event.RESTART
+        def cause_of(agent: int) -> str:
+            first_row = agent * self.width + int(hit[agent].argmax())
+            return cause if isinstance(cause, str) else cause(first_row)
 
-        def explain(agent: int) -> str:
-            row = agent * self.width + int(hit[agent].argmax())
-            return cause if isinstance(cause, str) else cause(row)
-
-        before = self.supervisor.states
+        states_before = self.supervisor.states
         was_engaged = self.engaged
-        lost = self.supervisor.fire(event, hit.max(axis=1), self.time, explain)
+        restarting = self.supervisor.fire(event, hit.max(axis=1), self.time, cause_of)
         states = self.supervisor.states
         self.engaged = np.repeat(states == State.ENGAGED, self.width)
         self._idle = None if self.engaged.all() else ~self.engaged
         self._warming = bool((states == State.WARMING_UP).any())
-        self._unanchored |= np.repeat(lost | (states != before), self.width) & ~self.engaged
-        self._switch(event, self.engaged & ~was_engaged, was_engaged & ~self.engaged)
-        if lost.any():
-            self._restart(np.repeat(lost, self.width))
+        changed = np.repeat(restarting | (states != states_before), self.width)
+        self._unanchored |= changed & ~self.engaged
+        self._release(was_engaged & ~self.engaged, event)
+        self._engage(self.engaged & ~was_engaged)
+        if restarting.any():
+            self.estimator.restart(np.repeat(restarting, self.width))
+            self._filter.restart(np.repeat(restarting, self.width))
 
-    def _switch(self, event: Event, started: np.ndarray, stopped: np.ndarray) -> None:
-        self._u = np.where(stopped, self._safe, self._u)
+    def _raise(self, alarm: Alarm | None) -> None:
+        if alarm and np.count_nonzero(alarm.rows):
+            self.fire(*alarm)
 
-    def _restart(self, rows: np.ndarray) -> None:
-        self.estimator.restart(rows)
+    def _release(self, rows: np.ndarray, event: Event) -> None:
+        self._input = np.where(rows, self._safe_input, self._input)
+        untrusted = self._filter.rejected() | (event in UNTRUSTED)
+        poses = np.where(untrusted, np.nan, self._filter.outputs)
+        self.interface.release(rows, event, poses, self._filter.turns)
 
-    def measure(self, readings: np.ndarray, step: float, missed: np.ndarray | None = None) -> None:
-        """Take a sample, `step` seconds after the last. Rows that `missed` it have no reading."""
-        self.time += step
-        if self._governed:
-            self._governor.advance(min(step, self._stride))
-        if missed is None and np.vdot(readings, readings) < LARGEST_READING**2:
-            self.estimator.observe(readings, step)
-        else:
-            usable = np.abs(readings) < LARGEST_READING
-            self.fire(Event.BAD_READINGS, ~usable, lambda row: f"unusable reading {readings[row]}")
-            believed = usable if missed is None else usable & ~missed
-            readings = np.where(believed, readings, 0.0)
-            self.estimator.observe(readings, step, believed)
-        if self._warming:
-            self._warm(readings, self.estimator.settled)
+    def _engage(self, rows: np.ndarray) -> None:
+        outputs = self._filter.outputs
+        self.interface.engage(rows, outputs)
+        self._filter.clear_warnings(rows)
+        if not self.interface.holds_load:  # whoever moved it until now was no disturbance
+            self._feedback.anchor_at(rows, outputs)
+            self.estimator.reset_to(rows, outputs)
 
-    def _warm(self, outputs: np.ndarray, ready: np.ndarray) -> None:
+    def _warm_up(self, outputs: np.ndarray, accepted: np.ndarray | None) -> None:
         """Anchor where the warm-up begins, so that a load returns from its fall. Then engage."""
-        fresh = self._unanchored & ~self.estimator.cold
-        self._governor.hold(fresh, outputs)
-        self._unanchored &= ~fresh
-        due = ready.reshape(-1, self.width).all(axis=1)
-        if (due := due & (self.supervisor.states == State.WARMING_UP)).any():
-            self.fire(Event.SETTLED, np.repeat(due, self.width))
+        ready = self.estimator.settled if accepted is None else self.estimator.settled & accepted
+        if self._avoidance:
+            self._feedback.anchor_at(~self.engaged, outputs)  # it tells the others where it stands
+            self._raise(self._overlap(self._avoidance.overlaps(outputs), ready))
+        unanchored = self._unanchored & ~self.estimator.cold
+        self._feedback.anchor_at(unanchored, outputs)
+        self._unanchored &= ~unanchored
+        self._raise(Alarm(Event.SETTLED, self._waiting() & ~whole_agents(~ready, self.width)))
+
+    def _overlap(self, others: dict[int, str], ready: np.ndarray) -> Alarm:
+        def cause(row: int) -> str:
+            return (
+                f"it seems to stand where {others[row // self.width]} does. "
+                "Odometry starts at zero, so give each its hardware.origin, or move them apart."
+            )
+
+        agents = np.zeros(len(self.supervisor.states), bool)
+        agents[list(others)] = True
+        return Alarm(Event.OVERLAP, agents.repeat(self.width) & ready & ~self.engaged, cause)
+
+    def _waiting(self) -> np.ndarray:
+        """The rows of the agents that are armed, but not yet engaged."""
+        return np.repeat(self.supervisor.states == State.WARMING_UP, self.width)
 
     @property
     def speaking(self) -> np.ndarray:
-        """The rows whose values are sent."""
-        return self.engaged
+        """The rows whose values are sent. A robot with a body also sends while it warms up."""
+        if self._avoidance is None or not self._warming:
+            return self.engaged
+        located = ~whole_agents(self.estimator.cold, self.width)
+        return self.engaged | (self._waiting() & located)
+
+    @property
+    def avoids_collisions(self) -> bool:
+        """Whether it needs to hear where each neighbour is."""
+        return self._avoidance is not None
 
     def values(self) -> np.ndarray:
-        """What the rows encode."""
-        surface = self.law.surface(self.estimator.estimates)
-        return self.law.value(self._governor.target(surface) if self._governed else surface)
+        """What the rows tell their neighbours."""
+        return self.law.value(self._feedback.setpoint(self.estimator.estimates))
 
-    def couple(self, heard: Heard) -> None:
-        """Hold what the links tell, for the commands that follow."""
-        if self._governed:
-            self._governor.couple(heard.coupling / self.law.scale, heard.cut_off)
-        else:
-            self.law.drive(heard.coupling / self.law.scale)
+    def stop(self) -> np.ndarray | None:
+        """The commands that would stop the robots now, or None if there is nothing to stop."""
+        if self.engaged.any() or self.interface.stopping:
+            return self.interface.stop(self._filter.turns)
+        return None
 
-    def command(self) -> np.ndarray:
-        """Return the commands, and tell the observer that exactly these are applied."""
-        if self._passive:
-            return np.full(len(self._u), np.nan)
-        u = self._control() if self._governed else self.law.command(self.estimator.estimates)
-        if self._idle is not None:
-            u = np.where(self._idle, self._safe, u)
-        if not np.vdot(u, u) < LARGEST_COMMAND**2:  # a third of the cost of a maximum
-            self.fire(Event.DIVERGED, ~(np.abs(u) < LARGEST_COMMAND), "the command diverged")
-            u = np.where(self.engaged, u, self._safe)
-        np.multiply(self.law.input_gain, u, self.estimator.applied)
-        self._u = u
-        return u
-
-    def _control(self) -> np.ndarray:
-        """The law behind the governor."""
-        law = self.law
-        estimates = self.estimator.estimates
-        law.drive(self._governor.drive(estimates[:, 0], law.surface(estimates), self._idle))
-        u = law.command(estimates)
-        if np.count_nonzero(full := np.abs(u) >= law.limit):
-            self._governor.press(np.where(full, u * law.input_gain, 0.0))
-        return u
-
-    def record(self, quantizer: np.ndarray | Sequence[bool]) -> None:
-        """Once a period, note what is saturated."""
-        full = (np.abs(self._u) >= self.law.limit) & self.engaged
-        self.watch.record(quantizer, full, self.estimator.clipped())
+    def record_saturation(self, quantizer: np.ndarray | Sequence[bool]) -> None:
+        """Call it once in each period."""
+        command = (np.abs(self._input) >= self.law.limit) & self.engaged
+        self.saturation.record(quantizer, command, self.estimator.clipped())
 
     def warnings(self, agent: int) -> list[str]:
-        return self.watch.warnings(agent)
+        rows = range(agent * self.width, (agent + 1) * self.width)
+        found = self.saturation.warnings(agent)
+        found += filter(None, map(self._filter.warning, rows))
+        if self._response:
+            setpoint = self._feedback.setpoint(self.estimator.estimates)
+            found += self._response.warnings(rows, setpoint)
+        return found

@@ -1,4 +1,4 @@
-"""An experiment that measures a machine's gain and delay, within a small distance of its rest.
+"""An experiment that measures a robot's gain and delay, within a small distance of its rest.
 
 It pushes each channel in bursts that return to where they began: + − for order 1, and + − − +
 for order 2. They start too weak to move anything, and grow by at most a quarter at a time.
@@ -10,8 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .control.setup import Setup, gather
-from .hardware_pilot import HardwarePilot
+from .control.feedback import Feedback
+from .control.law import Law
+from .control.setup import Heard, Setup, axes_of, gather, hardware_of
+from .safety.filters import ReadingFilter
 
 PATTERNS = {1: (1, -1), 2: (1, -1, -1, 1)}
 HIGHEST_GAIN = {1: 100.0, 2: 1e4}  # for which the first burst is still small enough
@@ -19,18 +21,18 @@ LOWEST_GAIN = 0.25  # that is looked for, times input_gain if that is under 1
 SHORTEST_PULSE = {1: 0.2, 2: 0.02}  # seconds, and at least four samples
 LONGEST_PULSE = 1.0
 GROWTH = 1.25
-FINEST = 40  # steps to the largest size, as a light machine leaps once it overcomes its friction
-ENOUGH = 0.25
-TOO_FAR = 0.75  # of the allowed distance
+FINEST = 40  # steps to the largest size, as a light robot darts off once it overcomes its friction
+ENOUGH = 0.25  # of the allowed distance: a burst that moves it this far grows no more
+TOO_FAR = 0.75  # of the allowed distance: the experiment stops
 REPEATS = 6  # bursts at the final size
-REST = 1.0
+REST = 1.0  # seconds for which it must stand still first
 LONGEST_WAIT = 60.0  # seconds
 PAUSE = 0.2  # seconds after each burst, on top of the given delay
 
 Steps = Generator[np.ndarray, None, None]  # yields the next u
 
 
-class ProbeError(Exception):
+class ExperimentError(Exception):
     """The experiment could not be done."""
 
 
@@ -66,62 +68,72 @@ def linear_fit(bursts: list[Burst], order: int, delays: np.ndarray) -> tuple[flo
     return max(fits)[1:]
 
 
-class Prober(HardwarePilot):
-    """A pilot whose law is the experiment. The supervisor's rules hold for it as for any other."""
+class Experiment(Feedback):
+    """It takes the place of the control law. The supervisor's rules hold for it all the same."""
 
-    def __init__(self, setup: Setup, distance: float) -> None:
-        super().__init__([setup])
-        self.order = self.estimator.observer.order
-        self._distance = distance
-        self._step = setup.step
-        self._pause = PAUSE + (setup.machine.delay if setup.machine else 0.0)
-        self._stillness = gather(self._axes, "stillness")
-        self.bursts: list[list[Burst]] = [[] for _ in self._axes]
+    def __init__(self, setup: Setup, sensor: ReadingFilter, distance: float) -> None:
+        super().__init__(Law(setup.tunings))
+        width = len(setup.tunings)
+        self.order = setup.tunings[0].order
+        self.bursts: list[list[Burst]] = [[] for _ in range(width)]
         self.resting: list[np.ndarray] = []  # the readings before the first burst
         self.done = False
-        self._origin = np.zeros(self.width)
-        self._recent: deque[tuple[float, np.ndarray]] = deque(
-            maxlen=max(5, round(0.02 / setup.step))
-        )
-        self._softness, self._bandwidth = np.zeros((2, self.width))  # 1/b, and rad/s
-        self._sizes = np.zeros(self.width)  # of the last bursts
+        self._sensor = sensor
+        self._distance = distance
+        self._step = setup.step
+        self._width = width
+        self._axes = axes_of([setup])
+        self._pause = PAUSE + hardware_of([setup])[0].delay
+        self._noise_bands = gather(self._axes, "noise_band")
+        self._safe_input = gather(setup.tunings, "safe_command")
+        self._time = 0.0
+        self._answered_at = 0.0  # the time of the last sample that got a new input
+        self._origin = np.zeros(width)
+        samples = max(5, round(0.02 / setup.step))  # over which a speed is taken
+        self._recent: deque[tuple[float, np.ndarray]] = deque(maxlen=samples)
+        self._inverse_gains = np.zeros(width)  # roughly, once a burst has shown them
+        self._bandwidths = np.zeros(width)  # of the loop that holds it between bursts, in rad/s
+        self._sizes = np.zeros(width)  # of the last bursts
         self._script = self._experiment()
-        self._next = self._safe
+        self._input = self._safe_input
 
-    def measure(self, readings: np.ndarray, step: float, missed: np.ndarray | None = None) -> None:
-        super().measure(readings, step, missed)
-        if missed is not None:
-            return
-        self._recent.append((self.time, self._gate.outputs))
-        if self.engaged[0] and not self.done:
-            self._next = self._safe + next(self._script, 0.0)
+    def hear(self, heard: Heard) -> None:
+        """It is in no group."""
 
-    def _check_response(self, step: float) -> None:
-        """Those checks trust the gain, which is yet to be found."""
+    def advance(self, step: float) -> None:
+        self._time += step
 
-    def _control(self) -> np.ndarray:
-        return np.clip(self._next, -self.law.limit, self.law.limit)
+    def input(self, estimates: np.ndarray, idle: np.ndarray | None) -> np.ndarray:
+        if self._time > self._answered_at and not self._sensor.rejected().any():
+            self._answered_at = self._time
+            self._recent.append((self._time, self._sensor.outputs))
+            if idle is None and not self.done:
+                self._input = self._safe_input + next(self._script, 0.0)
+        return self.law.limited(self._input)
 
     def _experiment(self) -> Steps:
         yield from self._await_rest()
-        for channel in range(self.width):
+        for channel in range(self._width):
             yield from self._probe(channel)
         self.done = True
 
     def _await_rest(self) -> Steps:
-        start = since = self.time
-        while self.time - since < REST:
-            if self.resting and (abs(self._gate.outputs - self.resting[0]) > self._stillness).any():
-                since = self.time
+        start = since = self._time
+        while self._time - since < REST:
+            if (
+                self.resting
+                and (abs(self._sensor.outputs - self.resting[0]) > self._noise_bands).any()
+            ):
+                since = self._time
                 self.resting = []
-            self.resting.append(self._gate.outputs)
-            if self.time - start > LONGEST_WAIT:
-                raise ProbeError(
+            self.resting.append(self._sensor.outputs)
+            if self._time - start > LONGEST_WAIT:
+                raise ExperimentError(
                     "it does not come to rest. Let its load hang, or hold that with "
                     "hardware.safe_command. If it only seems to move, give hardware.noise."
                 )
-            yield np.zeros(self.width)
-        self._origin = self._gate.outputs
+            yield np.zeros(self._width)
+        self._origin = self._sensor.outputs
 
     def _probe(self, channel: int) -> Steps:
         order = self.order
@@ -130,21 +142,21 @@ class Prober(HardwarePilot):
         sign = 1
         repeats = 0
         size = min(most, ENOUGH * self._distance / HIGHEST_GAIN[order] / pulse**order)
-        # If only its reading stands still, the machine must not be pushed ever harder.
+        # If only its reading stands still, the robot must not be pushed ever harder.
         lowest = LOWEST_GAIN * min(1.0, abs(self.law.input_gain[channel]))
         while repeats < REPEATS:
             pulse = round(pulse / self._step) * self._step
             sign = -sign
             reach = yield from self._burst(channel, sign * size, pulse)
-            if order == 2 and not repeats and reach[channel] > self._stillness[channel]:
+            if order == 2 and not repeats and reach[channel] > self._noise_bands[channel]:
                 self._learn(channel)
-            unseen = reach[channel] <= self._stillness[channel]
+            unseen = reach[channel] <= self._noise_bands[channel]
             if repeats or reach.max() > ENOUGH * self._distance:
                 repeats += 1
             elif pulse > LONGEST_PULSE or (
-                unseen and lowest * size * pulse**order > 2 * self._stillness[channel]
+                unseen and lowest * size * pulse**order > 2 * self._noise_bands[channel]
             ):
-                raise ProbeError(
+                raise ExperimentError(
                     f"{self._axes[channel].name} hardly moves, by its readings. Check that they "
                     "are its own and its controller is active, or raise command_limit."
                 )
@@ -160,37 +172,37 @@ class Prober(HardwarePilot):
         pattern = PATTERNS[self.order]
         rows = []
         self._sizes[channel] = abs(size)
-        corners = self.time + 4 * self._step + pulse * np.arange(len(pattern) + 1)
+        corners = self._time + 4 * self._step + pulse * np.arange(len(pattern) + 1)
         impulses = size * pulse * np.cumsum([0, *pattern])
         given = 0.0
         level = 0.0
-        while (now := self.time) < corners[-1] + self._pause:
+        while (now := self._time) < corners[-1] + self._pause:
             owed = np.interp(now + self._step, corners, impulses) - given
             level = float(np.clip(owed / self._step, -1.5 * abs(size), 1.5 * abs(size)))
             u = self._holding()
             u[channel] += level
-            rows.append((now, self._gate.outputs, u[channel]))
+            rows.append((now, self._sensor.outputs, u[channel]))
             yield u
-            given += level * (self.time - now)
+            given += level * (self._time - now)
         times, outputs, commands = map(np.array, zip(*rows, strict=True))
         self.bursts[channel].append(Burst(times, outputs[:, channel], commands))
         return np.abs(outputs - outputs[0]).max(axis=0)
 
     def _learn(self, channel: int) -> None:
-        """A rough gain is enough to keep the machine from drifting off between bursts."""
+        """A rough gain is enough to keep the robot from drifting off between bursts."""
         gain, delay = linear_fit(self.bursts[channel][-2:], 2, np.linspace(0, self._pause / 2, 11))
-        self._softness[channel] = 1 / gain if gain else 0.0
-        self._bandwidth[channel] = min(8.0, 0.2 / (delay + 4 * self._step))
+        self._inverse_gains[channel] = 1 / gain if gain else 0.0
+        self._bandwidths[channel] = min(8.0, 0.2 / (delay + 4 * self._step))
 
     def _holding(self) -> np.ndarray:
         (then, before) = self._recent[0]
         (now, outputs) = self._recent[-1]
         if (away := np.abs(outputs - self._origin) > TOO_FAR * self._distance).any():
-            raise ProbeError(
+            raise ExperimentError(
                 f"{self._axes[int(away.argmax())].name} drifts off, so it was stopped. Let its "
                 "load hang, or allow more with --move."
             )
         speeds = (outputs - before) / (now - then)
-        rate = self._bandwidth
-        u = self._softness * rate * (rate * (self._origin - outputs) - 2 * speeds)
+        rate = self._bandwidths
+        u = self._inverse_gains * rate * (rate * (self._origin - outputs) - 2 * speeds)
         return np.clip(u, -self._sizes / 4, self._sizes / 4)  # friction makes the gain seem low

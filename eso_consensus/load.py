@@ -1,4 +1,4 @@
-"""From a file to a complete scenario."""
+"""From a file to a resolved scenario."""
 
 import os
 from collections.abc import Iterable
@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from .design.complete import complete
+from .robots.kinds import HardwareKeys
 from .scenario.errors import BadKeyError
 from .scenario.read import find_scenario, locate, read_scenario
 from .scenario.schema import Scenario
@@ -22,9 +23,9 @@ def load_scenario(source: str | os.PathLike[str], overrides: Iterable[str] = ())
 def load(source: str | os.PathLike[str], overrides: Iterable[str], try_plants: bool) -> Scenario:
     """Without `try_plants`, a scenario that omits nothing loads with no plant imported."""
     path = find_scenario(source)
-    scenario, tree = read_scenario(path, overrides)
+    file, tree = read_scenario(path, overrides, HardwareKeys)
     try:
         with np.errstate(all="ignore"):
-            return complete(scenario, path.resolve().parent, try_plants)
+            return complete(file, path.resolve().parent, try_plants)
     except BadKeyError as error:
         raise locate(tree, error.key).error(str(error)) from None

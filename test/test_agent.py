@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eso_consensus import load_scenario, make_agent, simulate
-from eso_consensus.robots.simulator import Rig
+from eso_consensus.robots.kinds import simulator_of
 from eso_consensus.safety.sample_clock import SampleClock
 
 HARDWARE = load_scenario(DATA / "hardware.yaml")
@@ -30,7 +30,7 @@ def test_agents_stepped_by_hand_equal_simulate(timing):
     overrides += ["agents.p3.offset=0.3", "agents.p4.plant.noise=1e-5", "agents.p5.input_gain=2"]
     scenario = load_scenario("five_pendulums_adaptive", overrides)
     agents = {name: make_agent(scenario, name) for name in scenario.agents}
-    rigs, rows = {name: Rig([(scenario, name)]) for name in agents}, []
+    rigs, rows = {name: simulator_of([(scenario, name)]) for name in agents}, []
     for _ in range(801):
         rows.append([rig.state[0, 0] for rig in rigs.values()])
         sent = {name: agent.measure(rigs[name].measure()[0]) for name, agent in agents.items()}

@@ -15,7 +15,7 @@ from eso_consensus.design.starts import with_random_starts
 from eso_consensus.robots.joints.arm import ROTOR_INERTIA, Arm, _model
 from eso_consensus.robots.joints.inertia import mass_matrices
 from eso_consensus.robots.joints.urdf import read_urdf
-from eso_consensus.robots.simulator import Rig
+from eso_consensus.robots.kinds import simulator_of
 from eso_consensus.scenario.dump import dump_scenario
 from eso_consensus.sim.loop import run_together
 
@@ -25,7 +25,7 @@ MIXED = ["agents.small.rate=100", *by("velocity", "agents.medium"), *by("effort"
 
 def rehearse(scenario, count):
     """Results from random starts, and each machine's path at every sample."""
-    sizes = {n: len(Rig([(scenario, n)]).state) for n in scenario.agents}
+    sizes = {n: len(simulator_of([(scenario, n)]).state) for n in scenario.agents}
     runs = [with_random_starts(replace(scenario, seed=seed), sizes) for seed in range(count)]
     paths = {}
     results = run_together(
@@ -191,7 +191,7 @@ def test_the_mass_matrix_is_mujocos(write):
 @needs("mujoco")
 def test_a_stand_in_arm_feels_only_its_payloads_weight(write, payload, falls):
     overrides = [*by("effort"), f"defaults.hardware.stand_in.payload={payload}"]
-    rig = Rig([(load_scenario(three_arms(write), overrides), "small")])
+    rig = simulator_of([(load_scenario(three_arms(write), overrides), "small")])
     for _ in range(100):
         rig.advance(np.zeros(4))
     assert (np.abs(rig.state[1]).max() > 1e-6) == falls

@@ -115,7 +115,7 @@ def test_no_consensus_is_claimed_for_outputs_that_were_not_seen(names, until, ve
     for now in np.arange(0, 21, 0.02):
         for name, track in recording.tracks.items():
             if name != "p1" or now < until:
-                track.hear_output([1.0], now)
+                track.hear_reading([1.0], now)
         recording.update(now, now)
     assert recording.complete and recording.result().converged is verdict
 
@@ -126,6 +126,6 @@ def test_equal_readings_of_a_coarse_sensor_are_no_consensus():
     )
     recording = Recording(scenario, list(scenario.agents))
     for track in recording.tracks.values():
-        track.hear_output([1.0], 0.0)
+        track.hear_reading([1.0], 0.0)
     recording.update(0.0, 0.0)
     assert (recording.result().spread, recording.result().converged) == (0, False)

@@ -4,12 +4,10 @@ import yaml
 from helpers import below
 
 from eso_consensus import load_scenario
-from eso_consensus.assembly.agent import make_setup
-from eso_consensus.assembly.topology import make_topologies
+from eso_consensus.assembly.agent import make_experiment
 from eso_consensus.design.identify import findings
-from eso_consensus.experiment import ProbeError, Prober
-from eso_consensus.robots.simulator import Rig
-from eso_consensus.safety.supervisor import Event
+from eso_consensus.experiment import ExperimentError
+from eso_consensus.robots.kinds import simulator_of
 
 UNKNOWN = """
 graph: {edges: [[a, b]]}
@@ -23,18 +21,23 @@ def identify(write, *keys, move=0.1, channels=None):
     """What it prints, and the farthest that the machine went."""
     overrides = [f"defaults.{key}" for key in keys] + [f"channels={channels or 'null'}"]
     scenario = load_scenario(write(UNKNOWN), overrides)
-    prober, rig = (
-        Prober(make_setup(scenario, make_topologies(scenario)["a"]), move),
-        Rig([(scenario, "a")]),
-    )
-    prober.fire(Event.ARM)
-    start, farthest = rig.state[0].copy(), 0.0
-    while not prober.done:
-        prober.measure(rig.measure(), rig.step, rig.missed)
-        rig.advance(prober.command())
-        farthest = max(farthest, *abs(rig.state[0] - start))
-        assert not prober.supervisor.faults
-    text = findings(prober, scenario.agents["a"].hardware.interface)
+    agent, experiment = make_experiment(scenario, "a", move)
+    machine = simulator_of([(scenario, "a")])
+    start = machine.outputs.copy()
+    farthest = 0.0
+    command = None
+    waited = 0.0
+    while not experiment.done:
+        reading = machine.measure()
+        waited += machine.step
+        if machine.missed is None:
+            agent.measure(reading, waited)
+            command = agent.command()
+            waited = 0.0
+        machine.advance(np.array(command, float, ndmin=1))
+        farthest = max(farthest, *abs(machine.outputs - start))
+        assert not agent.fault
+    text = findings(experiment, scenario.agents["a"].hardware.interface == "position")
     pasted = write(UNKNOWN + "agents:\n  a:\n    " + text.replace("\n", "\n    "), "pasted.yaml")
     assert load_scenario(pasted, overrides)
     return yaml.safe_load(text), farthest
@@ -86,18 +89,15 @@ def test_a_servos_delay_is_found(write, interface, gain):
     [("input_gain=1e-6", "hardly moves"), ("disturbance={amplitude: 2}", "does not come to rest")],
 )
 def test_a_machine_that_cannot_be_measured_says_why(write, key, words):
-    with pytest.raises(ProbeError, match=words):
+    with pytest.raises(ExperimentError, match=words):
         identify(write, "rate=50", f"hardware.stand_in.{key}")
 
 
 def test_a_joint_whose_reading_is_frozen_is_not_pushed_ever_harder(write):
     scenario = load_scenario(write(UNKNOWN), ["defaults.hardware.stand_in.input_gain=22"])
-    prober, rig = (
-        Prober(make_setup(scenario, make_topologies(scenario)["a"]), 0.1),
-        Rig([(scenario, "a")]),
-    )
-    prober.fire(Event.ARM)
-    with pytest.raises(ProbeError, match="hardly moves"):
-        while abs(rig.state[0, 0]) < 2:
-            prober.measure(np.zeros(1), rig.step)
-            rig.advance(prober.command())
+    agent, _ = make_experiment(scenario, "a", 0.1)
+    machine = simulator_of([(scenario, "a")])
+    with pytest.raises(ExperimentError, match="hardly moves"):
+        while abs(machine.outputs[0]) < 2:
+            agent.measure(0.0)
+            machine.advance(np.array([agent.command()]))

@@ -104,7 +104,7 @@ def test_a_silent_neighbour_is_left_out_and_taken_back():
     pair.run(5)
     pair.run(4, lambda: 2.0, lambda name, values: values * (name == "a"))
     assert pair.ends["a"].statuses() == {"b": Status.SILENT}
-    assert pair.ends["a"].coupling() == [0]
+    assert pair.ends["a"].synchronised_values() == {}
     pair.run(1.5, lambda: 2.0)
     assert pair.exact()
 

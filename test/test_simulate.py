@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 from eso_consensus import load_scenario, simulate
 from eso_consensus.plants.models import MODELS, Pendulum
 from eso_consensus.plants.motion import PendulumSteps, RungeKutta, output_derivatives
-from eso_consensus.robots.simulator import Rig
+from eso_consensus.robots.kinds import simulator_of
 from eso_consensus.sim.counterpart import linear_counterpart
 
 ADAPTIVE = "five_pendulums_adaptive"
@@ -20,7 +20,7 @@ def run(source, *overrides):
 
 
 def p1_rig(*overrides):
-    return Rig([(load_scenario("five_pendulums", overrides), "p1")])
+    return simulator_of([(load_scenario("five_pendulums", overrides), "p1")])
 
 
 def test_the_rig_integrates_the_papers_pendulum():

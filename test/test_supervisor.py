@@ -9,9 +9,7 @@ import pytest
 from helpers import ROOT
 
 from eso_consensus import load_scenario, make_agent
-from eso_consensus.assembly.agent import make_setup
-from eso_consensus.assembly.topology import make_topologies
-from eso_consensus.guard import Guard
+from eso_consensus.assembly.agent import make_guard
 from eso_consensus.safety.supervisor import TABLE, Event, State
 
 SAFE, STEP = -0.25, 0.005
@@ -35,7 +33,7 @@ class Cell:
         overrides = [f"defaults.{key}" for key in (*INTERFACES[interface], *more)]
         self.scenario, self.interface = load_scenario(write(GROUP), overrides), interface
         self.agent = make_agent(self.scenario, "a", guarded=True)
-        self.guard = Guard(make_setup(self.scenario, make_topologies(self.scenario)["a"]))
+        self.guard = make_guard(self.scenario, "a")
         self.now, self.y, self.v, self.sent = 0.0, 0.3, 0.0, []
         self.command = self.y if interface == "position" else SAFE * (interface == "effort")
         self.agent_runs = self.guard_runs = self.driver_listens = self.obeys = True
@@ -77,7 +75,7 @@ class Cell:
             self.guard.sample(self.now, [reading])
         if chore:
             self.send("guard", (self.guard.command(self.now) or [None])[0])
-            if self.guard.vouches(self.now, self.driver_listens):
+            if self.guard.acknowledges(self.now, self.driver_listens):
                 self.agent.vouch(self.now)
 
     def send(self, sender, command):
@@ -255,7 +253,7 @@ def test_it_drives_only_while_a_guard_reaches_the_driver(write, interface, what)
     assert abs(cell.v) < 0.01
 
 
-def test_a_guard_vouches_only_once_samples_have_flowed_for_a_while(write):
+def test_a_guard_acknowledges_only_once_samples_have_flowed_for_a_while(write):
     cell = Cell(write)
     cell.sensor = lambda y: None
     cell.run(1)
@@ -282,7 +280,7 @@ def test_a_command_that_diverges_is_never_sent():
     agent = make_agent(load_scenario("five_pendulums", ["timing=real_time"]), "p1")
     for _ in range(100):
         agent.measure(0.0)
-    agent._pilot.estimator.raw[:] = math.nan
+    agent._controller.estimator.raw[:] = math.nan
     assert (agent.command(), agent.fault_kind) == (0, "diverged")
 
 

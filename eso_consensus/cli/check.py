@@ -6,10 +6,10 @@ from typing import Any
 
 from ..assembly.wire import make_wire
 from ..design import review
-from ..design.agent import sensor_noise
 from ..design.duration import expected_settling
 from ..design.integral import expected_times
 from ..design.line import budget
+from ..design.observer import sensor_noise
 from ..links.codec import bits_per_symbol
 from ..links.packets import least_baud
 from ..load import load_scenario
@@ -33,6 +33,7 @@ def findings(scenario: Scenario) -> dict[str, Any]:
     noisy = {label: spec for pairs in channels for label, spec in pairs if sensor_noise(spec)}
     return {
         "agents": graph.size,
+        "coupling": protocol.coupling.law,
         "edges": len(scenario.graph.edges),
         "spectrum": {"lambda_2": graph.slowest, "lambda_N": graph.fastest, "degree": graph.degree},
         "theorems": review.theorem_values(scenario),
@@ -78,6 +79,9 @@ def _print(scenario: Scenario, found: dict[str, Any]) -> None:
         print("  The theorems do not cover that.")
     if scenario.protocol.scale.rule == "adaptive":
         print("  The adaptive scale is an extension, which the theorems do not cover.")
+    if (law := scenario.protocol.coupling.law) != "linear":
+        print(f"  The coupling law is {law}. The theorems and the derived gains are for the")
+        print("  linear law, so they and the expected times are only a guide here.")
     print("\nDerived values" if scenario.derived else "\nNothing is derived.")
     for entry in scenario.derived:
         everyone = graph.size * (scenario.width if "." in "".join(entry.agents[:1]) else 1)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..assembly.agent import agent_spec
 from ..assembly.line import staleness
+from ..design.hardware import design_of
 from ..experiment import ENOUGH, PATTERNS
 from ..load import load_scenario
 from ..report.files import write_scenario
@@ -43,7 +44,7 @@ def identify(options: Namespace) -> int:
     move = options.move
     spec = agent_spec(scenario, name)
     namespace = checked_namespace(options.namespace)
-    if not spec.driven or spec.mobile or spec.order not in PATTERNS:
+    if not (spec.driven and design_of(scenario, name).identifiable and spec.order in PATTERNS):
         raise ScenarioError(f"identify measures real joints of order 1 or 2, and {name} has none.")
     sensors = [channel.hardware for channel in split(scenario, name) if channel.hardware]
     least = max(0.001, *(6 * (s.resolution + 2 * s.noise) / ENOUGH for s in sensors))

@@ -76,8 +76,8 @@ def main(arguments: list[str] | None = None) -> int:
     for stream in sys.stdout, sys.stderr:
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
 
-    from ..plants.motion import PlantError
     from ..scenario.errors import ScenarioError
+    from ..user_code import UserCodeError
 
     home = "live" if options.command in LIVE else options.command
     try:
@@ -85,6 +85,6 @@ def main(arguments: list[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
-    except (ScenarioError, PlantError, OSError) as error:
+    except (ScenarioError, UserCodeError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2 if isinstance(error, ScenarioError) else 1

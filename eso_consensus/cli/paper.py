@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 
 from ..control.estimator import Estimator
 from ..load import load_scenario
+from ..plants.simulator import PlantSimulator
 from ..report.figure import draw_curves, draw_graph, draw_symbols
 from ..report.files import claim_folder, to_json
 from ..report.result import RESULT_VERSION, Result
-from ..robots.simulator import Rig
 from ..sim.counterpart import linear_counterpart
 from ..sim.loop import run_together, simulated_periods
 from .progress import Progress
@@ -55,9 +55,9 @@ def paper(options: Namespace) -> int:
     folder = claim_folder(options.out, "paper", options.overwrite, files)
     trace: list[list[float]] = []
 
-    def probe(rig: Rig, estimator: Estimator) -> None:
-        time = rig.samples * rig.step
-        trace.append([time, *rig.normal_form()[0], *estimator.raw[0]])
+    def probe(simulator: PlantSimulator, estimator: Estimator) -> None:
+        time = simulator.samples * simulator.step
+        trace.append([time, *simulator.normal_form()[0], *estimator.raw[0]])
 
     results: dict[str, Result] = {}
     ideals = {}

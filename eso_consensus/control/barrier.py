@@ -1,67 +1,95 @@
-"""The governor of mobile bases: limits over the ground, and clearance from the robots they hear.
-
-A base's two rows are taken together, as one complex number.
-"""
+"""Collision avoidance between robots that hear each other, in two dimensions or more."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from .reference_generator import Governor
-from .setup import Setup
+from .setup import Neighbour, Setup, gather
+from .workspace import NO_LIMIT
 
-CLOSING = 1.5  # per second: the fastest that one robot uses up its room towards another
+CLOSING_RATE = 1.5  # per second: slow enough for a robot that trails its setpoint to stop in time
+CREEP = 1e-3  # of speed_limit: a closing speed this small is rounding, and slows nobody down
 
 
-class Steering(Governor):
-    def __init__(self, setups: Sequence[Setup]) -> None:
-        super().__init__([tuning for setup in setups for tuning in setup.tunings])
-        berths = [s.machine.base.berths for s in setups if s.machine and s.machine.base]
-        shape = max(map(len, berths)), len(berths)
-        self.most = shape[0]
-        self._offsets = np.zeros(shape, complex)  # of neighbours
-        self._standoff, self._overlap = np.zeros((2, *shape))
-        for robot, found in enumerate(berths):
-            for k, berth in enumerate(found):
-                self._offsets[k, robot] = complex(*berth.offset)
-                self._standoff[k, robot] = berth.standoff
-                self._overlap[k, robot] = berth.overlap
-        self._others = np.full(shape, np.nan, complex)
+class CollisionAvoidance:
+    """A barrier function: the speed towards each neighbour is at most min(α·h, √(a·h)).
 
-    def see(self, places: np.ndarray) -> None:
+    h is the distance less the safety distance, α is CLOSING_RATE and a the acceleration limit.
+    Arrays are indexed [neighbour, robot, coordinate].
+    """
+
+    def __init__(self, setups: Sequence[Setup], neighbours: Sequence[Sequence[Neighbour]]) -> None:
+        self._neighbours = neighbours
+        self._dimensions = len(setups[0].tunings)
+        first_channels = [setup.tunings[0] for setup in setups]
+        self._speed = np.minimum(gather(first_channels, "speed_limit"), NO_LIMIT)
+        self._acceleration = np.minimum(gather(first_channels, "acceleration_limit"), NO_LIMIT)
+        shape = max(map(len, neighbours)), len(setups)
+        self._offsets = np.zeros((*shape, self._dimensions))
+        self._safety_distances = np.zeros(shape)
+        self._overlap_distances = np.zeros(shape)
+        for robot, heard in enumerate(neighbours):
+            for index, neighbour in enumerate(heard):
+                self._offsets[index, robot] = neighbour.offset
+                self._safety_distances[index, robot] = neighbour.safety_distance
+                self._overlap_distances[index, robot] = neighbour.overlap_distance
+        self._has_clearance = bool(self._safety_distances.any())
+        self._positions = np.full(self._offsets.shape, np.nan)
+
+    def see(self, values: np.ndarray) -> None:
         """Take a column for each neighbour: where it was last heard, less its offset, or NaN."""
-        places = places[:, : len(self._offsets)].T
-        self._others = self._offsets + places[:, 0::2] + 1j * places[:, 1::2]
+        columns = values[:, : len(self._offsets)]
+        self._positions = self._offsets + columns.T.reshape(self._offsets.shape)
 
-    def overlapping(self, outputs: np.ndarray) -> np.ndarray:
-        """For each robot, the first neighbour that seems to stand where it does, or `most`."""
-        near = np.abs(self._others - outputs.view(complex)) < self._overlap
-        return np.vstack([near, np.ones(near.shape[1], bool)]).argmax(axis=0)
+    def overlaps(self, outputs: np.ndarray) -> dict[int, str]:
+        """For each robot that seems to stand where a neighbour does, that neighbour's name."""
+        gaps = self._positions - outputs.reshape(-1, self._dimensions)
+        too_near = np.linalg.norm(gaps, axis=2) < self._overlap_distances
+        robots = np.flatnonzero(too_near.any(axis=0)).tolist()
+        return {
+            robot: self._neighbours[robot][too_near[:, robot].argmax()].name for robot in robots
+        }
 
-    def _size(self, values: np.ndarray) -> np.ndarray:
-        return np.abs(values.view(complex)).repeat(2)
+    def restrict(self, velocity: np.ndarray, setpoint: np.ndarray) -> np.ndarray:
+        if not self._has_clearance:
+            return velocity
+        directions, allowed = self._half_spaces(setpoint.reshape(-1, self._dimensions))
+        motion = velocity.reshape(-1, self._dimensions)
+        # What is cut from the approach goes to the right, so that two robots pass each other.
+        motion = _cut(motion, directions, allowed, directions - _to_the_right(directions))
+        for _ in range(2):
+            motion = _cut(motion, directions, allowed, directions)
+        # Between several robots, one cut may undo another. Then slow down.
+        closing_speeds = (motion * directions).sum(axis=2)
+        excess = closing_speeds / (np.maximum(allowed, 0.0) + CREEP * self._speed)
+        return (motion / np.maximum(1.0, excess.max(axis=0))[:, None]).ravel()
 
-    def _bounded(self, values: np.ndarray, most: np.ndarray) -> np.ndarray:
-        sizes = self._size(values)
-        return values * np.divide(most, sizes, np.ones(len(values)), where=sizes > most)
+    def _half_spaces(self, setpoints: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The unit vector towards each neighbour, and the speed that is allowed along it."""
+        gaps = self._positions - setpoints
+        distances = np.sqrt((gaps * gaps).sum(axis=2))
+        known = distances > 0
+        directions = np.divide(
+            gaps, distances[:, :, None], np.zeros(gaps.shape), where=known[:, :, None]
+        )
+        room = distances - self._safety_distances
+        allowed = np.minimum(CLOSING_RATE * room, np.sqrt(self._acceleration * np.abs(room)))
+        return directions, np.where(known, allowed, NO_LIMIT)
 
-    def _steer(self, wish: np.ndarray, surface: np.ndarray) -> np.ndarray:
-        """Cut the speed towards each robot, and step aside by as much, always to the right."""
-        if not self._standoff.any():
-            return super()._steer(wish, surface)
-        gaps = self._others - self.target(surface).view(complex)
-        unknown = ~(np.abs(gaps) > 0)
-        gaps[unknown] = 1.0
-        ways = gaps / np.abs(gaps)
-        room = np.abs(gaps) - self._standoff
-        allowed = np.minimum(CLOSING * room, np.sqrt(self._acceleration[::2] * np.abs(room)))
-        allowed[unknown] = 1e30
-        motion = wish.view(complex)
-        for aside in 1j, 0, 0:
-            for way, most in zip(ways, allowed, strict=True):
-                motion = motion - np.maximum((motion / way).real - most, 0.0) * way * (1 + aside)
-        # Between several robots, what is left of one cut may undo another. Then slow down.
-        closing = (motion / ways).real
-        allowed = np.maximum(allowed, 0.0) + 1e-3 * self._speed[::2]
-        motion = motion / np.maximum(1.0, (closing / allowed).max(axis=0))
-        return super()._steer(self._bounded(motion.view(float), self._speed), surface)
+
+def _to_the_right(directions: np.ndarray) -> np.ndarray:
+    """Each direction's horizontal part, turned clockwise by a right angle."""
+    turned = np.zeros(directions.shape)
+    turned[:, :, 0] = directions[:, :, 1]
+    turned[:, :, 1] = -directions[:, :, 0]
+    return turned
+
+
+def _cut(
+    motion: np.ndarray, directions: np.ndarray, allowed: np.ndarray, corrections: np.ndarray
+) -> np.ndarray:
+    """For one neighbour after the other, take away its correction times the excess speed."""
+    for direction, most, correction in zip(directions, allowed, corrections, strict=True):
+        excess = np.maximum(np.einsum("ij,ij->i", motion, direction) - most, 0.0)
+        motion = motion - excess[:, None] * correction
+    return motion

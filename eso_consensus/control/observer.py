@@ -66,9 +66,9 @@ class Observer:
         return np.hstack([rows, np.zeros((len(rows), 1))]).T.copy()
 
     def update(
-        self, outputs: np.ndarray | float, step: float, believed: np.ndarray | None = None
+        self, outputs: np.ndarray | float, step: float, accepted: np.ndarray | None = None
     ) -> None:
-        """Predict over exactly `step` seconds, then correct with the `believed` outputs."""
+        """Predict over exactly `step` seconds, then correct with the `accepted` outputs."""
         if step == self._step:
             phi = self._transition
             notch = 0
@@ -77,6 +77,6 @@ class Observer:
             notch = round(GAIN_GRID * math.log(step / self._step))
         predicted = phi.dot(self._rows)
         errors = outputs - predicted[0]
-        if believed is not None:
-            errors[~believed] = 0.0
+        if accepted is not None:
+            errors[~accepted] = 0.0
         np.add(predicted, self._gains(notch) * errors, self._rows)

@@ -1,134 +1,182 @@
-"""The stages between the coupling w and the law: the integral term, limits, and the anchor.
-
-    v' = integral_gain·w − leak·v
-    r  = limit(w + v)          speed, acceleration, position and clearance
-    z' = r                     the anchor: where σ should be by now
-    σ' = r + μ·(z − σ)
-
-All are in the outputs' units, with one row for each channel of each agent.
-"""
+"""The stages between the consensus error and the law: the integral term, limits and the anchor."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from .barrier import CollisionAvoidance
+from .law import output_lag
+from .norms import Limit, Norm
 from .setup import Tuning, gather
+from .workspace import NO_LIMIT, Workspace
 
-HUGE = 1e30  # no limit. Unlike infinity, it can be multiplied by 0
-CATCH_UP = 1.05  # times speed_limit: how fast a machine may return to its anchor
+CATCH_UP = 1.05  # times speed_limit, so that a robot can regain a setpoint that is at full speed
 CUT_OFF_LEAK = 2.0  # per second while a neighbour is lost, so that no group runs on by itself
-APPROACH = 4.0  # per second: the last stretch to the workspace's edge closes at this rate
 
 
-def clip(values: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """`numpy.clip`, at a third of its cost on short arrays."""
-    return np.maximum(np.minimum(values, high), low)
+class IntegralTerm:
+    """v' = integral_gain·w − leak·v. It waits while a limit keeps w from acting."""
 
-
-def trail(surface_gains: Sequence[float]) -> float:
-    """k_2/k_1: the seconds by which the output trails σ at a steady speed."""
-    first, second, *_ = *surface_gains, 1.0, 0.0
-    return second / first
-
-
-class Governor:
     def __init__(self, tunings: Sequence[Tuning]) -> None:
-        self._gain = gather(tunings, "anchor_gain")
+        self._gain = gather(tunings, "integral_gain")
+        self._usual_leak = gather(tunings, "leak")
+        self._leak = self._usual_leak
+        self._step = 0.0  # for which the coefficients hold
+        self.value = np.zeros(len(tunings))
+
+    def set_cut_off(self, rows: np.ndarray) -> None:
+        if np.count_nonzero(rows) or self._leak is not self._usual_leak:
+            self._leak = self._usual_leak + CUT_OFF_LEAK * rows if rows.any() else self._usual_leak
+            self._step = 0.0
+
+    def advance(self, step: float, error: np.ndarray) -> None:
+        """One backward Euler step: v ← (v + integral_gain·w·h)/(1 + leak·h)."""
+        if step != self._step:
+            self._step = step
+            self._decay = 1 / (1 + self._leak * step)
+            self._growth = self._gain * step * self._decay
+        self.value = self._decay * self.value + self._growth * error
+
+
+class ReferenceGenerator:
+    """Moves a setpoint z, the anchor, as the consensus error w asks and the limits allow.
+
+        r    = limit(w + v)       speed, clearance, position limits and acceleration
+        z'   = r
+        rate = r + μ·(z − y)      what the law is asked for
+
+    All are in the outputs' units, with one row for each channel of each agent.
+    """
+
+    def __init__(
+        self, tunings: Sequence[Tuning], norm: Norm, avoidance: CollisionAvoidance | None
+    ) -> None:
+        self._norm = norm
+        self._avoidance = avoidance
+        self._workspace = Workspace(tunings)
+        self._integral = IntegralTerm(tunings) if any(t.integral_gain for t in tunings) else None
+        self._anchor_gain = gather(tunings, "anchor_gain")
         self._degree = gather(tunings, "degree")
-        self._speed = np.minimum(gather(tunings, "speed_limit"), HUGE)
-        self._acceleration = np.minimum(gather(tunings, "acceleration_limit"), HUGE)
-        self._low, self._high = np.clip(gather(tunings, "workspace"), -HUGE, HUGE).T.copy()
-        self._fenced = bool((self._high - self._low < 2 * HUGE).any())
-        self._loose = self._gain == 0
-        self._any_loose = not self._gain.all()
-        lag = np.array([trail(tuning.surface_gains) for tuning in tunings])
-        self._per_speed = 1 + self._gain * lag
-        self._most = CATCH_UP * self._speed * self._per_speed
-        self._integral_gain = gather(tunings, "integral_gain")
-        self._leak = gather(tunings, "leak")
-        self._integrates = bool(self._integral_gain.any())
-        self._leaking = self._leak
-        self._integral, self._excess = np.zeros((2, len(lag)))  # v, and what limits took of w + v
-        self.anchor, self.travel, self._allowed = np.zeros((3, len(lag)))  # z, ∫r
-        self._wish, self._rate, self._before, self._pressed, self._slew = np.zeros((5, len(lag)))
+        speed = gather(tunings, "speed_limit")
+        acceleration = gather(tunings, "acceleration_limit")
+        self._speed_limit = Limit(_finite_or_idle(speed), norm)
+        self._acceleration_limit = Limit(_finite_or_idle(acceleration), norm)
+        self._brakes = bool(np.isfinite(acceleration).any())
+        self._braking = np.minimum(acceleration, NO_LIMIT) / np.maximum(self._degree, 1e-12)
+        # At a steady speed the output trails z, so the rate is this multiple of that speed.
+        lags = np.array([output_lag(tuning.surface_gains) for tuning in tunings])
+        self._rate_per_speed = 1 + self._anchor_gain * lags
+        self._rate_limit = Limit(_finite_or_idle(CATCH_UP * speed * self._rate_per_speed), norm)
+        self._any_anchored = bool(self._anchor_gain.any())
+        self.all_anchored = bool(self._anchor_gain.all())
 
-    def hold(self, rows: np.ndarray, outputs: np.ndarray) -> None:
-        """Anchor these rows at their outputs."""
-        self.anchor[rows] = outputs[rows]
+        rows = len(tunings)
+        self.anchor = np.zeros(rows)  # z
+        self.travel = np.zeros(rows)  # ∫r, which re-anchoring leaves as it is
+        self._error = np.zeros(rows)  # w, within the limits on speed
+        self._velocity = np.zeros(rows)  # r
+        self._last_velocity = np.zeros(rows)  # r at the sample before
+        self._step = 0.0  # since that sample
+        self._rate = np.zeros(rows)
+        self._held_back: np.ndarray | None = None  # what the limits took of w + v, if anything
+        self._saturation: np.ndarray | None = None  # by its sign, the way in which a row is stuck
 
-    def _size(self, values: np.ndarray) -> np.ndarray:
-        return np.abs(values)
-
-    def _bounded(self, values: np.ndarray, most: np.ndarray) -> np.ndarray:
-        return clip(values, -most, most)
-
-    def couple(self, pull: np.ndarray, cut_off: np.ndarray | None) -> None:
+    def set_error(self, error: np.ndarray, cut_off: np.ndarray | None) -> None:
         """Hold w. A row goes no faster than lets it stop before it meets its neighbours."""
-        braking = np.sqrt(self._acceleration * self._size(pull) / np.maximum(self._degree, 1e-12))
-        self._wish = self._bounded(pull, np.minimum(self._speed, braking))
-        if self._integrates and cut_off is not None:
-            self._leaking = self._leak + np.where(cut_off, CUT_OFF_LEAK, 0.0)
+        self._error = self._speed_limit.apply(error)
+        if self._brakes:
+            stoppable = np.sqrt(self._braking * self._norm.size(error))
+            self._error = self._norm.limit(self._error, stoppable)
+        if self._integral and cut_off is not None:
+            self._integral.set_cut_off(cut_off)
 
     def advance(self, step: float) -> None:
-        """Let time pass. The anchor waits for a machine that is already doing all that it may."""
-        moved = self._rate * step
-        if np.count_nonzero(self._pressed):
-            moved[self._rate * self._pressed > 0] = 0.0
-        self.anchor += moved
-        self.travel += moved
-        if self._integrates:
-            blocked = (self._wish * self._excess > 0) | (self._wish * self._pressed > 0)
-            grown = self._integral + np.where(blocked, 0.0, self._integral_gain * self._wish * step)
-            self._integral = self._bounded(grown / (1 + self._leaking * step), self._speed)
-        self._before = self._rate
-        self._slew = self._acceleration * step
+        """Let time pass. The anchor waits for a robot that is already doing all that it may."""
+        distance = self._velocity * step
+        if self._saturation is not None:
+            distance[self._velocity * self._saturation > 0] = 0.0
+        self.anchor += distance
+        self.travel += distance
+        if self._integral:
+            self._integral.advance(step, self._error_that_acts())
+            self._integral.value = self._speed_limit.apply(self._integral.value)
+        self._last_velocity = self._velocity
+        self._step = step
 
-    def target(self, surface: np.ndarray) -> np.ndarray:
+    def _error_that_acts(self) -> np.ndarray:
+        """w, or 0 where a limit already keeps the row from going that way."""
+        error = self._error
+        for blocked in self._held_back, self._saturation:
+            if blocked is not None:
+                error = np.where(error * blocked > 0, 0.0, error)
+        return error
+
+    def setpoint(self, surface: np.ndarray) -> np.ndarray:
         """Where each output is heading: z, or σ for a row with no anchor."""
-        return np.where(self._loose, surface, self.anchor) if self._any_loose else self.anchor
+        return np.where(self._anchor_gain == 0, surface, self.anchor)
 
-    def drive(
-        self, outputs: np.ndarray, surface: np.ndarray, idle: np.ndarray | None
+    def rate(
+        self, outputs: np.ndarray, setpoint: np.ndarray, idle: np.ndarray | None
     ) -> np.ndarray:
-        """σ'. Of its two parts, the one that asks for speed is limited, and the damping is not."""
-        if self._integrates:
-            unlimited = self._wish + self._integral
-            wish = self._steer(self._bounded(unlimited, self._speed), surface)
-            self._excess = np.where(np.abs(unlimited - wish) > 1e-9, unlimited - wish, 0.0)
-        else:
-            wish = self._steer(self._wish, surface)
-        self._rate = self._before + self._bounded(wish - self._before, self._slew)
+        """Choose r for this sample, and return the rate for the law. `idle` rows stand still."""
+        self._velocity = self._ramped(self._desired_velocity(setpoint))
         if idle is not None:
-            self._rate[idle] = self._integral[idle] = 0.0
-        asked = self._rate + self._gain * (self.anchor - outputs)
-        allowed = self._allowed = self._bounded(asked, self._most)
-        self._pressed = asked - allowed
-        return allowed - self._gain * (surface - outputs)
+            self._velocity = np.where(idle, 0.0, self._velocity)
+            if self._integral:
+                self._integral.value = np.where(idle, 0.0, self._integral.value)
+        wanted = self._velocity
+        if self._any_anchored:
+            wanted = wanted + self._anchor_gain * (self.anchor - outputs)
+        self._rate = self._rate_limit.apply(wanted)
+        self._saturation = None
+        if self._rate is not wanted and np.count_nonzero(excess := wanted - self._rate):
+            self._saturation = excess
+        return self._rate
 
     @property
-    def speeds(self) -> np.ndarray:
+    def saturated(self) -> bool:
+        """Whether any row was asked for more than it may give, at the last sample."""
+        return self._saturation is not None
+
+    def note_saturation(self, directions: np.ndarray) -> None:
+        """Tell which way each input is saturated, by the sign; 0 where it is not."""
+        earlier = 0.0 if self._saturation is None else self._saturation
+        self._saturation = np.where(directions, directions, earlier)
+
+    @property
+    def desired_speeds(self) -> np.ndarray:
         """Those that the outputs were last asked for."""
-        return self._allowed / self._per_speed
+        return self._rate / self._rate_per_speed
 
-    def press(self, directions: np.ndarray) -> None:
-        """Tell which way each command is saturated, by the sign; 0 where it is not."""
-        self._pressed = np.where(directions, directions, self._pressed)
+    def waiting_at_limits(self, setpoint: np.ndarray, margin: np.ndarray) -> np.ndarray:
+        """The rows that stand within `margin` of the workspace's edge, and are wanted beyond it."""
+        wanted_further = np.abs(self._error) > self._degree * margin
+        return wanted_further & (self._workspace.room(self._error, setpoint) < margin)
 
-    def _steer(self, wish: np.ndarray, surface: np.ndarray) -> np.ndarray:
-        """Keep within the workspace."""
-        if not self._fenced:
-            return wish
-        target = self.target(surface)
-        return clip(wish, -self._braking(target - self._low), self._braking(self._high - target))
+    def _desired_velocity(self, setpoint: np.ndarray) -> np.ndarray:
+        if self._integral is None:
+            return self._kept_clear(self._error, setpoint)
+        unlimited = self._error + self._integral.value
+        velocity = self._kept_clear(self._speed_limit.apply(unlimited), setpoint)
+        self._held_back = None
+        if velocity is not unlimited:
+            taken = unlimited - velocity
+            self._held_back = taken * (np.abs(taken) > 1e-9)  # less than that is rounding
+        return velocity
 
-    def _braking(self, room: np.ndarray) -> np.ndarray:
-        room = np.maximum(room, 0.0)
-        return np.minimum(APPROACH * room, np.sqrt(self._acceleration * room))
+    def _kept_clear(self, velocity: np.ndarray, setpoint: np.ndarray) -> np.ndarray:
+        if self._avoidance:
+            velocity = self._speed_limit.apply(self._avoidance.restrict(velocity, setpoint))
+        return self._workspace.restrict(velocity, setpoint)
 
-    def held_back(self, surface: np.ndarray, nearness: np.ndarray) -> np.ndarray:
-        """The rows that stand at the workspace's edge, and are pulled beyond it."""
-        target = self.target(surface)
-        pulled = np.abs(self._wish) > self._degree * nearness
-        return pulled & (
-            np.where(self._wish > 0, self._high - target, target - self._low) < nearness
-        )
+    def _ramped(self, velocity: np.ndarray) -> np.ndarray:
+        if velocity is self._last_velocity or not self._brakes:
+            return velocity
+        change = velocity - self._last_velocity
+        allowed = self._acceleration_limit.apply(change, self._step)
+        return velocity if allowed is change else self._last_velocity + allowed
+
+
+def _finite_or_idle(limits: np.ndarray) -> np.ndarray:
+    """Limits that can be multiplied by 0, unless no row has one."""
+    return np.minimum(limits, NO_LIMIT) if np.isfinite(limits).any() else limits

@@ -1,7 +1,7 @@
 """What one agent knows. It holds nothing of the plant's model."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,89 +28,103 @@ class Tuning:
     speed_limit: float
     acceleration_limit: float
     workspace: tuple[float, float]  # where the agent will go: somewhat short of its limits
-    degree: float  # the sum of the weights that pull on it
+    degree: float  # the sum of the weights of its neighbours and its pin
     integral_gain: float = 0.0
     leak: float = 0.0
 
     @property
-    def governed(self) -> bool:
-        """Whether anything stands between the coupling and the paper's law."""
+    def order(self) -> int:
+        return len(self.surface_gains) + 1
+
+    @property
+    def is_the_papers_law(self) -> bool:
+        """Whether the consensus error goes straight to the law, with no limit and no anchor."""
         limits = self.speed_limit, self.acceleration_limit, *self.workspace
-        return max(self.anchor_gain, self.integral_gain) > 0 or any(map(math.isfinite, limits))
+        return not (self.anchor_gain or self.integral_gain or any(map(math.isfinite, limits)))
 
 
 @dataclass(frozen=True)
 class Axis:
-    """One channel of a real machine."""
+    """One channel of a real robot."""
 
     name: str
     position_limits: tuple[float, ...]
     wrap: float  # 0 if the reading never wraps
     jump_limit: float
-    stillness: float  # how far the reading of a machine at rest may wander
+    noise_band: float  # how far the reading of a robot at rest may wander
     friction: float
 
 
 @dataclass(frozen=True)
-class Berth:
-    """A robot that a base hears. Distances lie between the two outputs."""
+class Neighbour:
+    """A robot that shares a space with this one. Distances lie between the two outputs."""
 
     name: str
     offset: tuple[float, ...]
-    standoff: float  # to be kept; 0 without a clearance
-    overlap: float  # within which the two cannot really stand
+    safety_distance: float  # to be kept; 0 without a clearance
+    overlap_distance: float  # within which the two cannot really stand
 
 
 @dataclass(frozen=True)
-class Chassis:
-    origin: tuple[float, ...]
-    lookahead: float  # 0 if it is holonomic
-    turn_limit: float
-    berths: tuple[Berth, ...]
+class HardwareSetup:
+    """What the agent knows of a real robot, of whichever kind."""
 
-
-@dataclass(frozen=True)
-class Machine:
-    """A real machine's driver."""
-
-    interface: str
     axes: tuple[Axis, ...]
     delay: float
     stale_timeout: float
     blocked_timeout: float
     guard_timeout: float
-    base: Chassis | None = None
+    # If its channels are the coordinates of a body in space, those that it must keep clear of.
+    neighbours: tuple[Neighbour, ...] | None = None
 
 
 @dataclass(frozen=True)
 class Setup:
     tunings: tuple[Tuning, ...]  # one for each channel
-    machine: Machine | None  # None for a simulated plant
+    hardware: HardwareSetup | None  # None for a simulated plant
     step: float
     period: float
-    output_scale: float
     armed: bool
     channels: bool  # whether callers deal in lists, even of one
-    guarded: bool = False  # whether it may drive only while a guard vouches for it
+    guarded: bool = False  # whether it may drive only while a guard answers it
     passive: bool = False
 
 
 class Heard(NamedTuple):
-    """What the links tell, with a row for each channel of each agent."""
+    """What the group tells some agents, with a row for each channel of each."""
 
-    coupling: np.ndarray  # Σ a_ij·(ξ_j − ξ_i), with the pin
+    errors: np.ndarray  # the consensus error w, in values per second
     cut_off: np.ndarray | None = None  # whether some neighbour is lost
-    others: np.ndarray | None = None  # for bases: each neighbour's last ξ, or NaN
+    neighbours: np.ndarray | None = None  # a column with each one's last value, or NaN
 
     def rows(self, rows: np.ndarray) -> "Heard":
-        coupling, cut_off, others = self
         return Heard(
-            coupling[rows],
-            None if cut_off is None else cut_off[rows],
-            None if others is None else others[rows],
+            self.errors[rows],
+            None if self.cut_off is None else self.cut_off[rows],
+            None if self.neighbours is None else self.neighbours[rows],
         )
+
+
+def tunings_of(setups: Sequence[Setup]) -> list[Tuning]:
+    """One for each row. A row is one channel of one agent, and rows go agent by agent."""
+    return [tuning for setup in setups for tuning in setup.tunings]
+
+
+def hardware_of(setups: Sequence[Setup]) -> list[HardwareSetup]:
+    """One for each row."""
+    return [setup.hardware for setup in setups if setup.hardware for _ in setup.tunings]
+
+
+def axes_of(setups: Sequence[Setup]) -> list[Axis]:
+    """One for each row."""
+    return [axis for setup in setups if setup.hardware for axis in setup.hardware.axes]
 
 
 def gather(items: Iterable[object], name: str) -> np.ndarray:
     """One attribute of each item, as an array."""
     return np.array([getattr(item, name) for item in items], float)
+
+
+def whole_agents(rows: np.ndarray, width: int) -> np.ndarray:
+    """All rows of each agent that has one of `rows`."""
+    return rows.reshape(-1, width).any(axis=1).repeat(width)

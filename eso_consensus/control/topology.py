@@ -1,4 +1,4 @@
-"""An agent's place in the graph."""
+"""One agent's view of the graph."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Topology:
-    """Values are in the units that are sent, with one item for each channel."""
+    """Values are (output − offset)/ratio. Each tuple of them has one item for each channel."""
 
     name: str
     weights: Mapping[str, float]  # of the neighbours that it hears, with the guides first
     pin: float = 0.0  # the weight of the reference; 0 if the agent does not know it
-    targets: tuple[float, ...] = (0.0,)  # the reference
+    reference: tuple[float, ...] = (0.0,)
     turns: tuple[float, ...] = (0.0,)  # the period of an angle that may go either way round, or 0
-    guides: tuple[str, ...] = ()  # neighbours nearer to the root, whose turn it takes
-    rates: tuple[float, ...] = ()  # at which the reference moves, if it does
-    leads: tuple[float, ...] = ()  # seconds by which the output would trail a moving reference
+    guides: tuple[str, ...] = ()  # neighbours nearer to the root, in whose turn it counts an angle
+    reference_velocity: tuple[float, ...] = ()  # empty if the reference stands still
+    lags: tuple[float, ...] = ()  # seconds by which the output would trail a moving reference
     one_way: bool = False  # whether it has a listener that it does not hear
     deaf: tuple[str, ...] = ()  # neighbours that do not hear it, and so cannot be asked
     passive: tuple[str, ...] = ()  # neighbours whose last value still counts once they are silent

@@ -1,109 +1,126 @@
-"""Fills in all that a scenario omits, in the order in which the values depend on each other."""
+"""From the file as written to the resolved scenario, in the order of the values' dependence."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from ..assembly.topology import coupling_arrays
-from ..scenario.channels import joint_names, split
+from ..assembly.topology import weighted_graph
+from ..robots.design import starting_at
 from ..scenario.consistency import REAL_TIME, needs_real_time, require_consistent
 from ..scenario.errors import BadKeyError
 from ..scenario.hearing import is_one_way, require_leader
-from ..scenario.schema import AgentSpec, Scenario
+from ..scenario.schema import Group, Scenario, ScenarioFile, Spectrum, resolved
 from .agent import complete_agent
-from .bases import require_room
+from .coupling import require_working_coupling
 from .duration import complete_duration
 from .gains import coupling_gain
+from .hardware import design_of, prepared_hardware
 from .line import with_line
 from .notes import Notes
-from .protocol import USUAL_RATE, complete_protocol, default_rate
+from .protocol import USUAL_RATE, default_rate, with_protocol
+from .room import require_clearance, require_common_pose
 from .spectrum import spectrum
-from .starts import at_origin, with_random_starts
+from .starts import with_random_starts
+from .upgrade import upgrade
+from .wiring import require_own_wiring
 
 
-def _with_full_path(spec: AgentSpec, folder: Path) -> AgentSpec:
-    if not (spec.hardware and spec.hardware.urdf):
-        return spec
-    path = os.path.normpath(folder / os.path.expanduser(spec.hardware.urdf))
-    return replace(spec, hardware=replace(spec.hardware, urdf=path))
-
-
-def _require_common_pose(scenario: Scenario) -> None:
-    """Version 1 ran such a group until an agent met its limit, and so it still may."""
-    machines = [name for name, spec in scenario.agents.items() if spec.hardware]
-    for channel in range(scenario.width if machines and scenario.version > 1 else 0):
-        ranges = {}
-        for name in machines:
-            spec = split(scenario, name)[channel]
-            limits = getattr(spec.hardware, "position_limits", ())
-            ranges[name] = sorted((limit - spec.offset) / spec.ratio for limit in limits)
-        high = max(ranges, key=lambda n: ranges[n][0])
-        low = min(ranges, key=lambda n: ranges[n][1])
-        if ranges[high][0] >= ranges[low][1]:
-            raise BadKeyError(
-                f"agents.{high}.hardware.position_limits",
-                f"there is no common pose: {joint_names(scenario, high)[channel]} of {high} needs "
-                f"a value above {ranges[high][0]:.4g}, and {joint_names(scenario, low)[channel]} "
-                f"of {low} one below {ranges[low][1]:.4g}. Give one an offset or a ratio.",
-            )
-
-
-def _with_gain(scenario: Scenario, notes: Notes) -> Scenario:
-    directed = is_one_way(scenario)
-    depth = require_leader(scenario) if directed else 0
-
-    def at(gain: float) -> Scenario:
-        geared = replace(scenario, protocol=replace(scenario.protocol, gain=gain))
-        graph = spectrum(*coupling_arrays(geared), directed)
-        return replace(geared, spectrum=replace(graph, depth=depth))
-
-    first = at(scenario.protocol.gain or 1.0)
-    gain = coupling_gain(scenario, first.spectrum, USUAL_RATE, notes)
-    return first if gain == first.protocol.gain else at(gain)
-
-
-def complete(scenario: Scenario, folder: Path, try_plants: bool) -> Scenario:
+def complete(file: ScenarioFile, folder: Path, try_plants: bool) -> Scenario:
+    """`folder` holds the file. Without `try_plants`, a complete file imports no plant."""
     notes = Notes()
-    specs = scenario.agents.values()
-    require_consistent(scenario)
-    real = needs_real_time(scenario)
+    require_consistent(file)
+    file = _with_timing(file, notes)
+    file = _with_python_path(file, folder)
+    require_working_coupling(file)
+    file = _with_robots(file, folder, notes)
+    require_own_wiring(file)
+    file = upgrade(file)
+    file = with_line(file, notes)
+    file = _with_gain(file, notes)
+
+    group = _with_agents(file, notes, try_plants)
+    if file.rules.common_pose:
+        require_common_pose(group)
+    require_clearance(group)
+
+    scenario = with_protocol(group, notes)
+    duration = complete_duration(scenario, file.duration, notes)
+    return replace(scenario, duration=duration, derived=file.derived + notes.entries())
+
+
+@contextmanager
+def _under_agent(name: str) -> Iterator[None]:
+    """An agent's rules name their keys from its own section."""
+    try:
+        yield
+    except BadKeyError as error:
+        raise BadKeyError(f"agents.{name}.{error.key}", str(error)) from None
+
+
+def _with_timing(file: ScenarioFile, notes: Notes) -> ScenarioFile:
     reason = f"{REAL_TIME} need real time; all else runs in lockstep"
-    timing = notes.fill(scenario.timing, "timing", "real_time" if real else "lockstep", reason)
-    custom = any(":" in (spec.simulated.model or "") for spec in specs)
-    folders = scenario.python_path or ((".",) if custom else ())
-    scenario = replace(
-        scenario,
-        timing=timing,  # type: ignore[arg-type]
-        python_path=tuple(os.path.normpath(folder / item) for item in folders),
-        agents={name: _with_full_path(spec, folder) for name, spec in scenario.agents.items()},
-    )
-    scenario = _with_gain(with_line(scenario, notes), notes)
-    unstarted = [n for n, s in scenario.agents.items() if s.simulated.initial_state is None]
-    wanted = set(unstarted)
-    bound = scenario.protocol.state_bound
-    rate = default_rate(scenario)
+    if needs_real_time(file):
+        return replace(file, timing=notes.fill(file.timing, "timing", "real_time", reason))
+    return replace(file, timing=notes.fill(file.timing, "timing", "lockstep", reason))
+
+
+def _with_python_path(file: ScenarioFile, folder: Path) -> ScenarioFile:
+    """A user's classes are looked for beside the file, unless it says where."""
+    names = [file.protocol.coupling.law]
+    names += [agent.simulated.model for agent in file.agents.values() if agent.simulated.model]
+    hardware = [agent.hardware for agent in file.agents.values() if agent.hardware]
+    names += [section.interface for section in hardware if section.interface]
+    folders = file.python_path or ((".",) if any(":" in name for name in names) else ())
+    return replace(file, python_path=tuple(os.path.normpath(folder / item) for item in folders))
+
+
+def _with_robots(file: ScenarioFile, folder: Path, notes: Notes) -> ScenarioFile:
+    agents = dict(file.agents)
+    for name, agent in file.agents.items():
+        if (agent.plant is None) == (agent.hardware is None):
+            problem = "give exactly one of plant and hardware, here or under defaults."
+            raise BadKeyError(f"agents.{name}", problem)
+        if agent.hardware:
+            with _under_agent(name):
+                hardware = prepared_hardware(file, name, folder, partial(notes.fill, agent=name))
+            agents[name] = replace(agent, hardware=hardware)
+    return replace(file, agents=agents)
+
+
+def _with_gain(file: ScenarioFile, notes: Notes) -> ScenarioFile:
+    directed = is_one_way(file)
+    depth = require_leader(file) if directed else 0
+
+    def spectrum_at(gain: float) -> Spectrum:
+        return replace(spectrum(*weighted_graph(file, gain), directed), depth=depth)
+
+    first_gain = file.protocol.gain or 1.0
+    graph = spectrum_at(first_gain)
+    gain = coupling_gain(file, graph, USUAL_RATE, notes)
+    if gain != first_gain:
+        graph = spectrum_at(gain)
+    return replace(file, protocol=replace(file.protocol, gain=gain), spectrum=graph)
+
+
+def _with_agents(file: ScenarioFile, notes: Notes, try_plants: bool) -> Group:
+    usual_rate = default_rate(file)
     agents = {}
-    sizes = {}
-    for name in scenario.agents:
-        try:
-            tried = try_plants or name in wanted or bound is None
-            done = complete_agent(scenario, name, rate, notes, tried)
-        except BadKeyError as error:
-            raise BadKeyError(f"agents.{name}.{error.key}", str(error)) from None
-        agents[name], sizes[name] = done
-    for name in unstarted:
+    unstarted = {}  # the number of states of each
+    for name, section in file.agents.items():
+        needs_start = not section.simulated.initial_state
+        try_plant = try_plants or needs_start or file.protocol.state_bound is None
+        with _under_agent(name):
+            agents[name], size = complete_agent(file, name, usual_rate, notes, try_plant)
+        if needs_start:
+            unstarted[name] = size
+    for name in list(unstarted):
         key = "plant.initial_state" if agents[name].plant else "hardware.stand_in.initial_state"
-        if getattr(agents[name].hardware, "state_type", "") == "Odometry":
-            notes.fill(None, key, (0.0, 0.0, 0.0), "odometry starts at zero", name)
-            agents[name] = at_origin(agents[name])
-            wanted.remove(name)
+        if agents[name].hardware and (usual := design_of(file, name).usual_start()):
+            agents[name] = starting_at(agents[name], notes.fill(None, key, *usual, agent=name))
+            del unstarted[name]
         else:
             notes.fill(None, key, "random", "from seed, within start_range", name)
-    scenario = with_random_starts(
-        replace(scenario, agents=agents), {n: sizes[n] for n in unstarted if n in wanted}
-    )
-    _require_common_pose(scenario)
-    require_room(scenario)
-    scenario = replace(scenario, protocol=complete_protocol(scenario, notes))
-    duration = complete_duration(scenario, notes)
-    return replace(scenario, duration=duration, derived=scenario.derived + notes.entries())
+    return with_random_starts(resolved(Group, file, agents=agents), unstarted)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..assembly.line import staleness
+from ..robots.kinds import robot_of
 from ..scenario.channels import reference_values, split
 from ..scenario.errors import BadKeyError
 from ..scenario.schema import MAX_RECORDED, Faults, Scenario
@@ -27,8 +28,8 @@ def _agreeing_rate(scenario: Scenario) -> float:
         return -math.log(rho) / protocol.period / (1 + drag)
     drag += graph.degree * (faults.delay + LOSS_DRAG * faults.loss * protocol.period)
     # s·(s + leak) + (λ2 + drag·s)·(s + leak + integral_gain) = 0
-    pull = np.polymul([drag, graph.slowest], [1, protocol.leak + protocol.integral_gain])
-    return float(-np.roots(np.polyadd([1, protocol.leak, 0], pull)).real.max())
+    coupling = np.polymul([drag, graph.slowest], [1, protocol.leak + protocol.integral_gain])
+    return float(-np.roots(np.polyadd([1, protocol.leak, 0], coupling)).real.max())
 
 
 def expected_settling(scenario: Scenario) -> float:
@@ -48,7 +49,8 @@ def expected_settling(scenario: Scenario) -> float:
     surface = min(tuning.decay_rate(spec.surface_gains[::-1]) for spec in specs)
     lag = (max(spec.order for spec in specs) + 1) / surface
     starts = [(s.simulated.initial_state[0] - s.offset) / s.ratio for s in specs]
-    starts += [place for s in specs if s.hardware and s.mobile for place in s.hardware.origin[:2]]
+    bodies = [robot_of(scenario, name).body for name, s in scenario.agents.items() if s.hardware]
+    starts += [coordinate for body in bodies if body for coordinate in body.home]
     starts += reference_values(scenario) if scenario.reference else []
     travel = max((max(starts) - min(starts)) * abs(s.ratio) / s.speed_limit for s in specs)
     warm_up = max(spec.observer.warm_up for spec in specs)
@@ -68,7 +70,7 @@ def simulated_duration(scenario: Scenario) -> float:
     wait = math.ceil(4 / 3 * max(events))
     # The verdict is on the last quarter. A run that cannot be long enough stays short, and warns.
     enough = 5 * math.ceil(1.5 * settling / 5)
-    if scenario.version > 1 and enough <= min(LONGEST_DURATION, _recordable(scenario) - wait):
+    if scenario.rules.long_runs and enough <= min(LONGEST_DURATION, _recordable(scenario) - wait):
         duration = max(duration, enough)
     return float(duration + wait)
 
@@ -83,8 +85,8 @@ def require_recordable(scenario: Scenario, duration: float) -> None:
         raise BadKeyError("duration", problem)
 
 
-def complete_duration(scenario: Scenario, notes: Notes) -> float:
-    duration = scenario.duration
+def complete_duration(scenario: Scenario, duration: float | None, notes: Notes) -> float:
+    """`duration` is the file's."""
     if any(spec.hardware for spec in scenario.agents.values()):
         duration = notes.fill(duration, "duration", math.inf, "hardware runs until it is stopped")
     elif duration is None:

@@ -2,18 +2,20 @@
 
 from ..assembly.line import staleness
 from ..scenario.consistency import has_moving_leader
+from ..scenario.derived import rounded
 from ..scenario.hearing import is_one_way
-from ..scenario.schema import Scenario, Spectrum
+from ..scenario.schema import ScenarioFile, Spectrum
 from .notes import Notes
-from .tuning import rounded
 
 LEAST_RATE = 0.25  # per second, for the slowest mode of a directed graph
 SAMPLES_PER_MODE = 12  # in the time constant of the fastest mode, behind a moving leader
 QUICKEST_MODE = 12.0  # per second, likewise
-PULLS_PER_ROUND = 2.0  # time constants of the best-linked agent, in a round of a shared line
+TIME_CONSTANTS_PER_ROUND = 2.0  # of the best-linked agent, in a round of a shared line
 
 
-def coupling_gain(scenario: Scenario, graph: Spectrum, usual_rate: float, notes: Notes) -> float:
+def coupling_gain(
+    scenario: ScenarioFile, graph: Spectrum, usual_rate: float, notes: Notes
+) -> float:
     """`graph` is the spectrum at a gain of 1."""
     given = scenario.protocol.gain
     key = "protocol.gain"
@@ -21,17 +23,18 @@ def coupling_gain(scenario: Scenario, graph: Spectrum, usual_rate: float, notes:
     rate = min(s.rate or usual_rate for s in scenario.agents.values())
     if given is not None or not (moving or is_one_way(scenario) or scenario.shared_line):
         return given or 1.0
-    wish = LEAST_RATE / graph.slowest
+    wanted = LEAST_RATE / graph.slowest
     reason = "the slowest mode decays in a few seconds"
     if moving:
-        wish = max(wish, min(QUICKEST_MODE, rate / SAMPLES_PER_MODE) / graph.fastest)
+        wanted = max(wanted, min(QUICKEST_MODE, rate / SAMPLES_PER_MODE) / graph.fastest)
         reason = "as quick as the rate allows, for a moving leader"
-    most = 0.495 * min(rate / 2, 1 / (scenario.protocol.period or 1e-9)) / graph.fastest
-    gain = min(most, max(1.0, wish))
-    if (
-        scenario.shared_line
-        and (calm := PULLS_PER_ROUND / graph.degree / staleness(scenario)) < gain
-    ):
-        gain = calm
-        reason = "an agent nears what it has heard within a round of turns"
+    # A period has at least two samples, and must stay just within 0.5/λN.
+    periods_per_second = min(rate / 2, 1 / (scenario.protocol.period or 1e-9))
+    most = 0.495 * periods_per_second / graph.fastest
+    gain = min(most, max(1.0, wanted))
+    if scenario.shared_line:
+        line_gain = TIME_CONSTANTS_PER_ROUND / graph.degree / staleness(scenario)
+        if line_gain < gain:
+            gain = line_gain
+            reason = "an agent nears what it has heard within a round of turns"
     return notes.fill(None, key, rounded(gain, 2), reason)

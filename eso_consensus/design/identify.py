@@ -1,4 +1,4 @@
-"""From the bursts of a `Prober` to the keys of a scenario."""
+"""From the bursts of an `Experiment` to the keys of a scenario."""
 
 import math
 from dataclasses import dataclass
@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import yaml
 
-from ..experiment import REPEATS, Burst, ProbeError, Prober, linear_fit
+from ..experiment import REPEATS, Burst, Experiment, ExperimentError, linear_fit
 from ..scenario.channels import combine
+from ..scenario.derived import rounded
 from ..scenario.dump import plain
-from .tuning import rounded
 
 USED = REPEATS + 3  # the last bursts: their different sizes tell friction from a low gain
 LONGEST_DELAY = 0.2
@@ -59,25 +59,25 @@ def fit(bursts: list[Burst], order: int) -> Finding:
     fits = [least_squares(misses, x, bounds=bounds, x_scale="jac", max_nfev=25) for x in starts]
     best = min(fits, key=lambda found: found.cost)
     if not best.fun.std() < WORST_FIT:
-        raise ProbeError(
+        raise ExperimentError(
             "its motion does not follow the commands. Check hardware.interface and order, or "
             "allow more with --move."
         )
     return Finding(best.x[0] * gain, best.x[1], best.x[2] * size if order == 2 else 0.0)
 
 
-def findings(prober: Prober, interface: str) -> str:
+def findings(experiment: Experiment, gain_is_known: bool) -> str:
     """YAML for the agent's section."""
-    found = [fit(bursts, prober.order) for bursts in prober.bursts]
+    found = [fit(bursts, experiment.order) for bursts in experiment.bursts]
     hardware: dict[str, object] = {"delay": round(float(max(f.delay for f in found)), 3)}
-    if (noise := np.std(prober.resting, axis=0)).max() > 1e-12:
+    if (noise := np.std(experiment.resting, axis=0)).max() > 1e-12:
         hardware["noise"] = plain(combine([rounded(value, 2) for value in noise]))
-    shares = np.array([f.friction for f in found]) / prober.law.limit
+    shares = np.array([f.friction for f in found]) / experiment.law.limit
     if shares.max() > 0.1:  # sticking takes more than sliding, and the default allows for 0.15
         hardware["friction"] = plain(combine([rounded(max(0.15, 1.5 * s), 2) for s in shares]))
-    step = np.mean(np.hstack([np.diff(burst.times) for burst in prober.bursts[0]]))
+    step = np.mean(np.hstack([np.diff(burst.times) for burst in experiment.bursts[0]]))
     keys: dict[str, object] = {"input_gain": plain(combine([rounded(f.gain) for f in found]))}
-    if interface == "position":
+    if gain_is_known:
         keys = {}
     text = yaml.safe_dump(keys | {"hardware": hardware}, sort_keys=False, default_flow_style=None)
     return f"{text}# Samples came at {1 / step:.3g} Hz.\n"

@@ -6,16 +6,16 @@ from dataclasses import replace
 from ..assembly.line import staleness
 from ..scenario.channels import split
 from ..scenario.consistency import has_moving_leader
+from ..scenario.derived import rounded
 from ..scenario.errors import BadKeyError
-from ..scenario.schema import Faults, Protocol, Scenario
+from ..scenario.schema import Faults, Protocol, ProtocolSection, Scenario
 from .duration import expected_settling
 from .notes import Notes
-from .tuning import rounded
 
 MARGIN = 3.0  # by which the gain stays below its bound
 DAMPING = 0.85  # of the slowest mode
-WORTH = 1.5
-WORTH_SECONDS = 10.0  # by which the term must shorten the expected time, to be used
+WORTH = 1.5  # the term is used only if it shortens the expected time by this factor ...
+WORTH_SECONDS = 10.0  # ... and by so many seconds
 
 
 def integral_bound(scenario: Scenario) -> float:
@@ -58,7 +58,7 @@ def _worth(times: tuple[float, float] | None) -> bool:
     return times is not None and times[1] > max(WORTH * times[0], times[0] + WORTH_SECONDS)
 
 
-def with_integral_term(scenario: Scenario, given: Protocol, notes: Notes) -> Protocol:
+def with_integral_term(scenario: Scenario, given: ProtocolSection, notes: Notes) -> Protocol:
     """`scenario` has all other values of the protocol, and no such term yet."""
     gain = given.integral_gain
     leak = given.leak
@@ -72,7 +72,7 @@ def with_integral_term(scenario: Scenario, given: Protocol, notes: Notes) -> Pro
             gain = notes.fill(
                 None, key, rounded(gain, 2), "it learns the leader's speed, well damped"
             )
-        elif scenario.version > 1 and not exact and _worth(expected_times(scenario, leak)):
+        elif not exact and _worth(expected_times(scenario, leak)):
             gain = rounded(integral_bound(scenario) / MARGIN, 2)
             gain = notes.fill(None, key, gain, "a third of what the period and the delay allow")
     if gain and exact:

@@ -1,16 +1,10 @@
 """The record of what was derived, and why."""
 
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 from ..scenario.schema import Derived
 
 T = TypeVar("T")
-
-
-class Fill(Protocol):
-    """`Notes.fill`, for one agent."""
-
-    def __call__(self, given: T | None, key: str, value: T, reason: str) -> T: ...
 
 
 class Notes:

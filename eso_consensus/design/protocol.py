@@ -1,23 +1,34 @@
 """Fills in the protocol, from the graph's spectrum and the agents."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
+from typing import Literal, NamedTuple
+
+import numpy as np
 
 from ..assembly.line import staleness
 from ..assembly.wire import make_wire
 from ..links import packets, wire
 from ..scenario import bridge
 from ..scenario.channels import split
+from ..scenario.derived import rounded
 from ..scenario.errors import BadKeyError
-from ..scenario.schema import AgentSpec, Protocol, Scale, Scenario
+from ..scenario.schema import (
+    AgentSpec,
+    Group,
+    Protocol,
+    Scale,
+    Scenario,
+    ScenarioFile,
+    resolved,
+)
 from . import theorems, tuning
-from .agent import sensor_noise
+from .hardware import design_of
 from .integral import with_integral_term
 from .notes import Notes
+from .observer import sensor_noise
 from .starts import initial_values
-from .tuning import rounded
 
 USUAL_RATE = 200
 HIGHEST_RATE = 2000
@@ -26,7 +37,7 @@ LONGEST_PERIOD = 0.1
 ADAPTIVE_DECAY = 0.8
 
 
-def _wished_period(scenario: Scenario) -> tuple[float, str]:
+def _desired_period(scenario: ScenarioFile) -> tuple[float, str]:
     protocol = scenario.protocol
     graph = scenario.spectrum
     if protocol.scale.geometric:
@@ -39,23 +50,24 @@ def _wished_period(scenario: Scenario) -> tuple[float, str]:
     return period, "whole samples within 0.5/λN and 0.1 s"
 
 
-def default_rate(scenario: Scenario) -> tuple[float, str]:
+def default_rate(scenario: ScenarioFile) -> tuple[float, str]:
     """The rate of an agent that states none, and the reason for it."""
     if period := scenario.protocol.period:
         rate = math.ceil(USUAL_RATE * period - 1e-9) / period
         return rounded(rate, 12), "the first from 200 Hz up that divides the period"
-    multiple = math.ceil(1 / (USUAL_RATE * _wished_period(scenario)[0]) - 1e-6)
+    multiple = math.ceil(1 / (USUAL_RATE * _desired_period(scenario)[0]) - 1e-6)
     return float(min(HIGHEST_RATE, USUAL_RATE * multiple)), "200 Hz, or what the period needs"
 
 
-def _period(scenario: Scenario, notes: Notes) -> float:
+def _period(scenario: Group, notes: Notes) -> float:
+    """The desired period, as a whole number of every agent's samples."""
     rates = {Fraction(spec.rate).limit_denominator(1000) for spec in scenario.agents.values()}
     common = Fraction(
         math.lcm(*(rate.denominator for rate in rates)),
         math.gcd(*(rate.numerator for rate in rates)),
     )
-    wish, reason = _wished_period(scenario)
-    period = float(common * max(1, math.floor(wish / common + 1e-6)))
+    desired, reason = _desired_period(scenario)
+    period = float(common * max(1, math.floor(desired / common + 1e-6)))
     period = notes.fill(scenario.protocol.period, "protocol.period", period, reason)
     for rate in {spec.rate for spec in scenario.agents.values()}:
         if abs(period * rate / max(1, round(period * rate)) - 1) > 1e-6:
@@ -73,100 +85,143 @@ def _period(scenario: Scenario, notes: Notes) -> float:
     return period
 
 
-def _channels(scenario: Scenario) -> list[AgentSpec]:
-    return [spec for name in scenario.agents for spec in split(scenario, name)]
+def _channels(group: Group) -> list[AgentSpec]:
+    return [spec for name in group.agents for spec in split(group, name)]
 
 
 def _first_gain(spec: AgentSpec) -> float:
     return (*spec.surface_gains, 1.0)[0]
 
 
-def _floor(scenario: Scenario, specs: Iterable[AgentSpec], output_scale: float) -> float:
+def _floor(group: Group, kappa: float) -> float:
+    """The scale below which the symbols would only carry the errors of the estimates."""
     floors = [1e-8]  # full information has no estimation error, only the integrator's
-    fine = output_scale * min(scenario.tolerance, 0.02) / 10
-    for spec in specs:
-        # An anchor has no noise, and a servo's position is measured rather than estimated.
-        if (
-            spec.anchor_gain
-            or spec.passive
-            or (spec.hardware and spec.hardware.interface != "effort")
-        ):
-            floors.append(fine)
-        elif spec.feedback == "observer":
-            gains = spec.observer.gains
-            epsilon = spec.observer.epsilon
-            if scenario.protocol.scale.geometric:
-                floors.append(math.sqrt(epsilon))
-            else:  # of order 1, s is the output itself, with no estimated derivative in it
-                direct = spec.order == 1 and scenario.version > 1
-                floors.append(fine if direct else 0.4 * epsilon * output_scale)
-            if noise := sensor_noise(spec):
-                gain = tuning.noise_gains(spec.surface_gains, gains, epsilon, 1 / spec.rate)[0]
-                floors.append(rounded(2 * noise * gain * output_scale / _first_gain(spec)))
+    fine = kappa * min(group.tolerance, 0.02) / 10
+    for name, agent in group.agents.items():
+        is_servo = agent.hardware and design_of(group, name).servo_lag is not None
+        for spec in split(group, name):
+            # An anchor has no noise, and a servo's position is measured rather than estimated.
+            if spec.anchor_gain or spec.passive or is_servo:
+                floors.append(fine)
+            elif spec.feedback == "observer":
+                floors.append(_estimation_floor(group, spec, kappa, fine))
     return rounded(max(floors), 12)
 
 
-def complete_protocol(scenario: Scenario, notes: Notes) -> Protocol:
-    given = scenario.protocol
-    graph = scenario.spectrum
-    fill = notes.fill
-    specs = _channels(scenario)
-    geometric = given.scale.geometric
-    period = _period(scenario, notes)
-    kappa = max(map(_first_gain, specs))
-    kappa = fill(given.output_scale, "protocol.output_scale", kappa, "the largest k_1")
-    bound = given.state_bound or rounded(
-        max(10 * kappa, 1.01 * abs(initial_values(scenario, kappa)).max(initial=0))
-    )
-    reason = "covers outputs of ±10, and the simulated starts"
-    bound = fill(given.state_bound, "protocol.state_bound", bound, reason)
-    max_symbol = USUAL_MAX_SYMBOL
-    why_symbol = "the paper's"
-    if geometric:
-        rule = "geometric"
-        why_rule = "a decay is given"
-        decay = 1 - max(1e-15, rounded(1 - theorems.scale_decay(graph, period), 4))
-        decay = fill(given.scale.decay, "protocol.scale.decay", decay, "Theorem 3, with ε0 = 0.5")
-        if given.period and math.isfinite(need := theorems.symbol_bound(graph, period, decay)):
-            max_symbol = min(wire.MAX_SYMBOL, theorems.least_max_symbol(need))
-            why_symbol = "the least that Theorem 1 allows, up to 63"
-        levels = given.max_symbol or max_symbol
-        idle = max((s.observer.warm_up for s in specs if s.feedback == "observer"), default=0.0)
-        initial = 1.05 * theorems.initial_scale_bound(graph, period, decay, levels, bound)
-        initial /= max(1e-3, decay ** (idle / period))
-        why_initial = "5% above Theorem 1's bound when the warm-up ends"
-        why_floor = "√ε (Lemma 3), or twice the noise in s; 1e-8 under full information"
+def _estimation_floor(group: Group, spec: AgentSpec, kappa: float, fine: float) -> float:
+    observer = spec.observer
+    if group.protocol.scale.geometric:
+        floor = math.sqrt(observer.epsilon)
+    elif spec.order == 1 and group.rules.fine_first_order_floor:
+        floor = fine  # s is the output itself, with no estimated derivative in it
     else:
-        rule = "adaptive"
-        why_rule = "it needs no bound on the start"
-        decay = fill(given.scale.decay, "protocol.scale.decay", ADAPTIVE_DECAY, "tuned by trial")
-        initial = 2 * kappa / (given.max_symbol or max_symbol)
-        why_initial = "one symbol spans an output of 2"
-        why_floor = "0.4·κ·ε, or twice the noise in s; with an anchor or order 1, tolerance/10"
-    max_symbol = fill(given.max_symbol, "protocol.max_symbol", max_symbol, why_symbol)
-    scale = Scale(
-        rule=fill(given.scale.rule, "protocol.scale.rule", rule, why_rule),  # type: ignore[arg-type]
-        initial=fill(given.scale.initial, "protocol.scale.initial", rounded(initial), why_initial),
+        floor = 0.4 * observer.epsilon * kappa
+    if noise := sensor_noise(spec):
+        step = 1 / spec.rate
+        gain = tuning.noise_gains(spec.surface_gains, observer.gains, observer.epsilon, step)[0]
+        floor = max(floor, rounded(2 * noise * gain * kappa / _first_gain(spec)))
+    return floor
+
+
+def _state_bound(group: Group, kappa: float, notes: Notes) -> float:
+    if group.protocol.state_bound:
+        return group.protocol.state_bound
+    largest_start = np.abs(kappa * initial_values(group)).max(initial=0)
+    bound = rounded(max(10 * kappa, 1.01 * largest_start))
+    reason = "covers outputs of ±10, and the simulated starts"
+    return notes.fill(None, "protocol.state_bound", bound, reason)
+
+
+class _Choices(NamedTuple):
+    """A rule's values for the keys that a file omits, each with its reason."""
+
+    rule: tuple[Literal["geometric", "adaptive"], str]
+    max_symbol: tuple[int, str]
+    initial: tuple[float, str]
+    decay: float
+    why_floor: str
+
+
+def _geometric(group: Group, period: float, state_bound: float, notes: Notes) -> _Choices:
+    given = group.protocol
+    graph = group.spectrum
+    usual = 1 - max(1e-15, rounded(1 - theorems.scale_decay(graph, period), 4))
+    decay = notes.fill(given.scale.decay, "protocol.scale.decay", usual, "Theorem 3, with ε0 = 0.5")
+    max_symbol = USUAL_MAX_SYMBOL, "the paper's"
+    if given.period and math.isfinite(bound := theorems.symbol_bound(graph, period, decay)):
+        least = min(wire.MAX_SYMBOL, theorems.least_max_symbol(bound))
+        max_symbol = least, "the least that Theorem 1 allows, up to 63"
+    levels = given.max_symbol or max_symbol[0]
+    warm_ups = [s.observer.warm_up for s in _channels(group) if s.feedback == "observer"]
+    initial = 1.05 * theorems.initial_scale_bound(graph, period, decay, levels, state_bound)
+    initial /= max(1e-3, decay ** (max(warm_ups, default=0.0) / period))
+    return _Choices(
+        rule=("geometric", "a decay is given"),
+        max_symbol=max_symbol,
+        initial=(rounded(initial), "5% above Theorem 1's bound when the warm-up ends"),
         decay=decay,
+        why_floor="√ε (Lemma 3), or twice the noise in s; 1e-8 under full information",
+    )
+
+
+def _adaptive(group: Group, kappa: float, notes: Notes) -> _Choices:
+    given = group.protocol
+    initial = 2 * kappa / (given.max_symbol or USUAL_MAX_SYMBOL)
+    return _Choices(
+        rule=("adaptive", "it needs no bound on the start"),
+        max_symbol=(USUAL_MAX_SYMBOL, "the paper's"),
+        initial=(rounded(initial), "one symbol spans an output of 2"),
+        decay=notes.fill(
+            given.scale.decay, "protocol.scale.decay", ADAPTIVE_DECAY, "tuned by trial"
+        ),
+        why_floor="0.4·κ·ε, or twice the noise in s; with an anchor or order 1, tolerance/10",
+    )
+
+
+def with_protocol(group: Group, notes: Notes) -> Scenario:
+    """The scenario, which as yet has no end."""
+    given = group.protocol
+    fill = notes.fill
+    period = _period(group, notes)
+    largest_gain = max(map(_first_gain, _channels(group)))
+    kappa = fill(given.output_scale, "protocol.output_scale", largest_gain, "the largest k_1")
+    state_bound = _state_bound(group, kappa, notes)
+    if given.scale.geometric:
+        usual = _geometric(group, period, state_bound, notes)
+    else:
+        usual = _adaptive(group, kappa, notes)
+    max_symbol = fill(given.max_symbol, "protocol.max_symbol", *usual.max_symbol)
+    scale = Scale(
+        rule=fill(given.scale.rule, "protocol.scale.rule", *usual.rule),
+        initial=fill(given.scale.initial, "protocol.scale.initial", *usual.initial),
+        decay=usual.decay,
         floor=fill(
-            given.scale.floor,
-            "protocol.scale.floor",
-            _floor(scenario, specs, kappa),
-            why_floor,
+            given.scale.floor, "protocol.scale.floor", _floor(group, kappa), usual.why_floor
         ),
     )
-    interval, reason = _repair_interval(scenario, max_symbol, period)
-    interval = fill(given.repair_interval, "protocol.repair_interval", interval, reason)
-    protocol = Protocol(period, max_symbol, given.gain, kappa, bound, interval, scale, 0.0, 0.0)
-    protocol = with_integral_term(replace(scenario, protocol=protocol), given, notes)
-    levels = make_wire(replace(scenario, protocol=protocol)).levels
+    interval, reason = _repair_interval(group, max_symbol, period)
+    protocol = resolved(
+        Protocol,
+        given,
+        period=period,
+        max_symbol=max_symbol,
+        output_scale=kappa,
+        state_bound=state_bound,
+        repair_interval=fill(given.repair_interval, "protocol.repair_interval", interval, reason),
+        scale=scale,
+        integral_gain=0.0,
+        leak=0.0,
+    )
+    scenario = resolved(Scenario, group, protocol=protocol, duration=math.inf)
+    scenario = replace(scenario, protocol=with_integral_term(scenario, given, notes))
+    levels = make_wire(scenario).levels
     if scenario.timing == "real_time" and levels * scenario.width > wire.MAX_LEVELS:
         problem = f"the scale takes {levels:,} steps to reach its floor. Use rule: adaptive."
         raise BadKeyError("protocol.scale.decay", problem)
-    return protocol
+    return scenario
 
 
-def _repair_interval(scenario: Scenario, max_symbol: int, period: float) -> tuple[float, str]:
+def _repair_interval(scenario: Group, max_symbol: int, period: float) -> tuple[float, str]:
     if scenario.bridge is None:
         return 0.1, "quick, as DDS has room"
     if scenario.shared_line:

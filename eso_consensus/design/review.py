@@ -1,24 +1,20 @@
 """Holds a scenario against the theorems' conditions and the sensors' noise."""
 
 import math
-import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..links.wire import MAX_SYMBOL
-from ..scenario.channels import labels, reference_values, split
+from ..robots.design import Design
+from ..scenario.channels import reference_values, split
 from ..scenario.errors import listing
 from ..scenario.schema import AgentSpec, Scenario
 from . import theorems, tuning
-from .agent import sensor_epsilon, sensor_noise
 from .duration import expected_settling
+from .hardware import design_of
 from .integral import integral_bound
-
-HINTS = {
-    "position": {"position", "positions", "pos", "trajectory"},
-    "velocity": {"velocity", "velocities", "vel", "speed"},
-    "effort": {"effort", "efforts", "torque", "torques", "force", "current"},
-}
+from .observer import Loop, least_epsilon, sensor_noise
 
 
 @dataclass(frozen=True)
@@ -90,31 +86,36 @@ def command_noise(spec: AgentSpec) -> float:
     return sensor_noise(spec) * gain[1] / abs(spec.input_gain)
 
 
-def _agent_warnings(spec: AgentSpec) -> list[str]:
-    found = []
-    observer = spec.observer
+def _channel_warnings(spec: AgentSpec, servo_lag: float | None) -> Iterator[str]:
     if spec.feedback != "observer" or spec.passive:
-        return []
-    if observer.epsilon < (least := sensor_epsilon(spec, observer.gains)):
-        found.append(
+        return
+    observer = spec.observer
+    loop = Loop(spec, spec.order, spec.rate, spec.input_gain, spec.surface_gains, servo_lag)
+    if observer.epsilon < (least := least_epsilon(loop, observer.gains)):
+        yield (
             f"ε = {observer.epsilon:g} is too small for the sensor and the rate; the command's "
             f"noise would be {command_noise(spec):.2g} RMS. Set observer.epsilon to {least:g}."
         )
     if not observer.warm_up and all(map(math.isinf, (*observer.bounds, spec.command_limit))):
-        found.append("a cold start with no bounds will peak. Leave observer.warm_up out.")
-    if hardware := spec.hardware:
-        if hardware.interface == "effort" and not sensor_noise(spec):
-            found.append(
-                "the sensor is taken as exact. Give hardware.resolution or hardware.noise."
-            )
-        words = set(re.split("[/_]", hardware.command_topic.lower()))
-        hinted = [interface for interface, hints in HINTS.items() if words & hints]
-        if hinted and ("velocity" if hardware.mobile else hardware.interface) not in hinted:
-            found.append(
-                f"the name of hardware.command_topic suggests {hinted[0]}, but it will be sent "
-                f"{hardware.interface} commands. Check hardware.interface."
-            )
-    return found
+        yield "a cold start with no bounds will peak. Leave observer.warm_up out."
+
+
+def _agent_warnings(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    """Pairs of an agent and a warning."""
+    by_kind: dict[type[Design], list[str]] = defaultdict(list)
+    for name, agent in scenario.agents.items():
+        design = design_of(scenario, name) if agent.hardware else None
+        if design:
+            by_kind[type(design)].append(name)
+        for spec, target in zip(split(scenario, name), reference_values(scenario), strict=True):
+            for warning in _channel_warnings(spec, design.servo_lag if design else None):
+                yield name, warning
+            if spec.hardware and scenario.reference:
+                low, high = spec.hardware.position_limits
+                if not low < spec.ratio * target + spec.offset < high:
+                    yield name, "the reference lies beyond position_limits. Move one of them."
+    for kind, names in by_kind.items():
+        yield from kind.warnings(scenario, names)
 
 
 def design_warnings(scenario: Scenario) -> list[str]:
@@ -123,39 +124,10 @@ def design_warnings(scenario: Scenario) -> list[str]:
         for c in conditions(scenario)
         if not c.holds
     ]
-    shared: dict[str, dict[str, None]] = defaultdict(dict)
-    for name in scenario.agents:
-        for spec, target in zip(split(scenario, name), reference_values(scenario), strict=True):
-            for warning in _agent_warnings(spec):
-                shared[warning][name] = None
-            if spec.hardware and scenario.reference:
-                low, high = spec.hardware.position_limits
-                if not low < spec.ratio * target + spec.offset < high:
-                    shared["the reference lies beyond position_limits. Move one of them."][name] = (
-                        None
-                    )
-    guessed = {
-        a for e in scenario.derived if (e.key, e.value) == ("input_gain", 1) for a in e.agents
-    }
-    for name, spec in scenario.agents.items():
-        effort = (
-            spec.driven
-            and spec.hardware
-            and spec.hardware.interface == "effort"
-            and not spec.hardware.urdf
-        )
-        if effort and guessed.intersection(labels(scenario, name)):
-            shared["input_gain is taken as 1. State the motor's, or run identify."][name] = None
-    origins = defaultdict(list)
-    for name, spec in scenario.agents.items():
-        if spec.hardware and spec.hardware.state_type == "Odometry":
-            origins[spec.hardware.origin[:2]].append(name)
-    for names in (names for names in origins.values() if len(names) > 1):
-        warning = (
-            "if their odometry starts at zero, they will seem to overlap. Give hardware.origin."
-        )
-        shared[warning].update(dict.fromkeys(names))
-    found += [f"{listing(names)}: {warning}" for warning, names in shared.items()]
+    agents_by_warning: dict[str, dict[str, None]] = defaultdict(dict)  # each an ordered set
+    for name, warning in _agent_warnings(scenario):
+        agents_by_warning[warning][name] = None
+    found += [f"{listing(names)}: {warning}" for warning, names in agents_by_warning.items()]
     if (settling := expected_settling(scenario)) > 0.75 * scenario.duration:
         found.append(
             f"the run may end before the group settles, at about {settling:.3g} s. "

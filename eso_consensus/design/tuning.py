@@ -6,16 +6,12 @@ from functools import lru_cache
 import numpy as np
 
 from ..control.observer import correction_gains, transition
+from ..scenario.derived import rounded
 
 Gains = tuple[float, ...]
 
 NOISE_SHARE = 0.01  # of the command's limit, which its RMS noise may take
 UNLIMITED_NOISE = 0.4  # the RMS noise allowed in b·u where there is no limit
-
-
-def rounded(value: float, digits: int = 3) -> float:
-    """Derived values are rounded, so that all hosts derive the same ones."""
-    return float(f"{value:.{digits}g}")
 
 
 def surface_gains(order: int) -> Gains:
@@ -50,9 +46,9 @@ def sensor_noise(resolution: float, noise: float) -> float:
     return math.hypot(resolution / math.sqrt(12), noise)
 
 
-def jump_limit(resolution: float, noise: float, kick: float) -> float:
-    """Six times the RMS of a second difference of readings, plus twice the command's `kick`."""
-    return rounded(max(0.01, 6 * math.sqrt(6) * sensor_noise(resolution, noise) + 2 * kick), 2)
+def jump_limit(resolution: float, noise: float, full_step: float) -> float:
+    """Six times the RMS of a second difference of readings, plus twice what a sample moves."""
+    return rounded(max(0.01, 6 * math.sqrt(6) * sensor_noise(resolution, noise) + 2 * full_step), 2)
 
 
 @lru_cache(maxsize=1024)

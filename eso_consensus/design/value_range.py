@@ -2,21 +2,23 @@
 
 import math
 
-from ..scenario.channels import reference_values, split
-from ..scenario.schema import Scenario
-
-JOINT_REACH = 30.0
-BASE_REACH = 1000.0  # the least that the values cover, in rad and in m
+from ..scenario.channels import channels_of, reference_values
+from ..scenario.schema import ScenarioFile
+from .hardware import design_of
 
 
-def value_range(scenario: Scenario) -> float:
-    mobile = any(spec.mobile for spec in scenario.agents.values())
-    sizes = [2 * scenario.start_range, *reference_values(scenario)]
-    for spec in (spec for name in scenario.agents for spec in split(scenario, name)):
-        places = [*(spec.simulated.initial_state or ())[:1], 0.0]
-        if spec.hardware:
-            places += [*(spec.hardware.position_limits or ()), *spec.hardware.origin[:2]]
-        sizes += [(place - spec.offset) / (spec.ratio or 1) for place in places]
-    reach = max(2 * abs(size) for size in sizes if math.isfinite(size))
-    reach = max(reach, BASE_REACH if mobile else JOINT_REACH)
-    return reach
+def value_range(file: ScenarioFile) -> float:
+    """Twice the largest value that the file mentions, and at least what its robots usually span."""
+    values = [2 * file.start_range, *reference_values(file)]
+    usual = 0.0
+    for name, agent in file.agents.items():
+        design = design_of(file, name)
+        usual = max(usual, design.value_range)
+        for channel in channels_of(file, agent):
+            outputs = [0.0, *(channel.simulated.initial_state or ())[:1]]
+            if channel.hardware:
+                outputs += channel.hardware.position_limits or ()
+            if design.robot.body:
+                outputs += design.robot.body.home
+            values += [(output - channel.offset) / (channel.ratio or 1) for output in outputs]
+    return max(usual, *(2 * abs(value) for value in values if math.isfinite(value)))

@@ -18,18 +18,17 @@ class PeerError(Exception):
 class LockstepLinks:
     """One agent's stream and its neighbours' streams. One frame opens each, as a greeting."""
 
-    def __init__(self, wire: w.Wire, place: Topology) -> None:
-        weights = place.weights
+    speaking = True  # an agent that is not engaged repeats its last values
+    cut_off = False  # no neighbour is ever lost
+
+    def __init__(self, wire: w.Wire, topology: Topology) -> None:
         self._wire = wire
-        self._weights = weights
-        self._pin = place.pin
-        self.targets = list(place.targets)
-        self.rates = list[float]()
+        self._neighbours = tuple(topology.weights)
         self._states = [State()] * wire.channels
         self._greeting = wire.pack(self._states, 0)
-        self._decoded = dict.fromkeys(weights, self._states)
-        self._early: dict[str, deque[int]] = {name: deque() for name in weights}
-        self._readers = {name: w.FrameReader() for name in weights}
+        self._decoded = dict.fromkeys(self._neighbours, self._states)
+        self._early: dict[str, deque[int]] = {name: deque() for name in self._neighbours}
+        self._readers = {name: w.FrameReader() for name in self._neighbours}
         self.waiting: tuple[str, ...] = ()  # neighbours that owe this period's symbol
         self.saturated: Sequence[bool] = (False,) * wire.channels
 
@@ -48,10 +47,13 @@ class LockstepLinks:
     def tick(self, values: Sequence[float] | None) -> list[int]:
         codec = self._wire.codec
         before = self._states
-        values = [state.value for state in before] if values is None else values
-        symbols, self.saturated = zip(*map(codec.encode, before, values), strict=True)
+        if values is None:
+            scaled = [state.value for state in before]
+        else:
+            scaled = [self._wire.output_scale * value for value in values]
+        symbols, self.saturated = zip(*map(codec.encode, before, scaled), strict=True)
         self._states = list(map(codec.advance, before, symbols))
-        self.waiting = tuple(self._weights)
+        self.waiting = self._neighbours
         self._decode()
         sent = [*self._greeting, *symbols]
         self._greeting = []
@@ -65,16 +67,23 @@ class LockstepLinks:
             self._decoded[name] = [advance(state, take()) for state in self._decoded[name]]
         self.waiting = tuple(name for name in self.waiting if name not in ready)
 
-    def coupling(self) -> list[float]:
-        """For each channel, Σ a_ij·(ξ_j − ξ_i) + pin·(target − ξ_i)."""
-        return [
-            sum(a * (self._decoded[name][c].value - own) for name, a in self._weights.items())
-            + self._pin * (self.targets[c] - own)
-            for c, (own, _, _) in enumerate(self._states)
-        ]
+    def start_afresh(self) -> None:
+        """In lockstep only the greeting is a frame, so the symbols must follow any jump."""
+
+    def own_values(self) -> list[float]:
+        return self._values(self._states)
+
+    def synchronised_values(self) -> dict[str, list[float]]:
+        return {name: self._values(states) for name, states in self._decoded.items()}
+
+    def last_values(self, neighbour: str) -> list[float]:
+        return self._values(self._decoded[neighbour])
+
+    def _values(self, states: Sequence[State]) -> list[float]:
+        return [state.value / self._wire.output_scale for state in states]
 
     def statuses(self) -> dict[str, Status]:
-        return dict.fromkeys(self._weights, Status.SYNCHRONISED)
+        return dict.fromkeys(self._neighbours, Status.SYNCHRONISED)
 
     def warnings(self) -> list[str]:
         return []

@@ -1,4 +1,4 @@
-"""Real-time links that notice when they are out of step, and repair themselves.
+"""Real-time links that notice when a decoder has lost its encoder, and resynchronise it.
 
 These state machines do no I/O and have no clock: they count calls of `tick`.
 """
@@ -13,10 +13,9 @@ from . import wire as w
 from .codec import State
 
 CHECK_INTERVAL = 1.0  # seconds between checks on a healthy link
-WARY_TIME = 3.0  # seconds of frequent checks after a request
+ALERT_TIME = 3.0  # seconds of frequent checks after a request
 SILENT_CHECKS = 3.5  # check intervals without a sign of life
 UNASKED_FRAMES = 3  # repair intervals between frames, for a listener that cannot ask for one
-TURN_TICKS = 5  # periods for neighbours to settle on the same turn of an angle that wraps
 FOREIGN_FRAMES = 3  # frames with the same wrong fingerprint that rule out damage
 
 
@@ -56,12 +55,15 @@ class Sender:
         self.symbols: Sequence[int]
         self.saturated: Sequence[bool]
         self.symbols, self.saturated = self._quiet
-        self._phase = self._wary = self._since_check = self._since_frame = 0
+        self._phase = 0  # which modulus the next check uses
+        self._alert_for = 0  # periods for which checks are still sent often
+        self._since_check = 0
+        self._since_frame = 0
         self._asked = False
 
     def ask(self) -> None:
         self._asked = True
-        self._wary = round(WARY_TIME / self._wire.period)
+        self._alert_for = round(ALERT_TIME / self._wire.period)
 
     def _units(self, values: Sequence[float]) -> list[float]:
         return [max(-w.MAX_UNITS, min(w.MAX_UNITS, value / self._wire.unit)) for value in values]
@@ -89,10 +91,10 @@ class Sender:
         sent = [] if self.states == before else [*self.symbols]
         self._since_check += 1
         self._since_frame += 1
-        self._wary = max(0, self._wary - 1)
+        self._alert_for = max(0, self._alert_for - 1)
         if self._since_frame >= (self._repair_ticks if self._asked else self._frame_ticks):
             sent += self._frames()
-        elif self._since_check >= (self._repair_ticks if self._wary else self._check_ticks):
+        elif self._since_check >= (self._repair_ticks if self._alert_for else self._check_ticks):
             sent.append(w.check_value(self.states, self._phase))
             self._phase = (self._phase + 1) % len(w.MODULI)
             self._since_check = 0
@@ -116,12 +118,15 @@ class Receiver:
         self.states = [State()] * wire.channels
         self._symbols: list[int] = []  # of this period, until there is one for each channel
         self._framed: list[State] = []  # likewise
-        self.known = False  # whether it has ever been in step
+        self.known = False  # whether it has ever been synchronised
         self.nonsense = 0  # values that mean nothing
         self._reader = w.FrameReader()
-        self._phase = self._quiet = self._pause = self._astray = 0
-        self._stranger = -1
-        self._sightings = 0
+        self._phase = 0  # which modulus the next check uses
+        self._quiet = 0  # periods since the last sign of life
+        self._pause = 0  # periods until it may ask for a frame again
+        self._unsynchronised_for = 0
+        self._last_fingerprint = -1
+        self._fingerprint_repeats = 0
 
     def feed(self, value: int) -> None:
         frame = self._reader.feed(value)
@@ -155,8 +160,10 @@ class Receiver:
             self._symbols.clear()
 
     def _adopt(self, payload: int, fingerprint: int) -> None:
-        self._sightings = self._sightings + 1 if fingerprint == self._stranger else 1
-        self._stranger = fingerprint
+        self._fingerprint_repeats = (
+            self._fingerprint_repeats + 1 if fingerprint == self._last_fingerprint else 1
+        )
+        self._last_fingerprint = fingerprint
         if fingerprint == self._wire.fingerprint:
             channel, state, phase = self._wire.unpack(payload)
             self._framed = self._framed[:channel] + [state] if channel <= len(self._framed) else []
@@ -168,18 +175,20 @@ class Receiver:
                 self.status = Status.SYNCHRONISED
                 self._pause = 0
                 self.known = True
-        elif self._sightings >= FOREIGN_FRAMES:
+        elif self._fingerprint_repeats >= FOREIGN_FRAMES:
             self.status = Status.FOREIGN
 
     @property
     def lost(self) -> bool:
-        """Whether it is silent, or has been out of step for longer than a repair should take."""
-        return self.status is Status.SILENT or self._astray > self._check_ticks
+        """Whether it is silent, or has been unsynchronised for longer than a repair should take."""
+        return self.status is Status.SILENT or self._unsynchronised_for > self._check_ticks
 
     def tick(self) -> bool:
         """Let one period pass. Return whether to ask the neighbour for a frame."""
         self._quiet += 1
-        self._astray = 0 if self.status is Status.SYNCHRONISED else self._astray + 1
+        self._unsynchronised_for = (
+            0 if self.status is Status.SYNCHRONISED else self._unsynchronised_for + 1
+        )
         self._pause = max(0, self._pause - 1)
         if self._quiet > SILENT_CHECKS * self._check_ticks:
             self.status = Status.SILENT
@@ -194,27 +203,31 @@ class RealTimeLinks:
 
     waiting: tuple[str, ...] = ()  # in real time, nobody waits
 
-    def __init__(self, wire: w.Wire, place: Topology, repair_interval: float) -> None:
-        check_ticks, repair_ticks, frame_ticks = Pace.of(wire, repair_interval)
-        self._unit = wire.unit
-        self._place = place
-        self._address = w.request_for(place.name)
-        self.targets = list(place.targets)
-        self.rates = list(place.rates)
-        self._period = wire.period
-        self.sender = Sender(
-            wire, check_ticks, repair_ticks, frame_ticks if place.one_way else math.inf
-        )
+    def __init__(self, wire: w.Wire, topology: Topology, repair_interval: float) -> None:
+        pace = Pace.of(wire, repair_interval)
+        self._scale = wire.output_scale
+        self._value_per_unit = wire.unit / wire.output_scale
+        self._deaf = topology.deaf
+        self._address = w.request_for(topology.name)
+        unasked_frames = pace.frame if topology.one_way else math.inf
+        self.sender = Sender(wire, pace.check, pace.repair, unasked_frames)
         self.receivers = {
-            name: Receiver(wire, frame_ticks if name in place.deaf else check_ticks, repair_ticks)
-            for name in place.weights
+            name: Receiver(wire, pace.frame if name in topology.deaf else pace.check, pace.repair)
+            for name in topology.weights
         }
-        self._shifts = [0.0] * wire.channels  # whole turns that are added to the values
-        self._apart = 0  # periods for which a neighbour has been over half a turn away
 
     @property
     def saturated(self) -> Sequence[bool]:
         return self.sender.saturated
+
+    @property
+    def speaking(self) -> bool:
+        return bool(self.sender.states)
+
+    @property
+    def cut_off(self) -> bool:
+        """Whether some neighbour is lost."""
+        return any(receiver.lost for receiver in self.receivers.values())
 
     def receive(self, neighbour: str, value: int) -> None:
         self.receivers[neighbour].feed(value)
@@ -223,80 +236,34 @@ class RealTimeLinks:
 
     def tick(self, values: Sequence[float] | None) -> list[int]:
         """Encode `values`, or stay out of the group if there are none. Return what to send."""
-        if values is not None and any(self._place.turns):
-            values = self._turned(values)
-        if self.rates and self.sender.states:  # the reference waits for an agent that is out
-            self.targets = [
-                t + r * self._period for t, r in zip(self.targets, self.rates, strict=True)
-            ]
-        sent = self.sender.tick(values)
+        sent = self.sender.tick(None if values is None else [self._scale * v for v in values])
         for name, receiver in self.receivers.items():
-            if receiver.tick() and name not in self._place.deaf:
+            if receiver.tick() and name not in self._deaf:
                 sent.append(w.request_for(name))
         return sent
 
-    def _pulls(self) -> list[tuple[float, list[float]]]:
-        """The weight and the values of the reference, and of each neighbour that is in step."""
-        place = self._place
-        unit = self._unit
-        targets = self.targets
-        if self.rates and place.leads:
-            targets = [t + r * s for t, r, s in zip(targets, self.rates, place.leads, strict=True)]
-        found = [(place.pin, targets)] if place.pin else []
-        for name, weight in place.weights.items():
-            if (receiver := self.receivers[name]).status is Status.SYNCHRONISED or (
-                receiver.known and name in place.passive
-            ):
-                found.append((weight, [state.value * unit for state in receiver.states]))
-        return found
+    def start_afresh(self) -> None:
+        """The next values jump, so they go in a frame and not in symbols."""
+        self.sender.states = []
 
-    def _turned(self, values: Sequence[float]) -> list[float]:
-        """Count each angle that wraps in the turn that is nearest to the first pull.
+    def own_values(self) -> list[float]:
+        """As the neighbours decode them. There are none while the agent is out of the group."""
+        return self._values(self.sender.states)
 
-        That pull leads to the reference or to one root, so no cycle of the graph can stay wound
-        round the circle, as it could if every difference were wrapped.
-        """
-        place = self._place
-        pulls = self._pulls()
-        apart = False
-        in_step = [
-            name for name in place.weights if self.receivers[name].status is Status.SYNCHRONISED
-        ]
-        guided = place.pin or (in_step and in_step[0] in place.guides)
-        for c, turn in enumerate(place.turns):
-            gaps = [
-                round((far[c] - values[c] - self._shifts[c]) / turn) for _, far in pulls if turn
-            ]
-            apart = apart or any(gaps)
-            if guided and gaps and gaps[0]:
-                self._shifts[c] += gaps[0] * turn
-                self.sender.states = []  # a frame tells the neighbours
-        self._apart = self._apart + 1 if apart else 0
-        return [value + shift for value, shift in zip(values, self._shifts, strict=True)]
+    def synchronised_values(self) -> dict[str, list[float]]:
+        return {
+            name: self._values(receiver.states)
+            for name, receiver in self.receivers.items()
+            if receiver.status is Status.SYNCHRONISED
+        }
 
-    def coupling(self) -> list[float]:
-        """For each channel, Σ a_ij·(ξ_j − ξ_i) over the neighbours in step and the reference."""
-        totals = [0.0] * len(self._shifts)
-        pulls = self._pulls()
-        for c, state in enumerate(self.sender.states):
-            own = state.value * self._unit
-            turn = self._place.turns[c] if self._apart <= TURN_TICKS else 0.0
-            for weight, far in pulls:
-                totals[c] += weight * (math.remainder(far[c] - own, turn) if turn else far[c] - own)
-        return totals
+    def last_values(self, neighbour: str) -> list[float]:
+        """There are none if it has never been synchronised."""
+        receiver = self.receivers[neighbour]
+        return self._values(receiver.states) if receiver.known else []
 
-    @property
-    def cut_off(self) -> bool:
-        return any(receiver.lost for receiver in self.receivers.values())
-
-    def last_heard(self, columns: int) -> list[list[float]]:
-        """For each channel, each neighbour's last ξ. It is NaN for the unheard, and beyond them."""
-        receivers = self.receivers.values()
-        spare = [math.nan] * (columns - len(self.receivers))
-        return [
-            [r.states[c].value * self._unit if r.known else math.nan for r in receivers] + spare
-            for c in range(len(self._shifts))
-        ]
+    def _values(self, states: Sequence[State]) -> list[float]:
+        return [state.value * self._value_per_unit for state in states]
 
     def statuses(self) -> dict[str, Status]:
         return {name: receiver.status for name, receiver in self.receivers.items()}

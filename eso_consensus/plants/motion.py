@@ -1,19 +1,23 @@
 """Integration of plants. States have one row per component and one column per plant."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from ..links.codec import Numbers
+from ..user_code import UserCodeError
 from .models import Pendulum, Plant, State
 
 Derivative = Callable[[np.ndarray, Any, Any], Sequence[Numbers]]
 Signal = Callable[[float], Numbers]
 
 
-class PlantError(Exception):
-    """A user's plant raised an exception."""
+class Dynamics(Protocol):
+    state: np.ndarray  # changes in place
+
+    def advance(self, u: Any, time: float) -> None:
+        """Take one step from `time`, with `u` held."""
 
 
 class RungeKutta:
@@ -100,7 +104,7 @@ class OneByOne(Plant[Numbers]):
                 rows.append(getattr(plant, method)(state, *values))
             except Exception as error:
                 name = f"{type(plant).__name__}.{method}"
-                raise PlantError(f"{name} raised {error!r} at x = {state.tolist()}") from error
+                raise UserCodeError(f"{name} raised {error!r} at x = {state.tolist()}") from error
         return list(np.array(rows, float).T)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..control.setup import gather
 from ..scenario.channels import split
-from ..scenario.schema import Scenario
+from ..scenario.schema import Group
 
 BLOCK = 256  # samples whose random numbers are drawn at once
 
@@ -16,7 +16,7 @@ class Sensors:
     """One column for each channel of each agent. An agent's chances depend on no other's."""
 
     def __init__(
-        self, members: Sequence[tuple[Scenario, str]], outputs: np.ndarray, step: float
+        self, members: Sequence[tuple[Group, str]], outputs: np.ndarray, step: float
     ) -> None:
         specs = [spec for member in members for spec in split(*member)]
         plants = [spec.simulated for spec in specs]
@@ -46,16 +46,16 @@ class Sensors:
         at = sample % BLOCK
         if self._erratic:
             if at == 0:
-                draws = [die.random((2, BLOCK, 1)) for die in self._time_rng]
-                self._ages, self._fates = np.concatenate(draws, 2).repeat(self._width, 2)
+                draws = [rng.random((2, BLOCK, 1)) for rng in self._time_rng]
+                self._ages, self._loss_draws = np.concatenate(draws, 2).repeat(self._width, 2)
             reading = outputs - (outputs - self._before) * self._jitter * self._ages[at]
             self._before = outputs.copy()
-            lost = self._fates[at] < self._dropout
+            lost = self._loss_draws[at] < self._dropout
             self.missed = lost if lost.any() else None
         if self._noisy:
             if at == 0:
                 shape = BLOCK, self._width
-                self._draws = np.hstack([die.normal(size=shape) for die in self._noise_rng])
+                self._draws = np.hstack([rng.normal(size=shape) for rng in self._noise_rng])
             reading = reading + self._noise * self._draws[at]
         if self._rounds:
             reading = np.where(

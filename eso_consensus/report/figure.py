@@ -11,7 +11,7 @@ from ..scenario.schema import Scenario
 from .result import Result
 
 NAMED = 10  # agents that get their own colour and label
-CURVES = 30  # beyond this, bands take the place of the agents' curves
+CURVES = 30  # beyond this, bands take the position of the agents' curves
 DRAWN = 150  # beyond this, the graph is shown as its adjacency pattern
 POINTS = 4000
 
@@ -25,19 +25,19 @@ def draw_graph(axes: Axes, scenario: Scenario) -> None:
         axes.set(xlabel="agent", ylabel="neighbour")
         return
     layout = networkx.kamada_kawai_layout(networkx.Graph(ends.tolist()))
-    places = np.array([layout[i] for i in index.values()])
+    positions = np.array([layout[i] for i in index.values()])
     few = len(index) <= NAMED
-    axes.add_collection(LineCollection(list(places[ends]), colors="0.6", zorder=0))
+    axes.add_collection(LineCollection(list(positions[ends]), colors="0.6", zorder=0))
     if scenario.graph.directed:
-        tails = places[ends[:, 0]]
-        ways = 0.6 * (places[ends[:, 1]] - places[ends[:, 0]])
+        tails = positions[ends[:, 0]]
+        ways = 0.6 * (positions[ends[:, 1]] - positions[ends[:, 0]])
         axes.quiver(
             *tails.T, *ways.T, angles="xy", scale_units="xy", scale=1, color="0.6", zorder=0
         )
     colours = [f"C{i}" if few else "C0" for i in index.values()]
-    axes.scatter(places[:, 0], places[:, 1], s=500 if few else 20, c=colours, alpha=0.9)
-    for name, place in zip(index if few else (), places, strict=False):
-        axes.annotate(name, place, ha="center", va="center")
+    axes.scatter(positions[:, 0], positions[:, 1], s=500 if few else 20, c=colours, alpha=0.9)
+    for name, position in zip(index if few else (), positions, strict=False):
+        axes.annotate(name, position, ha="center", va="center")
     axes.margins(0.15)
     axes.set_axis_off()
 
@@ -68,15 +68,16 @@ def draw_curves(axes: Axes, result: Result, table: np.ndarray, label: str) -> No
 
 
 def draw_paths(axes: Axes, result: Result, centres: np.ndarray) -> None:
-    """From a ring at the start to a dot at the end."""
+    """As seen from above, from a ring at the start to a dot at the end."""
+    width = result.scenario.width
     centres = centres[_sample(len(centres) - 1, POINTS)]
     for i in range(len(result.names))[_sample(len(result.names), CURVES)]:
-        path = centres[:, 2 * i : 2 * i + 2].T
+        path = centres[:, width * i : width * (i + 1)].T[:2]
         label = result.names[i] if i < NAMED else None
         (line,) = axes.plot(*path, "o-", markevery=[-1], markersize=9, linewidth=1, label=label)
         axes.plot(*path[:, :1], "o", color=line.get_color(), fillstyle="none")
     if result.references is not None:
-        axes.plot(*result.references.T, "k+:", markevery=[-1], label="reference")
+        axes.plot(*result.references.T[:2], "k+:", markevery=[-1], label="reference")
     axes.set(xlabel="x (m)", ylabel="y (m)", title="paths of the centres")
     axes.set_aspect("equal", "datalim")
     axes.grid(alpha=0.3)

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..assembly.agent import samples_per_period
-from ..robots.ground.interface import in_group_frame
+from ..assembly.setup import samples_per_period
+from ..robots.kinds import robot_of, share_a_space
+from ..robots.plain import outputs_of
 from ..scenario.channels import reference_values, split
 from ..scenario.schema import Scenario
 from .result import Disagreement, Result
@@ -25,7 +26,7 @@ class Track:
         self._max_symbol = scenario.protocol.max_symbol
         self._per_row = samples_per_period(scenario, name)
         self._wraps = [getattr(spec.hardware, "wrap", None) for spec in split(scenario, name)]
-        self._base = scenario.agents[name].hardware if scenario.agents[name].mobile else None
+        self._robot = robot_of(scenario, name)
         self.outputs = array("d")
         self.commands = array("d")
         self.centres = array("d")
@@ -38,12 +39,10 @@ class Track:
         self.samples = self._answers = self.symbol_messages = self.link_control = 0
         self._fresh: deque[int] = deque(maxlen=8 * self._width)
 
-    def hear_output(self, values: Sequence[float], now: float) -> None:
-        if self._base:
-            with np.errstate(all="ignore"):
-                centre, heading = in_group_frame(np.array([values]), np.array([self._base.origin]))
-                values = (centre + self._base.reach * heading).view(float).tolist()
-            self.centre = centre.view(float).tolist()
+    def hear_reading(self, reading: Sequence[float], now: float) -> None:
+        values = outputs_of(self._robot, reading, self._width)
+        if self._robot.body:
+            self.centre = self._robot.centre(reading)
         if any(self._wraps):
             values = list(map(_continued, values, self._turned, self._wraps))
             self._turned = values if all(map(math.isfinite, values)) else self._turned
@@ -72,7 +71,7 @@ class Track:
             self.symbols.extend(self._fresh.popleft() if whole else 0 for _ in self._unknown)
         self.outputs.extend(self.output if now - self.heard_at < UNHEARD else self._unknown)
         self.commands.extend(self.command)
-        if self._base:
+        if self._robot.body:
             self.centres.extend(self.centre)
 
     def rows(self, outputs_only: bool) -> int:
@@ -152,6 +151,6 @@ class Recording:
             sum(track.symbol_messages for track in tracks),
             sum(track.link_control for track in tracks),
             saturation={},
-            centres=self._table("centres") if all(spec.mobile for spec in specs) else None,
+            centres=self._table("centres") if share_a_space(scenario) else None,
             resolution=max((s.hardware or s.simulated).resolution / abs(s.ratio) for s in specs),
         )

@@ -36,15 +36,18 @@ class Result:
     serial_bytes: int = 0
     resolution: float = 0.0  # of the outputs, if they were measured: true ones may differ more
     faults: dict[str, Fault] = field(default_factory=dict)  # latched at the end, by agent
-    centres: np.ndarray | None = None  # of a group of mobile bases, in the shape of the outputs
+    centres: np.ndarray | None = None  # of robots that share a space, in the shape of the outputs
 
     @cached_property
     def least_distance(self) -> float | None:
-        """Between the centres of any two mobile bases, in any row."""
+        """Between the centres of any two robots, in any row."""
         if self.centres is None or len(self.names) < 2:
             return None
-        places = self.centres[:, 0::2] + 1j * self.centres[:, 1::2]
-        gaps = (np.abs(places[:, :i] - places[:, i, None]) for i in range(1, len(self.names)))
+        centres = self.centres.reshape(len(self.centres), len(self.names), self.scenario.width)
+        gaps = (
+            np.linalg.norm(centres[:, :robot] - centres[:, robot, None], axis=2)
+            for robot in range(1, len(self.names))
+        )
         return min(float(np.fmin.reduce(gap, axis=None, initial=math.inf)) for gap in gaps)
 
     @property

@@ -94,14 +94,14 @@ def main() -> int:
     own = sys.argv[: sys.argv.index("--ros-args")] if "--ros-args" in sys.argv else sys.argv
     given = _parser().parse_args(own[1:])
 
-    from ..experiment import ProbeError
+    from ..experiment import ExperimentError
     from ..links.lockstep import PeerError
-    from ..plants.motion import PlantError
     from ..scenario.errors import ScenarioError, listing
+    from ..user_code import UserCodeError
 
     try:
         return _run(given, stop)
-    except (ScenarioError, PeerError, PlantError, ProbeError, OSError) as error:
+    except (ScenarioError, PeerError, UserCodeError, ExperimentError, OSError) as error:
         print(
             f"error: the {given.role} of {listing(given.name.split(','))}: {error}", file=sys.stderr
         )

@@ -1,39 +1,32 @@
-"""Watches whether a machine answers its commands as the law assumes."""
+"""Fault detectors. Each watches for one way in which a robot fails to answer its commands.
 
+Every array has one row for each channel of each agent.
+"""
+
+import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..control.setup import Axis, Machine, gather
+from ..control.setup import Setup, axes_of, gather, hardware_of, tunings_of, whole_agents
 from .supervisor import Event
 
-PATIENCE = 0.25  # seconds for any machine to begin to move, on top of its delay
-CONFIRMATION = 0.08  # seconds: a push, or a break from friction, takes this long to show as motion
-LEAST_SHARE = 0.1  # of the motion or the effect that was asked for: less is no response
-MARGIN = 0.03  # of the limit, on top of the swing that reverses friction
-WINDUP_MARGIN = 0.2  # the same for a machine that moves, whose load also changes
-BRISK = 50.0  # times its stillness, per second: a lag in speed that is no noise
-CATCHING_UP = 1 / 3  # of a lag in speed: a machine that has gained this much responds
-LOSING_TIME = 0.08  # seconds of losing ground, on top of twice the delay
-SWING = 0.4  # of the limit, to either side of the mean command
-REVERSALS = 8  # such swings within about MEMORY make an oscillation
-MEMORY = 1.0  # seconds
+# Of the motion or the effect that was asked for. Friction and a gain that is 40% off leave more.
+LEAST_RESPONSE = 0.1
+# Times the noise band, per second. The observer's speed estimate has less noise than this.
+SPEED_THRESHOLD = 50.0
+# Seconds for a push, or a break from friction, to show as motion.
+REACTION_TIME = 0.08
 
-CAUSES = {
-    Event.RUNAWAY: (
-        "runs away against its command. The sign of input_gain is wrong, its controller is not "
-        "active, or its load is beyond command_limit."
-    ),
-    Event.NO_RESPONSE: (
-        "does not move as commanded. It is blocked, its sensor is frozen, or its controller is "
-        "not active. If it only sticks, raise hardware.friction or hardware.blocked_timeout."
-    ),
-    Event.OSCILLATION: (
-        "oscillates. Its true gain is far above input_gain, or its delay is above "
-        "hardware.delay. Run identify, or raise observer.epsilon."
-    ),
-}
+# Seconds between checks while anything is suspect. The quickest detector needs five of them.
+CHECK_INTERVAL = 0.015
+
+NO_RESPONSE = (
+    "does not move as commanded. It is blocked, its sensor is frozen, or its controller is "
+    "not active. If it only sticks, raise hardware.friction or hardware.blocked_timeout."
+)
 
 
 class Motion(NamedTuple):
@@ -41,105 +34,215 @@ class Motion(NamedTuple):
 
     engaged: np.ndarray
     share: np.ndarray  # the command, from −1 to 1
+    saturated: np.ndarray  # engaged, and at full command
     outputs: np.ndarray
     travel: np.ndarray  # the distance asked for so far
     speeds: np.ndarray
-    asked_speeds: np.ndarray
+    desired_speeds: np.ndarray
     effect: np.ndarray  # y^(r), in shares of what the full command should give
 
 
-class Response:
-    """One row for each channel of each agent."""
+class Detector(ABC):
+    event: Event
+    cause: str  # it follows the channel's name
 
-    def __init__(
-        self, axes: Sequence[Axis], machines: Sequence[Machine], loaded: bool, sloth: np.ndarray
-    ) -> None:
-        """`machines` has one item for each row. `loaded` commands also hold an unknown load.
+    @abstractmethod
+    def check(self, step: float, now: Motion) -> np.ndarray | None:
+        """The rows at fault, `step` seconds after the last check. None if none is suspect."""
 
-        `sloth` is the seconds that a sound machine may need to move by more than its stillness.
-        """
-        self._stillness = gather(axes, "stillness")
-        self._loaded = loaded
-        self._timeout = gather(machines, "blocked_timeout")
-        delay = gather(machines, "delay")
-        self._brisk = BRISK * self._stillness
-        self._paired = machines[0].base is not None  # a base moves if its x or its y does
-        self._may_fault = np.isfinite(self._timeout)
-        self._patience = np.where(self._may_fault, PATIENCE + delay + sloth, np.inf)
-        self._losing_time = LOSING_TIME + 2 * delay
-        self._reversal = 2 * gather(axes, "friction")
-        # Where each row was when it last moved, and its mean command.
-        self._place, self._travel, self._share, self._mean = np.zeros((4, len(axes)))
-        self._load = np.zeros(len(axes))  # the mean command while it kept up
-        self._speed = np.zeros(len(axes))  # when it fell behind
-        self._still, self._straining, self._losing, self._lagging = np.zeros((4, len(axes)))
-        self._waited, self._pushing, self._side, self._reversals = np.zeros((4, len(axes)))
 
-    def check(self, step: float, now: Motion) -> dict[Event, np.ndarray]:
-        """Return the rows at fault, `step` seconds after the last check."""
-        full = now.engaged & (np.abs(now.share) >= 1)
-        self._mean += (now.share - self._mean) * (step / (step + MEMORY))
-        return {
-            Event.RUNAWAY: self._running(step, full, now),
-            Event.NO_RESPONSE: self._standing(step, full, now) | self._winding(step, now),
-            Event.OSCILLATION: self._swinging(step, now),
-        }
+class Stopwatch:
+    """For each row, the seconds for which a condition has held without a break."""
 
-    def _running(self, step: float, full: np.ndarray, now: Motion) -> np.ndarray:
-        """It moves against its full command, and does not slow down."""
-        if np.count_nonzero(full):
-            against = now.share * now.speeds < -LEAST_SHARE * self._brisk
-            full = full & against & (now.share * now.effect < 0)
-        self._losing = np.where(full, self._losing + step, 0.0)
-        return self._losing > self._losing_time
+    def __init__(self, rows: int) -> None:
+        self._zeros = np.zeros(rows)
+        self.seconds = self._zeros
 
-    def _standing(self, step: float, full: np.ndarray, now: Motion) -> np.ndarray:
-        """It was asked to move, the command has grown by more than friction takes, and it stands.
+    def run(self, step: float, condition: np.ndarray) -> np.ndarray:
+        if self.seconds is self._zeros:  # it was not watched, and may only just have begun
+            step = min(step, CHECK_INTERVAL)
+        self.seconds = (self.seconds + step) * condition
+        return self.seconds
 
-        Without the asking, that would be a load that grows slowly.
-        """
-        asked = np.abs(now.travel - self._travel)
-        moved = np.abs(now.outputs - self._place) > self._stillness + LEAST_SHARE * asked
-        if self._paired:
-            moved = moved.reshape(-1, 2).any(axis=1).repeat(2)
-        self._straining = np.where(full & ~moved, self._straining + step, 0.0)
-        moved |= ~now.engaged | (np.abs(now.speeds) > 2 * self._brisk)
-        np.copyto(self._place, now.outputs, where=moved)
-        np.copyto(self._travel, now.travel, where=moved)
-        self._still = np.where(moved, 0.0, self._still + step)
-        if self._loaded:  # a machine that has just stopped may have done so under any command
-            np.copyto(self._share, now.share, where=self._still < PATIENCE / 2)
-        grown = np.abs(now.share - self._share) > self._reversal + MARGIN
-        wanted = full | (asked > 2 * self._stillness)
-        pushing = full | (grown & wanted)
-        self._pushing = np.where(pushing & ~moved, self._pushing + step, 0.0)
-        self._waited = np.where(wanted & ~moved, self._waited + step, 0.0)
-        stuck = (self._pushing > CONFIRMATION) & (self._waited > self._patience)
-        return stuck | (self._straining > self._timeout)
+    def reset(self) -> None:
+        self.seconds = self._zeros
 
-    def _winding(self, step: float, now: Motion) -> np.ndarray:
-        """It moves, but as it likes: far more command than it needed brings it no nearer."""
-        lag = now.asked_speeds - now.speeds
-        behind = now.engaged & (np.abs(lag) > self._brisk)
-        if self._loaded:
-            # Until it engages, its load shows as its fall.
-            load = np.where(now.engaged, now.share, now.share - now.effect)
-            self._load += np.where(behind, 0.0, (load - self._load) * (step / (step + LOSING_TIME)))
-        if np.count_nonzero(behind):
-            side = np.sign(lag)
-            behind &= side * (now.share - self._load) > self._reversal + WINDUP_MARGIN
-            behind &= side * now.speeds < LEAST_SHARE * np.abs(lag)
-            # Caught in mid-swing, it has a load that was never learnt. But it gains speed.
-            np.copyto(self._speed, now.speeds, where=self._lagging == 0)
-            behind &= side * (now.speeds - self._speed) < CATCHING_UP * np.abs(lag)
-            behind &= self._may_fault & (side * now.effect < LEAST_SHARE)
-        self._lagging = np.where(behind, self._lagging + step, 0.0)
-        return self._lagging > 2 * self._losing_time
 
-    def _swinging(self, step: float, now: Motion) -> np.ndarray:
-        excess = now.share - self._mean
-        turned = (np.abs(excess) > SWING) & (excess * self._side <= 0)
-        np.copyto(self._side, excess, where=turned)
-        kept = self._reversals * (MEMORY / (step + MEMORY))
-        self._reversals = np.where(now.engaged, kept + turned, 0.0)
-        return self._reversals > REVERSALS
+def _speed_thresholds(setups: Sequence[Setup]) -> np.ndarray:
+    return SPEED_THRESHOLD * gather(axes_of(setups), "noise_band")
+
+
+def _loop_times(setups: Sequence[Setup]) -> np.ndarray:
+    """Seconds for a change of the command to act, and to show in the observer."""
+    return REACTION_TIME + 2 * gather(hardware_of(setups), "delay")
+
+
+def _friction_swings(setups: Sequence[Setup]) -> np.ndarray:
+    """The share of the command that takes a robot from sticking one way to slipping the other."""
+    return 2 * gather(axes_of(setups), "friction")
+
+
+class Runaway(Detector):
+    """It moves against its full command, and does not slow down."""
+
+    event = Event.RUNAWAY
+    cause = (
+        "runs away against its command. The sign of input_gain is wrong, its controller is not "
+        "active, or its load is beyond command_limit."
+    )
+
+    def __init__(self, setups: Sequence[Setup]) -> None:
+        self._least_speeds = LEAST_RESPONSE * _speed_thresholds(setups)
+        self._timeouts = _loop_times(setups)  # by then, a push that has ended is being braked
+        self._losing = Stopwatch(len(self._timeouts))
+
+    def check(self, step: float, now: Motion) -> np.ndarray | None:
+        if not np.count_nonzero(now.saturated):
+            self._losing.reset()
+            return None
+        moves_against = now.share * now.speeds < -self._least_speeds
+        speeds_up = now.share * now.effect < 0
+        return self._losing.run(step, now.saturated & moves_against & speeds_up) > self._timeouts
+
+
+class Standstill(Detector):
+    """It is asked to move, its command has grown by more than friction takes, and it stands.
+
+    Without the asking, that would be a load that grows slowly.
+    """
+
+    event = Event.NO_RESPONSE
+    cause = NO_RESPONSE
+    START_TIME = 0.25  # seconds for any robot to begin to move, on top of its delay
+    MARGIN = 0.03  # of the limit, on top of friction, for the noise on the command
+
+    def __init__(self, setups: Sequence[Setup], holds_load: bool, lag: float, width: int) -> None:
+        """The robot may trail its commands by `lag`. Each `width` rows move as one body."""
+        tunings = tunings_of(setups)
+        hardware = hardware_of(setups)
+        rows = len(tunings)
+        self._holds_load = holds_load
+        self._width = width
+        self._noise_bands = gather(axes_of(setups), "noise_band")
+        self._clearly_moving = 2 * _speed_thresholds(setups)
+        self._least_growth = _friction_swings(setups) + self.MARGIN
+        self._blocked_timeouts = gather(hardware, "blocked_timeout")
+        # A quarter of the full command takes this long to move it by twice its noise band.
+        order = tunings[0].order
+        authority = np.abs(gather(tunings, "input_gain")) * gather(tunings, "command_limit")
+        response_times = (8 * math.factorial(order) * self._noise_bands / authority) ** (1 / order)
+        patience = self.START_TIME + gather(hardware, "delay") + response_times + lag
+        self._patience = np.where(np.isfinite(self._blocked_timeouts), patience, np.inf)
+
+        # Its output, the travel asked for and its command, from when it last moved.
+        self._rest_outputs = np.zeros(rows)
+        self._rest_travel = np.zeros(rows)
+        self._rest_share = np.zeros(rows)
+        self._standing = Stopwatch(rows)
+        self._straining = Stopwatch(rows)  # at full command
+        self._pushing = Stopwatch(rows)  # harder than friction explains
+        self._waiting = Stopwatch(rows)  # since it was asked to move
+
+    def check(self, step: float, now: Motion) -> np.ndarray | None:
+        asked = np.abs(now.travel - self._rest_travel)
+        least_motion = self._noise_bands + LEAST_RESPONSE * asked
+        moved = np.abs(now.outputs - self._rest_outputs) > least_motion
+        if self._width > 1:
+            moved = whole_agents(moved, self._width)
+        straining = now.saturated & ~moved
+        moved |= ~now.engaged | (np.abs(now.speeds) > self._clearly_moving)
+        standing = ~moved
+        self._note_rest(step, now, moved, standing)
+
+        wanted = standing & (now.saturated | (asked > 2 * self._noise_bands))
+        if not np.count_nonzero(wanted | straining):
+            for stopwatch in self._straining, self._pushing, self._waiting:
+                stopwatch.reset()
+            return None
+        grown = np.abs(now.share - self._rest_share) > self._least_growth
+        pushed = self._pushing.run(step, wanted & (now.saturated | grown)) > REACTION_TIME
+        waited = self._waiting.run(step, wanted) > self._patience
+        blocked = self._straining.run(step, straining) > self._blocked_timeouts
+        return (pushed & waited) | blocked
+
+    def _note_rest(self, step: float, now: Motion, moved: np.ndarray, standing: np.ndarray) -> None:
+        np.copyto(self._rest_outputs, now.outputs, where=moved)
+        np.copyto(self._rest_travel, now.travel, where=moved)
+        if self._holds_load:  # a robot that has just stopped may have done so under any command
+            just_stopped = self._standing.run(step, standing) < self.START_TIME / 2
+            np.copyto(self._rest_share, now.share, where=just_stopped)
+
+
+class Windup(Detector):
+    """It moves, but not as asked: far more command than it needed brings it no nearer."""
+
+    event = Event.NO_RESPONSE
+    cause = NO_RESPONSE
+    MARGIN = 0.2  # of the limit, on top of friction, as the load of a robot changes while it moves
+    CATCHING_UP = 1 / 3  # of its lag in speed. A robot that has gained this much responds
+
+    def __init__(self, setups: Sequence[Setup], holds_load: bool) -> None:
+        self._holds_load = holds_load
+        self._speed_thresholds = _speed_thresholds(setups)
+        self._least_growth = _friction_swings(setups) + self.MARGIN
+        self._enabled = np.isfinite(gather(hardware_of(setups), "blocked_timeout"))
+        self._timeouts = 2 * _loop_times(setups)  # for a push to be felt, and then to be overcome
+        rows = len(self._timeouts)
+        self._load = np.zeros(rows)  # the mean command while it kept up
+        self._first_speeds = np.zeros(rows)  # when it fell behind
+        self._lagging = Stopwatch(rows)
+
+    def check(self, step: float, now: Motion) -> np.ndarray | None:
+        lag = now.desired_speeds - now.speeds
+        behind = now.engaged & (np.abs(lag) > self._speed_thresholds)
+        if self._holds_load:
+            self._learn_load(step, now, behind)
+        if not np.count_nonzero(behind):
+            self._lagging.reset()
+            return None
+        side = np.sign(lag)
+        np.copyto(self._first_speeds, now.speeds, where=self._lagging.seconds == 0)
+        pushes_hard = side * (now.share - self._load) > self._least_growth
+        makes_no_headway = side * now.speeds < LEAST_RESPONSE * np.abs(lag)
+        has_no_effect = side * now.effect < LEAST_RESPONSE
+        # Caught in mid-swing, a sound robot has a load that was never learnt. But it gains speed.
+        gains_no_speed = side * (now.speeds - self._first_speeds) < self.CATCHING_UP * np.abs(lag)
+        deaf = behind & pushes_hard & makes_no_headway & has_no_effect & gains_no_speed
+        return self._lagging.run(step, deaf & self._enabled) > self._timeouts
+
+    def _learn_load(self, step: float, now: Motion, behind: np.ndarray) -> None:
+        load = now.share - now.effect * ~now.engaged  # until it engages, its load shows as its fall
+        change = (load - self._load) * (step / (step + REACTION_TIME))
+        self._load += change * ~behind
+
+
+class Oscillation(Detector):
+    """Its command swings widely, again and again."""
+
+    event = Event.OSCILLATION
+    cause = (
+        "oscillates. Its true gain is far above input_gain, or its delay is above "
+        "hardware.delay. Run identify, or raise observer.epsilon."
+    )
+    SWING = 0.4  # of the limit, to either side of the mean: more than friction and noise take
+    REVERSALS = 8  # such swings within about MEMORY. A push or a bounce makes fewer
+    MEMORY = 1.0  # seconds
+
+    def __init__(self, setups: Sequence[Setup]) -> None:
+        rows = len(tunings_of(setups))
+        self._mean_share = np.zeros(rows)
+        self._last_swing = np.zeros(rows)
+        self._reversals = np.zeros(rows)
+
+    def check(self, step: float, now: Motion) -> np.ndarray | None:
+        kept = self.MEMORY / (step + self.MEMORY)
+        swing = (now.share - self._mean_share) * kept
+        self._mean_share = now.share - swing
+        self._reversals *= kept * now.engaged
+        wide = np.abs(swing) > self.SWING
+        if not np.count_nonzero(wide):
+            return None
+        reverses = wide & (swing * self._last_swing <= 0)
+        np.copyto(self._last_swing, swing, where=reverses)
+        self._reversals += reverses & now.engaged
+        return self._reversals > self.REVERSALS

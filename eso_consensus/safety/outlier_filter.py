@@ -1,87 +1,121 @@
-"""Drops the readings that a machine cannot have reached.
+"""Drops the readings that a robot cannot have reached.
 
-A push or a collision bends a machine's path, but does not break it. So a reading that leaves
+A push or a collision bends a robot's path, but does not break it. So a reading that leaves
 the path is held back until the next ones tell which it was. If they form a track that leads back
-to where the machine was last seen, it was pushed. If they do not, the sensor has jumped.
+to where the robot was last seen, it was pushed. If they do not, the sensor has jumped.
 """
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..control.setup import LARGEST_READING, Axis, gather
+from .filters import ReadingFilter
+from .supervisor import Alarm, Event
+from .watchdog import stale_message
 
-FASTEST_PUSH = 20  # jump limits per sample, on top of a bounce at the speed that it had
-DRIFT = 0.05  # of the command's full effect: how wrong the model may be while it coasts
-TRACK = 3
-LATE_TRACK = 6  # readings in line that are no chance: at once, and amid garbage
-REPEATS = 3
-WINDOW = 5.0  # so many separate drops within so many seconds are no accident
+# Jump limits per sample that a push can add, on top of a bounce at the speed that the robot had.
+# At 200 Hz and 12 bits that is 60 rad/s, which no hand reaches.
+FASTEST_PUSH = 20
+# Of the command's full effect: how wrong the model may be while it coasts. A load changes slowly.
+MODEL_ERROR = 0.05
+TRACK = 3  # readings in line, straight after a good one. Any two are in line
+LATE_TRACK = 6  # the same amid garbage, where three may line up by chance
+FLICKER_DROPS = 3  # so many separate drops ...
+FLICKER_WINDOW = 5.0  # ... within so many seconds are no accident, and are worth a warning
 
-Point = tuple[float, float]  # seconds since the last believed reading, and the miss
+
+class Point(NamedTuple):
+    time: float  # since the last accepted reading
+    miss: float  # the reading less the expected output
 
 
-@dataclass
-class _Doubt:
-    """One row's readings since the last that was believed."""
+class Verdict(NamedTuple):
+    """What an accepted reading says of the time in which none was accepted."""
 
-    expected: float
-    blind: float = 0.0
-    track: list[Point] = field(default_factory=list)  # its first point, and its last two
-    length: int = 0  # of the track
-    dropped: bool = False  # whether any reading came, and was not believed
+    jump: float  # the break in the path
+    speed_change: float
 
-    def extend(self, miss: float, tolerance: float) -> None:
+
+class Gap:
+    """One row's readings since the last that was accepted."""
+
+    def __init__(self, expected: float) -> None:
+        self.expected = expected  # where the robot should be by now
+        self.duration = 0.0
+        self.had_outlier = False  # whether any reading came, and was not accepted
+        self.track: list[Point] = []  # of readings that are in line: the first, and the last two
+        self.track_length = 0
+
+    def extend_track(self, miss: float, tolerance: float) -> None:
         """Add a point to the track. One that is out of line starts a new track."""
-        track = self.track
-        if len(track) > 1:
-            (earlier, from_miss), (later, to_miss) = track[-2:]
-            onward = (to_miss - from_miss) / (later - earlier) * (self.blind - later)
-            if abs(miss - to_miss - onward) > tolerance + abs(onward) / 4:
-                del track[:-1]
-                self.length = 1
-        track.append((self.blind, miss))
-        del track[1:-2]
-        self.length += 1
+        if len(self.track) > 1:
+            earlier, later = self.track[-2:]
+            slope = (later.miss - earlier.miss) / (later.time - earlier.time)
+            onward = slope * (self.duration - later.time)
+            if abs(miss - later.miss - onward) > tolerance + abs(onward) / 4:
+                self.track = [later]
+                self.track_length = 1
+        self.track.append(Point(self.duration, miss))
+        del self.track[1:-2]
+        self.track_length += 1
 
 
-class Gate:
-    """One row for each channel of each agent. It also continues readings that wrap."""
+class Unwrapper:
+    """Finds the whole turns that continue a reading which wraps."""
+
+    def __init__(self, axes: Sequence[Axis]) -> None:
+        self._wrap = gather(axes, "wrap")
+        self._per_turn = np.divide(1, self._wrap, np.zeros(len(axes)), where=self._wrap > 0)
+        low, high = np.clip(gather(axes, "position_limits"), -LARGEST_READING, LARGEST_READING).T
+        self._middle = (low + high) / 2
+        self._within_one_turn = high - low < self._wrap
+
+    def turns(self, readings: np.ndarray, near: np.ndarray) -> np.ndarray:
+        """What to add to the readings, to bring them nearest to `near`."""
+        return self._wrap * np.rint((near - readings) * self._per_turn)
+
+    def after_restart(
+        self, turns: np.ndarray, readings: np.ndarray, restarted: np.ndarray, known: np.ndarray
+    ) -> np.ndarray:
+        """The very first reading stands as it is. A range under a turn has only one to be in."""
+        turns = np.where(known, turns, 0.0)
+        inside = self.turns(readings, self._middle)
+        return np.where(restarted & self._within_one_turn, inside, turns)
+
+
+class OutlierFilter(ReadingFilter):
+    """The filter for real sensors. It raises `bad readings` if none is possible for too long."""
 
     def __init__(
-        self, axes: Sequence[Axis], authority: np.ndarray, order: int, timeout: np.ndarray
+        self, axes: Sequence[Axis], authority: np.ndarray, order: int, timeouts: np.ndarray
     ) -> None:
-        self._jump = gather(axes, "jump_limit")
-        self._wrap = gather(axes, "wrap")
-        self._timeout = timeout + 1e-9
-        self.leaps = np.zeros(len(axes))  # breaks up to this size are true, as a base's are
-        # A joint whose range is under a turn has only one turn that it can be in.
-        low, high = np.clip(gather(axes, "position_limits"), -LARGEST_READING, LARGEST_READING).T
-        self._home = (low + high) / 2
-        self._homed = high - low < self._wrap
-        self._wraps = bool(self._wrap.any())
-        self._per_turn = np.divide(1, self._wrap, np.zeros(len(axes)), where=self._wrap > 0)
-        self._drift = DRIFT * authority / math.factorial(order)
+        """`authority` is |b|·command_limit: the y^(r) that the full command gives."""
+        super().__init__(len(axes))
+        self._axes = axes
+        self._jump_limits = gather(axes, "jump_limit")
+        self._plain_change = min(self._jump_limits.min(), 1e3) ** 2
+        self._timeouts = timeouts
+        self._unwrapper = Unwrapper(axes) if any(axis.wrap for axis in axes) else None
         self._order = order
-        self.outputs = np.zeros(len(axes))  # the last believed, or where that has coasted to
-        self.turns = np.zeros(len(axes))  # outputs less readings
-        self.shifts = np.zeros(len(axes))  # breaks in the path that were believed after a doubt
-        self._speeds = np.zeros(len(axes))
-        self._unseen = np.ones(len(axes), bool)  # these rows believe their next finite reading
-        self._all = np.ones(len(axes), bool)
-        self._known = np.zeros(len(axes), bool)
-        self._doubts: dict[int, _Doubt] = {}
-        self._calm = False
+        self._drift = MODEL_ERROR * authority / math.factorial(order)  # times t^r, as it coasts
+        self._change = np.zeros(len(axes))  # of the outputs in the last step
+        self._last_step = 1.0
+        self._restarted = np.ones(len(axes), bool)  # these rows accept their next finite reading
+        self._known = np.zeros(len(axes), bool)  # these have accepted one at some time
+        self._gaps: dict[int, Gap] = {}
+        self._steady = False  # whether every row accepted its last reading
         self._time = 0.0
-        self._drops: list[list[float]] = [[] for _ in axes]
-        self.flickering = np.zeros(len(axes), bool)
+        self._drop_times = [deque[float](maxlen=FLICKER_DROPS) for _ in axes]
+        self._flickering = np.zeros(len(axes), bool)
 
     def restart(self, rows: np.ndarray) -> None:
-        self._unseen |= rows
-        self._doubts = {row: doubt for row, doubt in self._doubts.items() if not rows[row]}
-        self._calm = False
+        self._restarted |= rows
+        self._gaps = {row: gap for row, gap in self._gaps.items() if not rows[row]}
+        self._steady = False
 
     def admit(
         self,
@@ -89,106 +123,160 @@ class Gate:
         step: float,
         speeds: Callable[[], np.ndarray],
         missed: np.ndarray | None,
+        corrections: np.ndarray | None,
     ) -> np.ndarray | None:
-        """Update `outputs`. Return the rows that are believed, or None if all are.
-
-        `speeds` gives the observer's estimates. Rows that `missed` this sample have no reading.
-        """
         self._time += step
-        finite = self._all
-        whole = missed is None and np.vdot(readings, readings) < LARGEST_READING**2
-        if not whole:
-            finite = (np.abs(readings) < LARGEST_READING) & (True if missed is None else ~missed)
-            whole = finite.all()
-            readings = np.where(finite, readings, self.outputs)
-        turns = self.turns
-        if self._wraps:
-            turns = self._wrap * np.rint((self.outputs - readings) * self._per_turn)
-            if not self._calm:
-                turns[~self._known] = 0.0  # the first reading stands as it is
-                nearest = self._wrap * np.rint((self._home - readings) * self._per_turn)
-                turns = np.where(self._unseen & self._homed, nearest, turns)
-            readings = readings + turns
+        if self._steady and missed is None:
+            # The usual sample is within the jump limit of the last, and needs no more tests.
+            unwrapped = readings + self.turns if self._unwrapper else readings
+            change = unwrapped - self.outputs
+            if np.vdot(change, change) <= self._plain_change:
+                self._move_to(unwrapped, change, step)
+                return None
+
+        finite = np.abs(readings) < LARGEST_READING
+        if missed is not None:
+            finite &= ~missed
+        readings, turns = self._unwrapped(np.where(finite, readings, self.outputs))
         change = readings - self.outputs
-        travel = self._speeds * step
+        travel = self._change * (step / self._last_step)
         # Twice the travel covers a stop, a bounce, and a sample that came late or twice.
-        smooth = np.abs(change - travel) <= self._jump + 2 * np.abs(travel)
-        if self._calm and whole and np.count_nonzero(smooth) == len(smooth):
-            self.outputs = readings
+        on_path = np.abs(change - travel) <= self._jump_limits + 2 * np.abs(travel)
+        accepted = finite & (on_path | self._restarted)
+        if self._steady and np.count_nonzero(accepted) == len(accepted):
             self.turns = turns
-            self._speeds = change / step
+            self._move_to(readings, change, step)
             return None
-        believed = finite & (smooth | self._unseen)
-        estimated = speeds()
-        self._speeds = np.where(self._unseen, 0.0, change / step)
-        outputs = readings.copy()
-        self.shifts = np.zeros(len(readings))
-        for row in {*np.flatnonzero(~believed & ~self._unseen).tolist(), *self._doubts}:
-            doubt = self._doubts.setdefault(row, _Doubt(self.outputs[row]))
-            doubt.blind += step
-            doubt.expected += estimated[row] * step
+
+        for row in np.flatnonzero(~accepted & ~self._restarted).tolist():
+            self._gaps.setdefault(row, Gap(self.outputs[row]))
+        self._move_to(readings, np.where(self._restarted, 0.0, change), step)
+        self._follow_gaps(accepted, finite, speeds(), missed, corrections)
+        self.turns = np.where(accepted, turns, self.turns)
+        self._known |= accepted
+        self._restarted &= ~accepted
+        self._steady = not (self._gaps or self._restarted.any())
+        return accepted
+
+    def _move_to(self, outputs: np.ndarray, change: np.ndarray, step: float) -> None:
+        self.outputs = outputs
+        self._change = change
+        self._last_step = step
+
+    def _unwrapped(self, readings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The readings in the turn nearest to the outputs, and the turns that this added."""
+        if self._unwrapper is None:
+            return readings, self.turns
+        turns = self._unwrapper.turns(readings, self.outputs)
+        if not self._steady:
+            turns = self._unwrapper.after_restart(turns, readings, self._restarted, self._known)
+        return readings + turns, turns
+
+    def _follow_gaps(
+        self,
+        accepted: np.ndarray,
+        finite: np.ndarray,
+        speeds: np.ndarray,
+        missed: np.ndarray | None,
+        corrections: np.ndarray | None,
+    ) -> None:
+        """Close each gap whose reading is the robot's, and coast in the others."""
+        step = self._last_step
+        self.shifts = np.zeros(len(accepted))
+        for row, gap in list(self._gaps.items()):
+            gap.duration += step
+            gap.expected += speeds[row] * step
             verdict = None
             if finite[row]:
-                verdict = self._judge(row, doubt, readings[row], abs(estimated[row]), step)
-            believed[row] = verdict is not None
+                correction = 0.0 if corrections is None else corrections[row]
+                verdict = self._judge(row, gap, abs(speeds[row]), correction)
+            accepted[row] = verdict is not None
             if verdict is None:
-                outputs[row] = doubt.expected
-                doubt.dropped |= missed is None or not missed[row]
+                self.outputs[row] = gap.expected
+                gap.had_outlier |= missed is None or not missed[row]
             else:
-                self.shifts[row] = verdict[0]
-                self._speeds[row] = estimated[row] + verdict[1]
-                del self._doubts[row]
-        self.outputs = outputs
-        self.turns = np.where(believed, turns, self.turns)
-        self._known |= believed
-        self._unseen &= ~believed
-        self._calm = not (self._doubts or self._unseen.any())
-        return believed
+                self.shifts[row] = verdict.jump
+                self._change[row] = (speeds[row] + verdict.speed_change) * step
+                del self._gaps[row]
 
-    def _judge(
-        self, row: int, doubt: _Doubt, reading: float, speed: float, step: float
-    ) -> tuple[float, float] | None:
-        """If this is the machine, return the break in its path and the speed that it has gained.
+    def _judge(self, row: int, gap: Gap, speed: float, correction: float) -> Verdict | None:
+        """Return None unless the row's reading is the robot's.
 
         Each test allows more than the one before, so that undoing a step that passed is no fault.
         """
-        jump = self._jump[row]
-        time = doubt.blind
-        miss = reading - doubt.expected
-        doubt.extend(miss, jump)
-        drift = self._drift[row] * time**self._order
-        if abs(miss) <= jump + min(jump, drift) + 2 * speed * step:
-            if doubt.dropped:
-                drops = self._drops[row] = [*self._drops[row][1 - REPEATS :], self._time]
-                self.flickering[row] |= len(drops) == REPEATS and drops[-1] - drops[0] < WINDOW
-            return (miss if doubt.dropped else 0.0), 0.0
-        began, first_miss = doubt.track[0]
-        if doubt.length < (TRACK if began < 2.5 * step or self.leaps[row] else LATE_TRACK):
-            return None
-        slope = (miss - first_miss) / (time - began)
-        origin = first_miss - slope * began
-        reach = (3 if time > self._timeout[row] else 2) * jump
-        reach += speed * (began + step) + self._drift[row] * began**self._order
-        leads_back = min(abs(origin), abs(first_miss)) <= reach or origin * first_miss < 0
-        if (leads_back or abs(first_miss) <= self.leaps[row]) and abs(
-            slope
-        ) <= 2 * speed + FASTEST_PUSH * jump / step:
-            return sorted((0.0, origin, miss))[1], slope
-        return None
+        jump_limit = self._jump_limits[row]
+        step = self._last_step
+        miss = self.outputs[row] - gap.expected
+        gap.extend_track(miss, jump_limit)
 
-    def _rows(self, test: Callable[[int, _Doubt], bool]) -> np.ndarray:
+        drift = self._drift[row] * gap.duration**self._order
+        back_on_path = abs(miss) <= jump_limit + min(jump_limit, drift) + 2 * speed * step
+        if back_on_path and not gap.had_outlier:
+            return Verdict(0.0, 0.0)
+        if back_on_path:
+            self._note_drop(row)
+            return Verdict(miss, 0.0)
+
+        first = gap.track[0]
+        began_at_once = first.time < 2.5 * step
+        if gap.track_length < (TRACK if began_at_once or correction else LATE_TRACK):
+            return None
+        slope = (miss - first.miss) / (gap.duration - first.time)
+        if abs(slope) > 2 * speed + FASTEST_PUSH * jump_limit / step:
+            return None
+
+        # Follow the track back to the last accepted reading. A push starts from there.
+        miss_at_start = first.miss - slope * first.time
+        last_chance = gap.duration > self._timeouts[row] + 1e-9
+        reach = (3 if last_chance else 2) * jump_limit
+        reach += speed * (first.time + step) + self._drift[row] * first.time**self._order
+        crosses_the_path = miss_at_start * first.miss < 0
+        leads_back = crosses_the_path or min(abs(miss_at_start), abs(first.miss)) <= reach
+        if not (leads_back or abs(first.miss) <= correction):
+            return None
+        jump = min(max(miss_at_start, min(0.0, miss)), max(0.0, miss))  # between 0 and the miss
+        return Verdict(jump, slope)
+
+    def _note_drop(self, row: int) -> None:
+        times = self._drop_times[row]
+        times.append(self._time)
+        if len(times) == FLICKER_DROPS and times[-1] - times[0] < FLICKER_WINDOW:
+            self._flickering[row] = True
+
+    def _rows_where(self, test: Callable[[int, Gap], bool]) -> np.ndarray:
         found = np.zeros(len(self.outputs), bool)
-        found[list(self._doubts)] = [test(*item) for item in self._doubts.items()]
+        for row, gap in self._gaps.items():
+            found[row] = test(row, gap)
         return found
 
-    def doubted(self) -> np.ndarray:
-        """The rows whose last reading was not believed."""
-        return self._rows(lambda _, doubt: True)
+    def rejected(self) -> np.ndarray:
+        return self._rows_where(lambda row, gap: True)
 
-    def overdue(self) -> np.ndarray:
-        """Those that have had none to believe for their timeout."""
-        return self._rows(lambda row, doubt: doubt.blind > self._timeout[row])
+    def alarms(self, engaged: np.ndarray, missed: np.ndarray | None) -> Iterator[Alarm]:
+        overdue = self._rows_where(lambda row, gap: gap.duration > self._timeouts[row] + 1e-9)
+        if missed is not None:
+            yield Alarm(
+                Event.STALE, overdue & missed, lambda row: stale_message(self._timeouts[row])
+            )
+        yield Alarm(Event.BAD_READINGS, overdue, self._no_possible_reading)
+        # Until it engages, nothing depends on the old position, which may have been the false one.
+        elsewhere = self._rows_where(lambda row, gap: gap.track_length >= LATE_TRACK)
+        yield Alarm(Event.RESTART, elsewhere & ~engaged)
 
-    def jumped(self) -> np.ndarray:
-        """Those whose readings have formed a steady track somewhere else."""
-        return self._rows(lambda _, doubt: doubt.length >= LATE_TRACK)
+    def _no_possible_reading(self, row: int) -> str:
+        return (
+            f"{self._axes[row].name} has had no possible reading for {self._timeouts[row]:g} s. "
+            "Its sensor has failed or jumped, or another node publishes it. If it is only "
+            "noisy or coarse, give hardware.noise, or raise hardware.jump_limit."
+        )
+
+    def clear_warnings(self, rows: np.ndarray) -> None:
+        self._flickering &= ~rows
+
+    def warning(self, row: int) -> str:
+        if not self._flickering[row]:
+            return ""
+        return (
+            f"impossible readings of {self._axes[row].name} keep coming, and are dropped. "
+            "The likely cause is a second publisher on its state_topic, or a bad cable."
+        )

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 SMOOTHING = 0.05  # the weight of one sample in the mean step
+OVERTAKEN = 3  # mean steps by which a message can be out of order. An older stamp is a clock's jump
+LONGEST_GAP = 10  # mean steps. A longer gap counts as this in the mean, so that it cannot swamp it
 
 
 class SampleClock:
@@ -13,26 +15,33 @@ class SampleClock:
         self._last: tuple[int, float, Sequence[float]] | None = None
         self._borrowed = 0.0  # time handed out since the stamp last moved
 
-    def step(self, stamp: int, arrival: float, position: Sequence[float]) -> float | None:
+    def step(self, stamp: int, arrival: float, reading: Sequence[float]) -> float | None:
         """Return the seconds since the last sample, or None if this one brings nothing new.
 
         `stamp` is in nanoseconds, with 0 for none. `arrival` is in seconds, on any clock.
         """
         if self._last is None:
-            self._last = stamp, arrival, position
+            self._last = stamp, arrival, reading
             return self.mean_step
-        last_stamp, last_arrival, last_position = self._last
-        gap = (stamp - last_stamp) / 1e9
-        waited = arrival - last_arrival
+        last_stamp, last_arrival, last_reading = self._last
+        stamp_gap = (stamp - last_stamp) / 1e9
+        arrival_gap = arrival - last_arrival
         mean = self.mean_step
-        if stamp and (-3 * mean < gap < 0 or (gap == 0 and position == last_position)):
-            return None  # overtaken, or sent twice
-        self._last = stamp, arrival, position
-        step = gap - self._borrowed
-        self._borrowed = self._borrowed + mean if gap == 0 else 0.0
-        if stamp and last_stamp and mean / 100 < step <= 4 * mean + 2 * waited:
-            self.mean_step += SMOOTHING * (min(step, 10 * mean) - mean)
+        overtaken = -OVERTAKEN * mean < stamp_gap < 0
+        repeated = stamp_gap == 0 and reading == last_reading
+        if stamp and (overtaken or repeated):
+            return None
+        self._last = stamp, arrival, reading
+        step = stamp_gap - self._borrowed
+        self._borrowed = self._borrowed + mean if stamp_gap == 0 else 0.0
+        # A step that is far longer than the wait for its message is a jump of the driver's clock.
+        if stamp and last_stamp and mean / 100 < step <= 4 * mean + 2 * arrival_gap:
+            self._average(step)
             return step
         # No stamp, a stuck one, or a clock jump. Arrivals jitter, so only their mean is used.
-        self.mean_step = max(1e-6, mean + SMOOTHING * (min(max(waited, 0), 10 * mean) - mean))
+        self._average(max(arrival_gap, 0.0))
         return self.mean_step
+
+    def _average(self, step: float) -> None:
+        mean = self.mean_step
+        self.mean_step = max(1e-6, mean + SMOOTHING * (min(step, LONGEST_GAP * mean) - mean))

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import fields, is_dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from .errors import BadKeyError
-from .schema import AgentSpec, Hardware, PerChannel, Scenario
+from .schema import AgentSection, AgentSpec, Group, HardwareSection, PerChannel, ScenarioFile
 from .tree import join
+
+A = TypeVar("A", bound=AgentSection)
 
 
 def pick(value: Any, channel: int, count: int, key: str = "") -> Any:
@@ -44,32 +46,44 @@ def combine(items: Sequence[Any]) -> Any:
     return PerChannel(items)
 
 
-def split(scenario: Scenario, name: str) -> list[AgentSpec]:
-    """One agent's values for each channel. None of them is a `PerChannel`."""
-    spec = scenario.agents[name]
-    count = scenario.width
+def channels_of(scenario: ScenarioFile, agent: A) -> list[A]:
+    """An agent's values for each channel. None of them is a `PerChannel`."""
     if not scenario.channels:
-        return [spec]
-    if (found := spec.__dict__.get("_split")) is None:  # a cache, as `cached_property` keeps one
-        found = spec.__dict__["_split"] = [pick(spec, c, count) for c in range(count)]
+        return [agent]
+    if (
+        found := agent.__dict__.get("_channels")
+    ) is None:  # a cache, as `cached_property` keeps one
+        found = [pick(agent, channel, scenario.width) for channel in range(scenario.width)]
+        agent.__dict__["_channels"] = found
     return found
 
 
-def joint_names(scenario: Scenario, name: str) -> list[str]:
-    """What an agent's channels are called in a `JointState`."""
-    hardware = scenario.agents[name].hardware or Hardware()
-    return list(
-        hardware.joints or ([hardware.joint] if hardware.joint else scenario.channels or [name])
-    )
+def split(scenario: Group, name: str) -> list[AgentSpec]:
+    return channels_of(scenario, scenario.agents[name])
 
 
-def labels(scenario: Scenario, name: str) -> list[str]:
+def channel_names(scenario: ScenarioFile, name: str) -> list[str]:
+    """What an agent's channels are called in its driver's messages."""
+    hardware = scenario.agents[name].hardware or HardwareSection()
+    if hardware.joints:
+        return list(hardware.joints)
+    if hardware.joint:
+        return [hardware.joint]
+    return list(scenario.channels or [name])
+
+
+def labels(scenario: ScenarioFile, name: str) -> list[str]:
     """An agent's columns in a result."""
     return [f"{name}.{channel}" for channel in scenario.channels] if scenario.channels else [name]
 
 
-def reference_values(scenario: Scenario, key: str = "value") -> list[float]:
-    """The reference or its velocity, for each channel. They are zeros if there is none."""
-    value = getattr(scenario.reference, key, None) or 0.0
-    count = scenario.width
-    return [pick(value, channel, count, f"reference.{key}") for channel in range(count)]
+def reference_values(scenario: ScenarioFile) -> list[float]:
+    """For each channel. They are zeros if there is no reference."""
+    value = scenario.reference.value if scenario.reference else 0.0
+    return [pick(value, c, scenario.width, "reference.value") for c in range(scenario.width)]
+
+
+def reference_velocities(scenario: ScenarioFile) -> list[float]:
+    """For each channel. They are zeros if there is no reference, or it stands still."""
+    rate = (scenario.reference.velocity if scenario.reference else None) or 0.0
+    return [pick(rate, c, scenario.width, "reference.velocity") for c in range(scenario.width)]

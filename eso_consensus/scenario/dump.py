@@ -6,7 +6,7 @@ from typing import Any
 import yaml
 
 from .parse import as_number, keys
-from .schema import Edge, PerChannel, PlantSpec, Scenario
+from .schema import Edge, PerChannel, Scenario
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
@@ -30,7 +30,7 @@ def plain(value: Any) -> Any:
         return [value.a, value.b] if value.weight == 1 else [value.a, value.b, value.weight]
     if is_dataclass(value):
         pairs = ((key, getattr(value, key)) for key in keys(kind))
-        extra = value.parameters if isinstance(value, PlantSpec) else {}
+        extra = getattr(value, "parameters", {})
         extra = {k: list(v) if isinstance(v, PerChannel) else v for k, v in extra.items()}
         return {key: plain(item) for key, item in pairs if item is not None} | extra
     return [plain(item) for item in value]

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 
 from .errors import BadKeyError, listing
-from .schema import Scenario
+from .schema import ScenarioFile
 
 
-def heard(scenario: Scenario) -> dict[str, dict[str, float]]:
+def heard(scenario: ScenarioFile) -> dict[str, dict[str, float]]:
     """For each agent, those that it hears and their weights. A passive agent hears nobody."""
     found: dict[str, dict[str, float]] = {name: {} for name in scenario.agents}
     for edge in scenario.graph.edges:
@@ -25,7 +25,7 @@ def listeners(speakers: Mapping[str, Iterable[str]]) -> dict[str, list[str]]:
     return found
 
 
-def is_one_way(scenario: Scenario) -> bool:
+def is_one_way(scenario: ScenarioFile) -> bool:
     return scenario.graph.directed or any(spec.passive for spec in scenario.agents.values())
 
 
@@ -41,7 +41,7 @@ def hops(roots: Iterable[str], audience: Mapping[str, Iterable[str]]) -> dict[st
     return found
 
 
-def leaders(scenario: Scenario, audience: Mapping[str, list[str]]) -> list[str]:
+def leaders(scenario: ScenarioFile, audience: Mapping[str, list[str]]) -> list[str]:
     """The pinned agents, or else one agent that reaches all if any does."""
     if scenario.reference:
         return list(scenario.reference.pinned)
@@ -58,7 +58,7 @@ def leaders(scenario: Scenario, audience: Mapping[str, list[str]]) -> list[str]:
     return [last]
 
 
-def require_leader(scenario: Scenario) -> int:
+def require_leader(scenario: ScenarioFile) -> int:
     """Return the most links that lie between the leaders and any agent."""
     audience = listeners(heard(scenario))
     reached = hops(roots := leaders(scenario, audience), audience)

@@ -4,7 +4,7 @@ import math
 import re
 import types
 import typing
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import MISSING, Field, fields, is_dataclass
 from functools import cache
 from typing import Any
@@ -20,10 +20,12 @@ _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False,
 MAX_NAME = 64
 
 
-@cache
-def keys(kind: Any) -> dict[str, Field[Any]]:
+def _keys(kind: Any) -> dict[str, Field[Any]]:
     """The fields of a schema class that a file may set."""
     return {field.name: field for field in fields(kind) if field.metadata}
+
+
+keys: Callable[[Any], dict[str, Field[Any]]] = cache(_keys)
 
 
 def required(kind: Any) -> Any:
@@ -61,7 +63,7 @@ def agent_name(item: Item) -> str:
     return _name(item, numbered(item.text()))
 
 
-def model_name(text: str) -> str:
+def class_name(text: str) -> str:
     """Capitals count only in a user's `module:Class`."""
     return text if ":" in text else text.lower()
 
@@ -84,7 +86,7 @@ def is_topic(text: str) -> bool:
 
 
 def free_form(item: Item) -> Any:
-    """A value for a plant's constructor, which has no schema."""
+    """A value for a class's constructor, which has no schema."""
     if isinstance(item.value, dict):
         return {key: free_form(child) for key, child in item.value.items()}
     if isinstance(item.value, list):
@@ -97,42 +99,53 @@ def free_form(item: Item) -> Any:
     return int(value) if item.value.lstrip("+-").isdigit() else value
 
 
+def names_a_users_class(kind: type, item: Item) -> bool:
+    name = item.get(getattr(kind, "CLASS_KEY", ""))
+    return name is not None and ":" in name.text()
+
+
 class Parser:
     """Parses each shared subtree once, so `defaults` costs the same for any number of agents."""
 
-    def __init__(self, channels: bool = False) -> None:
+    def __init__(self, channels: bool = False, hardware: type = schema.HardwareSection) -> None:
+        """`hardware` is the class of that section, with the keys of the shipped kinds of robot."""
         self._channels = channels
+        self._hardware = hardware
         self._seen: dict[tuple[int, type], tuple[Item, Any]] = {}
 
     def section(self, kind: type, item: Item) -> Any:
+        if kind is schema.HardwareSection:
+            kind = self._hardware
         if (id(item), kind) not in self._seen:
             self._seen[id(item), kind] = item, self._section(kind, item)
         return self._seen[id(item), kind][1]
 
     def _section(self, kind: type, item: Item) -> Any:
         known = keys(kind)
-        values = dict[str, Any]()
+        for_users_class = names_a_users_class(kind, item)
+        takes_any_key = for_users_class or issubclass(
+            kind, schema.PlantSection | schema.CouplingSpec
+        )
+        values: dict[str, Any] = {}
         for key, child in item.mapping().items():
-            if key in known:
-                if child.value is not None:
-                    values[key] = self._key(known[key], child)
-            elif issubclass(kind, schema.PlantSpec):
-                if child.value is not None:
-                    values.setdefault("parameters", {})[key] = self._parameter(item, child)
-            else:
-                extra = ["defaults", "agents"] if kind is schema.Scenario else []
+            if key not in known and not takes_any_key:
+                extra = ["defaults", "agents"] if kind is schema.ScenarioFile else []
                 raise child.error(f"unknown key. {suggest(key, [*known, *extra])}")
+            if child.value is None:
+                continue
+            if key in known:
+                values[key] = self._key(known[key], child)
+            else:
+                values.setdefault("parameters", {})[key] = self._parameter(child, for_users_class)
         for key, field in known.items():
             if key not in values and field.default is MISSING:
                 raise item.error(f"{key} is missing. Add it.")
         return kind(**values)
 
-    def _parameter(self, plant: Item, item: Item) -> Any:
-        """A user's own model takes a list as it is. Ours take one for the channels."""
+    def _parameter(self, item: Item, for_users_class: bool) -> Any:
+        """A user's class takes a list as it is. Ours take one for the channels."""
         value = free_form(item)
-        model = plant.get("model")
-        own = model is not None and ":" in model.text()
-        per_channel = self._channels and isinstance(value, list) and not own
+        per_channel = self._channels and isinstance(value, list) and not for_users_class
         return schema.PerChannel(value) if per_channel else value
 
     def _key(self, field: Field[Any], item: Item) -> Any:
@@ -162,8 +175,8 @@ class Parser:
         text = item.text()
         if kind is schema.Channel:
             return _name(item, text)
-        if kind is schema.Model:
-            return model_name(text)
+        if kind is schema.ClassName:
+            return class_name(text)
         if kind is bool:
             if text.lower() not in _BOOLEANS:
                 raise item.error(f"{text!r} is not a truth value. Write true or false.")

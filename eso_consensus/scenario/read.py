@@ -8,7 +8,7 @@ from pathlib import Path
 from . import parse
 from .errors import ScenarioError, suggest
 from .graph.section import read_graph
-from .schema import VERSION, AgentSpec, PlantSpec, Scenario
+from .schema import VERSION, AgentSection, HardwareSection, PlantSection, ScenarioFile
 from .text import read_text
 from .tree import Item, join, merge, override, read_tree
 
@@ -35,12 +35,14 @@ def find_scenario(source: str | os.PathLike[str]) -> Path:
     return shipped[name]
 
 
-def read_scenario(path: Path, overrides: Iterable[str]) -> tuple[Scenario, Item]:
+def read_scenario(
+    path: Path, overrides: Iterable[str], hardware: type[HardwareSection]
+) -> tuple[ScenarioFile, Item]:
     """Return the scenario with its omissions, and the tree in which to `locate` its keys."""
     root = read_tree(read_text(path), str(path))
     for assignment in overrides:
         root = override(root, assignment)
-    scenario, agents = _read(root, path)
+    scenario, agents = _read(root, path, hardware)
     return scenario, replace(root, value={**root.mapping(), "agents": agents})
 
 
@@ -51,12 +53,12 @@ def locate(item: Item, key: str) -> Item:
     return item
 
 
-def _read(root: Item, path: Path) -> tuple[Scenario, Item]:
+def _read(root: Item, path: Path, hardware: type[HardwareSection]) -> tuple[ScenarioFile, Item]:
     """Return the scenario as written, and its `agents` with the defaults merged in."""
     if (version := root.get("version")) and (parse.as_number(version.text()) or 0) > VERSION:
         raise version.error(f"this release reads up to version {VERSION}. Upgrade eso_consensus.")
-    parser = parse.Parser(channels=root.get("channels") is not None)
-    scenario = parser.section(Scenario, root.without("graph", "defaults", "agents"))
+    parser = parse.Parser(root.get("channels") is not None, hardware)
+    scenario = parser.section(ScenarioFile, root.without("graph", "defaults", "agents"))
     section = root.get("graph")
     if section is None:
         raise root.error("graph is missing. Add one, as in graph: {shape: ring, size: 5}.")
@@ -65,45 +67,47 @@ def _read(root: Item, path: Path) -> tuple[Scenario, Item]:
     for label, item in roster.mapping().items():
         name = parse.agent_name(replace(item, value=label))  # both 1 and agent_1 may stand there
         listed[name] = merge(listed[name], item) if name in listed else item
-    places, graph, choices = read_graph(section, path.parent, list(listed))
+    mentions, graph, choices = read_graph(section, path.parent, list(listed))
     for name, item in listed.items():
-        if name not in places:
-            raise item.error(f"unknown agent: it is not in the graph. {suggest(name, places)}")
+        if name not in mentions:
+            raise item.error(f"unknown agent: it is not in the graph. {suggest(name, mentions)}")
     # A list of most of the agents is meant to be whole, so a name beyond it is a slip.
-    if 2 * len(listed) > len(places) and not section.get("shape"):
-        for name in places.keys() - listed.keys():
+    if 2 * len(listed) > len(mentions) and not section.get("shape"):
+        for name in mentions.keys() - listed.keys():
             mend = f"{suggest(name, listed)} If it is right, add `{name}: {{}}` under agents."
-            raise places[name].error(f"unknown agent {name}. {mend}")
+            raise mentions[name].error(f"unknown agent {name}. {mend}")
     defaults = locate(root, "defaults")
     items = {
-        name: _with_defaults(defaults, listed[name]) if name in listed else defaults
-        for name in (listed if len(listed) == len(places) else places)
+        name: _with_defaults(defaults, listed[name], hardware) if name in listed else defaults
+        for name in (listed if len(listed) == len(mentions) else mentions)
     }
-    specs = {name: parser.section(AgentSpec, item) for name, item in items.items()}
+    specs = {name: parser.section(AgentSection, item) for name, item in items.items()}
     title = scenario.name or path.stem
     scenario = replace(scenario, graph=graph, agents=specs, name=title, derived=choices)
     return scenario, replace(roster, value=items)
 
 
-def _general(item: Item, path: list[str]) -> Item:
-    """`item`, less what only its own model understands in the plant at `path`."""
-    if path:
-        inner = _general(item.mapping()[path[0]], path[1:])
-        return replace(item, value={**item.mapping(), path[0]: inner})
-    general = parse.keys(PlantSpec).keys() - {"initial_state", "kicks"}
-    if item.key.endswith("stand_in"):
-        general |= {"jitter", "dropout"}
-    return item.without(*(item.mapping().keys() - general))
+def _keeping(item: Item, path: list[str], keys: set[str]) -> Item:
+    """`item`, with only these keys in the section at `path`."""
+    if not path:
+        return item.without(*(item.mapping().keys() - keys))
+    inner = _keeping(item.mapping()[path[0]], path[1:], keys)
+    return replace(item, value={**item.mapping(), path[0]: inner})
 
 
-def _with_defaults(defaults: Item, own: Item) -> Item:
-    """An agent's own choice of plant, hardware or model drops the defaults of the other."""
+def _with_defaults(defaults: Item, own: Item, hardware: type[HardwareSection]) -> Item:
+    """An agent's own choice of plant, hardware or class drops the defaults of the other."""
     own = own.without()
     for chosen, other in ("plant", "hardware"), ("hardware", "plant"):
         if own.get(chosen):
             defaults = defaults.without(other)
-    for section in "plant", "hardware.stand_in":
-        models = [locate(item, f"{section}.model").value for item in (own, defaults)]
-        if all(models) and len({parse.model_name(str(model)) for model in models}) > 1:
-            defaults = _general(defaults, section.split("."))
+    plant_keys = parse.keys(PlantSection).keys() - {"initial_state", "kicks"}
+    for section, class_key, general_keys in [
+        ("plant", "model", plant_keys),
+        ("hardware.stand_in", "model", plant_keys | {"jitter", "dropout"}),
+        ("hardware", "interface", set(parse.keys(hardware))),
+    ]:
+        classes = [locate(item, f"{section}.{class_key}").value for item in (own, defaults)]
+        if all(classes) and len({parse.class_name(str(name)) for name in classes}) > 1:
+            defaults = _keeping(defaults, section.split("."), general_keys)
     return merge(defaults.without(), own)

@@ -1,11 +1,13 @@
-"""Every key of a scenario: its type, default, range and meaning.
+"""A scenario as it is written: every key, with its type, default, range and meaning.
 
-The reader, the writer and docs/scenario.md all follow these classes.
+The reader, the writer and docs/scenario.md all follow these classes. A DERIVED key is None where
+the file omits it. Each kind of robot declares its own keys, in its folder under `robots`.
 """
 
 import math
-from dataclasses import MISSING, dataclass, field
-from typing import Any, Literal, NewType
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, field, fields
+from typing import Any, ClassVar, Literal, NewType, TypeVar
 
 from ..links.wire import MAX_SYMBOL
 
@@ -20,7 +22,7 @@ TINY = 1e-12
 
 Name = NewType("Name", str)  # of an agent
 Channel = NewType("Channel", str)
-Model = NewType("Model", str)
+ClassName = NewType("ClassName", str)  # a shipped name, or module:Class
 Topic = NewType("Topic", str)
 Floats = tuple[float, ...]
 DERIVED: Any = object()  # the default of a key that loading fills in
@@ -64,11 +66,11 @@ class Graph:
 
 
 @dataclass(frozen=True)
-class Scale:
-    rule: Literal["geometric", "adaptive"] = key(DERIVED, "Only `geometric` is proved.")
-    initial: float = key(DERIVED, "β0.", TINY)
-    decay: float = key(DERIVED, "γ, the ratio between two levels.", 0.01, 1 - 1e-15)
-    floor: float = key(DERIVED, "The least scale.", TINY)
+class ScaleSection:
+    rule: Literal["geometric", "adaptive"] | None = key(DERIVED, "Only `geometric` is proved.")
+    initial: float | None = key(DERIVED, "β0.", TINY)
+    decay: float | None = key(DERIVED, "γ, the ratio between two levels.", 0.01, 1 - 1e-15)
+    floor: float | None = key(DERIVED, "The least scale.", TINY)
 
     @property
     def geometric(self) -> bool:
@@ -77,16 +79,33 @@ class Scale:
 
 
 @dataclass(frozen=True)
-class Protocol:
-    period: float = key(DERIVED, "T, in seconds. A whole number of samples.", 1e-5, 60)
-    max_symbol: int = key(DERIVED, "K. Symbols lie in [−K, K].", 1, MAX_SYMBOL)
-    gain: float = key(DERIVED, "Multiplies every edge weight and pin. It is usually 1.", 1e-6, 1e6)
-    output_scale: float = key(DERIVED, "κ. At rest an agent sends κ·(output − offset).", 1e-6)
-    state_bound: float = key(DERIVED, "C_s, the largest value sent at the start.", TINY)
-    repair_interval: float = key(DERIVED, "Seconds between attempts to repair a link.", 1e-5, 1)
-    scale: Scale = key(Scale(), "The quantizer's step, β.")
-    integral_gain: float = key(DERIVED, "Per second. For a long graph or a moving leader.", 0, 1e6)
-    leak: float = key(DERIVED, "Per second: how fast the integral term fades.", 0, 1e6)
+class CouplingSpec:
+    CLASS_KEY: ClassVar[str] = "law"
+
+    law: ClassName = key("linear", "A shipped law or `module:Class`. Other keys go to the class.")
+    parameters: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class ProtocolSection:
+    period: float | None = key(DERIVED, "T, in seconds. A whole number of samples.", 1e-5, 60)
+    max_symbol: int | None = key(DERIVED, "K. Symbols lie in [−K, K].", 1, MAX_SYMBOL)
+    gain: float | None = key(
+        DERIVED, "Multiplies every edge weight and pin. It is usually 1.", 1e-6, 1e6
+    )
+    output_scale: float | None = key(
+        DERIVED, "κ. At rest an agent sends κ·(output − offset).", 1e-6
+    )
+    state_bound: float | None = key(DERIVED, "C_s, the largest value sent at the start.", TINY)
+    repair_interval: float | None = key(
+        DERIVED, "Seconds between attempts to repair a link.", 1e-5, 1
+    )
+    scale: ScaleSection = key(ScaleSection(), "The quantizer's step, β.")
+    integral_gain: float | None = key(
+        DERIVED, "Per second. For a long graph or a moving leader.", 0, 1e6
+    )
+    leak: float | None = key(DERIVED, "Per second: how fast the integral term fades.", 0, 1e6)
+    coupling: CouplingSpec = key(CouplingSpec(), "How the neighbours' values are combined.")
 
 
 @dataclass(frozen=True)
@@ -98,11 +117,15 @@ class Reference:
 
 
 @dataclass(frozen=True)
-class Observer:
-    epsilon: float = each(DERIVED, "ε, in seconds. Smaller is faster and noisier.", 1e-5, 10)
-    gains: Floats = each(DERIVED, "L: order + 1 values, Hurwitz.")
-    bounds: Floats = each(DERIVED, "M: order + 1 values. `.inf` is no bound.", TINY, math.inf)
-    warm_up: float = each(DERIVED, "Seconds of watching first. 0 is the paper's cold start.", 0)
+class ObserverSection:
+    epsilon: float | None = each(DERIVED, "ε, in seconds. Smaller is faster and noisier.", 1e-5, 10)
+    gains: Floats | None = each(DERIVED, "L: order + 1 values, Hurwitz.")
+    bounds: Floats | None = each(
+        DERIVED, "M: order + 1 values. `.inf` is no bound.", TINY, math.inf
+    )
+    warm_up: float | None = each(
+        DERIVED, "Seconds of watching first. 0 is the paper's cold start.", 0
+    )
 
 
 @dataclass(frozen=True)
@@ -120,64 +143,68 @@ class Kick:
 
 
 @dataclass(frozen=True)
-class PlantSpec:
-    model: Model = key(MISSING, "A shipped model or `module:Class`. Unlisted keys go to the model.")
-    initial_state: Floats = each(DERIVED, "x(0), with any zero dynamics last.")
+class PlantSection:
+    CLASS_KEY: ClassVar[str] = "model"
+
+    model: ClassName | None = key(
+        MISSING, "A shipped model or `module:Class`. Unlisted keys go to the model."
+    )
+    initial_state: Floats | None = each(DERIVED, "x(0), with any zero dynamics last.")
     disturbance: Disturbance = key(Disturbance(), "w.")
     kicks: tuple[Kick, ...] = key((), "Sudden changes of the state.")
-    resolution: float = each(0.0, "Readings are rounded to this.", 0)
-    noise: float = each(0.0, "RMS noise on readings.", 0)
-    delay: float = key(0.0, "Seconds until a command acts, rounded to samples.", 0, 10)
-    input_gain: float = each(DERIVED, "The true b, which may differ from the agent's.")
-    command_limit: float = each(math.inf, "The true limit.", TINY, math.inf)
+    resolution: float | None = each(0.0, "Readings are rounded to this.", 0)
+    noise: float | None = each(0.0, "RMS noise on readings.", 0)
+    delay: float | None = key(0.0, "Seconds until a command acts, rounded to samples.", 0, 10)
+    input_gain: float | None = each(DERIVED, "The true b, which may differ from the agent's.")
+    command_limit: float | None = each(math.inf, "The true limit.", TINY, math.inf)
     parameters: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
-class StandIn(PlantSpec):
-    model: Model = key(DERIVED, "As for `plant`, `arm` or `base`. It follows from the interface.")
-    resolution: float = each(DERIVED, "The hardware's.", 0)
-    noise: float = each(DERIVED, "The hardware's.", 0)
-    delay: float = key(DERIVED, "The hardware's.", 0, 10)
-    command_limit: float = each(DERIVED, "The agent's.", TINY, math.inf)
+class StandInSection(PlantSection):
+    model: ClassName | None = key(DERIVED, "As for `plant`, or the robot's own model.")
+    resolution: float | None = each(DERIVED, "The hardware's.", 0)
+    noise: float | None = each(DERIVED, "The hardware's.", 0)
+    delay: float | None = key(DERIVED, "The hardware's.", 0, 10)
+    command_limit: float | None = each(DERIVED, "The agent's.", TINY, math.inf)
     jitter: float = key(0.0, "Each reading is up to this many seconds old, at random.", 0, 1)
     dropout: float = key(0.0, "The chance that a sample is lost.", 0, 1)
 
 
 @dataclass(frozen=True)
-class Hardware:
-    interface: Literal["effort", "velocity", "position", "differential", "holonomic"] = key(
-        "effort", "What the driver takes."
+class HardwareSection:
+    """The keys that every kind of robot has."""
+
+    CLASS_KEY: ClassVar[str] = "interface"
+
+    interface: ClassName | None = key(
+        DERIVED, "The [kind of robot](hardware.md#interfaces), or a `module:Class` of your own."
     )
-    joint: str = key(DERIVED, "The joint's name in `JointState`.")
-    joints: tuple[str, ...] = key(DERIVED, "One for each channel. An array has this order.")
-    urdf: str | None = key(None, "A file, relative to the scenario, for limits and gains.")
-    state_topic: Topic = key(DERIVED, "`joint_states`, or a base's `odom`, in its namespace.")
-    state_type: Literal["JointState", "Odometry", "PoseStamped"] = key(
-        DERIVED, "`JointState`, or `Odometry` for a base."
+    joint: str | None = key(DERIVED, "The name of its one channel in the driver's messages.")
+    joints: tuple[str, ...] | None = key(
+        DERIVED, "One name for each channel. An array has this order."
     )
-    command_topic: Topic = key(DERIVED, "`command`, or a base's `cmd_vel`, in its namespace.")
-    command_type: Literal[
-        "Float64MultiArray", "Float64", "JointState", "JointTrajectory", "Twist", "TwistStamped"
-    ] = key(DERIVED, "An array, or `Twist` for a base. Only `JointState` can share a topic.")
-    origin: Floats = key(
-        (0.0, 0.0, 0.0), "`[x, y, yaw]` of a base's odometry in the group's frame."
+    state_topic: Topic | None = key(
+        DERIVED, "Where the driver publishes, in the agent's namespace."
     )
-    lookahead: float = key(0.1, "Metres from a differential base's axle to its output.", 0.001, 100)
-    turn_limit: float = key(DERIVED, "A differential base's fastest turn, in rad/s.", TINY)
+    state_type: str | None = key(DERIVED, "The type of those messages.")
+    command_topic: Topic | None = key(
+        DERIVED, "Where the driver listens, in the agent's namespace."
+    )
+    command_type: str | None = key(DERIVED, "The type of those messages.")
     delay: float = key(0.0, "Seconds from a command to its effect on a reading.", 0, 10)
     resolution: float = each(0.0, "One count of the encoder.", 0)
     noise: float = each(0.0, "RMS noise on readings.", 0)
     wrap: float | None = each(None, "The period of a reading that wraps, or 0.", 0)
-    position_limits: Floats = each(
+    position_limits: Floats | None = each(
         DERIVED, "`[low, high]`. It stops short of them. Leaving is a fault.", -math.inf, math.inf
     )
-    jump_limit: float = each(
+    jump_limit: float | None = each(
         DERIVED, "A reading this far off its path is doubted. `.inf`: never.", TINY, math.inf
     )
     friction: float = each(0.15, "The share of `command_limit` that sticking may take.", 0, 1)
     safe_command: float = each(0.0, "By effort, sent whenever the agent is not engaged.")
-    stale_timeout: float = key(
+    stale_timeout: float | None = key(
         DERIVED, "Seconds without a good reading that make a fault.", 0.06, 30
     )
     blocked_timeout: float = key(
@@ -185,51 +212,36 @@ class Hardware:
     )
     guard_timeout: float = key(0.18, "Seconds without a heartbeat until the guard acts.", 0.02, 1)
     enabled_at_start: bool = key(False, "Arm without being asked.")
-    stand_in: StandIn = key(StandIn(), "The machine in a rehearsal, with the keys of `plant`.")
-
-    def __post_init__(self) -> None:
-        usual = ("joint_states", "JointState", "command", "Float64MultiArray")
-        if self.mobile:
-            usual = ("odom", "Odometry", "cmd_vel", "Twist")
-        for name, value in zip(
-            ("state_topic", "state_type", "command_topic", "command_type"), usual, strict=True
-        ):
-            object.__setattr__(self, name, getattr(self, name) or value)
-
-    @property
-    def mobile(self) -> bool:
-        return self.interface in ("differential", "holonomic")
-
-    @property
-    def reach(self) -> float:
-        """How far a base's output lies ahead of its centre."""
-        return self.lookahead if self.interface == "differential" else 0.0
+    stand_in: StandInSection = key(
+        StandInSection(), "The machine in a rehearsal, with the keys of `plant`."
+    )
+    parameters: dict[str, Any] = field(default_factory=dict)  # for a user's class
 
 
 @dataclass(frozen=True)
-class AgentSpec:
+class AgentSection:
     feedback: Literal["observer", "full_state"] = key("observer", "`full_state` is for `simulate`.")
-    order: int = key(DERIVED, "r, the relative degree.", 1, MAX_ORDER)
-    rate: float = key(DERIVED, "Samples per second.", 1, 1e6)
-    surface_gains: Floats = each(DERIVED, "k: order − 1 values, Hurwitz.")
-    input_gain: float = each(DERIVED, "b, roughly, in y^(r) = F + b·u.")
+    order: int | None = key(DERIVED, "r, the relative degree.", 1, MAX_ORDER)
+    rate: float | None = key(DERIVED, "Samples per second.", 1, 1e6)
+    surface_gains: Floats | None = each(DERIVED, "k: order − 1 values, Hurwitz.")
+    input_gain: float | None = each(DERIVED, "b, roughly, in y^(r) = F + b·u.")
     command_limit: float = each(math.inf, "The largest command. Hardware needs it.", TINY, math.inf)
     offset: float = each(0.0, "The agent settles this far from the group.")
     publish_estimates: bool = key(False, "Publish the observer's state on `estimates`.")
-    observer: Observer = key(Observer(), "The extended state observer.")
-    plant: PlantSpec | None = key(None, "A simulated machine.")
-    hardware: Hardware | None = key(None, "A real machine, in place of `plant`.")
+    observer: ObserverSection = key(ObserverSection(), "The extended state observer.")
+    plant: PlantSection | None = key(None, "A simulated machine.")
+    hardware: HardwareSection | None = key(None, "A real machine, in place of `plant`.")
     ratio: float = each(1.0, "The group agrees on (output − offset)/ratio. −1 mirrors.", -1e6, 1e6)
-    speed_limit: float = each(
+    speed_limit: float | None = each(
         DERIVED, "The fastest that it asks its output to move.", TINY, math.inf
     )
-    acceleration_limit: float = each(DERIVED, "The same for a change of speed.", TINY, math.inf)
-    anchor_gain: float = each(DERIVED, "μ, per second: how firmly it holds its place.", 0, 1e6)
+    acceleration_limit: float | None = each(
+        DERIVED, "The same for a change of speed.", TINY, math.inf
+    )
+    anchor_gain: float | None = each(
+        DERIVED, "μ, per second: how firmly it holds its place.", 0, 1e6
+    )
     passive: bool = key(False, "It measures and sends, hears nobody and commands nothing.")
-
-    @property
-    def mobile(self) -> bool:
-        return self.hardware is not None and self.hardware.mobile
 
     @property
     def driven(self) -> bool:
@@ -237,9 +249,9 @@ class AgentSpec:
         return self.hardware is not None and not self.passive
 
     @property
-    def simulated(self) -> PlantSpec:
+    def simulated(self) -> PlantSection:
         """Its plant, or its hardware's stand-in."""
-        return self.plant or (self.hardware or Hardware()).stand_in
+        return self.plant or (self.hardware or HardwareSection()).stand_in
 
 
 @dataclass(frozen=True)
@@ -279,8 +291,12 @@ class Bridge:
     turnaround: float = key(0.0, "Shared: dead seconds around each packet.", 0, 60)
     latency: float = key(0.0, "Shared: the most seconds that a radio holds a packet.", 0, 60)
     duty_cycle: float = key(1.0, "Shared: the largest share of the time for one end.", 1e-4, 1)
-    value_bits: int = key(DERIVED, "Shared: the width of a value. 32 makes it a float.", 8, 32)
-    timeout: float = key(DERIVED, "Shared: silent seconds until an end counts as gone.", 0.01)
+    value_bits: int | None = key(
+        DERIVED, "Shared: the width of a value. 32 makes it a float.", 8, 32
+    )
+    timeout: float | None = key(
+        DERIVED, "Shared: silent seconds until an end counts as gone.", 0.01
+    )
     air_baud: int | None = key(None, "The rate on the air, if it differs from `baud`.", 50, 1e8)
     rs485: bool = key(False, "The port's RTS line switches the transmitter.")
 
@@ -305,28 +321,42 @@ class Spectrum:
 
 
 @dataclass(frozen=True)
-class Scenario:
-    """A checked scenario with every value filled in. `load_scenario` makes one."""
+class Rules:
+    """Ways of deriving values that have no key. `design/upgrade.py` changes them for old files."""
+
+    shortest_turn: bool = True  # angles that wrap meet the short way round
+    common_pose: bool = True  # position limits that leave no pose to agree on are refused
+    long_runs: bool = True  # a slow group gets the duration that it needs
+    least_hardware_warm_up: float = 0.0  # seconds
+    fine_first_order_floor: bool = True  # a plant of order 1 gets the floor of a measured output
+
+
+@dataclass(frozen=True)
+class ScenarioFile:
+    """What a file says. `design` resolves it into a `Scenario`."""
 
     version: int = key(VERSION, "The format.", 1, VERSION)
-    name: str = key(DERIVED, "The report's title. It defaults to the file's name.")
+    name: str | None = key(DERIVED, "The report's title. It defaults to the file's name.")
     seed: int = key(0, "For random starts, noise and faults.", 0)
-    duration: float = key(DERIVED, "Seconds. `.inf` runs until stopped.", 1e-3, math.inf)
+    duration: float | None = key(DERIVED, "Seconds. `.inf` runs until stopped.", 1e-3, math.inf)
     tolerance: float = key(0.05, "The largest spread that counts as consensus.", TINY)
-    timing: Literal["lockstep", "real_time"] = key(DERIVED, "Whether nodes wait for each other.")
+    timing: Literal["lockstep", "real_time"] | None = key(
+        DERIVED, "Whether nodes wait for each other."
+    )
     start_range: float = key(4.5, "Random starts are uniform within ± this.", TINY)
     use_sim_time: bool = key(False, "Hardware agents and the monitor follow `/clock`.")
-    python_path: tuple[str, ...] = key(DERIVED, "Folders searched for `module:Class` plants.")
+    python_path: tuple[str, ...] | None = key(DERIVED, "Folders searched for a `module:Class`.")
     graph: Graph = key(Graph(), "Who hears whom: `edges`, `adjacency`, `shape` or `file`.")
-    protocol: Protocol = key(Protocol(), "What all agents share.")
+    protocol: ProtocolSection = key(ProtocolSection(), "What all agents share.")
     reference: Reference | None = key(None, "A place to go.")
     faults: Faults | None = key(None, "Link faults for `simulate`.")
     bridge: Bridge | None = key(None, "A serial line or a radio between ROS graphs.")
-    agents: dict[str, AgentSpec] = field(default_factory=dict, repr=False)
+    agents: Mapping[str, AgentSection] = field(default_factory=dict, repr=False)
     derived: tuple[Derived, ...] = field(default=(), compare=False, repr=False)
     spectrum: Spectrum = field(default=Spectrum(0, 0, 0, 0), compare=False)
     channels: tuple[Channel, ...] | None = key(None, "Names of the values to agree on, up to 32.")
-    clearance: float | None = key(None, "The least distance between two bases' centres.", 0)
+    clearance: float | None = key(None, "The least distance between two robots' centres.", 0)
+    rules: Rules = field(default=Rules(), compare=False, repr=False)
 
     @property
     def width(self) -> int:
@@ -336,6 +366,113 @@ class Scenario:
     @property
     def shared_line(self) -> Bridge | None:
         return self.bridge if self.bridge and self.bridge.medium == "shared" else None
+
+
+# RESOLVED
+T = TypeVar("T")
+
+
+def resolved(kind: type[T], section: Any, **values: Any) -> T:
+    """`section` as a `kind`, with `values` for the keys that were derived."""
+    given = {field.name: getattr(section, field.name) for field in fields(section)}
+    return kind(**(given | values))
+
+
+class Scale(ScaleSection):
+    rule: Literal["geometric", "adaptive"]
+    initial: float
+    decay: float
+    floor: float
+
+
+class Protocol(ProtocolSection):
+    period: float
+    max_symbol: int
+    gain: float
+    output_scale: float
+    state_bound: float
+    repair_interval: float
+    scale: Scale
+    integral_gain: float
+    leak: float
+
+
+class Observer(ObserverSection):
+    epsilon: float
+    gains: Floats
+    bounds: Floats
+    warm_up: float
+
+
+class PlantSpec(PlantSection):
+    model: ClassName
+    initial_state: Floats
+    resolution: float
+    noise: float
+    delay: float
+    input_gain: float
+    command_limit: float
+
+
+class StandIn(PlantSpec, StandInSection):
+    pass
+
+
+class Hardware(HardwareSection):
+    interface: ClassName
+    state_topic: Topic
+    state_type: str
+    command_topic: Topic
+    command_type: str
+    position_limits: Floats
+    jump_limit: float
+    stale_timeout: float
+    stand_in: StandIn
+
+    @property
+    def workspace(self) -> tuple[float, float]:
+        """One channel's positions to which the agent will go.
+
+        It stays three jump limits inside, so that no reading which is accepted is beyond a limit.
+        """
+        low, high = self.position_limits
+        margin = min(3 * self.jump_limit, (high - low) / 10)
+        return (low + margin, high - margin) if math.isfinite(margin) else (low, high)
+
+
+class AgentSpec(AgentSection):
+    order: int
+    rate: float
+    surface_gains: Floats
+    input_gain: float
+    observer: Observer
+    plant: PlantSpec | None
+    hardware: Hardware | None
+    speed_limit: float
+    acceleration_limit: float
+    anchor_gain: float
+
+    @property
+    def simulated(self) -> PlantSpec:
+        simulated = self.hardware.stand_in if self.hardware else self.plant
+        assert simulated
+        return simulated
+
+
+class Group(ScenarioFile):
+    """The step between the two: the agents are resolved, and the protocol is not yet."""
+
+    name: str
+    timing: Literal["lockstep", "real_time"]
+    python_path: tuple[str, ...]
+    agents: Mapping[str, AgentSpec]
+
+
+class Scenario(Group):
+    """A checked scenario with every value filled in. `load_scenario` makes one."""
+
+    duration: float
+    protocol: Protocol
 
     @property
     def periods(self) -> float:

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import expm
 
-from ..assembly.agent import make_tuning
+from ..assembly.setup import make_tuning
 from ..assembly.wire import make_wire
 from ..control.law import Law
-from ..robots.simulator import Rig, columns_of, group_alike
+from ..plants.simulator import PlantSimulator, columns_of, group_alike
 from ..scenario.channels import split
 from ..scenario.schema import Scenario
 from .networks import PerfectNetwork
@@ -39,12 +39,10 @@ def linear_counterpart(scenario: Scenario, rows: int) -> tuple[np.ndarray, np.nd
             surface: _transition(surface, protocol.period)
             for surface in {tuning.surface_gains for tuning in tunings}
         }
-        start = Rig([members[i] for i in at]).initial_derivatives()
+        start = PlantSimulator([members[i] for i in at]).initial_derivatives()
         state = np.hstack([start, np.zeros((len(start), 1))])
         phi = np.array([steps[tuning.surface_gains] for tuning in tunings])
-        groups.append(
-            (columns_of(at, scenario.width), Law(tunings, protocol.output_scale), phi, state)
-        )
+        groups.append((columns_of(at, scenario.width), Law(tunings), phi, state))
     size = len(members) * scenario.width
     outputs = np.zeros((rows, size))
     symbols = np.zeros((rows + 1, size), np.int8)
@@ -53,14 +51,14 @@ def linear_counterpart(scenario: Scenario, rows: int) -> tuple[np.ndarray, np.nd
     integral = np.zeros(size)
     for row in range(rows):
         growth = (
-            protocol.integral_gain * heard.coupling - protocol.leak * integral
+            protocol.integral_gain * heard.errors - protocol.leak * integral
         ) * protocol.period
         growth /= 1 + protocol.leak * protocol.period / 2
-        drive = heard.coupling + integral + growth / 2
+        drive = heard.errors + integral + growth / 2
         integral = integral + growth
         for columns, law, phi, state in groups:
             outputs[row, columns] = state[:, 0]
-            state[:, -1] = drive[columns] / law.scale
+            state[:, -1] = drive[columns] * law.ratio
             state[:] = np.einsum("nij,nj->ni", phi, state)
             values[columns] = law.value(law.surface(state))
         symbols[row + 1], _, heard = network.exchange(0.0, values, np.array(True))

@@ -1,109 +1,116 @@
-"""Agents that are alike, with their machines, stepped together as arrays."""
+"""Agents that are alike, with their plants or stand-ins, stepped together as arrays."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from ..agent import make_pilot
+from ..assembly.controller import make_controller
 from ..control.estimator import Estimator
 from ..control.law import Law
 from ..control.saturation import SaturationWatch
-from ..control.setup import Heard, Setup
-from ..robots.ground.simulator import BaseRig
-from ..robots.simulator import Rig
+from ..control.setup import Heard, Setup, tunings_of
+from ..plants.simulator import Member, PlantSimulator
+from ..robots.kinds import simulator_of
 from ..safety.supervisor import Event, Fault
 
-Probe = Callable[[Any, Estimator], None]  # takes the rig
+Probe = Callable[[Any, Estimator], None]  # it sees the simulator and the estimates at each sample
 
 
 class FullStateGroup:
     """Theorem 1's protocol: the law acts continuously on the plants' true normal form."""
 
-    def __init__(self, rig: Rig, setups: Sequence[Setup]) -> None:
+    def __init__(self, members: Sequence[Member], setups: Sequence[Setup]) -> None:
         first = setups[0]
-        tunings = [tuning for setup in setups for tuning in setup.tunings]
-        self.rig = rig
-        self._law = Law(tunings, first.output_scale)
-        order = len(tunings[0].surface_gains) + 1
-        self._samples = round(first.period / first.step)
-        self.watch = SaturationWatch(len(setups), len(first.tunings), order, first.period)
-        self._back_at = np.zeros(len(tunings))
+        tunings = tunings_of(setups)
+        self.simulator = PlantSimulator(members)
+        width = len(first.tunings)
+        self.saturation = SaturationWatch(len(setups), width, tunings[0].order, first.period)
+        self._law = Law(tunings)
+        self._samples_per_period = round(first.period / first.step)
+        self._back_at = np.zeros(len(tunings))  # the sample at which each row's agent lives again
 
-    def _up(self) -> np.ndarray:
-        return self._back_at <= self.rig.samples
+    def _alive(self) -> np.ndarray:
+        return self._back_at <= self.simulator.samples
 
     def speak(self) -> tuple[np.ndarray, np.ndarray]:
-        """The values to encode, and which are engaged."""
-        return self._law.value(self._law.surface(self.rig.normal_form())), self._up()
+        """The values to encode, and the rows that send theirs."""
+        surface = self._law.surface(self.simulator.normal_form())
+        return self._law.value(surface), self._alive()
 
     def command(self, heard: Heard, saturated: np.ndarray) -> np.ndarray:
-        """Take the period's coupling, and return its first commands."""
-        self._law.drive(heard.coupling / self._law.scale)
-        command = self._feedback(self.rig.normal_form())
-        self.watch.record(saturated, np.abs(command) >= self._law.limit, False)
+        """Take what was heard for this period, and return its first commands."""
+        self._law.set_rate(heard.errors * self._law.ratio)
+        command = self._feedback(self.simulator.normal_form())
+        self.saturation.record(saturated, np.abs(command) >= self._law.limit, False)
         return command
 
     def _feedback(self, truth: np.ndarray) -> np.ndarray:
-        return np.where(self._up(), self._law.command(truth), 0.0)
+        return np.where(self._alive(), self._law.limited(self._law.unlimited_input(truth)), 0.0)
 
     def run_period(self) -> None:
-        for _ in range(self._samples):
-            self.rig.advance_under(self._feedback)
+        for _ in range(self._samples_per_period):
+            self.simulator.advance_under(self._feedback)
 
     def restart(self, rows: np.ndarray, downtime: float) -> None:
-        self._back_at[rows] = self.rig.samples + downtime / self.rig.step
+        self._back_at[rows] = self.simulator.samples + downtime / self.simulator.step
 
     def report(self, agent: int) -> tuple[list[str], Fault | None]:
         """An agent's warnings, and its latched fault."""
-        return self.watch.warnings(agent), None
+        return self.saturation.warnings(agent), None
 
 
-class PilotGroup:
-    """Theorem 2's protocol, by the pilot that a node runs. All are armed at the start."""
+class ObserverGroup:
+    """Theorem 2's protocol, by the controller that a node runs. All are armed at the start."""
 
-    def __init__(self, rig: Rig | BaseRig, setups: Sequence[Setup], probe: Probe | None) -> None:
-        self.rig = rig
-        self._pilot = make_pilot(setups)
+    def __init__(
+        self, members: Sequence[Member], setups: Sequence[Setup], probe: Probe | None
+    ) -> None:
+        self.simulator = simulator_of(members)
+        self._controller = make_controller(members, setups)
+        self.saturation = self._controller.saturation
         self._probe = probe
-        self.watch = self._pilot.watch
-        self._samples = round(setups[0].period / setups[0].step)
+        self._samples_per_period = round(setups[0].period / setups[0].step)
         self._returns: list[tuple[float, np.ndarray]] = []  # the sample, and the rows that are dead
-        self._pilot.fire(Event.ARM)
-        self._pilot.time = -rig.step
-        self._observe()
+        self._controller.fire(Event.ARM)
+        self._controller.time = -self.simulator.step  # so that the first sample is at 0
+        self._measure()
 
-    def _observe(self) -> None:
-        rig = self.rig
-        pilot = self._pilot
+    def _measure(self) -> None:
+        simulator = self.simulator
         if self._returns:
-            for sample, rows in self._returns:
-                if sample <= rig.samples:
-                    pilot.fire(Event.RESTART, rows)
-                    pilot.fire(Event.ARM, rows)
-            self._returns = [item for item in self._returns if item[0] > rig.samples]
-        pilot.measure(rig.measure(), rig.step, rig.missed)
+            self._bring_back()
+        self._controller.measure(simulator.measure(), simulator.step, simulator.missed)
         if self._probe:
-            self._probe(rig, pilot.estimator)
+            self._probe(simulator, self._controller.estimator)
+
+    def _bring_back(self) -> None:
+        now = self.simulator.samples
+        for sample, rows in self._returns:
+            if sample <= now:
+                self._controller.fire(Event.RESTART, rows)
+                self._controller.fire(Event.ARM, rows)
+        self._returns = [(sample, rows) for sample, rows in self._returns if sample > now]
 
     def speak(self) -> tuple[np.ndarray, np.ndarray]:
-        return self._pilot.values(), self._pilot.speaking
+        return self._controller.values(), self._controller.speaking
 
     def command(self, heard: Heard, saturated: np.ndarray) -> np.ndarray:
-        self._pilot.couple(heard)
-        self._first = self._pilot.command()
-        self._pilot.record(saturated)
-        return self._first
+        self._controller.hear(heard)
+        self._first_command = self._controller.command()
+        self._controller.record_saturation(saturated)
+        return self._first_command
 
     def run_period(self) -> None:
-        for sample in range(self._samples):
-            self.rig.advance(self._pilot.command() if sample else self._first)
-            self._observe()
+        for sample in range(self._samples_per_period):
+            self.simulator.advance(self._controller.command() if sample else self._first_command)
+            self._measure()
 
     def restart(self, rows: np.ndarray, downtime: float) -> None:
         """These agents die now. They come back armed, with nothing of their state."""
-        self._pilot.fire(Event.DISARM, rows)
-        self._returns.append((self.rig.samples + 1 + downtime / self.rig.step - 1e-6, rows))
+        self._controller.fire(Event.DISARM, rows)
+        back_at = self.simulator.samples + 1 + downtime / self.simulator.step - 1e-6
+        self._returns.append((back_at, rows))
 
     def report(self, agent: int) -> tuple[list[str], Fault | None]:
-        return self._pilot.warnings(agent), self._pilot.supervisor.faults.get(agent)
+        return self._controller.warnings(agent), self._controller.supervisor.faults.get(agent)

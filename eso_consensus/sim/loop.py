@@ -6,19 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..assembly.agent import make_setup
+from ..assembly.setup import make_setup
 from ..assembly.topology import make_topologies
 from ..assembly.wire import make_wire
 from ..control.setup import Heard
 from ..design.duration import require_recordable, simulated_duration
 from ..design.starts import with_random_starts
+from ..plants.simulator import columns_of, group_alike, plants_of
 from ..report.result import Result
-from ..robots.ground.simulator import BaseRig, make_rig
-from ..robots.simulator import Rig, columns_of, group_alike, plants_of
+from ..robots.kinds import share_a_space
 from ..scenario.channels import reference_values
 from ..scenario.errors import BadKeyError, ScenarioError, listing
 from ..scenario.schema import Scenario
-from .groups import FullStateGroup, PilotGroup, Probe
+from .groups import FullStateGroup, ObserverGroup, Probe
 from .networks import PerfectNetwork, RealTimeNetwork
 
 BATCH_CELLS = 4_000_000  # outputs that one batch of seeds may record
@@ -72,20 +72,20 @@ class _Loop:
         first = scenarios[0]
         width = scenarios[0].width
         members = [(scenario, name) for scenario in scenarios for name in scenario.agents]
-        self.groups: list[tuple[np.ndarray, FullStateGroup | PilotGroup]] = []
-        self.seats: dict[int, tuple[FullStateGroup | PilotGroup, int]] = {}
-        places = make_topologies(first)
+        self.groups: list[tuple[np.ndarray, FullStateGroup | ObserverGroup]] = []
+        # For each member, its group and its index in that.
+        self.homes: dict[int, tuple[FullStateGroup | ObserverGroup, int]] = {}
+        topologies = make_topologies(first)
         for indices in group_alike(members):
-            chosen = [members[i] for i in indices]
-            setups = [make_setup(scenario, places[name]) for scenario, name in chosen]
-            full = first.agents[chosen[0][1]].feedback == "full_state"
-            group = (
-                FullStateGroup(Rig(chosen), setups)
-                if full
-                else PilotGroup(make_rig(chosen), setups, probe)
-            )
+            alike = [members[index] for index in indices]
+            setups = [make_setup(scenario, topologies[name]) for scenario, name in alike]
+            group: FullStateGroup | ObserverGroup
+            if first.agents[alike[0][1]].feedback == "full_state":
+                group = FullStateGroup(alike, setups)
+            else:
+                group = ObserverGroup(alike, setups, probe)
             self.groups.append((columns_of(indices, width), group))
-            self.seats.update({i: (group, seat) for seat, i in enumerate(indices)})
+            self.homes.update({member: (group, index) for index, member in enumerate(indices)})
         self.network: PerfectNetwork | RealTimeNetwork
         if first.timing == "lockstep":
             self.network = PerfectNetwork(first, len(scenarios), make_wire(first).codec)
@@ -96,9 +96,10 @@ class _Loop:
         self.symbols = np.zeros(shape, np.int8)
         self.commands = np.zeros(shape, np.float32)
         self._names = np.array([name for _, name in members]).repeat(width)
-        mobile = all(spec.mobile for spec in first.agents.values())
-        self.centres = np.zeros(shape) if mobile else None
-        self.targets: list[list[list[float]]] = []  # of a reference that moves: by row, and by run
+        self.centres = np.zeros(shape) if share_a_space(first) else None
+        self.references: list[
+            list[list[float]]
+        ] = []  # of a reference that moves: by row, and by run
         self._pinned = (
             first.reference.pinned[0] if first.reference and first.reference.velocity else ""
         )
@@ -112,34 +113,34 @@ class _Loop:
         heard = self.network.start()
         saturated = np.zeros(size, bool)
         values = np.zeros(size)
-        engaged = np.zeros(size, bool)
+        speaking = np.zeros(size, bool)
         for row in range(last):
             self._restart(row)
             self._record(row, heard, saturated)
             if progress and not progress(row / last):
                 return row + 1
-            for at, group in self.groups:
+            for columns, group in self.groups:
                 group.run_period()
-                values[at], engaged[at] = group.speak()
+                values[columns], speaking[columns] = group.speak()
             time = (row + 1) * self._period
-            self.symbols[row + 1], saturated, heard = self.network.exchange(time, values, engaged)
+            self.symbols[row + 1], saturated, heard = self.network.exchange(time, values, speaking)
         self._record(last, heard, saturated)
         return last + 1
 
     def _record(self, row: int, heard: Heard, saturated: np.ndarray) -> None:
-        for at, group in self.groups:
-            self.outputs[row][at] = group.rig.state[0]
-            self.commands[row][at] = group.command(heard.rows(at), saturated[at])
-            if self.centres is not None and isinstance(group.rig, BaseRig):
-                self.centres[row][at] = group.rig.centres
+        for columns, group in self.groups:
+            self.outputs[row][columns] = group.simulator.outputs
+            self.commands[row][columns] = group.command(heard.rows(columns), saturated[columns])
+            if self.centres is not None:
+                self.centres[row][columns] = group.simulator.centres
         if self._pinned and isinstance(self.network, RealTimeNetwork):
-            self.targets.append(self.network.targets(self._pinned))
+            self.references.append(self.network.references(self._pinned))
 
     def _restart(self, row: int) -> None:
         for restart in self._restarts:
             if row == math.floor(restart.time / self._period + 1e-9):
-                for at, group in self.groups:
-                    group.restart(self._names[at] == restart.agent, restart.downtime)
+                for columns, group in self.groups:
+                    group.restart(self._names[columns] == restart.agent, restart.downtime)
 
 
 def run_together(
@@ -165,8 +166,8 @@ def _result(loop: _Loop, rows: int, run: int, scenario: Scenario) -> Result:
     if scenario.reference:
         targets = reference_values(scenario)
         references = np.tile(targets, (rows, 1) if scenario.channels else rows)
-        if loop.targets:
-            moving = np.array([row[run] for row in loop.targets]) / scenario.protocol.output_scale
+        if loop.references:
+            moving = np.array([row[run] for row in loop.references])
             references = moving.reshape(references.shape)
     result = Result(
         scenario, names, outputs, symbols, commands, references, *loop.network.traffic(run), {}
@@ -177,9 +178,9 @@ def _result(loop: _Loop, rows: int, run: int, scenario: Scenario) -> Result:
         result.serial_bytes = air.sent
         result.warnings += air.warnings
     for i, name in enumerate(names, run * len(names)):
-        group, seat = loop.seats[i]
-        warnings, fault = group.report(seat)
-        result.saturation[name] = group.watch.counts(seat)
+        group, index = loop.homes[i]
+        warnings, fault = group.report(index)
+        result.saturation[name] = group.saturation.counts(index)
         if fault:
             result.faults[name] = fault
             warnings = [fault.cause, *warnings]

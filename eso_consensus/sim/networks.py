@@ -1,63 +1,104 @@
-"""The links between simulated agents: the paper's perfect ones, or healing ones with faults."""
+"""The links between simulated agents: the paper's perfect ones, or real-time ones with faults."""
 
 import math
 import random
-from collections import deque
-from collections.abc import Sequence
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ..assembly.topology import coupling_arrays, make_topologies
+from ..assembly.coupling import make_coupling
+from ..assembly.topology import make_topologies, weighted_graph
 from ..assembly.wire import make_wire
+from ..control.coupling import apply_law, pinning_errors
 from ..control.setup import Heard
 from ..links.codec import Codec, Encoders, State
 from ..links.resync import RealTimeLinks
 from ..links.wire import Wire
+from ..neighbourhood import Neighbourhood, consensus_errors
+from ..robots.kinds import robot_of
 from ..scenario.bridge import sides
 from ..scenario.channels import reference_values
 from ..scenario.hearing import listeners
 from ..scenario.schema import Faults, Scenario
 from .air import Air
 
-Exchange = tuple[np.ndarray, np.ndarray, Heard]  # symbols, saturation, and what was heard
+
+class Exchange(NamedTuple):
+    """One period's outcome, with a row for each channel of each agent of each run."""
+
+    symbols: np.ndarray
+    saturated: np.ndarray
+    heard: Heard
+
+
+class _Block(NamedTuple):
+    """Rows with about equally many neighbours, in the shape that a coupling law takes."""
+
+    rows: np.ndarray
+    speakers: np.ndarray  # [neighbour, row]. A row with fewer neighbours has itself in their place
+    weights: np.ndarray  # 0 in those places
+
+
+def _blocks(
+    listeners: np.ndarray, speakers: np.ndarray, weights: np.ndarray, size: int
+) -> Iterator[_Block]:
+    """Split the rows by their degree, so that one hub does not make every row as wide as itself."""
+    order = np.argsort(listeners, kind="stable")
+    degrees = np.bincount(listeners, minlength=size)
+    first_edges = np.cumsum(degrees) - degrees
+    magnitudes = np.ceil(np.log2(np.maximum(degrees, 4)))
+    for magnitude in np.unique(magnitudes):
+        rows = np.flatnonzero(magnitudes == magnitude)
+        slots = np.arange(degrees[rows].max())[:, None]
+        present = slots < degrees[rows]
+        edges = order[np.where(present, first_edges[rows] + slots, 0)]
+        yield _Block(rows, np.where(present, speakers[edges], rows), weights[edges] * present)
 
 
 class PerfectNetwork:
-    """Every decoder equals its encoder, so the coupling is −L·ξ. It serves `runs` copies."""
+    """The paper's links, on which every decoder equals its encoder. It serves `runs` copies."""
 
     def __init__(self, scenario: Scenario, runs: int, codec: Codec) -> None:
-        ends, weights, pinned = coupling_arrays(scenario)
-        width = scenario.width
-        size = len(pinned)
-        copies = np.concatenate([ends + run * size for run in range(runs)])
-        rows = (width * copies[:, None] + np.arange(width)[:, None]).reshape(-1, 2)
-        self._heads, self._tails = rows.T.copy()
-        self._weights = np.tile(weights, runs).repeat(width)
-        self._pins = np.tile(pinned, runs).repeat(width)
-        targets = np.tile(reference_values(scenario), runs * size)
-        self._target = scenario.protocol.output_scale * targets
+        graph = weighted_graph(scenario, scenario.protocol.gain)
+        self._agents = len(graph.pins)
+        self._width = width = scenario.width
+        self._law = make_coupling(scenario)
+        self._scale = scenario.protocol.output_scale
+        self._pins = np.tile(graph.pins, runs).repeat(width)
+        self._pinned = bool(self._pins.any())
+        self._reference = np.tile(reference_values(scenario), runs * self._agents)
+        agents = np.concatenate([graph.ends + run * self._agents for run in range(runs)])
+        rows = (width * agents[:, None] + np.arange(width)[:, None]).reshape(-1, 2)
+        weights = np.tile(graph.weights, runs).repeat(width)
+        self._blocks = list(_blocks(rows[:, 0], rows[:, 1], weights, len(self._pins)))
         self._encoders = Encoders(codec, len(self._pins))
-        self._agents = size
-        self._width = width
-        self._sent = 0
+        self._periods = 0
         self._greeting = len(make_wire(scenario).pack([State()] * width, 0))
 
     def start(self) -> Heard:
-        """The coupling during the first period."""
-        return Heard(self._pins * self._target)
+        """What is heard during the first period."""
+        return self._heard(np.zeros(len(self._pins)))
 
-    def exchange(self, time: float, values: np.ndarray, engaged: np.ndarray) -> Exchange:
-        symbols, saturated = self._encoders.encode(np.where(engaged, values, self._encoders.values))
-        self._sent += 1
-        own = self._encoders.values
-        pulls = self._weights * (own[self._tails] - own[self._heads])
-        coupling = np.bincount(self._heads, pulls, len(own)) + self._pins * (self._target - own)
-        return symbols, saturated, Heard(coupling)
+    def exchange(self, time: float, values: np.ndarray, speaking: np.ndarray) -> Exchange:
+        scaled = np.where(speaking, self._scale * values, self._encoders.values)
+        symbols, saturated = self._encoders.encode(scaled)
+        self._periods += 1
+        return Exchange(symbols, saturated, self._heard(self._encoders.values / self._scale))
+
+    def _heard(self, decoded: np.ndarray) -> Heard:
+        errors = np.empty(len(decoded))
+        for rows, speakers, weights in self._blocks:
+            errors[rows] = apply_law(self._law, decoded[rows], decoded[speakers], weights)
+        if self._pinned:
+            errors += pinning_errors(decoded, self._reference, self._pins)
+        return Heard(errors)
 
     def traffic(self, run: int) -> tuple[int, int]:
         """The symbols and the link control values that one run's agents sent."""
-        greetings = self._agents * self._greeting if self._sent else 0
-        return self._agents * self._width * self._sent, greetings
+        greetings = self._agents * self._greeting if self._periods else 0
+        return self._agents * self._width * self._periods, greetings
 
 
 class _Run:
@@ -67,48 +108,54 @@ class _Run:
         self._faults = scenario.faults or Faults()
         self._protocol = scenario.protocol
         self._wire = wire
-        self._places = make_topologies(scenario)
-        self._audience = listeners({name: place.weights for name, place in self._places.items()})
-        self.air = Air(scenario) if scenario.shared_line else None
+        topologies = make_topologies(scenario)
+        self._audience = listeners({name: view.weights for name, view in topologies.items()})
         self._side = sides(scenario)
         self._together = bool(scenario.channels)  # whether a period's values are one message
-        self.links = {name: self._fresh(name) for name in scenario.agents}
         self._chance = random.Random(scenario.seed).random
-        lag = math.ceil(self._faults.delay / self._wire.period - 1e-9)
+        lag = math.ceil(self._faults.delay / wire.period - 1e-9)
         self._in_flight: deque[dict[str, list[int]]] = deque([{}] * lag)
-        self.symbols = self.control = 0
-
-    def _fresh(self, name: str) -> RealTimeLinks:
-        return RealTimeLinks(self._wire, self._places[name], self._protocol.repair_interval)
+        self.air = Air(scenario) if scenario.shared_line else None
+        interval = scenario.protocol.repair_interval
+        self.links = {name: RealTimeLinks(wire, v, interval) for name, v in topologies.items()}
+        self.agents = {
+            name: Neighbourhood(topologies[name], links, wire.period)
+            for name, links in self.links.items()
+        }
+        self.symbols = 0
+        self.link_control = 0
 
     def exchange(self, time: float, values: Sequence[list[float] | None]) -> None:
-        faults = self._faults
-        links = self.links
-        period = self._wire.period
-        # An agent dies just after the exchange at its restart's time, with no goodbye.
-        down = {
-            r.agent for r in faults.restarts if 0 < time - r.time - 1e-9 < max(r.downtime, period)
-        }
-        for name in down:  # its monitor or its guard keeps the reference for it
-            old = links[name]
-            links[name] = self._fresh(name)
-            links[name].targets = old.targets
+        for restart in self._faults.restarts:
+            # An agent dies just after the exchange at its restart's time, with no goodbye.
+            if 0 < time - restart.time - 1e-9 < max(restart.downtime, self._wire.period):
+                self._start_afresh(restart.agent)
         for end, traffic in self.air.run(time) if self.air else ():
             for speaker, batch in traffic.streams:
                 self._hand_over(speaker, batch, end)
-        sent = {name: links[name].tick(value) for name, value in zip(links, values, strict=True)}
+        pairs = zip(self.agents.items(), values, strict=True)
+        sent = {name: agent.tick(value) for (name, agent), value in pairs}
         for batch in sent.values():
             spoke = batch and abs(batch[0]) <= self._protocol.max_symbol
             symbols = self._wire.channels if spoke else 0
             self.symbols += symbols
-            self.control += len(batch) - symbols
-        if self.air:  # the faults are the line's, and each end's own DDS has none
-            for speaker, batch in sent.items():
-                self._hand_over(speaker, batch, self._side[speaker])
-                if station := self.air.stations.get(self._side[speaker]):
-                    station.take(speaker, batch)
-        else:
+            self.link_control += len(batch) - symbols
+        if self.air is None:
             self._broadcast(time, sent)
+            return
+        for (
+            speaker,
+            batch,
+        ) in sent.items():  # the faults are the line's, and no end's own DDS has any
+            self._hand_over(speaker, batch, self._side[speaker])
+            if radio := self.air.stations.get(self._side[speaker]):
+                radio.take(speaker, batch)
+
+    def _start_afresh(self, name: str) -> None:
+        old = self.agents[name]
+        self.links[name] = RealTimeLinks(self._wire, old.topology, self._protocol.repair_interval)
+        self.agents[name] = Neighbourhood(old.topology, self.links[name], self._wire.period)
+        self.agents[name].reference = old.reference  # its monitor or its guard has kept that
 
     def _hand_over(self, speaker: str, batch: list[int], end: int) -> None:
         for listener in self._audience[speaker]:
@@ -116,67 +163,78 @@ class _Run:
                 self.links[listener].receive(speaker, value)
 
     def _broadcast(self, time: float, sent: dict[str, list[int]]) -> None:
-        faults = self._faults
-        links = self.links
+        loss = self._faults.loss
         self._in_flight.append(sent)
-        parts = [set(o.agents) for o in faults.outages if o.start <= time < o.start + o.duration]
+        outages = self._faults.outages
+        parts = [set(o.agents) for o in outages if o.start <= time < o.start + o.duration]
         for speaker, batch in self._in_flight.popleft().items():
             for listener in self._audience[speaker] if batch else ():
                 if parts and any((speaker in part) != (listener in part) for part in parts):
                     continue
-                if self._together and self._chance() < faults.loss:
+                if self._together and self._chance() < loss:
                     continue
                 for value in batch:
-                    if self._together or self._chance() >= faults.loss:
-                        links[listener].receive(speaker, value)
+                    if self._together or self._chance() >= loss:
+                        self.links[listener].receive(speaker, value)
 
 
 class RealTimeNetwork:
     """Real time as the agent nodes run it, with the scenario's faults."""
 
     def __init__(self, scenarios: Sequence[Scenario]) -> None:
-        wire = make_wire(scenarios[0])
+        first = scenarios[0]
+        wire = make_wire(first)
         self._runs = [_Run(scenario, wire) for scenario in scenarios]
-        self._integrates = scenarios[0].protocol.integral_gain > 0
-        links = self._runs[0].links
-        bases = [links[name] for name, spec in scenarios[0].agents.items() if spec.mobile]
-        self._berths = max(len(x.receivers) for x in links.values()) if bases else 0
-        self._size = len(scenarios[0].agents)
-        self._width = scenarios[0].width
+        self._law = make_coupling(first)
+        self._integrates = first.protocol.integral_gain > 0
+        self._size = len(first.agents)
+        self._width = first.width
+        self._by_degree: dict[int, list[int]] = defaultdict(list)  # indices among all runs' agents
+        for index, agent in enumerate(self._everyone()):
+            self._by_degree[len(agent.topology.weights)].append(index)
+        self._has_bodies = any(
+            s.hardware and robot_of(first, n).body for n, s in first.agents.items()
+        )
+
+    def _everyone(self) -> list[Neighbourhood]:
+        return [agent for run in self._runs for agent in run.agents.values()]
 
     def start(self) -> Heard:
         return Heard(np.zeros(len(self._runs) * self._size * self._width))
 
-    def exchange(self, time: float, values: np.ndarray, engaged: np.ndarray) -> Exchange:
+    def exchange(self, time: float, values: np.ndarray, speaking: np.ndarray) -> Exchange:
         rows = values.reshape(-1, self._width)
-        speaking = (engaged & np.isfinite(values)).reshape(rows.shape).all(axis=1).tolist()
-        spoken = [row if up else None for row, up in zip(rows.tolist(), speaking, strict=True)]
-        symbols = list[int]()
-        saturated = list[bool]()
-        coupling = list[float]()
-        for i, run in enumerate(self._runs):
-            run.exchange(time, spoken[i * self._size : (i + 1) * self._size])
+        speaks = (speaking & np.isfinite(values)).reshape(rows.shape).all(axis=1).tolist()
+        spoken = [row if up else None for row, up in zip(rows.tolist(), speaks, strict=True)]
+        symbols: list[int] = []
+        saturated: list[bool] = []
+        for index, run in enumerate(self._runs):
+            run.exchange(time, spoken[index * self._size : (index + 1) * self._size])
             for links in run.links.values():
                 symbols += links.sender.symbols
-                saturated += links.saturated
-                coupling += links.coupling()
-        heard = Heard(np.array(coupling))
-        everyone = [x for r in self._runs for x in r.links.values()]
-        if self._integrates:
-            heard = heard._replace(
-                cut_off=np.repeat([links.cut_off for links in everyone], self._width)
-            )
-        if self._berths:
-            others = [row for links in everyone for row in links.last_heard(self._berths)]
-            heard = heard._replace(others=np.array(others))
-        return np.array(symbols), np.array(saturated), heard
+                saturated += links.sender.saturated
+        return Exchange(np.array(symbols), np.array(saturated), self._heard())
 
-    def targets(self, name: str) -> list[list[float]]:
+    def _heard(self) -> Heard:
+        everyone = self._everyone()
+        errors = np.empty((len(everyone), self._width))
+        for indices in self._by_degree.values():
+            errors[indices] = consensus_errors(self._law, [everyone[index] for index in indices])
+        cut_off = None
+        if self._integrates:
+            cut_off = np.array([agent.links.cut_off for agent in everyone]).repeat(self._width)
+        neighbours = None
+        if self._has_bodies:
+            columns = max(self._by_degree)
+            neighbours = np.concatenate([agent.last_values(columns) for agent in everyone])
+        return Heard(errors.ravel(), cut_off, neighbours)
+
+    def references(self, name: str) -> list[list[float]]:
         """For each run, the reference as this agent has it."""
-        return [run.links[name].targets for run in self._runs]
+        return [run.agents[name].reference for run in self._runs]
 
     def air(self, run: int) -> Air | None:
         return self._runs[run].air
 
     def traffic(self, run: int) -> tuple[int, int]:
-        return self._runs[run].symbols, self._runs[run].control
+        return self._runs[run].symbols, self._runs[run].link_control

@@ -1,64 +1,98 @@
-"""Mobile bases. A base reads [x, y, yaw] in its odometry frame, and its two rows are x and y."""
+"""How ground robots are read, driven and stopped."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from ...control.setup import Setup, gather
-from ..joints.interfaces import Velocity
+from ...control.setup import Setup, gather, hardware_of, tunings_of
+from ...safety.supervisor import Event
+from ..interface import Interface
+from ..servo import RepeatedStop, SmithPredictor
+from .kinematics import as_points, as_rows, in_group_frame
 
-SHARPEST_TURN = 0.6  # rad between two readings
-
-
-def in_group_frame(poses: np.ndarray, origins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Centres and headings as complex numbers, from rows of [x, y, yaw]."""
-    turned = np.exp(1j * origins[:, 2])
-    centres = origins[:, 0] + 1j * origins[:, 1] + turned * (poses[:, 0] + 1j * poses[:, 1])
-    return centres, turned * np.exp(1j * poses[:, 2])
+SHARPEST_TURN = 0.6  # rad between two readings: 12 rad/s at 20 Hz
+LARGEST_CORRECTION = 10.0  # metres by which a localiser may move the pose
+LARGEST_CORRECTION_TO_ZERO = 0.5  # a longer jump to the odometry's zero is a restart of its driver
 
 
-class Base(Velocity):
-    """Holonomic: the output is the centre, and the command is [forward, left].
+class GroundInterface(Interface):
+    """u is the output's velocity over the ground. The stop is zero, and then silence.
 
-    Differential: the output lies `lookahead` ahead of the axle, where it can move in any
-    direction, and the command is [forward, turn].
+    In the robot's own frame, u is (forward, left). A differential base makes the second by
+    turning, at left/lookahead.
     """
 
-    def __init__(self, setups: Sequence[Setup]) -> None:
-        super().__init__(setups)
-        bases = [s.machine.base for s in setups if s.machine and s.machine.base]
-        self._origins = gather(bases, "origin")
-        self._lookahead = gather(bases, "lookahead")
-        self._speed = np.array([setup.tunings[0].speed_limit for setup in setups])
-        self._turn = gather(bases, "turn_limit")
-        self._differential = bool(self._lookahead.any())
-        self._headings = self._latest = self._before = np.ones(len(bases), complex)
+    holds_load = False
+    endless_stop = False
+    lag = 0.25  # a heavy base takes this long to get going
+    silence_share = 0.8  # its rate is low, so the stop must be under way before stale_timeout ends
 
-    def outputs(self, readings: np.ndarray) -> np.ndarray:
+    def __init__(self, setups: Sequence[Setup], robots: Sequence[Any]) -> None:
+        super().__init__(setups, robots)
+        self.reading_size = 3
+        self._turns: bool = robots[0].turns
+        self._origins = np.array([robot.hardware.origin for robot in robots])
+        self._lookaheads = np.array([robot.body.reach for robot in robots])
+        self._turn_limits = np.array([robot.hardware.turn_limit or np.inf for robot in robots])
+        self._speed_limits = np.array([setup.tunings[0].speed_limit for setup in setups])
+        self._predictor = SmithPredictor(setups)
+        self._stop = RepeatedStop(2 * len(robots))
+        # A restarted driver's pose stays this near to zero for as long as it is held back.
+        top_speeds = gather(tunings_of(setups), "command_limit")
+        timeouts = gather(hardware_of(setups), "stale_timeout")
+        self._zero_zones = 2 * (top_speeds * timeouts).reshape(-1, 2)
+        self._headings = np.ones(len(robots), complex)  # that are trusted
+        self._read_headings = self._headings
+        self._earlier_headings = self._headings
+
+    def read(self, readings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        poses = readings.reshape(-1, 3)
+        self._earlier_headings = self._read_headings
         with np.errstate(all="ignore"):
-            self._before = self._latest
-            centres, self._latest = in_group_frame(readings.reshape(-1, 3), self._origins)
-            return (centres + self._lookahead * self._latest).view(float)
+            centres, self._read_headings = in_group_frame(poses, self._origins)
+            outputs = as_rows(centres + self._lookaheads * self._read_headings)
+        at_zero = (np.abs(poses[:, :2]) < self._zero_zones).all(axis=1)
+        corrections = np.where(at_zero, LARGEST_CORRECTION_TO_ZERO, LARGEST_CORRECTION)
+        return outputs, corrections.repeat(2)
 
-    def believe(self, rows: np.ndarray | None) -> None:
-        """A heading counts once two readings in a row are alike."""
-        whole = np.abs(self._latest - self._before) < SHARPEST_TURN
-        if rows is not None:
-            whole &= rows[0::2] & rows[1::2]
-        self._headings = np.where(whole, self._latest, self._headings)
+    def advance(
+        self, step: float, u: np.ndarray, outputs: np.ndarray, accepted: np.ndarray | None
+    ) -> np.ndarray:
+        """A heading is trusted once two readings in a row are alike."""
+        trusted = np.abs(self._read_headings - self._earlier_headings) < SHARPEST_TURN
+        if accepted is not None:
+            trusted &= accepted.reshape(-1, 2).all(axis=1)
+        self._headings = np.where(trusted, self._read_headings, self._headings)
+        return self._predictor.predict(step, u, outputs)
 
     def limit(self, u: np.ndarray) -> np.ndarray:
         """Slow down without changing the direction."""
-        own = u.view(complex) / self._headings
-        if self._differential:
-            turn = own.imag / self._lookahead
-            excess = np.maximum(np.abs(own.real) / self._speed, np.abs(turn) / self._turn)
+        twists = self._twists(u)
+        if self._turns:
+            forward_share = np.abs(twists.real) / self._speed_limits
+            turn_share = np.abs(twists.imag) / self._turn_limits
+            share = np.maximum(forward_share, turn_share)
         else:
-            excess = np.abs(own) / self._speed
-        return u / np.maximum(1.0, excess * (1 + 1e-12)).repeat(2)
+            share = np.abs(twists) / self._speed_limits
+        return u / np.maximum(1.0, share * (1 + 1e-12)).repeat(2)  # even rounding stays within
 
-    def _driving(self, u: np.ndarray, turns: np.ndarray) -> np.ndarray:
-        own = u.view(complex) / self._headings
-        if self._differential:
-            own.imag /= self._lookahead
-        return own.view(float)
+    def commands(self, u: np.ndarray, idle: np.ndarray | None, turns: np.ndarray) -> np.ndarray:
+        commands = as_rows(self._twists(u))
+        if idle is None:
+            return commands
+        return self._stop.in_place_of(commands, idle, self.stop(turns))
+
+    def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
+        self._stop.begin(rows)
+
+    @property
+    def stopping(self) -> bool:
+        return bool(self._stop.pending.any())
+
+    def _twists(self, u: np.ndarray) -> np.ndarray:
+        """Each robot's two commands, as the parts of a complex number."""
+        twists = as_points(u) / self._headings
+        if self._turns:
+            twists.imag /= self._lookaheads
+        return twists

@@ -30,23 +30,26 @@ def robot_markers(
     heard: Mapping[str, Iterable[str]],
     width: float,
 ) -> list[Marker]:
-    """From each base's centre and output: a disc, its name, and arrows from those it hears."""
-    places = {
-        name: [Point(x=x, y=y, z=0.1) for x, y in pair]
+    """From each robot's centre and output: a disc, its name, and arrows from those it hears."""
+    points = {
+        name: [_just_above(position) for position in pair]
         for name, pair in robots.items()
         if all(map(math.isfinite, pair[1]))
     }
     markers: list[Marker] = []
-    for i, (name, (centre, output)) in enumerate(places.items()):
+    for i, (name, (centre, output)) in enumerate(points.items()):
         disc = Marker(ns="robots", id=i, type=Marker.CYLINDER)
         disc.pose.position = centre
         disc.scale.x = width
         disc.scale.y = width
         disc.scale.z = 0.1
-        markers += [disc, _label(i, name, Point(x=output.x, y=output.y, z=0.4), "robot names")]
-        for other in filter(places.__contains__, heard[name]):
+        markers += [
+            disc,
+            _label(i, name, Point(x=output.x, y=output.y, z=output.z + 0.3), "robot names"),
+        ]
+        for other in filter(points.__contains__, heard[name]):
             link = Marker(ns=f"heard by {name}", id=len(markers), type=Marker.ARROW)
-            link.points = [places[other][0], centre]
+            link.points = [points[other][0], centre]
             link.scale.x = 0.01
             link.scale.y = 0.06
             link.scale.z = 1.5 * width
@@ -54,9 +57,15 @@ def robot_markers(
     return _dressed(markers)
 
 
-def _label(number: int, text: str, place: Point, kind: str = "names") -> Marker:
+def _just_above(position: Sequence[float]) -> Point:
+    """Coordinates that the robots do not have are 0."""
+    x, y, z, *_ = *position, 0.0, 0.0
+    return Point(x=x, y=y, z=z + 0.1)
+
+
+def _label(number: int, text: str, point: Point, kind: str = "names") -> Marker:
     label = Marker(ns=kind, id=number, type=Marker.TEXT_VIEW_FACING, text=text)
-    label.pose.position = place
+    label.pose.position = point
     label.scale.z = 0.15
     return label
 

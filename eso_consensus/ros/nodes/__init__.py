@@ -1,1 +1,1 @@
-"""Thin nodes. Each turns messages into calls of the core."""
+"""Thin nodes. Each turns messages into calls of an agent, a guard or a simulator."""

@@ -6,33 +6,33 @@ from collections.abc import Callable, Sequence
 from rclpy.duration import Duration
 from rclpy.node import Node
 
-from ..messages.driver import Driver
+from ...robots.messages import Messages
 from ..runtime.topics import COMMAND, PUBLISH
 
 Command = float | Sequence[float] | None  # None is not sent
 
 
 class Actuator:
-    def __init__(self, node: Node, driver: Driver, lockstep: bool = False) -> None:
+    def __init__(self, node: Node, messages: Messages, lockstep: bool = False) -> None:
         self._node = node
         qos = PUBLISH if lockstep else COMMAND
-        topic = driver.hardware.command_topic
-        self.publisher = node.create_publisher(driver.command_class, topic, qos)
-        self._driver = driver
-        self._message = driver.new_command()
-        self._clock = node.get_clock() if driver.stamps_commands else None
+        topic = messages.command_topic
+        self.publisher = node.create_publisher(messages.command_class, topic, qos)
+        self._messages = messages
+        self._message = messages.new_command()
+        self._clock = node.get_clock() if messages.stamps_commands else None
 
     def send(self, command: Command) -> None:
         if command is not None:
             values = command if isinstance(command, Sequence) else (command,)
-            self._driver.write_command(self._message, values)
+            self._messages.write_command(self._message, values)
             if self._clock:
                 self._message.header.stamp = self._clock.now().to_msg()
             self.publisher.publish(self._message)
 
     def misfits(self) -> list[str]:
         """A warning for each other type in which the command topic is expected."""
-        own = self._driver.hardware.command_type
+        own = self._messages.command_class.__name__
         topic = self.publisher.topic_name
         kinds = {
             i.topic_type.split("/")[-1] for i in self._node.get_subscriptions_info_by_topic(topic)

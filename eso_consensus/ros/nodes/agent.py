@@ -8,16 +8,17 @@ from std_msgs.msg import Empty, Float64MultiArray
 from std_srvs.srv import SetBool
 
 from ...agent import Agent
-from ...assembly.agent import make_agent, samples_per_period
+from ...assembly.agent import make_agent
+from ...assembly.setup import samples_per_period
 from ...links.wire import LEAVE
+from ...robots.kinds import messages_of, robot_of
+from ...robots.messages import stamp_of
 from ...safety.sample_clock import SampleClock
 from ...scenario.consistency import switched_agents
 from ...scenario.errors import listing
 from ...scenario.hearing import heard, listeners
 from ...scenario.schema import Scenario
-from ..messages.bases import driver_of
 from ..messages.diagnostics import Reporter, Status
-from ..messages.driver import nanoseconds
 from ..messages.group import GroupMessages
 from ..runtime.options import Options
 from ..runtime.topics import DISARM, PUBLISH, listen, unheard
@@ -38,13 +39,13 @@ class AgentNode(LoopNode):
         self.agent = agent or make_agent(scenario, name, guarded=True)
         spec = scenario.agents[name]
         super().__init__("agent", name, scenario, options, bool(spec.hardware))
-        self._driver = driver_of(scenario, name)
+        self._messages = messages_of(scenario, name)
         self._group = GroupMessages(scenario)
-        self._actuator = None if spec.passive else Actuator(self, self._driver, self.lockstep)
+        self._actuator = None if spec.passive else Actuator(self, self._messages, self.lockstep)
         self._heartbeat = (
-            Heartbeat(self, self.agent, spec.hardware) if spec.hardware and spec.driven else None
+            Heartbeat(self, self.agent, robot_of(scenario, name)) if spec.driven else None
         )
-        self._reporter = Reporter(self, self._driver.label)
+        self._reporter = Reporter(self, self._messages.label)
         self._estimates = None
         if spec.publish_estimates:
             self._estimates = self.create_publisher(Float64MultiArray, "estimates", 10)
@@ -79,13 +80,13 @@ class AgentNode(LoopNode):
         self._missing: list[str] | None = self._awaited  # None once it listens to its driver
 
     def _on_sample(self, message: Any) -> None:
-        if (reading := self._driver.reading(message)) is None:
+        if (reading := self._messages.reading(message)) is None:
             return
         now = time.monotonic()
         step = None
         if not self.lockstep:
             arrival = self.get_clock().now().nanoseconds / 1e9 if self.sim_time else now
-            step = self._sampling.step(nanoseconds(message.header.stamp), arrival, reading)
+            step = self._sampling.step(stamp_of(message), arrival, reading)
             if step is None:
                 return
         self._samples = self._samples + 1
@@ -96,6 +97,7 @@ class AgentNode(LoopNode):
         self._answer()
         if values:
             self.speak(values)
+        self.agent.check()
 
     def _answer(self) -> None:
         if self._owes_command and not self.agent.waiting:
@@ -153,9 +155,9 @@ class AgentNode(LoopNode):
             plant = f"{self.get_namespace()}/plant"
             self._missing += unheard(self, self._actuator.publisher, [plant, *self.recorders])
         if not self._missing or (not self.lockstep and now - self._started > START_WAIT):
-            topic = self._driver.hardware.state_topic
+            topic = self._messages.state_topic
             qos = listen(self.lockstep)
-            self.create_subscription(self._driver.state_class, topic, self._on_sample, qos)
+            self.create_subscription(self._messages.state_class, topic, self._on_sample, qos)
             self.refresh()
             self._missing = None
 
@@ -168,9 +170,9 @@ class AgentNode(LoopNode):
         found += self._actuator.misfits() if self._actuator else []
         if self._missing is None and now - self._started > QUIET_START:
             if not self._samples and not self.lockstep:
-                joints = self._driver.label
-                topic = self._driver.hardware.state_topic
-                found.append(f"no position of {joints} on {topic}. Check the driver and names.")
+                label = self._messages.label
+                topic = self._messages.state_topic
+                found.append(f"no reading of {label} on {topic}. Check the driver and names.")
             if not self.agent.guarded(now):
                 found.append("no guard reaches the driver, so the agent will not engage. Run both.")
         if not 0.5 < self._sampling.mean_step * self._rate < 2:

@@ -14,8 +14,8 @@ from ...stop import StopFlag
 from ..runtime.options import Options
 from ..runtime.spin import make_spinner
 
-SERVE_INTERVAL = 0.03
-PARAMETER_INTERVAL = 0.25  # seconds between looks for service calls
+SERVE_INTERVAL = 0.03  # seconds between looks for service calls
+PARAMETER_INTERVAL = 0.25  # the same for calls about parameters, which can wait
 
 
 class LoopNode(Node):

@@ -6,12 +6,9 @@ from typing import Any
 
 from std_msgs.msg import Empty, Float64MultiArray
 
-from ...assembly.agent import make_setup
-from ...assembly.topology import make_topologies
-from ...guard import Guard
-from ...scenario.errors import ScenarioError
+from ...assembly.agent import make_guard
+from ...robots.kinds import messages_of
 from ...scenario.schema import Scenario
-from ..messages.bases import driver_of
 from ..messages.diagnostics import Reporter, Status
 from ..runtime.options import Options
 from ..runtime.topics import SURVEY_INTERVAL, driver_listens, listen
@@ -27,24 +24,22 @@ class GuardNode(LoopNode):
     batched = True
 
     def __init__(self, scenario: Scenario, name: str, options: Options) -> None:
-        if not scenario.agents[name].driven:
-            raise ScenarioError(f"{name} commands no hardware, and needs no guard.")
+        self._guard = make_guard(scenario, name)
         super().__init__("guard", name, scenario, options, on_driver=True)
         if scenario.reference and name in scenario.reference.pinned:
             keep_reference(self)
-        self._guard = Guard(make_setup(scenario, make_topologies(scenario)[name]))
         self.interval = min(0.02, self._guard.timeout / LOOKS_PER_TIMEOUT)
-        self._driver = driver = driver_of(scenario, name)
-        self._actuator = Actuator(self, driver)
-        self._reporter = Reporter(self, driver.label)
+        self._messages = messages = messages_of(scenario, name)
+        self._actuator = Actuator(self, messages)
+        self._reporter = Reporter(self, messages.label)
         self._answers = self.create_publisher(Empty, "guarded", 1)
         self._reported_at = self._surveyed_at = 0.0
         self._holding = True
         self._driver_listens = False
-        topic = driver.hardware.state_topic
-        self.create_subscription(driver.state_class, topic, self._on_sample, listen(False, 8))
+        topic = messages.state_topic
+        self.create_subscription(messages.state_class, topic, self._on_sample, listen(False, 8))
         self.create_subscription(Empty, "heartbeat", self._on_beat, listen(False, 1))
-        if driver.hardware.interface != "effort":
+        if not self._guard.rule.endless:
             self.create_subscription(Float64MultiArray, "stop", self._on_stop, listen(False, 1))
 
     def _on_beat(self, _: Empty) -> None:
@@ -54,7 +49,7 @@ class GuardNode(LoopNode):
         self._guard.learn(message.data)
 
     def _on_sample(self, message: Any) -> None:
-        if (reading := self._driver.reading(message)) is not None:
+        if (reading := self._messages.reading(message)) is not None:
             self._guard.sample(time.monotonic(), reading)
 
     def chore(self, now: float) -> None:
@@ -62,13 +57,13 @@ class GuardNode(LoopNode):
         if now - self._surveyed_at > SURVEY_INTERVAL:
             self._surveyed_at = now
             self._driver_listens = driver_listens(self, self._actuator.publisher)
-        if self._guard.vouches(now, self._driver_listens):
+        if self._guard.acknowledges(now, self._driver_listens):
             self._answers.publish(Empty())
         was_holding = self._holding
         self._holding = self._guard.holding(now)
         if now - self._reported_at >= 1 or self._holding != was_holding:
             lost = self._holding and self._guard.beat_at > -math.inf
-            error = "the agent is silent, so the guard has stopped its machine" if lost else ""
+            error = "the agent is silent, so the guard has stopped its robot" if lost else ""
             self._reporter.report(Status("holding" if self._holding else "watching", error=error))
             self._reported_at = now
 

@@ -5,8 +5,7 @@ import time
 from std_msgs.msg import Empty, Float64MultiArray
 
 from ...agent import Agent
-from ...safety.supervisor import BASE_SHARE
-from ...scenario.schema import Hardware
+from ...robots.robot import Robot
 from ..runtime.topics import listen
 from .base import LoopNode
 
@@ -14,17 +13,18 @@ BEATS_PER_TIMEOUT = 4.5
 
 
 class Heartbeat:
-    def __init__(self, node: LoopNode, agent: Agent, hardware: Hardware) -> None:
+    def __init__(self, node: LoopNode, agent: Agent, robot: Robot) -> None:
+        hardware = robot.hardware
         node.interval = min(node.interval, hardware.guard_timeout / BEATS_PER_TIMEOUT)
-        if hardware.mobile:
-            node.interval = min(node.interval, (1 - BASE_SHARE) * hardware.stale_timeout / 2)
+        if spare_time := (1 - robot.interface.silence_share) * hardware.stale_timeout:
+            node.interval = min(node.interval, spare_time / 2)  # to notice a silence and to stop
         node.create_subscription(Empty, "guarded", self._on_guard, listen(False, 1))
         self._agent = agent
         self._state = agent.state
         self._beats = node.create_publisher(Empty, "heartbeat", 1)
         self._beat = Empty()
-        self._stops = None  # the guard knows an effort's stop from the scenario
-        if hardware.interface != "effort":
+        self._stops = None  # the guard knows an endless stop from the scenario
+        if not robot.interface.endless_stop:
             self._stops = node.create_publisher(Float64MultiArray, "stop", 1)
 
     def _on_guard(self, _: Empty) -> None:

@@ -2,13 +2,11 @@
 
 import sys
 import time
-from dataclasses import replace
 
-from ...agent import Agent
-from ...assembly.agent import make_links, make_setup
-from ...control.topology import Topology
+from ...assembly.agent import make_experiment
+from ...design.hardware import design_of
 from ...design.identify import findings
-from ...experiment import ProbeError, Prober
+from ...experiment import ExperimentError
 from ...scenario.schema import Scenario
 from ..runtime.options import Options
 from .agent import AgentNode
@@ -18,13 +16,9 @@ PATIENCE = 25.0  # seconds for the driver and the guard to be found
 
 class IdentifyNode(AgentNode):
     def __init__(self, scenario: Scenario, name: str, options: Options) -> None:
-        zeros = (0.0,) * scenario.width
-        place = Topology(name, {}, 1.0, zeros, zeros)
-        setup = replace(make_setup(scenario, place, guarded=True), armed=True)
-        self._prober = Prober(setup, options.move)
-        super().__init__(
-            scenario, name, options, Agent(setup, make_links(scenario, place), self._prober)
-        )
+        agent, self._experiment = make_experiment(scenario, name, options.move, guarded=True)
+        super().__init__(scenario, name, options, agent)
+        self._gain_is_known = design_of(scenario, name).gain_is_known
         self._deadline = time.monotonic() + PATIENCE
 
     def speak(self, values: list[int]) -> None:
@@ -33,14 +27,16 @@ class IdentifyNode(AgentNode):
     def chore(self, now: float) -> None:
         super().chore(now)
         if self.agent.state in ("fault", "disarmed"):
-            raise ProbeError(self.agent.fault or "it was disarmed.")
+            raise ExperimentError(self.agent.fault or "it was disarmed.")
         if self.agent.state != "engaged" and now > self._deadline:
-            raise ProbeError(" ".join(self.wiring_warnings(now)) or "its readings do not settle.")
-        self.finished = self._prober.done
+            raise ExperimentError(
+                " ".join(self.wiring_warnings(now)) or "its readings do not settle."
+            )
+        self.finished = self._experiment.done
 
     def close(self) -> int:
         super().close()
         if not self.finished:
             return 1
-        sys.stdout.write(findings(self._prober, self._driver.hardware.interface))
+        sys.stdout.write(findings(self._experiment, self._gain_is_known))
         return 0

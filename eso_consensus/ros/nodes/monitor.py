@@ -15,15 +15,15 @@ from visualization_msgs.msg import MarkerArray
 from ...design.review import design_warnings
 from ...report.files import announce, write_result
 from ...report.recording import Recording, Track
+from ...robots.kinds import messages_of, robot_of
+from ...robots.messages import Messages
 from ...safety.supervisor import Fault
 from ...scenario.channels import labels
 from ...scenario.errors import listing
 from ...scenario.hearing import heard
 from ...scenario.schema import Scenario
 from ..messages import diagnostics
-from ..messages.bases import driver_of
 from ..messages.diagnostics import Status
-from ..messages.driver import Driver
 from ..messages.group import GroupMessages
 from ..messages.markers import pendulum_markers, robot_markers
 from ..runtime.options import Options
@@ -67,15 +67,15 @@ class MonitorNode(LoopNode):
         states = defaultdict(list)
         commands = defaultdict(list)
         for agent, track in self._recording.tracks.items():
-            driver = driver_of(self.scenario, agent)
+            messages = messages_of(self.scenario, agent)
             home = self.in_group(agent)
-            state_topic = as_agent_sees(driver.hardware.state_topic, home)
-            command_topic = as_agent_sees(driver.hardware.command_topic, home)
-            states[driver.state_class, state_topic].append((driver, track))
+            state_topic = as_agent_sees(messages.state_topic, home)
+            command_topic = as_agent_sees(messages.command_topic, home)
+            states[messages.state_class, state_topic].append((messages, track))
             if self.options.outputs_only:
                 continue
             if not self.scenario.agents[agent].passive:
-                commands[driver.command_class, command_topic].append((driver, track))
+                commands[messages.command_class, command_topic].append((messages, track))
             topic = f"{home}/{group.symbol_topic}"
             callback = partial(self._on_symbol, track)
             self.create_subscription(group.symbol_class, topic, callback, everything)
@@ -89,14 +89,14 @@ class MonitorNode(LoopNode):
             hear_reference(self, self._take_reference)
             keep_reference(self, self._take_reference)
 
-    def _on_state(self, readers: list[tuple[Driver, Track]], message: Any) -> None:
-        for driver, track in readers:
-            if (reading := driver.reading(message)) is not None:
-                track.hear_output(reading, time.monotonic())
+    def _on_state(self, readers: list[tuple[Messages, Track]], message: Any) -> None:
+        for messages, track in readers:
+            if (reading := messages.reading(message)) is not None:
+                track.hear_reading(reading, time.monotonic())
 
-    def _on_command(self, readers: list[tuple[Driver, Track]], message: Any) -> None:
-        for driver, track in readers:
-            if (command := driver.command(message)) is not None:
+    def _on_command(self, readers: list[tuple[Messages, Track]], message: Any) -> None:
+        for messages, track in readers:
+            if (command := messages.command(message)) is not None:
                 track.hear_command(command)
 
     def _on_symbol(self, track: Track, message: Any) -> None:
@@ -161,7 +161,7 @@ class MonitorNode(LoopNode):
             robots = {
                 name: (t.centre, t.output)
                 for name, t in tracks
-                if self.scenario.agents[name].mobile
+                if robot_of(self.scenario, name).body
             }
             markers = robot_markers(robots, heard(self.scenario), self.scenario.clearance or 0.2)
             self._markers.publish(MarkerArray(markers=pendulum_markers(angles) + markers))

@@ -23,8 +23,11 @@ def _flatten(tree: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]
 def declare_values(node: Node, scenario: Scenario, name: str, neighbours: list[str]) -> None:
     values = plain(scenario.agents[name])
     values.pop("plant", None)
-    values.get("hardware", {}).pop("stand_in", None)
+    if hardware := scenario.agents[name].hardware:
+        for key in "stand_in", *hardware.parameters:  # a user's own keys may be of any type
+            del values["hardware"][key]
     values.update(protocol=plain(scenario.protocol), timing=scenario.timing, neighbours=neighbours)
+    values["protocol"]["coupling"] = scenario.protocol.coupling.law
     for key, value in _flatten(values):
         descriptor = ParameterDescriptor(read_only=True, description="Set it in the scenario.")
         node.declare_parameter(key, value, descriptor, ignore_override=True)

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...assembly.agent import samples_per_period
+from ...assembly.setup import samples_per_period
 from ...links.lockstep import PeerError
-from ...robots.ground.simulator import make_rig
+from ...robots.kinds import messages_of, simulator_of
 from ...scenario.schema import Scenario
-from ..messages.bases import driver_of
 from ..runtime.options import Options
 from ..runtime.topics import DISCOVERY, PUBLISH, SURVEY_INTERVAL, UNKNOWN_NODE, listen, unheard
 from .base import LoopNode
@@ -23,19 +22,20 @@ NAMELESS = 10.0  # seconds for a publisher's node to be discovered too
 
 class PlantNode(LoopNode):
     def __init__(self, scenario: Scenario, name: str, options: Options) -> None:
-        self._rig = make_rig([(scenario, name)])
+        self._simulator = simulator_of([(scenario, name)])
         hardware = scenario.agents[name].hardware
         super().__init__("plant", name, scenario, options)
         np.seterr(all="ignore")  # a diverging plant shows in the verdict
-        self._driver = driver = driver_of(scenario, name)
-        self._message = driver.new_state()
-        topics = driver.hardware
-        self._publisher = self.create_publisher(driver.state_class, topics.state_topic, PUBLISH)
+        self._messages = messages = messages_of(scenario, name)
+        self._message = messages.new_state()
+        self._publisher = self.create_publisher(messages.state_class, messages.state_topic, PUBLISH)
         qos = listen(self.lockstep)
-        self.create_subscription(driver.command_class, topics.command_topic, self._on_command, qos)
+        self.create_subscription(
+            messages.command_class, messages.command_topic, self._on_command, qos
+        )
         self._last_sample = scenario.periods * samples_per_period(scenario, name)
         speed = options.speed if self.lockstep else 1.0
-        self._pace = self._rig.step / speed if speed else 0.0
+        self._pace = self._simulator.step / speed if speed else 0.0
         # A stand-in keeps its last command for ever, and must not wait so long that it is stale.
         self._stand_in = hardware is not None
         self._patience = hardware.stale_timeout / 3 if hardware else COMMAND_LIFE
@@ -47,15 +47,15 @@ class PlantNode(LoopNode):
         self._born = self._surveyed_at = self._free_at = time.monotonic()
 
     def _on_command(self, message: Any) -> None:
-        command = self._driver.command(message)
+        command = self._messages.command(message)
         if command is None or not all(map(math.isfinite, command)) or self._next_at is None:
             return
         self._command = np.array(command)
         self._commanded_at = time.monotonic()
         if not self.lockstep:
             self._unanswered = max(0, self._unanswered - 1)
-        elif self._rig.samples < self._last_sample:
-            self._rig.advance(self._command)
+        elif self._simulator.samples < self._last_sample:
+            self._simulator.advance(self._command)
             self._unanswered = 0
             self.due = self._next_at
 
@@ -79,7 +79,7 @@ class PlantNode(LoopNode):
             self.due = max(self._next_at, now + self._pace / 2)
 
     def _require_free_topic(self, now: float) -> None:
-        """A stand-in beside the real driver would have the real machine driven on its readings.
+        """A stand-in beside the real driver would have the real robot driven on its readings.
 
         Stand-ins may share a topic, so a publisher that has no name yet gets time to show one.
         """
@@ -111,14 +111,15 @@ class PlantNode(LoopNode):
         if self._unanswered > LEAD:
             self.due = now + self._pace / 2
             return False
-        self._rig.advance(self._command)
+        self._simulator.advance(self._command)
         return True
 
     def _publish(self) -> None:
-        stamp = self._message.header.stamp
-        rig = self._rig
-        stamp.sec, stamp.nanosec = divmod(self._epoch + round(rig.samples * rig.step * 1e9), 10**9)
-        self._driver.write_state(self._message, rig.measure().tolist())
-        if rig.missed is None:
+        simulator = self._simulator
+        if header := getattr(self._message, "header", None):
+            nanoseconds = self._epoch + round(simulator.samples * simulator.step * 1e9)
+            header.stamp.sec, header.stamp.nanosec = divmod(nanoseconds, 10**9)
+        self._messages.write_state(self._message, simulator.measure().tolist())
+        if simulator.missed is None:
             self._publisher.publish(self._message)
             self._unanswered += 1

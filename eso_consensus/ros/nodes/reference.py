@@ -12,12 +12,13 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Float64MultiArray
 
 from ...agent import Agent
-from ..messages.driver import message_class
+from ...robots.messages import message_class
 from ..messages.group import GroupMessages
 from .base import LoopNode
 
+# Each of these topics holds the values, and then their velocities.
 TOLD = "reference/current"
-KEPT = "reference/kept"  # each holds the values, then their velocities
+KEPT = "reference/kept"
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 GRACE = 1.0  # seconds after engaging in which a kept reference is awaited
 
@@ -25,15 +26,16 @@ GRACE = 1.0  # seconds after engaging in which a kept reference is awaited
 def hear_reference(node: LoopNode, take: Callable[[Sequence[float]], None]) -> None:
     """Listen to each topic on which an operator may give a reference."""
     group = GroupMessages(node.scenario)
+    channels = node.scenario.channels or ()
 
     def on_goal(goal: Any) -> None:
-        take([goal.pose.position.x, goal.pose.position.y])
+        take([getattr(goal.pose.position, axis) for axis in channels])
 
     topic = node.in_group("reference")
     node.create_subscription(group.reference_class, topic, lambda m: take(group.values(m)), 10)
-    if node.scenario.channels == ("x", "y"):
+    if channels and {*channels} <= {"x", "y", "z"}:
         topic = node.in_group("goal_pose")
-        node.create_subscription(message_class("PoseStamped"), topic, on_goal, 10)
+        node.create_subscription(message_class("geometry_msgs/PoseStamped"), topic, on_goal, 10)
 
 
 class ReferenceInput:

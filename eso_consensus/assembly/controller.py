@@ -1,0 +1,83 @@
+"""Chooses a controller's parts. This is the one place that lists the checks on a robot."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..control.barrier import CollisionAvoidance
+from ..control.feedback import Feedback, LimitedFeedback, PapersFeedback
+from ..control.law import Law
+from ..control.norms import EachChannel, Euclidean
+from ..control.reference_generator import ReferenceGenerator
+from ..control.setup import Setup, axes_of, gather, hardware_of, tunings_of
+from ..controller import Controller, Parts
+from ..plants.simulator import Member
+from ..robots.interface import Interface
+from ..robots.kinds import robot_of
+from ..safety.detectors import Oscillation, Runaway, Standstill, Windup
+from ..safety.filters import FiniteFilter
+from ..safety.outlier_filter import OutlierFilter
+from ..safety.position_limits import PositionLimits
+from ..safety.response import ResponseMonitor
+
+
+def make_controller(members: Sequence[Member], setups: Sequence[Setup]) -> Controller:
+    """One controller for members that are alike."""
+    parts = hardware_parts(members, setups) if setups[0].hardware else plant_parts(setups)
+    return Controller(setups, parts)
+
+
+def make_interface(members: Sequence[Member], setups: Sequence[Setup]) -> Interface:
+    robots = [robot_of(*member) for member in members]
+    return robots[0].interface(setups, robots)
+
+
+def plant_parts(setups: Sequence[Setup]) -> Parts:
+    tunings = tunings_of(setups)
+    interface = Interface(setups, ())
+    law = Law(tunings)
+    feedback: Feedback = PapersFeedback(law)
+    if not all(tuning.is_the_papers_law for tuning in tunings):
+        generator = ReferenceGenerator(tunings, EachChannel(), None)
+        feedback = LimitedFeedback(law, generator, interface.limit)
+    return Parts(interface, FiniteFilter(len(tunings)), feedback)
+
+
+def hardware_parts(members: Sequence[Member], setups: Sequence[Setup]) -> Parts:
+    tunings = tunings_of(setups)
+    axes = axes_of(setups)
+    interface = make_interface(members, setups)
+    law = Law(tunings)
+    authority = np.abs(law.input_gain) * law.limit
+    timeouts = gather(hardware_of(setups), "stale_timeout")
+    outlier_filter = OutlierFilter(axes, authority, tunings[0].order, timeouts)
+
+    avoidance = _avoidance(setups)
+    body_width = len(setups[0].tunings) if avoidance else 1  # channels that move as one
+    norm = Euclidean(body_width) if avoidance else EachChannel()
+    generator = ReferenceGenerator(tunings, norm, avoidance)
+    feedback = LimitedFeedback(law, generator, interface.limit)
+    if setups[0].passive:
+        return Parts(interface, outlier_filter, feedback, avoidance=avoidance)
+
+    limited = np.isfinite(gather(axes, "position_limits")).any()
+    detectors = [
+        Runaway(setups),
+        Standstill(setups, interface.holds_load, interface.lag, body_width),
+        Windup(setups, interface.holds_load),
+        Oscillation(setups),
+    ]
+    return Parts(
+        interface,
+        outlier_filter,
+        feedback,
+        position_limits=PositionLimits(axes) if limited else None,
+        response=ResponseMonitor(setups, detectors, generator),
+        avoidance=avoidance,
+    )
+
+
+def _avoidance(setups: Sequence[Setup]) -> CollisionAvoidance | None:
+    hardware = [setup.hardware for setup in setups if setup.hardware]
+    neighbours = [robot.neighbours for robot in hardware if robot.neighbours is not None]
+    return CollisionAvoidance(setups, neighbours) if neighbours else None

@@ -1,0 +1,17 @@
+"""Builds the coupling law that a scenario names."""
+
+from ..control.coupling import LAWS, Coupling
+from ..scenario.classes import broken_class, named_class, require_arguments
+from ..scenario.schema import ScenarioFile
+
+KEY = "protocol.coupling"
+
+
+def make_coupling(scenario: ScenarioFile) -> Coupling:
+    spec = scenario.protocol.coupling
+    kind = named_class(f"{KEY}.law", spec.law, Coupling, LAWS, scenario.python_path or ())
+    require_arguments(KEY, spec.law, kind, spec.parameters, ["law"])
+    try:
+        return kind(**spec.parameters)
+    except Exception as error:  # the user's class may raise anything
+        raise broken_class(KEY, spec.law, error) from None

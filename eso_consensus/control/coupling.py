@@ -1,0 +1,71 @@
+"""Coupling laws, which turn the neighbours' values into an agent's consensus error."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from ..user_code import UserCodeError
+
+
+class Coupling(ABC):
+    """A coupling law. The constructor's keyword arguments are the keys under `protocol.coupling`.
+
+    An agent moves its value at the rate that `error` returns, within its limits. Values are
+    (output − offset)/ratio, as decoded from the symbols. Each channel is coupled by itself.
+    A law keeps no memory, because one instance may serve many agents.
+    """
+
+    # Set this if `error` also works for many agents at once. `own` is then an array, and the
+    # other two have one more axis in front, which runs over the neighbours. A neighbour that an
+    # agent lacks, or does not hear now, stands there with the agent's own value and a weight of 0.
+    vectorized: bool = False
+
+    @abstractmethod
+    def error(self, own: Any, neighbours: np.ndarray, weights: np.ndarray) -> Any:
+        """The consensus error, from the agent's own value and those of the neighbours it hears.
+
+        `weights` are those of the edges, times `protocol.gain`.
+        """
+
+
+class Linear(Coupling):
+    """The paper's law: w_i = Σ_j a_ij·(ξ_j − ξ_i)."""
+
+    vectorized = True
+
+    def error(self, own: Any, neighbours: np.ndarray, weights: np.ndarray) -> Any:
+        return np.add.reduce(weights * (neighbours - own))
+
+
+LAWS: dict[str, type[Coupling]] = {"linear": Linear}
+
+
+def apply_law(
+    law: Coupling, own: np.ndarray, neighbours: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    """The errors of many agents, from the arrays that a vectorized law takes."""
+    try:
+        if law.vectorized:
+            return law.error(own, neighbours, weights)
+        return _one_by_one(law, own, neighbours, np.broadcast_to(weights, neighbours.shape))
+    except Exception as error:  # a user's law may raise anything
+        raise UserCodeError(f"{type(law).__name__}.error raised {error!r}") from error
+
+
+def _one_by_one(
+    law: Coupling, own: np.ndarray, neighbours: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    errors = np.zeros(own.shape)
+    for index in np.ndindex(own.shape):
+        column = (slice(None), *index)
+        heard = weights[column] > 0
+        if heard.any():
+            error = law.error(float(own[index]), neighbours[column][heard], weights[column][heard])
+            errors[index] = float(error)
+    return errors
+
+
+def pinning_errors(own: np.ndarray, reference: np.ndarray, pins: np.ndarray) -> np.ndarray:
+    """p_i·(reference − ξ_i). A pinned agent adds this to the error of whichever law it has."""
+    return pins * (reference - own)

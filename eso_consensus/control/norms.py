@@ -1,0 +1,53 @@
+"""Two ways to measure and limit a velocity: channel by channel, or as a vector in space."""
+
+import math
+
+import numpy as np
+
+
+def clip(values: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """`numpy.clip`, at a third of its cost on short arrays."""
+    return np.maximum(np.minimum(values, high), low)
+
+
+class EachChannel:
+    def size(self, values: np.ndarray) -> np.ndarray:
+        return np.abs(values)
+
+    def limit(self, values: np.ndarray, most: np.ndarray) -> np.ndarray:
+        return clip(values, -most, most)
+
+
+class Euclidean:
+    """An agent's rows are one vector, which a limit shortens but does not turn."""
+
+    def __init__(self, dimensions: int) -> None:
+        self._dimensions = dimensions
+
+    def size(self, values: np.ndarray) -> np.ndarray:
+        """Each vector's length, in all of its rows."""
+        vectors = values.reshape(-1, self._dimensions)
+        return np.hypot.reduce(vectors, axis=1, initial=0.0).repeat(self._dimensions)
+
+    def limit(self, values: np.ndarray, most: np.ndarray) -> np.ndarray:
+        sizes = self.size(values)
+        shares = np.divide(most, sizes, np.ones(len(values)), where=sizes > most)
+        return values * shares
+
+
+Norm = EachChannel | Euclidean
+
+
+class Limit:
+    """A bound on the size of each row, which costs one product while it is idle."""
+
+    def __init__(self, most: np.ndarray, norm: Norm) -> None:
+        self.most = most
+        self._norm = norm
+        self._least = float(most.min())
+
+    def apply(self, values: np.ndarray, scale: float = 1.0) -> np.ndarray:
+        """`values` within `scale` times the bound. Those that plainly are come back as they are."""
+        if self._least == math.inf or values.dot(values) <= (scale * self._least) ** 2:
+            return values
+        return self._norm.limit(values, scale * self.most)

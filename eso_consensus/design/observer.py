@@ -1,0 +1,88 @@
+"""Derives one channel's observer, from the loop that it is to close."""
+
+import math
+from typing import NamedTuple
+
+from ..scenario.derived import Fill, rounded
+from ..scenario.errors import BadKeyError
+from ..scenario.schema import AgentSection, Floats, Observer, ObserverSection
+from . import tuning
+
+PAPER_EPSILON = 0.01
+
+
+class Loop(NamedTuple):
+    """One channel's values that bear on its observer."""
+
+    agent: AgentSection
+    order: int
+    rate: float
+    input_gain: float
+    surface_gains: Floats
+    servo_lag: float | None  # of a driver that closes a loop of its own
+
+    @property
+    def authority(self) -> float:
+        """The y^(r) that the full command gives."""
+        return abs(self.input_gain) * self.agent.command_limit
+
+
+def sensor_noise(agent: AgentSection) -> float:
+    sensor = agent.hardware or agent.simulated
+    return tuning.sensor_noise(sensor.resolution or 0.0, sensor.noise or 0.0)
+
+
+def least_epsilon(loop: Loop, gains: Floats) -> float:
+    """The smallest ε that the rate, the delay and the sensor allow."""
+    agent = loop.agent
+    step = 1 / loop.rate
+    if agent.passive:  # it closes no loop
+        return loop.order * step
+    noise = sensor_noise(agent)
+    delay = (agent.hardware or agent.simulated).delay or 0.0
+    true_gain_is_known = agent.plant and agent.plant.input_gain == loop.input_gain
+    if loop.servo_lag is not None:
+        least = 4 * (step + delay + loop.servo_lag)
+    elif true_gain_is_known and not (noise or delay):
+        least = 2 * step
+    else:  # a real loop lags by about a sample, and its gain is rough, so it needs more margin
+        least = 2 * loop.order * (step + delay / 2)
+    budget = tuning.noise_budget(loop.authority)
+    return tuning.quiet_epsilon(loop.surface_gains, gains, step, noise, budget, least)
+
+
+def complete_observer(loop: Loop, least_warm_up: float, fill: Fill) -> Observer:
+    given: ObserverSection = loop.agent.observer
+    usual_gains = tuning.observer_gains(loop.order)
+    gains = fill(given.gains, "observer.gains", usual_gains, "all roots at −1")
+    require_hurwitz("observer.gains", gains, gains, usual_gains)
+
+    epsilon = given.epsilon or max(PAPER_EPSILON, least_epsilon(loop, gains))
+    reason = "the least that the rate and the sensor's noise allow, and at least the paper's"
+    epsilon = fill(given.epsilon, "observer.epsilon", epsilon, reason)
+
+    if loop.servo_lag is None:
+        warm_up = tuning.warm_up(gains, epsilon, loop.authority, least_warm_up)
+    else:  # it starts from rest, and has no peak
+        warm_up = rounded(max(0.2, 5 / loop.rate, least_warm_up))
+    if loop.agent.hardware and given.warm_up is not None and given.warm_up < warm_up / 2:
+        problem = f"the observer would still peak when the motor engages. Use {warm_up:g}."
+        raise BadKeyError("observer.warm_up", problem)
+    warm_up = fill(given.warm_up, "observer.warm_up", warm_up, "the observer's peak has died away")
+
+    unbounded = (math.inf,) * len(gains)
+    bounds = fill(given.bounds, "observer.bounds", unbounded, "the warm-up hides the peak")
+    _require_length("observer.bounds", bounds, len(gains))
+    return Observer(epsilon, gains, bounds, warm_up)
+
+
+def _require_length(key: str, values: Floats, length: int) -> None:
+    if len(values) != length:
+        raise BadKeyError(key, f"{len(values)} values, but this order needs {length}. Give that.")
+
+
+def require_hurwitz(key: str, values: Floats, coefficients: Floats, example: Floats) -> None:
+    _require_length(key, values, len(example))
+    if tuning.decay_rate(coefficients) < 1e-6:
+        mend = ", ".join(f"{value:g}" for value in example)
+        raise BadKeyError(key, f"not Hurwitz, so the loop is unstable. Try [{mend}].")

@@ -1,0 +1,62 @@
+"""Refuses a group that has no pose to agree on, or no room to keep its clearance."""
+
+import itertools
+import math
+
+from ..assembly.setup import safety_distance
+from ..robots.kinds import share_a_space
+from ..scenario.channels import channel_names, split
+from ..scenario.errors import BadKeyError
+from ..scenario.hearing import heard
+from ..scenario.schema import Group
+
+
+def require_common_pose(group: Group) -> None:
+    """In each channel, the agents' position limits must overlap."""
+    for channel in range(group.width):
+        lowest = {}
+        highest = {}
+        for name in group.agents:
+            spec = split(group, name)[channel]
+            if spec.hardware:
+                values = [(y - spec.offset) / spec.ratio for y in spec.hardware.position_limits]
+                lowest[name] = min(values)
+                highest[name] = max(values)
+        if not lowest:
+            return
+        high = max(lowest, key=lowest.__getitem__)
+        low = min(highest, key=highest.__getitem__)
+        if lowest[high] >= highest[low]:
+            raise BadKeyError(
+                f"agents.{high}.hardware.position_limits",
+                f"there is no common pose: {channel_names(group, high)[channel]} of {high} needs "
+                f"a value above {lowest[high]:.4g}, and {channel_names(group, low)[channel]} "
+                f"of {low} one below {highest[low]:.4g}. Give one an offset or a ratio.",
+            )
+
+
+def require_clearance(group: Group) -> None:
+    """The formation must leave its robots the clearance, and the room that they need to keep it."""
+    if not group.clearance:
+        return
+    if not share_a_space(group):
+        problem = "it is for robots that move in one space, as mobile bases alone do. Leave it out."
+        raise BadKeyError("clearance", problem)
+    offsets = {name: [channel.offset for channel in split(group, name)] for name in group.agents}
+    linked = heard(group)
+    ordered = sorted(offsets, key=offsets.__getitem__)
+    widest = max(safety_distance(group, name, name) for name in offsets)
+    for index, a in enumerate(ordered):
+        for b in itertools.islice(ordered, index + 1, None):
+            if offsets[b][0] - offsets[a][0] > widest:
+                break
+            gap = math.dist(offsets[a], offsets[b])
+            avoid_each_other = a in linked[b] or b in linked[a]
+            least = safety_distance(group, a, b) if avoid_each_other else group.clearance
+            if gap < least:
+                raise BadKeyError(
+                    "clearance",
+                    f"the offsets of {a} and {b} are {gap:.3g} apart, and they need {least:.3g} to "
+                    "keep it. Widen the formation, or lower clearance or hardware.lookahead."
+                    + (" A faster line or slower robots need less." if group.shared_line else ""),
+                )

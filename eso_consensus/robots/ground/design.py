@@ -1,0 +1,132 @@
+"""Checks the keys of a mobile base, and derives those that a file omits."""
+
+import cmath
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+
+from ...plants.catalog import require_numbers
+from ...scenario.channels import split
+from ...scenario.derived import Fill, rounded
+from ...scenario.errors import BadKeyError
+from ...scenario.schema import (
+    AgentSection,
+    AgentSpec,
+    Floats,
+    Group,
+    Hardware,
+    HardwareSection,
+    PerChannel,
+    Scenario,
+    ScenarioFile,
+    StandInSection,
+)
+from ..design import Design, stand_in_like, starting_at
+from ..servo import with_passive_limits, with_servo_limits
+from ..topic_names import topic_warning
+from .keys import GroundKeys
+from .simulator import BASE
+
+WALL_MARGIN = 0.2  # metres between a random start and the position limits
+LEAST_SPACING = 0.35  # metres between two random starts, which is room for small bases
+
+
+class GroundDesign(Design):
+    robot: Any
+    servo_lag = 0.1
+    value_range = 1000.0
+
+    def prepare(self, file: ScenarioFile, name: str, folder: Path, fill: Fill) -> HardwareSection:
+        hardware = cast(GroundKeys, super().prepare(file, name, folder, fill))
+        agent = file.agents[name]
+        if file.width != 2:
+            problem = "a base agrees on a position. Add channels: [x, y]."
+            raise BadKeyError("hardware.interface", problem)
+        if len(hardware.origin) != 3:
+            raise BadKeyError("hardware.origin", "write it as [x, y, yaw].")
+        for key in "speed_limit", "acceleration_limit", "anchor_gain", "command_limit":
+            if isinstance(getattr(agent, key), PerChannel):
+                raise BadKeyError(key, "for a base it holds over the ground. Give one value.")
+        useless = {
+            "ratio": agent.ratio != 1,
+            "input_gain": agent.input_gain not in (None, 1),
+            "hardware.wrap": hardware.wrap,
+            "hardware.urdf": getattr(hardware, "urdf", None),
+        }
+        for key, given in useless.items():
+            if given:
+                raise BadKeyError(key, "a base has no use for it. Leave it out.")
+        return hardware
+
+    def _try_robot(self, width: int) -> None:
+        """A base has its own interface, and uses none of a user's methods."""
+
+    def with_limits(
+        self, agent: AgentSection, hardware: HardwareSection, channel: int, fill: Fill
+    ) -> AgentSection:
+        return with_servo_limits(with_passive_limits(agent), hardware, fill)
+
+    def stand_in(self, agent: AgentSpec, hardware: HardwareSection) -> StandInSection:
+        return stand_in_like(agent, BASE)
+
+    def completed(self, agent: AgentSpec, hardware: Hardware, fill: Fill) -> Hardware:
+        if agent.passive or not self.robot.turns:
+            return hardware
+        keys = cast(GroundKeys, hardware)
+        usual = rounded(agent.speed_limit / keys.lookahead)
+        turn_limit = fill(
+            keys.turn_limit, "hardware.turn_limit", usual, "speed_limit, at lookahead"
+        )
+        return cast(Hardware, replace(keys, turn_limit=turn_limit))
+
+    def stand_in_states(self, stand_in: StandInSection) -> int:
+        if stand_in.model != BASE:
+            raise BadKeyError("plant.model", f"a mobile base's stand-in is {BASE}. Leave it out.")
+        require_numbers(stand_in, {"lag": 100, "slip": 1})
+        return 3
+
+    def usual_start(self) -> tuple[Floats, str] | None:
+        if self.robot.hardware.state_type == "Odometry":
+            return (0.0, 0.0, 0.0), "odometry starts at zero"
+        return None
+
+    def with_random_start(
+        self, group: Group, name: str, size: int, rng: np.random.Generator, taken: list[Floats]
+    ) -> AgentSpec:
+        spacing = max(LEAST_SPACING, 1.2 * (group.clearance or 0))
+        walls = np.array([c.hardware.workspace for c in split(group, name) if c.hardware])
+        lowest = walls[:, 0] + WALL_MARGIN
+        highest = walls[:, 1] - WALL_MARGIN
+        for attempt in range(1000):
+            reach = group.start_range * 1.1 ** (attempt // 20)  # a crowd spreads out
+            low = np.clip(-reach, lowest, highest)
+            high = np.clip(reach, lowest, highest)
+            position = tuple(rng.uniform(low, high).tolist())
+            if all(math.dist(position, other) > spacing for other in taken):
+                break
+        taken.append(position)
+        x, y, yaw = self.robot.hardware.origin
+        in_odometry = (complex(*position) - complex(x, y)) * cmath.exp(-1j * yaw)
+        pose = in_odometry.real, in_odometry.imag, rng.uniform(-3.14, 3.14)
+        return starting_at(group.agents[name], tuple(round(value, 6) for value in pose))
+
+    @classmethod
+    def warnings(cls, scenario: Scenario, names: list[str]) -> Iterator[tuple[str, str]]:
+        origins = {}
+        for name in names:
+            keys = cast(GroundKeys, scenario.agents[name].hardware)
+            warning = topic_warning(str(keys.command_topic), "velocity")
+            if warning and scenario.agents[name].driven:
+                yield name, warning
+            if keys.state_type == "Odometry":
+                origins[name] = keys.origin[:2]
+        counts = Counter(origins.values())
+        for name, origin in origins.items():
+            if counts[origin] > 1:
+                mend = "Give hardware.origin."
+                yield name, f"if their odometry starts at zero, they will seem to overlap. {mend}"

@@ -1,0 +1,78 @@
+"""The part of a robot that runs in every sample: readings to outputs, and inputs to commands."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..control.setup import Setup, gather, tunings_of
+from ..safety.guard import StopRule
+from ..safety.supervisor import Event
+
+if TYPE_CHECKING:
+    from .robot import Robot
+
+
+class Interface:
+    """It serves many robots at once, with one row for each channel of each.
+
+    As it stands here, the reading is the output and the input u is the command. That is all that
+    a simulated plant needs. NaN stands for a command that must not be sent.
+    """
+
+    holds_load = True  # whether the command also holds a load, which falls while it is not engaged
+    endless_stop = True  # whether the stop is sent for ever. If not, silence follows it
+    lag = 0.0  # seconds by which a sound robot may trail its commands, beyond its delay
+    silence_share = 1.0  # of stale_timeout, after which the driver counts as silent
+
+    def __init__(self, setups: Sequence[Setup], robots: Sequence["Robot"]) -> None:
+        tunings = tunings_of(setups)
+        self.reading_size = len(setups[0].tunings)  # for one robot
+        self._safe_command = gather(tunings, "safe_command")
+        self._full_input = np.copysign(
+            gather(tunings, "command_limit"), gather(tunings, "input_gain")
+        )
+
+    def read(self, readings: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+        """The outputs and, if their frame can be corrected, the largest jump that is true."""
+        return readings, None
+
+    def advance(
+        self, step: float, u: np.ndarray, outputs: np.ndarray, accepted: np.ndarray | None
+    ) -> np.ndarray:
+        """Let `u` act for `step`, and return the outputs as the observer is to see them.
+
+        `accepted` are the rows whose last reading was true. None stands for all.
+        """
+        return outputs
+
+    def limit(self, u: np.ndarray) -> np.ndarray:
+        """`u` within the robot's own limits."""
+        return u
+
+    def commands(self, u: np.ndarray, idle: np.ndarray | None, turns: np.ndarray) -> np.ndarray:
+        """`idle` rows are not engaged. `turns` are the outputs less the driver's readings."""
+        return u
+
+    def share(self, u: np.ndarray, outputs: np.ndarray) -> np.ndarray:
+        """How hard each row pushes its output upwards, from −1 to 1."""
+        return u / self._full_input
+
+    def engage(self, rows: np.ndarray, outputs: np.ndarray) -> None:
+        """These rows start to drive."""
+
+    def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
+        """These rows stop driving. `poses` are the outputs, or NaN where those are not trusted."""
+
+    @property
+    def stopping(self) -> bool:
+        """Whether a stop is still to be repeated before the silence."""
+        return False
+
+    def stop(self, turns: np.ndarray) -> np.ndarray:
+        """The commands that would stop each row now."""
+        return self._safe_command
+
+    def stop_rule(self) -> StopRule:
+        """What the guard of one robot needs to know."""
+        return StopRule(self.stop(np.zeros(len(self._safe_command))).tolist(), self.endless_stop)

@@ -1,0 +1,185 @@
+"""Checks the keys of joints, and derives those that a file omits."""
+
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import cast
+
+from ...plants.catalog import require_numbers
+from ...scenario.channels import channel_names, labels, split
+from ...scenario.derived import Fill, rounded
+from ...scenario.errors import BadKeyError
+from ...scenario.schema import (
+    AgentSection,
+    AgentSpec,
+    HardwareSection,
+    Scenario,
+    ScenarioFile,
+    StandInSection,
+)
+from ..design import Design, stand_in_like
+from ..servo import HEADROOM, with_passive_limits, with_servo_limits
+from ..topic_names import topic_warning
+from .keys import JointKeys
+from .simulator import ARM
+from .urdf import Limits, joint_limits, read_urdf
+
+FROM_URDF = "from the URDF"
+SERVO_LAG = 0.05  # seconds, as of a hobby servo. Industrial arms are quicker
+
+
+class JointDesign(Design):
+    quantity: str
+    identifiable = True
+
+    def prepare(self, file: ScenarioFile, name: str, folder: Path, fill: Fill) -> HardwareSection:
+        hardware = cast(JointKeys, super().prepare(file, name, folder, fill))
+        if file.width > 1 and hardware.command_type == "Float64":
+            raise BadKeyError("hardware.command_type", "it holds one value. Use Float64MultiArray.")
+        if hardware.command_type == "JointTrajectory" and self.quantity != "position":
+            problem = (
+                "a trajectory holds positions, whatever its controller commands. Use position."
+            )
+            raise BadKeyError("hardware.interface", problem)
+        named = hardware.joints or hardware.joint
+        if file.channels:
+            fill(named, "hardware.joints", tuple(channel_names(file, name)), "the channels' names")
+        else:
+            fill(named, "hardware.joint", name, "the agent's name")
+        if hardware.urdf:
+            path = os.path.normpath(folder / os.path.expanduser(hardware.urdf))
+            hardware = replace(hardware, urdf=path)
+        return hardware
+
+    def _try_robot(self, width: int) -> None:
+        """Joints have their own interface, and use none of a user's methods."""
+
+    def stand_in_states(self, stand_in: StandInSection) -> int | None:
+        if stand_in.model != ARM:
+            return None
+        if not (self.robot.hardware.urdf and self.quantity == "effort"):
+            raise BadKeyError("plant.model", "arm needs hardware.urdf and interface: effort.")
+        require_numbers(stand_in, {"payload": 1e6})
+        return 2
+
+    @classmethod
+    def warnings(cls, scenario: Scenario, names: list[str]) -> Iterator[tuple[str, str]]:
+        for name in names:
+            agent = scenario.agents[name]
+            assert agent.hardware
+            warning = topic_warning(agent.hardware.command_topic, cls.quantity)
+            if warning and agent.driven:
+                yield name, warning
+
+
+def _joint_names(hardware: HardwareSection) -> tuple[str, ...]:
+    return hardware.joints or (str(hardware.joint),)
+
+
+def _urdf_limits(hardware: JointKeys, channel: int) -> Limits:
+    return joint_limits(read_urdf(str(hardware.urdf)), _joint_names(hardware)[channel])
+
+
+def _with_urdf_motion(
+    agent: AgentSection, hardware: JointKeys, channel: int, fill: Fill
+) -> AgentSection:
+    """The speed and the position limits. A complete scenario has both, and so needs no URDF."""
+    if not hardware.urdf or None not in (agent.speed_limit, hardware.position_limits):
+        return agent
+    found = _urdf_limits(hardware, channel)
+    speed = fill(agent.speed_limit, "speed_limit", found.speed, FROM_URDF)
+    limits = fill(hardware.position_limits, "hardware.position_limits", found.position, FROM_URDF)
+    return replace(agent, speed_limit=speed, hardware=replace(hardware, position_limits=limits))
+
+
+class EffortDesign(JointDesign):
+    quantity = "effort"
+
+    def with_limits(
+        self, agent: AgentSection, hardware: HardwareSection, channel: int, fill: Fill
+    ) -> AgentSection:
+        keys = cast(JointKeys, hardware)
+        agent = _with_urdf_motion(agent, keys, channel, fill)
+        unlimited = keys.urdf and math.isinf(agent.command_limit)
+        if unlimited and math.isfinite(effort := _urdf_limits(keys, channel).effort):
+            agent = replace(agent, command_limit=fill(None, "command_limit", effort, FROM_URDF))
+        if keys.urdf and agent.input_gain is None:
+            from .inertia import effort_gains
+
+            gain = rounded(effort_gains(read_urdf(keys.urdf), _joint_names(keys))[channel])
+            gain = fill(None, "input_gain", gain, "from the URDF's inertia")
+            agent = replace(agent, input_gain=gain)
+        order = fill(agent.order, "order", 2, "that of a torque-driven joint")
+        return replace(with_passive_limits(agent), order=order)
+
+    def stand_in(self, agent: AgentSpec, hardware: HardwareSection) -> StandInSection:
+        if hardware.stand_in.model == ARM:
+            return replace(stand_in_like(agent, ARM), input_gain=1.0)
+        if agent.passive or agent.order != 2:
+            return stand_in_like(agent, "chain")
+        if cast(JointKeys, hardware).urdf and not hardware.stand_in.model:
+            return replace(stand_in_like(agent, ARM), input_gain=1.0)
+        # Its load swings about 0, and must not pass its limits before anyone arms it.
+        low, high = hardware.position_limits or (-math.inf, math.inf)
+        unlimited = math.isinf(low) and math.isinf(high)
+        centred = unlimited or 3 * low + high < 0 < low + 3 * high
+        load = min(10.0, abs(agent.input_gain) * agent.command_limit / 4)
+        return stand_in_like(agent, "joint", gravity=rounded(load) if centred else 0.0)
+
+    @classmethod
+    def warnings(cls, scenario: Scenario, names: list[str]) -> Iterator[tuple[str, str]]:
+        guessed = {
+            label
+            for entry in scenario.derived
+            if (entry.key, entry.value) == ("input_gain", 1)
+            for label in entry.agents
+        }
+        for name in filter(lambda name: scenario.agents[name].driven, names):
+            channels = [cast(JointKeys, agent.hardware) for agent in split(scenario, name)]
+            if not all(keys.resolution or keys.noise for keys in channels):
+                yield (
+                    name,
+                    "the sensor is taken as exact. Give hardware.resolution or hardware.noise.",
+                )
+            if guessed.intersection(labels(scenario, name)) and not channels[0].urdf:
+                yield name, "input_gain is taken as 1. State the motor's, or run identify."
+        yield from super().warnings(scenario, names)
+
+
+class ServoDesign(JointDesign):
+    servo_lag = SERVO_LAG
+    slack: float  # by which a given command_limit may exceed the derived one
+
+    def with_limits(
+        self, agent: AgentSection, hardware: HardwareSection, channel: int, fill: Fill
+    ) -> AgentSection:
+        if self.gain_is_known and agent.input_gain not in (None, 1):
+            problem = f"by {self.quantity}, it is 1. Leave it out, or use ratio."
+            raise BadKeyError("input_gain", problem)
+        agent = _with_urdf_motion(agent, cast(JointKeys, hardware), channel, fill)
+        agent = with_passive_limits(agent)
+        if agent.speed_limit is None and math.isfinite(agent.command_limit):
+            speed = rounded(abs(agent.input_gain or 1.0) * agent.command_limit / HEADROOM)
+            speed = fill(None, "speed_limit", speed, "a little below command_limit")
+            agent = replace(agent, speed_limit=speed)
+        return with_servo_limits(agent, hardware, fill, self.slack)
+
+
+class VelocityDesign(ServoDesign):
+    quantity = "velocity"
+    slack = 2.0  # its gain may be off
+
+    def stand_in(self, agent: AgentSpec, hardware: HardwareSection) -> StandInSection:
+        return stand_in_like(agent, "chain" if agent.passive else "velocity_servo")
+
+
+class PositionDesign(ServoDesign):
+    quantity = "position"
+    slack = 1.0
+    gain_is_known = True
+
+    def stand_in(self, agent: AgentSpec, hardware: HardwareSection) -> StandInSection:
+        model = "chain" if agent.passive else "position_servo"
+        return replace(stand_in_like(agent, model), command_limit=math.inf)  # a target is no speed

@@ -1,0 +1,76 @@
+"""The one table of the shipped kinds of robot, and the door through which any kind is loaded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..plants.simulator import Member, PlantSimulator, Simulator
+from ..scenario.channels import channel_names
+from ..scenario.classes import arguments_of, broken_class, named_class, require_arguments
+from ..scenario.parse import keys
+from ..scenario.schema import ClassName, Hardware, HardwareSection, ScenarioFile
+from .ground import Differential, Holonomic
+from .ground.keys import GroundKeys
+from .joints import EffortJoints, PositionJoints, VelocityJoints
+from .joints.keys import JointKeys
+from .messages import Messages
+from .robot import Robot
+
+KINDS: dict[str, type[Robot]] = {
+    "effort": EffortJoints,
+    "velocity": VelocityJoints,
+    "position": PositionJoints,
+    "differential": Differential,
+    "holonomic": Holonomic,
+}
+DEFAULT_KIND = ClassName("effort")  # also that of a simulated plant's topics
+
+
+@dataclass(frozen=True)
+class HardwareKeys(GroundKeys, JointKeys):
+    """A file's `hardware` section takes the keys of all kinds, as `defaults` may serve several."""
+
+
+class ResolvedHardware(Hardware, HardwareKeys):
+    pass
+
+
+def robot_of(scenario: ScenarioFile, name: str) -> Robot:
+    """An agent's robot. A simulated plant poses as one of the default kind."""
+    hardware = scenario.agents[name].hardware or HardwareKeys()
+    interface = hardware.interface or DEFAULT_KIND
+    kind = named_class("hardware.interface", interface, Robot, KINDS, scenario.python_path or ())
+    require_arguments("hardware", interface, kind, hardware.parameters, keys(HardwareKeys))
+    try:
+        robot = kind(**_arguments(kind, hardware))
+    except Exception as error:  # the user's class may raise anything
+        raise broken_class("hardware.interface", interface, error) from None
+    robot.hardware = hardware
+    return robot
+
+
+def _arguments(kind: type[Robot], hardware: HardwareSection) -> dict[str, Any]:
+    """A constructor also gets our keys that it names, so that no new key of ours can take one."""
+    shared = keys(HardwareKeys).keys() & arguments_of(kind).keys()
+    given = {key: getattr(hardware, key) for key in shared}
+    changed = {key: value for key, value in given.items() if value != getattr(HardwareKeys, key)}
+    return changed | hardware.parameters
+
+
+def messages_of(scenario: ScenarioFile, name: str) -> Messages:
+    robot = robot_of(scenario, name)
+    return robot.messages(robot, channel_names(scenario, name))
+
+
+def simulator_of(members: Sequence[Member]) -> Simulator:
+    """The plants or the stand-ins of members that are alike."""
+    scenario, name = members[0]
+    if scenario.agents[name].plant:
+        return PlantSimulator(members)
+    robots = [robot_of(*member) for member in members]
+    return robots[0].simulator(members, robots)
+
+
+def share_a_space(scenario: ScenarioFile) -> bool:
+    """Whether every agent is a robot with a body."""
+    return all(robot_of(scenario, name).body for name in scenario.agents)

@@ -1,0 +1,80 @@
+"""The base class of every kind of robot."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ..plants.models import Plant
+from ..plants.simulator import Member, Simulator
+from .design import Design
+from .interface import Interface
+from .messages import Messages
+from .plain import PlainInterface, PlainMessages, PlainSimulator
+
+
+class Body(NamedTuple):
+    """A robot's extent, if its channels are coordinates in a space that it shares with others."""
+
+    reach: float  # from its centre to its output
+    home: tuple[float, ...]  # where it stands when its readings are zero
+
+
+class Robot:
+    """A kind of robot. Subclass it, and name the class as `hardware.interface: module:Class`.
+
+    The agent models each channel as y^(r) = F + b·u, and chooses the input u. A robot says how y
+    follows from a reading, and which command gives u. Each of these is a sequence with one number
+    for each channel. The constructor's keyword arguments are further keys under `hardware`. It is
+    called in every process, and more than once, so it must not open a device.
+    """
+
+    order: int = 1  # r, unless the scenario gives it
+    stand_in: type[Plant] | None = (
+        None  # for rehearsals. Its input is the command, x[0] the reading
+    )
+
+    # The topics lie in the agent's namespace. Each field is a number, or an array of numbers.
+    state_topic: str = "state"
+    state_type: str = "std_msgs/Float64"
+    state_fields: Sequence[str] = ("data",)
+    command_topic: str = "command"
+    command_type: str = "std_msgs/Float64"
+    command_fields: Sequence[str] = ("data",)
+
+    hardware: Any  # the scenario's `hardware` section, set once the constructor has run
+
+    def outputs(self, reading: Sequence[float]) -> Sequence[float]:
+        """y, on which the group agrees."""
+        return reading
+
+    def limit(self, u: Sequence[float]) -> Sequence[float]:
+        """The nearest input that the robot can apply. `u` is already within ±command_limit."""
+        return u
+
+    def command(self, u: Sequence[float]) -> Sequence[float]:
+        """What the driver is sent, to apply `u`."""
+        return u
+
+    def stop(self) -> Sequence[float]:
+        """The command that leaves the robot safe. It is sent whenever the agent is not engaged."""
+        raise NotImplementedError("a Robot must define stop()")
+
+    # Each part below is built from the methods above. A kind that needs more brings its own parts,
+    # as the shipped ones do.
+
+    design: type[Design] = Design  # checks its keys, and derives those that are omitted
+    interface: type[Interface] = PlainInterface  # runs in every sample, for many robots at once
+    messages: type[Messages] = PlainMessages  # to and from ROS messages
+
+    @classmethod
+    def simulator(cls, members: Sequence[Member], robots: Sequence["Robot"]) -> Simulator:
+        """The stand-ins of these robots."""
+        return PlainSimulator(members, robots)
+
+    @property
+    def body(self) -> Body | None:
+        """Robots with a body keep their `clearance`, and their limits hold for the whole vector."""
+        return None
+
+    def centre(self, reading: Sequence[float]) -> Sequence[float]:
+        """Where the middle of its body is."""
+        return self.outputs(reading)

@@ -1,0 +1,85 @@
+"""Pieces for robots whose drivers close a loop of their own, and are told a speed or a target."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..control.setup import Setup, gather, hardware_of, tunings_of
+from ..safety.guard import STOP_REPEATS
+from ..scenario.derived import Fill, rounded
+from ..scenario.errors import BadKeyError
+from ..scenario.schema import AgentSection, HardwareSection
+
+HEADROOM = 1.15  # times speed_limit: the fastest that a servo is told to go, to make up for slip
+
+
+class SmithPredictor:
+    """Adds to the outputs what the commands that are under way will still do.
+
+    That keeps the delay out of the loop. With the delay τ taken as a lag, p' = b·u − p/τ.
+    """
+
+    def __init__(self, setups: Sequence[Setup]) -> None:
+        self.delays = gather(hardware_of(setups), "delay") + setups[0].step
+        self._gain = gather(tunings_of(setups), "input_gain")
+        self._under_way = np.zeros(len(self.delays))  # p
+
+    def predict(self, step: float, u: np.ndarray, outputs: np.ndarray) -> np.ndarray:
+        self._under_way = (self._under_way + self._gain * u * step) / (1 + step / self.delays)
+        return outputs + self._under_way
+
+
+class RepeatedStop:
+    """A stop that is sent a few times. Then the agent is silent, and others can have the robot."""
+
+    def __init__(self, rows: int) -> None:
+        self._remaining = np.zeros(rows, int)
+
+    @property
+    def pending(self) -> np.ndarray:
+        return self._remaining > 0
+
+    def begin(self, rows: np.ndarray) -> None:
+        self._remaining[rows] = STOP_REPEATS
+
+    def cancel(self, rows: np.ndarray) -> None:
+        self._remaining[rows] = 0
+
+    def in_place_of(self, commands: np.ndarray, idle: np.ndarray, stop: np.ndarray) -> np.ndarray:
+        """`commands`, with the stop or else NaN in the idle rows."""
+        pending = self.pending
+        self._remaining -= pending
+        return np.where(idle, np.where(pending, stop, np.nan), commands)
+
+
+def with_servo_limits(
+    agent: AgentSection, hardware: HardwareSection, fill: Fill, slack: float = 1.0
+) -> AgentSection:
+    """One channel of a servo, which is of order 1 and whose input is a speed.
+
+    A given command_limit stands if it is at most `slack` times the one that would be derived.
+    """
+    kind = hardware.interface
+    if agent.order not in (None, 1):
+        raise BadKeyError("order", f"by {kind}, it is 1. Leave it out.")
+    if hardware.safe_command:
+        problem = f"by {kind}, the agent has a stop of its own. Leave this out."
+        raise BadKeyError("hardware.safe_command", problem)
+    if agent.speed_limit is None or np.isinf(agent.speed_limit):
+        raise BadKeyError("speed_limit", f"by {kind}, an agent must state its speed. Add it.")
+    order = fill(agent.order, "order", 1, "a servo is told its speed")
+    gain = fill(agent.input_gain, "input_gain", 1.0, "a servo does as it is told")
+    fastest = rounded(HEADROOM * agent.speed_limit / (abs(gain) or 1))
+    # More than this, as from the defaults of a mixed group, would only serve a failed sensor.
+    given = agent.command_limit if agent.command_limit <= slack * fastest else None
+    limit = fill(given, "command_limit", fastest, "a speed a little above speed_limit")
+    return replace(agent, order=order, input_gain=gain, command_limit=limit)
+
+
+def with_passive_limits(agent: AgentSection) -> AgentSection:
+    """A passive agent commands nothing, so its limits only size the filter on its readings."""
+    if not agent.passive:
+        return agent
+    limit = agent.command_limit if np.isfinite(agent.command_limit) else 1.0
+    return replace(agent, speed_limit=agent.speed_limit or 1.0, command_limit=limit)

@@ -1,0 +1,109 @@
+"""The guard's rules. It stops the robot of an agent that has died or hangs.
+
+Forward controllers hold their last command for ever, and such an agent cannot clear it.
+"""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..control.setup import HardwareSetup, gather
+
+STOP_REPEATS = 10  # times that a stop is sent before the silence, as any one may be lost
+DISCOVERY_MARGIN = 0.3  # seconds for which the driver must have been there before the first answer
+ANSWER_INTERVAL = 0.2  # seconds between the guard's answers to its agent
+LEAST_DRIVER_SILENCE = 0.5  # seconds. The agent itself reports a shorter one, as `stale`
+
+
+@dataclass(frozen=True)
+class StopRule:
+    """How a robot is stopped."""
+
+    command: Sequence[float]  # until the agent tells of a better one
+    endless: bool  # whether it is sent for ever. If not, only a robot that was driven gets it
+    # If the stop is the measured pose: how far from the agent's last target that may lie.
+    pose_tolerance: np.ndarray | None = None
+
+
+class Guard:
+    """The caller tells it the time, in seconds on a steady clock."""
+
+    def __init__(self, hardware: HardwareSetup, rule: StopRule) -> None:
+        self.timeout = hardware.guard_timeout
+        self.rule = rule
+        self.beat_at = -math.inf
+        self._stale_timeout = hardware.stale_timeout
+        self._wraps = gather(hardware.axes, "wrap")
+        self._stop = list(rule.command)
+        self._stops_owed = 0  # if the agent goes now
+        self._readings: deque[Sequence[float]] = deque(maxlen=3)
+        self._sampled_at = -math.inf
+        self._answered_at = -math.inf
+        self._driver_found_at = math.inf
+
+    def beat(self, now: float) -> None:
+        self.beat_at = now
+
+    def learn(self, stop: Sequence[float]) -> None:
+        """Take the agent's word on how to stop its robot. It is empty if that is not driven."""
+        self._stops_owed = STOP_REPEATS if len(stop) == len(self._stop) else 0
+        if self._stops_owed:
+            self._stop = list(stop)
+
+    def sample(self, now: float, reading: Sequence[float]) -> None:
+        self._sampled_at = now
+        self._readings.append(reading)
+
+    def holding(self, now: float) -> bool:
+        """Whether the agent is silent, so that the guard is in charge."""
+        return now - self.beat_at > self.timeout
+
+    def command(self, now: float) -> list[float] | None:
+        """What to send now, if anything."""
+        return self.stop(now) if self.holding(now) else None
+
+    def stop(self, now: float) -> list[float] | None:
+        """What to send for an agent that is gone, if anything."""
+        if self.rule.endless:
+            return self._stop
+        if self._stops_owed == STOP_REPEATS and self.rule.pose_tolerance is not None:
+            if pose := self._plausible_pose(now, self.rule.pose_tolerance):
+                self._stop = pose
+            else:
+                self._stops_owed = 0  # the controller keeps its last target, and the robot is there
+        if not self._stops_owed:
+            return None
+        self._stops_owed -= 1
+        return self._stop
+
+    def _plausible_pose(self, now: float, tolerance: np.ndarray) -> list[float] | None:
+        """The newest fresh reading that lies where the agent can have taken the robot."""
+        if now - self._sampled_at > self._stale_timeout:
+            return None
+        for reading in reversed(self._readings):
+            gaps = [
+                math.remainder(gap, wrap) if wrap and math.isfinite(gap) else gap
+                for gap, wrap in zip(np.subtract(reading, self._stop), self._wraps, strict=True)
+            ]
+            if (np.abs(gaps) <= tolerance).all():
+                return list(reading)
+        return None
+
+    def acknowledges(self, now: float, driver_listens: bool) -> bool:
+        """Whether to tell the agent now that a stop would arrive.
+
+        Discovery can be one-sided for seconds. Samples prove that the driver has found us.
+        """
+        driver_silent = now - self._sampled_at > max(LEAST_DRIVER_SILENCE, self._stale_timeout)
+        if driver_silent or not driver_listens:
+            self._driver_found_at = math.inf
+            return False
+        self._driver_found_at = min(self._driver_found_at, now)
+        if self.holding(now) or now - self._driver_found_at < DISCOVERY_MARGIN:
+            return False
+        if due := now - self._answered_at > ANSWER_INTERVAL:
+            self._answered_at = now
+        return due

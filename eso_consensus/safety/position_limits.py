@@ -1,0 +1,32 @@
+"""The rule that a robot outside its position limits is not driven."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..control.setup import Axis, gather
+from .supervisor import Alarm, Event
+
+
+class PositionLimits:
+    def __init__(self, axes: Sequence[Axis]) -> None:
+        self._axes = axes
+        self._low, self._high = gather(axes, "position_limits").T.copy()
+
+    def check(
+        self, outputs: np.ndarray, settled: np.ndarray, accepted: np.ndarray | None
+    ) -> Alarm | None:
+        outside = (outputs < self._low) | (outputs > self._high)
+        if not np.count_nonzero(outside):
+            return None
+        # A first reading may be a false one, so it counts only once the warm-up has borne it out.
+        outside &= settled
+        if accepted is not None:
+            outside &= accepted
+        return Alarm(Event.POSITION_LIMIT, outside, self._cause)
+
+    def _cause(self, row: int) -> str:
+        return (
+            f"{self._axes[row].name} is outside its position_limits, "
+            f"[{self._low[row]:g}, {self._high[row]:g}]. Move it back, and arm again."
+        )

@@ -1,0 +1,47 @@
+"""The rules on silence: of the driver, of the guard, and of the agent's own loop."""
+
+import math
+
+from ..control.setup import Setup
+from .supervisor import Event
+
+GUARD_SILENCE = 1.0  # seconds after which the guard counts as gone: five of its answers
+PLANT_SILENCE = 0.5  # seconds after which a simulated plant's agent warms up again
+STALL_SHARE = 8 / 9  # of guard_timeout: a loop this late must assume that the guard has stepped in
+
+
+class Watchdog:
+    """Turns silence into events, for one agent. The caller tells it the time."""
+
+    def __init__(self, setup: Setup, sample_timeout: float) -> None:
+        self._sample_timeout = sample_timeout
+        self._silent_driver = Event.STALE if setup.hardware else Event.RESTART
+        self._stall_timeout = math.inf
+        self._guard_silence = math.inf
+        if setup.hardware and setup.guarded and not setup.passive:
+            self._stall_timeout = STALL_SHARE * setup.hardware.guard_timeout
+            self._guard_silence = GUARD_SILENCE
+        self.sampled_at = math.inf  # nothing is overdue before the first sample
+        self.beat_at = math.inf
+        self.acknowledged_at = -math.inf  # by the guard
+
+    def guarded(self, now: float) -> bool:
+        return now - self.acknowledged_at <= self._guard_silence
+
+    def overdue(self, now: float) -> list[tuple[Event, str]]:
+        found = []
+        if (late := now - self.beat_at) > self._stall_timeout:
+            mend = "Unload the host, or raise hardware.guard_timeout."
+            found.append((Event.STALL, f"the agent's loop stalled for {late:.2f} s. {mend}"))
+        if now - self.sampled_at > self._sample_timeout:
+            found.append((self._silent_driver, stale_message(self._sample_timeout)))
+        if not self.guarded(now):
+            found.append((Event.NO_GUARD, "the guard is gone, or no longer reaches the driver."))
+        return found
+
+
+def stale_message(timeout: float) -> str:
+    return (
+        f"no fresh measurement for {timeout:g} s. Check the driver, or raise "
+        "hardware.stale_timeout."
+    )

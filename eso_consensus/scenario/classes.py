@@ -1,0 +1,52 @@
+"""Finds the class that a key names, which is either a shipped one or a user's."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
+from typing import Any, TypeVar
+
+from ..user_code import UserCodeError, load_class
+from .errors import BadKeyError, suggest
+
+T = TypeVar("T")
+
+_load_once = cache(load_class)
+
+
+def named_class(
+    key: str, name: str, base: Any, shipped: Mapping[str, type[T]], python_path: Sequence[str]
+) -> type[T]:
+    """`name`, the value of `key`, is one of `shipped` or the `module:Class` of a `base`."""
+    if name in shipped:
+        return shipped[name]
+    if ":" not in name:
+        raise BadKeyError(key, f"{name!r} is not known. {suggest(name, shipped)}")
+    try:
+        return _load_once(name, base, tuple(python_path))
+    except UserCodeError as error:
+        raise BadKeyError(key, str(error)) from None
+
+
+def _arguments_of(kind: Any) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(kind).parameters
+
+
+arguments_of: Callable[[Any], Mapping[str, inspect.Parameter]] = cache(_arguments_of)
+
+
+def require_arguments(
+    section: str, name: str, kind: type, given: Iterable[str], other_keys: Iterable[str]
+) -> None:
+    """Each `given` key must be an argument of the class. `other_keys` serve the suggestion."""
+    arguments = arguments_of(kind)
+    if any(argument.kind is argument.VAR_KEYWORD for argument in arguments.values()):
+        return
+    for key in given:
+        if key not in arguments:
+            mend = suggest(key, [*arguments, *other_keys])
+            raise BadKeyError(f"{section}.{key}", f"{name} has no such key. {mend}")
+
+
+def broken_class(section: str, name: str, error: Exception) -> BadKeyError:
+    """The error for a class that raised `error` when it was first tried."""
+    return BadKeyError(section, f"{name} does not work: {error!r}. Mend the class or its keys.")
