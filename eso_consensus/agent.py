@@ -97,6 +97,14 @@ class Agent:
         """Latch a fault: the robot is stopped until `arm` is called."""
         self._controller.fire(Event.TRIP, cause=cause)
 
+    def contradict(self, cause: str) -> None:
+        """Latch `mismatch`: the driver is not as the file says. Do not even send it a stop."""
+        self._controller.fire(Event.MISMATCH, cause=cause)
+
+    def hand_over(self) -> None:
+        """Disarm with no stop, because someone else has begun to command the robot."""
+        self._controller.fire(Event.HAND_OVER)
+
     def restart(self) -> None:
         """Discard the estimates, as after a gap in the samples, and warm up again."""
         self._controller.fire(Event.RESTART)

@@ -23,6 +23,7 @@ from .safety.supervisor import Alarm, Cause, Event, State, Supervisor
 LARGEST_COMMAND = 1e100
 LONGEST_STRIDE = 0.1  # seconds of a gap in the samples for which the setpoint moves on
 UNTRUSTED = Event.BAD_READINGS, Event.TRIP, Event.RESTART  # after these, no output is fresh
+UNHEEDED = Event.MISMATCH, Event.HAND_OVER  # after these, even a stop would do harm
 
 
 @dataclass(frozen=True)
@@ -152,6 +153,8 @@ class Controller:
         changed = np.repeat(restarting | (states != states_before), self.width)
         self._unanchored |= changed & ~self.engaged
         self._release(was_engaged & ~self.engaged, event)
+        if event in UNHEEDED:
+            self.interface.cancel_stop(hit.max(axis=1).repeat(self.width))
         self._engage(self.engaged & ~was_engaged)
         if restarting.any():
             self.estimator.restart(np.repeat(restarting, self.width))

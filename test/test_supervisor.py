@@ -1,4 +1,4 @@
-"""Every row of the fault table in docs/hardware.md, with an agent and its guard and no ROS."""
+"""Every row of the fault table in docs/faults.md, with an agent and its guard and no ROS."""
 
 import math
 import random
@@ -112,7 +112,7 @@ def test_the_table_never_engages_without_settling_nor_clears_a_fault_unasked():
 
 
 def test_the_manual_names_every_kind_of_fault():
-    page = (ROOT / "docs" / "hardware.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "faults.md").read_text(encoding="utf-8")
     latching = {
         event.value for event, (following, _) in TABLE.items() if following[2] == State.FAULT
     }

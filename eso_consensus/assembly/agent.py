@@ -31,6 +31,9 @@ def agent_spec(scenario: Scenario, name: str) -> AgentSpec:
 
 
 def require_observer(scenario: Scenario, name: str) -> None:
+    """The baselines have more than a real agent can have."""
+    if not scenario.protocol.quantized:
+        raise ScenarioError("protocol.quantized: false works only in simulate. Leave it out.")
     if agent_spec(scenario, name).feedback != "observer":
         raise ScenarioError(f"{name}: full_state works only in simulate. Use feedback: observer.")
 

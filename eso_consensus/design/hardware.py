@@ -31,7 +31,9 @@ def prepared_hardware(file: ScenarioFile, name: str, folder: Path, fill: Fill) -
     """The section with what holds for all its channels: its kind, topics, types and names."""
     design = design_of(file, name)
     given = design.robot.hardware
-    design.robot.hardware = replace(given, interface=given.interface or DEFAULT_KIND)
+    design.robot.hardware = replace(
+        given, interface=given.interface or DEFAULT_KIND, interface_in_doubt=not given.interface
+    )
     hardware = design.prepare(file, name, folder, fill)
     names = tuple(channel_names(file, name))
     if file.channels:

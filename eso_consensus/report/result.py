@@ -37,6 +37,7 @@ class Result:
     resolution: float = 0.0  # of the outputs, if they were measured: true ones may differ more
     faults: dict[str, Fault] = field(default_factory=dict)  # latched at the end, by agent
     centres: np.ndarray | None = None  # of robots that share a space, in the shape of the outputs
+    caveat: str = ""  # a sentence on what the verdict rests on, if that may mislead
 
     @cached_property
     def least_distance(self) -> float | None:
@@ -113,10 +114,15 @@ class Result:
 
     def verdict(self) -> str:
         """The verdict and its figures, in one line."""
+        return f"{self._finding()} {self.caveat}".strip()
+
+    def _finding(self) -> str:
         if not len(self.outputs):
             return "No consensus: nothing was recorded."
         figures = f"spread {self.spread:.2g}"
-        if self.reference_error is not None:
+        if math.isinf(self.spread):
+            figures = "no spread, as an output was unknown or diverged"
+        elif self.reference_error is not None:
             figures += f", {self.reference_error:.2g} from the reference"
         figures += f", tolerance {self.scenario.tolerance:g}"
         if self.resolution:
@@ -146,6 +152,7 @@ class Result:
             "duration": round(float(self.time.max(initial=0)), 9),
             "timing": self.scenario.timing,
             "failure": self.failure or None,
+            "caveat": self.caveat or None,
             "faults": {name: asdict(fault) for name, fault in self.faults.items()},
             "symbols": None
             if self.outputs_only

@@ -64,6 +64,9 @@ class Interface:
     def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
         """These rows stop driving. `poses` are the outputs, or NaN where those are not trusted."""
 
+    def cancel_stop(self, rows: np.ndarray) -> None:
+        """These rows fall silent at once, unless their stop is endless."""
+
     @property
     def stopping(self) -> bool:
         """Whether a stop is still to be repeated before the silence."""

@@ -35,6 +35,8 @@ class Event(Enum):
     OSCILLATION = "oscillation"
     DIVERGED = "diverged"
     OVERLAP = "overlap"
+    MISMATCH = "mismatch"
+    HAND_OVER = "hand over"
 
 
 D, W, E, F = State
@@ -47,9 +49,11 @@ ALL = D, W, E, F
 TABLE = {
     Event.ARM: ((W, W, E, W), NOBODY),
     Event.DISARM: ((D, D, D, F), NOBODY),
+    Event.HAND_OVER: ((D, D, D, F), NOBODY),
     Event.SETTLED: ((D, E, E, F), NOBODY),
     Event.RESTART: ((D, W, W, F), ALL),
     Event.TRIP: ((F, F, F, F), ALL),
+    Event.MISMATCH: ((F, F, F, F), ALL),
     Event.STALE: ((D, F, F, F), ALL),
     Event.BAD_READINGS: ((D, W, F, F), ALL),
     Event.POSITION_LIMIT: ((D, F, F, F), ARMED),
@@ -65,7 +69,7 @@ _LOOKUP = {event: (np.array(to), np.isin(ALL, lost)) for event, (to, lost) in TA
 
 
 # A passive agent drives nothing, so any other event only makes it start again.
-PASSIVE_EVENTS = Event.ARM, Event.DISARM, Event.SETTLED, Event.TRIP
+PASSIVE_EVENTS = Event.ARM, Event.DISARM, Event.SETTLED, Event.TRIP, Event.MISMATCH
 
 Cause = str | Callable[[int], str]  # a message, or the message for a given row
 

@@ -32,7 +32,10 @@ def plain(value: Any) -> Any:
         pairs = ((key, getattr(value, key)) for key in keys(kind))
         extra = getattr(value, "parameters", {})
         extra = {k: list(v) if isinstance(v, PerChannel) else v for k, v in extra.items()}
-        return {key: plain(item) for key, item in pairs if item is not None} | extra
+        section = {key: plain(item) for key, item in pairs if item is not None} | extra
+        if getattr(value, "interface_in_doubt", False):  # a guess must not become a statement
+            del section["interface"]
+        return section
     return [plain(item) for item in value]
 
 

@@ -60,7 +60,7 @@ class Graph:
     )
     rows: int | None = key(None, "Rows of a grid, in place of `size`.", 1, MAX_AGENTS)
     columns: int | None = key(None, "Columns of a grid.", 1, MAX_AGENTS)
-    file: str | None = key(None, "A [graph file](#graph-files), relative to the scenario.")
+    file: str | None = key(None, "A [graph file](files.md#graph-files), relative to the scenario.")
     directed: bool = key(False, "If true, the edge `[a, b]` means that b hears a.")
     adjacency: tuple[Floats, ...] | None = key(None, "A matrix of weights, or a Laplacian.")
 
@@ -106,6 +106,7 @@ class ProtocolSection:
     )
     leak: float | None = key(DERIVED, "Per second: how fast the integral term fades.", 0, 1e6)
     coupling: CouplingSpec = key(CouplingSpec(), "How the neighbours' values are combined.")
+    quantized: bool = key(True, "`false` sends exact values, as a baseline. For `simulate` only.")
 
 
 @dataclass(frozen=True)
@@ -216,6 +217,8 @@ class HardwareSection:
         StandInSection(), "The machine in a rehearsal, with the keys of `plant`."
     )
     parameters: dict[str, Any] = field(default_factory=dict)  # for a user's class
+    # The file omits `interface`, and other keys speak against its default. A node sends nothing.
+    interface_in_doubt: bool = False
 
 
 @dataclass(frozen=True)

@@ -40,12 +40,19 @@ def test_a_restart_comes_back_in_the_pushed_namespace_with_the_remappings(lab, w
     sets = f"scenario:={PAIR}", "timing:=real_time", "duration:=600", "namespace:=arm"
     run, probe = parent(lab, write, f"{body}{OURS}</include>", *sets), lab.probe()
     run.reach(1)
+    until(lambda: probe.node.count_publishers("/robot1/arm/a/torque"), "the first agent")
     run.node("agent", "a").kill()
     until(lambda: "To rejoin: " in run.text, "the restart command")
     restart = shlex.split(run.text.split("To rejoin: ")[1].splitlines()[0])
     assert "--namespace=robot1/arm" in restart
+
+    def publishers():
+        found = probe.node.get_publishers_info_by_topic("/robot1/arm/a/torque")
+        return {bytes(info.endpoint_gid) for info in found}
+
+    killed = publishers()  # discovery may or may not have forgotten it by now
     lab.node(*restart[1:])
-    until(lambda: probe.node.count_publishers("/robot1/arm/a/torque") == 2, "the new agent")
+    until(lambda: publishers() - killed, "the new agent")
     assert probe.listeners("/robot1/arm/a/torque") == {"/robot1/arm/a/plant", "/robot1/arm/monitor"}
 
 

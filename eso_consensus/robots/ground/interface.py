@@ -86,6 +86,9 @@ class GroundInterface(Interface):
     def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
         self._stop.begin(rows)
 
+    def cancel_stop(self, rows: np.ndarray) -> None:
+        self._stop.cancel(rows)
+
     @property
     def stopping(self) -> bool:
         return bool(self._stop.pending.any())

@@ -37,6 +37,9 @@ class VelocityInterface(Interface):
     def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
         self._stop.begin(rows)
 
+    def cancel_stop(self, rows: np.ndarray) -> None:
+        self._stop.cancel(rows)
+
     @property
     def stopping(self) -> bool:
         return bool(self._stop.pending.any())
@@ -107,6 +110,9 @@ class PositionInterface(Interface):
             self._stop.cancel(rows)
         else:
             self._stop.begin(rows)
+
+    def cancel_stop(self, rows: np.ndarray) -> None:
+        self._stop.cancel(rows)
 
     @property
     def stopping(self) -> bool:
