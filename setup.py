@@ -5,6 +5,7 @@ from glob import glob
 from setuptools import find_packages, setup
 
 NAME = "eso_consensus"
+ARMS = ["mujoco", "xacro"]  # optional: stand-in arms by effort, and xacro files
 # Community builds of ROS 2 for Linux x86_64, with their versions for Jazzy and Kilted.
 WHEELS = {
     "rclpy": ("7.1.6", "9.1.2"),
@@ -47,8 +48,8 @@ setup(
     extras_require={
         "ros": [f"ros-jazzy-{name}=={pins[0]}" for name, pins in WHEELS.items()],
         "ros-kilted": [f"ros-kilted-{name}=={pins[1]}" for name, pins in WHEELS.items()],
-        "arms": ["mujoco"],
-        "test": ["pytest", "pytest-xdist", "hypothesis", "psutil", "pyadrc==0.6.1", "mujoco"],
+        "arms": ARMS,
+        "test": ["pytest", "pytest-xdist", "hypothesis", "psutil", "pyadrc==0.6.1", *ARMS],
         "lint": ["ruff==0.17.8", "mypy==2.5.0", "types-PyYAML"],
     },
     entry_points={

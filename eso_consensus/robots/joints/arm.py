@@ -10,11 +10,15 @@ import numpy as np
 
 from ...plants.motion import Signal
 from ...scenario.errors import BadKeyError, ScenarioError
-from .urdf import moving_joint, read_urdf
+from .urdf import joint_axis, read_urdf
 
-ROTOR_INERTIA = 0.1  # kg·m² at each joint. A URDF has none, and no real wrist is so light
+ROTOR_INERTIA = 0.1  # kg·m², assumed at each joint for its gain. A URDF gives none
+# A stand-in that shared the assumption could never show it wrong. A lighter rotor gives a higher
+# true gain, which is the unstable side.
+STAND_IN_ROTOR_INERTIA = 0.07
 REACH = 0.1  # metres from the last joint to the payload, along its axis
-LONGEST_STEP = 0.002
+LONGEST_STEP = 0.002  # seconds; MuJoCo's own default
+NEGLIGIBLE = 1e-9  # kg, or kg·m². MuJoCo refuses the zeros that files give to frames and sensors
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,39 @@ class Arm:
     urdf: str
     joints: tuple[str, ...]
     payload: float = 0.0  # kg
+    rotor_inertia: float | tuple[float, ...] = STAND_IN_ROTOR_INERTIA  # kg·m²; one, or one each
+
+
+def _make_positive(inertia: Any) -> None:
+    """Raise the principal moments that are zero or negative to a negligible one."""
+    moments, axes = np.linalg.eigh(inertia.to_matrix())
+    if moments.min() < NEGLIGIBLE:
+        matrix = axes @ np.diag(np.maximum(moments, NEGLIGIBLE)) @ axes.T
+        for key, value in zip(inertia.KEYS, matrix[np.triu_indices(3)], strict=True):
+            setattr(inertia, key, float(value))
+
+
+def _as_urdf(arm: Arm) -> str:
+    """The arm's URDF as MuJoCo takes it, with all joints fixed but the arm's own."""
+    robot = copy.deepcopy(read_urdf(arm.urdf))
+    axes = {name: joint_axis(robot, name).tolist() for name in arm.joints}
+    for joint in robot.joints:
+        joint.axis = axes.get(joint.name)
+        if joint.name not in arm.joints:
+            joint.type = "fixed"
+            joint.limit = None
+    for link in robot.links:
+        if link.inertial and link.inertial.inertia:
+            _make_positive(link.inertial.inertia)
+    return robot.to_xml_string()
+
+
+def _add_payload(last_joint: Any, mass: float) -> None:
+    load = last_joint.parent.add_body(pos=REACH * last_joint.axis)
+    load.explicitinertial = True
+    load.mass = mass
+    load.inertia = [1e-6] * 3  # nearly a point
+    load.ipos = [0, 0, 0]
 
 
 @lru_cache(maxsize=16)
@@ -35,29 +72,20 @@ def _model(arm: Arm, step: float) -> Any:
             "a stand-in arm by effort needs MuJoCo. Run pip install mujoco."
         ) from None
     try:
-        robot = copy.deepcopy(read_urdf(arm.urdf))
-        for name in arm.joints:
-            moving_joint(robot, name)
-        for joint in robot.joints:
-            joint.mimic = None
-            if joint.name not in arm.joints:
-                joint.type = "fixed"
-        spec = mujoco.MjSpec.from_string(robot.to_xml_string())
+        spec = mujoco.MjSpec.from_string(_as_urdf(arm))
         spec.option.timestep = step
         spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
         spec.compiler.balanceinertia = True
+        spec.compiler.boundmass = NEGLIGIBLE
+        spec.compiler.boundinertia = NEGLIGIBLE
         spec.compiler.fusestatic = False
         for body in spec.bodies[1:]:
             body.gravcomp = 1
-        for joint in spec.joints:
-            joint.armature = ROTOR_INERTIA
+        rotors = np.broadcast_to(arm.rotor_inertia, len(arm.joints))
+        for name, rotor in zip(arm.joints, rotors, strict=True):
+            spec.joint(name).armature = rotor
         if arm.payload > 0:
-            last = spec.joint(arm.joints[-1])
-            load = last.parent.add_body(pos=REACH * last.axis)
-            load.explicitinertial = True
-            load.mass = arm.payload
-            load.inertia = [1e-6] * 3
-            load.ipos = [0, 0, 0]
+            _add_payload(spec.joint(arm.joints[-1]), arm.payload)
         return spec.compile()
     except (BadKeyError, ValueError) as error:
         raise ScenarioError(f"{arm.urdf} gives no stand-in arm: {error}") from None
@@ -86,7 +114,7 @@ class ArmMotion:
 
     def advance(self, u: np.ndarray, time: float) -> None:
         torques = u + self._w(time)
-        (positions, speeds) = self.state
+        positions, speeds = self.state
         for model, data, columns in self._arms:
             data.qpos = positions[columns]
             data.qvel = speeds[columns]  # a kick may have come

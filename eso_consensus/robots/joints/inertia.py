@@ -2,15 +2,73 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...scenario.errors import BadKeyError
 from .arm import ROTOR_INERTIA
-from .urdf import KEY, joint_limits, moving_joint
+from .urdf import KEY, joint_axis, joint_limits
 
-POSES = 400
+POSES = 2000  # drawn at random within the limits; enough to come near the rare extremes
+# Too high an assumed gain makes a joint slow to reject a load. The greatest over all poses lets
+# a Panda with a payload pass its speed limit by 30%, so the gain is that of a usual light pose.
+QUANTILE = 0.75
+# Too low a one makes it oscillate. Coupling can double a joint's excess, and a UR10 oscillates
+# at about 4, so no pose may exceed the assumed gain by more than this factor.
+MOST_EXCESS = 1.4
+
+
+class Frame(NamedTuple):
+    """A frame on the arm, in the root's axes. The first axis of each array is the pose."""
+
+    rotation: np.ndarray
+    position: np.ndarray
+    angular: np.ndarray  # Jωᵀ: its angular velocity for a unit speed of each joint
+    linear: np.ndarray  # Jvᵀ: likewise, the velocity of its point that lies at the root's origin
+
+
+def _displaced(frame: Frame, origin: Any) -> Frame:
+    """The frame that an <origin> tag fixes to `frame`."""
+    from scipy.spatial.transform import Rotation
+
+    xyz = getattr(origin, "xyz", None) or (0.0, 0.0, 0.0)
+    rpy = getattr(origin, "rpy", None) or (0.0, 0.0, 0.0)
+    rotation = frame.rotation @ Rotation.from_euler("xyz", rpy).as_matrix()
+    position = frame.position + frame.rotation @ xyz
+    return frame._replace(rotation=rotation, position=position)
+
+
+def _slid(frame: Frame, joint: int, axis: np.ndarray, distances: np.ndarray) -> Frame:
+    """The frame beyond a prismatic joint."""
+    direction = frame.rotation @ axis
+    linear = frame.linear.copy()
+    linear[:, joint] = direction
+    return frame._replace(position=frame.position + direction * distances[:, None], linear=linear)
+
+
+def _turned(frame: Frame, joint: int, axis: np.ndarray, angles: np.ndarray) -> Frame:
+    """The frame beyond a revolute joint."""
+    from scipy.spatial.transform import Rotation
+
+    direction = frame.rotation @ axis
+    angular = frame.angular.copy()
+    angular[:, joint] = direction
+    linear = frame.linear.copy()
+    linear[:, joint] = np.cross(frame.position, direction)
+    rotation = frame.rotation @ Rotation.from_rotvec(angles[:, None] * axis).as_matrix()
+    return Frame(rotation, frame.position, angular, linear)
+
+
+def _link_masses(frame: Frame, inertial: Any) -> np.ndarray:
+    """m·Jvᵀ·Jv + Jωᵀ·I·Jω, at the link's centre of mass."""
+    centre = _displaced(frame, inertial.origin)
+    linear = centre.linear + np.cross(centre.angular, centre.position[:, None])
+    masses = (inertial.mass or 0.0) * linear @ linear.swapaxes(1, 2)
+    if inertial.inertia:
+        angular = centre.angular @ centre.rotation
+        masses += angular @ np.array(inertial.inertia.to_matrix()) @ angular.swapaxes(1, 2)
+    return masses
 
 
 def mass_matrices(robot: Any, names: Sequence[str], poses: np.ndarray) -> np.ndarray:
@@ -18,54 +76,53 @@ def mass_matrices(robot: Any, names: Sequence[str], poses: np.ndarray) -> np.nda
 
     Joints that are not named stay at 0.
     """
-    from scipy.spatial.transform import Rotation
-
-    def placed(origin: Any, turn: np.ndarray, place: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        xyz, rpy = (getattr(origin, key, None) or (0.0, 0.0, 0.0) for key in ("xyz", "rpy"))
-        return turn @ Rotation.from_euler("xyz", rpy).as_matrix(), place + turn @ xyz
-
     count, size = poses.shape
     masses = np.zeros((count, size, size))
-    rest = np.zeros((count, size, 3))
-    # Each link's frame, and the spin and the speed at the origin that each joint gives to it.
-    frontier = [(robot.get_root(), np.tile(np.eye(3), (count, 1, 1)), rest[:, 0], rest, rest)]
+    at_rest = np.zeros((count, size, 3))
+    root = Frame(np.tile(np.eye(3), (count, 1, 1)), np.zeros((count, 3)), at_rest, at_rest)
+    frontier = [(robot.get_root(), root)]
     while frontier:
-        link, turn, place, spins, speeds = frontier.pop()
-        if (body := getattr(robot.link_map.get(link), "inertial", None)) and body.inertia:
-            axes, centre = placed(body.origin, turn, place)
-            linear = speeds + np.cross(spins, centre[:, None])
-            angular = spins @ axes
-            masses += (body.mass or 0) * linear @ linear.swapaxes(1, 2)
-            masses += angular @ np.array(body.inertia.to_matrix()) @ angular.swapaxes(1, 2)
+        link, frame = frontier.pop()
+        if inertial := robot.link_map[link].inertial:
+            masses += _link_masses(frame, inertial)
         for name, child in robot.child_map.get(link, ()):
             joint = robot.joint_map[name]
-            own_spins = spins.copy()
-            own_speeds = speeds.copy()
-            frame, at = placed(joint.origin, turn, place)
+            beyond = _displaced(frame, joint.origin)
             if name in names:
                 i = names.index(name)
-                axis = np.array(joint.axis or (1.0, 0.0, 0.0))
-                axis = axis / np.linalg.norm(axis)
-                if joint.type == "prismatic":
-                    own_speeds[:, i] = frame @ axis
-                    at = at + own_speeds[:, i] * poses[:, i, None]
-                else:
-                    own_spins[:, i] = frame @ axis
-                    own_speeds[:, i] = np.cross(at, frame @ axis)
-                    frame = frame @ Rotation.from_rotvec(poses[:, i, None] * axis).as_matrix()
-            frontier.append((child, frame, at, own_spins, own_speeds))
+                move = _slid if joint.type == "prismatic" else _turned
+                beyond = move(beyond, i, joint_axis(robot, name), poses[:, i])
+            frontier.append((child, beyond))
     return masses
 
 
 @lru_cache(maxsize=16)
-def effort_gains(robot: Any, names: tuple[str, ...]) -> list[float]:
-    """1/M_ii for each joint, at a light pose: too high a true gain is the one that is unstable."""
-    for name in names:
-        moving_joint(robot, name)
+def effort_gains(
+    robot: Any, names: tuple[str, ...], rotors: tuple[float, ...] | None = None
+) -> list[float]:
+    """Each joint's acceleration for a unit of its effort: b_i = ((M(q) + diag(rotors))⁻¹)_ii.
+
+    That exceeds 1/M_ii, because the other joints give way. Of its values over the poses q, a high
+    one is taken, as a true gain above the assumed one is the unstable side.
+    """
+    if rotors is None:
+        rotors = (ROTOR_INERTIA,) * len(names)
     ranges = np.clip([joint_limits(robot, name).position for name in names], -np.pi, np.pi)
     poses = np.random.default_rng(0).uniform(ranges[:, 0], ranges[:, 1], (POSES, len(names)))
-    masses = mass_matrices(robot, list(names), poses)
+    masses = mass_matrices(robot, names, poses)
     if not (np.isfinite(masses).all() and masses.any()):
         raise BadKeyError(KEY, "it gives no inertia. Add that, or give input_gain.")
-    masses += ROTOR_INERTIA * np.eye(len(names))
-    return (1 / np.quantile(np.diagonal(masses, 0, 1, 2), 0.1, axis=0)).tolist()
+    masses += np.diag(rotors)
+    if np.linalg.eigvalsh(masses).min() <= 0:
+        raise BadKeyError(
+            KEY, "some motion of the arm has no positive inertia. Mend that, or give input_gain."
+        )
+    gains = np.diagonal(np.linalg.inv(masses), axis1=1, axis2=2)
+    usual = np.quantile(gains, QUANTILE, axis=0)
+    least_stable = gains.max(axis=0) / MOST_EXCESS
+    return np.maximum(usual, least_stable).tolist()
+
+
+def rotor_shares(robot: Any, names: Sequence[str]) -> list[float]:
+    """The share of each joint's derived inertia, 1/b_i, that is the assumed rotor's."""
+    return [ROTOR_INERTIA * gain for gain in effort_gains(robot, tuple(names))]

@@ -1,20 +1,21 @@
-"""What a URDF says of an arm: its joints' limits, and its inertia."""
+"""What a URDF says of an arm's joints."""
 
 import contextlib
 import io
 import math
-import re
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ...scenario.errors import BadKeyError, ScenarioError, suggest
 from ...scenario.text import read_text
 
 KEY = "hardware.urdf"
 MOVING = "revolute", "continuous", "prismatic"
-MAX_JOINTS = 1000
+DEFAULT_AXIS = 1.0, 0.0, 0.0  # by the URDF specification
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Limits:
     position: tuple[float, float]
     speed: float
     effort: float
+    continuous: bool  # whether the joint turns without end, so that a driver may wrap its angle
 
 
 def read_urdf(path: str) -> Any:
@@ -36,50 +38,52 @@ def read_urdf(path: str) -> Any:
 
 @lru_cache(maxsize=16)
 def _parse(text: str, path: str) -> Any:
-    from xml.etree import ElementTree
+    from xml.etree.ElementTree import tostring
 
     from urdf_parser_py.urdf import Robot
 
-    if "<!ENTITY" in text:
-        raise ScenarioError(f"{path}: XML entities are not read. Remove the DOCTYPE.")
-    if re.search(r"<xacro:|\$\{", re.sub(r"(?s)<!--.*?-->", "", text)):
-        raise ScenarioError(f"{path} is a xacro file. Expand it first: xacro FILE > robot.urdf.")
+    from .urdf_xml import robot_element
+
+    xml = tostring(robot_element(text, path), "unicode")
     try:
-        root = ElementTree.fromstring(text.lstrip())
-        # The rest is of no use here, and the parser is strict about it.
-        root[:] = [part for part in root if part.tag in ("link", "joint")]
-        for link in root.iterfind("link"):
-            link[:] = link.findall("inertial")
-        with contextlib.redirect_stderr(io.StringIO()):  # it prints each tag that it passes over
-            robot = Robot.from_xml_string(ElementTree.tostring(root, "unicode"))
-        if len(robot.joints) > MAX_JOINTS:
-            raise ValueError(f"it has more than {MAX_JOINTS} joints")
-        links = [robot.get_root()]
-        for link in links:
-            links += [child for _, child in robot.child_map.get(link, ())]
-            if len(links) > len(robot.links):
-                break
-        if len(links) != len(robot.links):
-            raise ValueError("its links are no tree")
+        with contextlib.redirect_stderr(io.StringIO()):  # it prints all that it passes over
+            return Robot.from_xml_string(xml)
     except Exception as error:  # the parser raises many kinds
-        problem = " ".join(str(error).split())[:200] or "it has no single root link"
+        problem = " ".join(str(error).split())[:200]
         raise ScenarioError(f"{path}: not a URDF ({problem}). Try check_urdf on it.") from None
-    return robot
 
 
 def moving_joint(robot: Any, name: str) -> Any:
     known = {joint.name: joint for joint in robot.joints if joint.type in MOVING}
+    if not known:
+        raise BadKeyError(KEY, "none of its joints moves. Give the file of the whole arm.")
     if name not in known:
         problem = f"the URDF has no moving joint {name}. {suggest(name, known)}"
         raise BadKeyError("hardware.joints", problem)
     return known[name]
 
 
+def joint_axis(robot: Any, name: str) -> np.ndarray:
+    """The unit vector about or along which a joint moves, in its own frame."""
+    axis = np.array(moving_joint(robot, name).axis or DEFAULT_AXIS, float)
+    length = np.linalg.norm(axis)
+    if axis.shape != (3,) or not 0 < length < math.inf:
+        problem = f'the axis of {name} has no direction. Write it as <axis xyz="0 0 1"/>.'
+        raise BadKeyError(KEY, problem)
+    return axis / length
+
+
 def joint_limits(robot: Any, name: str) -> Limits:
     joint = moving_joint(robot, name)
-    low, high, speed, effort = (
-        getattr(joint.limit, key, None) or 0.0 for key in ("lower", "upper", "velocity", "effort")
-    )
-    free = joint.type == "continuous" or not low < high
-    position = (-math.inf, math.inf) if free else (float(low), float(high))
-    return Limits(position, *(float(value) if value > 0 else math.inf for value in (speed, effort)))
+
+    def given(key: str) -> float:
+        return float(getattr(joint.limit, key, None) or 0.0)
+
+    def bound(key: str) -> float:
+        return given(key) if given(key) > 0 else math.inf
+
+    continuous = joint.type == "continuous"
+    position = given("lower"), given("upper")
+    if continuous or not position[0] < position[1]:
+        position = -math.inf, math.inf
+    return Limits(position, bound("velocity"), bound("effort"), continuous)
