@@ -168,10 +168,10 @@ def test_the_group_agrees(line):
 
 def test_the_rounding_of_a_steady_value_averages_out():
     scenario, counts = load_scenario(RADIO), []
-    station, wire = make_radio_node(scenario, 0, 0.0, lambda: 0.0), make_wire(scenario)
+    node, wire = make_radio_node(scenario, 0, 0.0, lambda: 0.0), make_wire(scenario)
     for _ in range(300):
-        station.take("p1", wire.pack([State(4321.0)], 0))
-        counts += [LINE.unpack(data).counts[0] for data in [station.poll(station.due).data] if data]
+        node.take("p1", wire.pack([State(4321.0)], 0))
+        counts += [LINE.unpack(data).counts[0] for data in [node.poll(node.due).data] if data]
     assert 4321 % LINE.step and sum(counts) == pytest.approx(len(counts) * 4321 / LINE.step, abs=1)
 
 
@@ -235,10 +235,10 @@ def test_a_value_beyond_the_lines_reach_is_not_sent():
 
 def test_a_twin_is_reported():
     scenario = load_scenario(RADIO)
-    station = make_radio_node(scenario, 0, 0.0, random.random)
-    station.poll(0.1, LINE.pack(Packet(0, 0, (5,))))
-    station.poll(9.0)
-    assert any("second end" in warning for warning in station.warnings)
+    node = make_radio_node(scenario, 0, 0.0, random.random)
+    node.poll(0.1, LINE.pack(Packet(0, 0, (5,))))
+    node.poll(9.0)
+    assert any("second end" in warning for warning in node.warnings)
 
 
 def test_four_bases_keep_a_moving_formation_over_2400_baud():

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..links.line import FLOAT_BITS, Line
-from ..links.radio import RadioNode, Seat
+from ..links.radio import EndSetup, RadioNode
 from ..scenario.bridge import streams
 from ..scenario.consistency import has_moving_leader
 from ..scenario.hearing import heard, hops, listeners
@@ -13,7 +13,7 @@ from ..scenario.schema import Scenario
 from .topology import make_topologies
 from .wire import make_wire
 
-STEPS_PER_TOLERANCE = 10  # of a value on a shared line
+STEPS_PER_TOLERANCE = 10  # of a value on a shared line, so that rounding is no obstacle
 
 
 def timetable(scenario: Scenario) -> Line:
@@ -21,14 +21,14 @@ def timetable(scenario: Scenario) -> Line:
     bridge = scenario.shared_line
     assert bridge
     return Line(
-        tuple(map(tuple, streams(scenario))),
-        scenario.width,
-        bridge.value_bits,
-        scenario.reference is not None,
-        bridge.baud,
-        bridge.turnaround,
-        bridge.latency,
-        bridge.duty_cycle,
+        speakers=tuple(map(tuple, streams(scenario))),
+        channels=scenario.width,
+        value_bits=bridge.value_bits,
+        steered=scenario.reference is not None,
+        baud=bridge.baud,
+        turnaround=bridge.turnaround,
+        latency=bridge.latency,
+        duty_cycle=bridge.duty_cycle,
     )
 
 
@@ -40,9 +40,11 @@ def staleness(scenario: Scenario) -> float:
 def make_line(scenario: Scenario) -> Line:
     line = timetable(scenario)
     wire = make_wire(scenario)
-    step = wire.output_scale * scenario.tolerance / STEPS_PER_TOLERANCE / wire.unit
-    step = 1 if line.value_bits == FLOAT_BITS else math.ceil(step - 1e-6)
-    return replace(line, step=max(1, step), protocol=wire.fingerprint)
+    step = 1
+    if line.value_bits != FLOAT_BITS:
+        units = wire.output_scale * scenario.tolerance / STEPS_PER_TOLERANCE / wire.unit
+        step = max(1, math.ceil(units - 1e-6))  # a whole number must not round up
+    return replace(line, step=step, protocol=wire.fingerprint)
 
 
 def make_radio_node(
@@ -52,9 +54,9 @@ def make_radio_node(
     assert bridge
     everyone = make_topologies(scenario)
     interval = scenario.protocol.repair_interval
-    places = {str(name): everyone[name] for name in bridge.ends[end].agents}
+    topologies = {str(name): everyone[name] for name in bridge.ends[end].agents}
     # Within a cycle, a forecast would feed on itself.
-    followers = hops(places, listeners(heard(scenario)))
+    followers = hops(topologies, listeners(heard(scenario)))
     upstream = everyone.keys() - followers.keys() if has_moving_leader(scenario) else set()
-    seat = Seat(end, places, upstream, interval, bridge.timeout)
-    return RadioNode(make_line(scenario), make_wire(scenario), seat, now, rng)
+    setup = EndSetup(end, topologies, upstream, interval, bridge.timeout)
+    return RadioNode(make_line(scenario), make_wire(scenario), setup, now, rng)

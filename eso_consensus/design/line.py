@@ -15,23 +15,24 @@ from .notes import Notes
 from .tuning import rounded
 from .value_range import value_range
 
-WIDEST_INTEGER = 24  # bits
-TIMEOUT_ROUNDS = 8
-LEAST_ROUNDS = 3
-LONGEST_ROUND = 60.0
+WIDEST_INTEGER = 24  # bits; a float32 holds as many, and has no limit to its reach
+TIMEOUT_ROUNDS = 8  # with 30% loss, a sound end is silent for so long once in 15,000 rounds
+LEAST_ROUNDS = 3  # of a timeout: a reference takes every other turn, and one packet may be lost
+LONGEST_ROUND = 60.0  # seconds; beyond it, agreeing would take hours
 LONGEST_DRIVEN_ROUND = 5.0  # seconds; `disable` may take three rounds
 BAUDS = 300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200
 
 
 def _value_bits(scenario: Scenario) -> int:
     """The widest that take no more bytes than the reach needs."""
-    reach = value_range(scenario)
-    bits = max(8, math.ceil(math.log2(2 * reach * STEPS_PER_TOLERANCE / scenario.tolerance)))
-    bits = 8 * math.ceil(bits * scenario.width / 8) // scenario.width
+    counts = 2 * value_range(scenario) * STEPS_PER_TOLERANCE / scenario.tolerance
+    needed = max(8, math.ceil(math.log2(counts)))
+    size = math.ceil(needed * scenario.width / 8)
+    bits = 8 * size // scenario.width
     return bits if bits <= WIDEST_INTEGER else FLOAT_BITS
 
 
-def _require_fit(scenario: Scenario, line: Line) -> None:
+def _require_small_packets(line: Line) -> None:
     if (size := max(line.sizes)) > MAX_PACKET:
         most = 8 * (MAX_PACKET - OVERHEAD) // (line.value_bits * line.channels)
         raise BadKeyError(
@@ -39,19 +40,32 @@ def _require_fit(scenario: Scenario, line: Line) -> None:
             f"bridge_{line.sizes.index(size) + 1} would send {size} bytes, and a packet holds "
             f"{MAX_PACKET}. At most {most} of an end's agents may be heard at another.",
         )
+
+
+def _mends(line: Line, longest: float) -> list[str]:
+    """The least changes of one key that bring the round down to `longest` seconds."""
+    mends = []
+    for baud in BAUDS:
+        if replace(line, baud=baud).round <= longest:
+            mends.append(f"a baud rate of {baud}")
+            break
+    for duty in map(rounded, np.geomspace(line.duty_cycle, 1, 40)):
+        if replace(line, duty_cycle=duty).round <= longest:
+            mends.append(f"a duty_cycle of {duty:g}")
+            break
+    return mends or ["fewer ends, or less turnaround and latency"]
+
+
+def _require_short_round(scenario: Scenario, line: Line) -> None:
     driven = any(spec.driven for spec in scenario.agents.values())
-    if line.round <= (longest := LONGEST_DRIVEN_ROUND if driven else LONGEST_ROUND):
+    longest = LONGEST_DRIVEN_ROUND if driven else LONGEST_ROUND
+    if line.round <= longest:
         return
-    fast = [baud for baud in BAUDS if replace(line, baud=baud).round <= longest]
-    mends = [f"a baud rate of {fast[0]}"] if fast else []
-    duties = np.geomspace(line.duty_cycle, 1, 40)
-    busy = [d for d in map(rounded, duties) if replace(line, duty_cycle=d).round <= longest]
-    mends += [f"a duty_cycle of {busy[0]:g}"] if busy else []
     raise BadKeyError(
         "bridge",
         f"a round of turns would take {line.round:.3g} s, and the most is {longest:g} s"
         f"{' with hardware, which must be stopped in time' if driven else ''}. "
-        f"It would fit with {' or '.join(mends) or 'fewer ends, or less turnaround and latency'}.",
+        f"It would fit with {' or '.join(_mends(line, longest))}.",
     )
 
 
@@ -61,7 +75,9 @@ def with_line(scenario: Scenario, notes: Notes) -> Scenario:
     reason = "steps of a tenth of the tolerance, over ±30 rad or ±1000 m at least"
     bits = notes.fill(bridge.value_bits, "bridge.value_bits", _value_bits(scenario), reason)
     bridge = replace(bridge, value_bits=bits)
-    _require_fit(scenario, line := timetable(replace(scenario, bridge=bridge)))
+    line = timetable(replace(scenario, bridge=bridge))
+    _require_small_packets(line)
+    _require_short_round(scenario, line)
     timeout = rounded(max(1.0, TIMEOUT_ROUNDS * line.round))
     reason = "eight rounds of turns"
     if bridge.timeout is not None and bridge.timeout < LEAST_ROUNDS * line.round:

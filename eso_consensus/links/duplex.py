@@ -8,7 +8,7 @@ from .packets import BITS_PER_BYTE, Packer
 from .radio import Traffic
 from .wire import Wire
 
-DOUBT = 200  # bytes without a valid packet
+WARN_AFTER = 200  # bytes without a valid packet; far more than joining in mid-packet explains
 
 
 class Duplex:
@@ -18,9 +18,8 @@ class Duplex:
         self.far = far
         self._period = wire.period
         self._baud = baud
-        self._outgoing, self._incoming = (
-            Packer(names, wire.codec.max_symbol, wire.channels) for names in (near, far)
-        )
+        self._outgoing = Packer(near, wire.codec.max_symbol, wire.channels)
+        self._incoming = Packer(far, wire.codec.max_symbol, wire.channels)
         # When full, a queue drops its oldest value, and the link's own repair does the rest.
         self._queues = {name: deque[int](maxlen=self._outgoing.capacity) for name in near}
         self._free_at = 0.0
@@ -33,7 +32,7 @@ class Duplex:
 
     @property
     def warnings(self) -> list[str]:
-        deaf = self._received > DOUBT and not self._heard
+        deaf = self._received > WARN_AFTER and not self._heard
         return ["no packet is valid. Give both ends the same scenario and baud."] if deaf else []
 
     def take(self, agent: str, values: Iterable[int]) -> None:
@@ -49,6 +48,6 @@ class Duplex:
             self._free_at = now + max(self._period, len(traffic.data) * BITS_PER_BYTE / self._baud)
         for packet in self._incoming.feed(data):
             traffic.streams += [item for item in zip(self.far, packet, strict=True) if item[1]]
-        self._received = self._received + len(data)
+        self._received += len(data)
         self._heard = self._heard or bool(traffic.streams)
         return traffic

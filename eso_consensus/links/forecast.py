@@ -3,10 +3,15 @@
 from collections.abc import Sequence
 
 
+def _minmod(a: float, b: float) -> float:
+    """The one that is nearer to 0, or 0 if their signs differ."""
+    return min(a, b, key=abs) if a * b > 0 else 0.0
+
+
 class Forecast:
     """Carries a steady motion on, for at most `horizon` seconds. With 0, it holds the last value.
 
-    The rate is the gentler of the last two slopes, or 0 if they disagree, so a jump gives none.
+    y(t) = y_k + minmod(slope_k, slope_k−1)·min(t − t_k, horizon), so a jump gives no rate.
     Values were sent at least `spacing` apart, however they are bunched when they come.
     """
 
@@ -23,13 +28,11 @@ class Forecast:
 
     def take(self, values: Sequence[float], time: float) -> None:
         slopes = [0.0] * len(values)
-        still = [0.0] * len(values)
+        earlier = self._slopes or [0.0] * len(values)
         if self._values:
             passed = max(time - self._time, self._spacing)
             slopes = [(a - b) / passed for a, b in zip(values, self._values, strict=True)]
-        self._rates = [
-            sorted((0.0, *pair))[1] for pair in zip(slopes, self._slopes or still, strict=True)
-        ]
+        self._rates = [_minmod(a, b) for a, b in zip(slopes, earlier, strict=True)]
         self._values = values
         self._time = time
         self._slopes = slopes

@@ -11,16 +11,22 @@ from typing import NamedTuple
 
 from .packets import BITS_PER_BYTE
 
-MAX_ENDS = 32
-MAX_PACKET = 255  # bytes
+MAX_ENDS = 32  # the head has five bits for the end
+MAX_PACKET = 255  # bytes; the length has one byte
 OVERHEAD = 4  # bytes: the length, the head and the checksum
-AGE_BYTES = 3
+AGE_BYTES = 3  # enough for 46 hours
 SEAL_BYTES = 2  # that a reference takes beside its values
 AGE_UNIT = 0.01  # seconds
 FLOAT_BITS = 32  # values this wide are floats
-LATE = 0.02  # seconds by which an adapter may hand a byte over late
-SLACK = 0.01  # seconds by which a host may begin its packet late
+LARGEST_FLOAT = 1e30  # well within a float32
+LATE = 0.02  # seconds by which an adapter may hand a byte over late; FTDI's wait up to 16 ms
+SLACK = 0.01  # seconds by which a host may begin its packet late; one cycle of the bridge
 DRIFT = 1e-3  # of a round: what clocks that differ by 200 ppm lose in five rounds
+
+# The head of a packet is 8·end + 4·reference + stop.
+END_SHIFT = 3
+REFERENCE_BIT = 0b100
+STOP_BITS = 0b011
 
 Counts = tuple[float | None, ...]  # values in whole steps. None stands for an agent that is out
 
@@ -49,9 +55,12 @@ class Line:
 
     def size(self, end: int, reference: bool = False) -> int:
         """The bytes of an end's packet."""
-        values = self.channels * (1 if reference else len(self.speakers[end]))
+        bits = self._values(end, reference) * self.value_bits
         extra = AGE_BYTES + SEAL_BYTES if reference else 0
-        return OVERHEAD + math.ceil(values * self.value_bits / 8) + extra
+        return OVERHEAD + math.ceil(bits / 8) + extra
+
+    def _values(self, end: int, reference: bool) -> int:
+        return self.channels if reference else self.channels * len(self.speakers[end])
 
     def airtime(self, size: int) -> float:
         return size * BITS_PER_BYTE / self.baud
@@ -73,11 +82,18 @@ class Line:
 
     @cached_property
     def starts(self) -> list[float]:
-        """When each turn begins, and last when the next round does."""
-        packed = list(itertools.accumulate(self.airtime(size) + self.gap for size in self.sizes))
-        needed = max(packed[-1], max(map(self.rest, range(len(packed)))) + LATE + SLACK)
-        stretch = needed * (1 + DRIFT * len(packed)) / packed[-1]
-        return [0.0, *(stretch * time for time in packed)]
+        """When each turn begins, and last when the next round does.
+
+        round = max(Σ slots, longest rest + LATE + SLACK)·(1 + DRIFT·ends), and all slots stretch
+        alike to fill it.
+        """
+        ends = len(self.sizes)
+        slots = [self.airtime(size) + self.gap for size in self.sizes]
+        slot_ends = list(itertools.accumulate(slots))
+        longest_rest = max(self.rest(end) for end in range(ends))
+        needed = max(slot_ends[-1], longest_rest + LATE + SLACK)
+        stretch = needed * (1 + DRIFT * ends) / slot_ends[-1]
+        return [0.0, *(stretch * time for time in slot_ends)]
 
     @property
     def round(self) -> float:
@@ -108,44 +124,56 @@ class Line:
 
     def carried(self, steps: float) -> float | None:
         """The nearest count that a packet holds, or None if `steps` is beyond its reach."""
-        count = round(steps) if abs(steps) <= min(self.reach, 1e30) else None
-        return self._count(self._code(count))
+        if abs(steps) <= min(self.reach, LARGEST_FLOAT):
+            return self._count(self._code(round(steps)))
+        return None
+
+    def _pack_counts(self, counts: Counts) -> bytes:
+        """The codes, high bit first, padded with zeros to whole bytes."""
+        number = 0
+        for count in counts:
+            number = (number << self.value_bits) | self._code(count)
+        bits = len(counts) * self.value_bits
+        padding = -bits % 8
+        return (number << padding).to_bytes((bits + padding) // 8, "big")
+
+    def _unpack_counts(self, body: bytes, values: int) -> Counts:
+        number = int.from_bytes(body, "big")
+        mask = 2**self.value_bits - 1
+        shifts = (8 * len(body) - self.value_bits * (i + 1) for i in range(values))
+        return tuple(self._count((number >> shift) & mask) for shift in shifts)
 
     def pack(self, packet: Packet) -> bytes:
-        number = 0
-        bits = len(packet.counts) * self.value_bits
-        for count in packet.counts:
-            number = number << self.value_bits | self._code(count)
-        body = (number << -bits % 8).to_bytes(math.ceil(bits / 8), "big")
+        body = self._pack_counts(packet.counts)
+        head = (packet.end << END_SHIFT) | packet.stop
         if packet.age is not None:
+            head |= REFERENCE_BIT
             age = min(math.ceil(packet.age / AGE_UNIT), 256**AGE_BYTES - 1)
             body += age.to_bytes(AGE_BYTES, "big")
             body += _seal(body)
-        head = packet.end << 3 | (packet.age is not None) << 2 | packet.stop
         data = bytes([OVERHEAD + len(body), head]) + body
-        return data + (crc_hqx(data, 0xFFFF) ^ self.fingerprint).to_bytes(2, "big")
+        checksum = crc_hqx(data, 0xFFFF) ^ self.fingerprint
+        return data + checksum.to_bytes(2, "big")
 
     def unpack(self, data: bytes) -> Packet | None:
         """`data` begins with its own length. None unless it is a whole packet of this line."""
-        end = data[1] >> 3
-        reference = bool(data[1] & 4)
-        body = data[2:-2]
-        known = end < len(self.speakers) and (self.steered or not reference)
-        if not known or len(data) != self.size(end, reference) or signer(data) != self.fingerprint:
+        head = data[1]
+        end = head >> END_SHIFT
+        reference = bool(head & REFERENCE_BIT)
+        if end >= len(self.speakers) or (reference and not self.steered):
             return None
+        if len(data) != self.size(end, reference) or fingerprint_of(data) != self.fingerprint:
+            return None
+        body = data[2:-2]
         age = None
-        count = self.channels * len(self.speakers[end])
-        width = self.value_bits
         if reference:
-            body, seal = body[:-SEAL_BYTES], body[-SEAL_BYTES:]
+            seal = body[-SEAL_BYTES:]
+            body = body[:-SEAL_BYTES]
             if seal != _seal(body):
                 return None
             age = int.from_bytes(body[-AGE_BYTES:], "big") * AGE_UNIT
-            count = self.channels
-        number = int.from_bytes(body, "big")
-        bits = 8 * len(body)
-        codes = (number >> bits - width * (i + 1) & 2**width - 1 for i in range(count))
-        return Packet(end, data[1] & 3, tuple(map(self._count, codes)), age)
+        counts = self._unpack_counts(body, self._values(end, reference))
+        return Packet(end, head & STOP_BITS, counts, age)
 
 
 def _seal(body: bytes) -> bytes:
@@ -153,6 +181,6 @@ def _seal(body: bytes) -> bytes:
     return crc_hqx(body[::-1], 0xFFFF).to_bytes(SEAL_BYTES, "big")
 
 
-def signer(data: Sequence[int]) -> int:
+def fingerprint_of(data: Sequence[int]) -> int:
     """The fingerprint with which a packet was sent. Damage garbles it."""
     return crc_hqx(bytes(data[:-2]), 0xFFFF) ^ int.from_bytes(bytes(data[-2:]), "big")

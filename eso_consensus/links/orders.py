@@ -4,12 +4,13 @@ import math
 
 from .line import Counts
 
-STOP = 3
-RELAYED = 2
-STOPPED = 1  # a packet's stop field: asked here, passed on, and confirmed
-INSISTENCE = 8  # turns for which an order is repeated
+# A packet's stop field. Below these, 1 only confirms a stop, and 0 is none.
+STOP = 3  # it was asked for at this end
+RELAYED = 2  # it is passed on
+
+REPEATS = 8  # turns for which an order is sent; with 30% loss, 1 in 15,000 misses them all
 SAME_REQUEST = 1.5  # seconds within which asking again is only a question after the result
-REFRESH = 16  # turns between reminders of a reference, for ends that missed it
+REFRESH = 16  # turns between reminders of a reference, which then cost 6% of the values
 
 
 class Stop:
@@ -18,7 +19,7 @@ class Stop:
     def __init__(self, others: set[int]) -> None:
         self._others = others
         self._level = 0
-        self._turns = 0
+        self._repeats = 0
         self._answered = False
         self._unconfirmed = set(others)
         self._asked_at = -math.inf
@@ -26,11 +27,13 @@ class Stop:
 
     def ask(self, now: float) -> list[int]:
         """Stop the group. Return the ends that have not confirmed this run of requests."""
-        if now - self._asked_at > SAME_REQUEST or not self._unconfirmed and self._answered:
+        finished = self._answered and not self._unconfirmed
+        if finished or now - self._asked_at > SAME_REQUEST:
             self._unconfirmed = set(self._others)
         self._asked_at = now
         self._answered = not self._unconfirmed
-        self._turns = INSISTENCE if self._unconfirmed else self._turns
+        if self._unconfirmed:
+            self._repeats = REPEATS
         return sorted(self._unconfirmed)
 
     def hear(self, end: int, level: int) -> bool:
@@ -42,8 +45,11 @@ class Stop:
 
     def tell(self) -> int:
         """The stop field of this turn's packet."""
-        level = STOP if self._turns else self._level * self.deliverable
-        self._turns = self._turns - 1 if self._turns and self._unconfirmed else 0
+        if self._repeats:
+            level = STOP
+            self._repeats = self._repeats - 1 if self._unconfirmed else 0
+        else:
+            level = self._level if self.deliverable else 0
         self._level = max(0, min(level, RELAYED) - 1)
         return level
 
@@ -54,17 +60,20 @@ class SharedReference:
     def __init__(self) -> None:
         self.counts: Counts | None = None
         self.given_at = -math.inf
-        self._repeats = self._since = 0
+        self._repeats = 0
+        self._turns_since_sent = 0
 
     def give(self, counts: Counts, now: float) -> None:
-        self._repeats = self._repeats if counts == self.counts else INSISTENCE
+        if counts != self.counts:
+            self._repeats = REPEATS
         self.counts = counts
         self.given_at = now
 
     def hear(self, counts: Counts, given_at: float) -> bool:
         """Return whether it is the one that holds. An older one is answered with ours."""
         if given_at > self.given_at and None not in counts:
-            self._repeats *= counts == self.counts
+            if counts != self.counts:
+                self._repeats = 0
             self.counts = counts
             self.given_at = given_at
         elif counts != self.counts:
@@ -73,9 +82,10 @@ class SharedReference:
 
     def takes_turn(self) -> bool:
         """At most every other turn, so that the agents' values still cross."""
-        self._since += 1
-        if self.counts is None or self._since < (2 if self._repeats else REFRESH):
+        self._turns_since_sent += 1
+        interval = 2 if self._repeats else REFRESH
+        if self.counts is None or self._turns_since_sent < interval:
             return False
         self._repeats = max(0, self._repeats - 1)
-        self._since = 0
+        self._turns_since_sent = 0
         return True

@@ -8,7 +8,8 @@ FLAG = b"\x7e"
 ESCAPE = b"\x7d"
 OVERHEAD = 4  # bytes: two flags and the checksum
 BITS_PER_BYTE = 10  # on the line, with the start and stop bits
-MAX_VALUES = 32  # per stream, channel and packet
+MAX_VALUES = 32  # per stream, channel and packet; the longest frame and some symbols
+LONGEST_CODE = 10  # bits, of a value that is no symbol
 REPAIR_BITS = 120  # one state frame, a check and a request, packed
 BATCH = 3  # periods that may share a packet before the delay matters
 
@@ -38,7 +39,8 @@ class Packer:
         self._width = (2 * max_symbol).bit_length()
         self._seed = crc_hqx(" ".join([*streams, str(max_symbol)]).encode(), 0xFFFF)
         self.capacity = MAX_VALUES * channels
-        self._longest = 2 * (OVERHEAD + math.ceil(len(streams) * (10 * self.capacity + 1) / 8))
+        most_bits = len(streams) * (LONGEST_CODE * self.capacity + 1)
+        self._longest = 2 * (OVERHEAD + math.ceil(most_bits / 8))  # escapes may double each byte
         self._pending = b""
         self.dropped = 0
 
@@ -73,7 +75,8 @@ class Packer:
         for values in batches:
             while bits[at : at + 1] == "1":
                 symbol = bits[at + 1 : at + 2] == "0"
-                width, bias = (self._width, self._max_symbol) if symbol else (8, 128)
+                width = self._width if symbol else 8
+                bias = self._max_symbol if symbol else 128
                 at += 2 + width
                 if at > len(bits):
                     return None

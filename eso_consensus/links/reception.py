@@ -2,10 +2,11 @@
 
 from enum import Enum
 
-from .line import MAX_PACKET, OVERHEAD, Line, Packet, signer
+from .line import END_SHIFT, MAX_PACKET, OVERHEAD, Line, Packet, fingerprint_of
 
 STRAY_SHARE = 0.2  # of the bytes heard: more is worth a warning
-KEPT = 4 * MAX_PACKET  # stray bytes
+FOREIGN_RUN = 3  # packets in a row with one fingerprint, which noise gives once in 2³² tries
+KEPT = (FOREIGN_RUN + 1) * MAX_PACKET  # stray bytes; enough to hold such a run whole
 
 
 class Trouble(Enum):
@@ -29,43 +30,34 @@ class Reception:
         kinds = {False, line.steered}
         self._sizes = {line.size(e, kind) for e in range(len(line.speakers)) for kind in kinds}
         self._strays = bytearray()
-        self._good = self._bad = 0  # bytes since the last diagnosis, less our own echo
+        # Bytes since the last diagnosis, within packets and outside them, less our own echo.
+        self._good = 0
+        self._bad = 0
 
     def feed(self, data: bytes) -> list[tuple[Packet, bytes]]:
         """Return the packets that `data` completes, each with its bytes."""
         found = []
-        strays = self._strays
         for byte in data:
-            strays.append(byte)
+            self._strays.append(byte)
             self._bad += 1
-            for size in self._sizes:
-                whole = len(strays) >= size and strays[-size] == size
-                if whole and (packet := self._line.unpack(raw := bytes(strays[-size:]))):
-                    found.append((packet, raw))
-                    del strays[-size:]
-                    self._bad -= size
-                    self._good += 0 if packet.end == self._end else size
-                    break
-        del strays[:-KEPT]
+            if completed := self._last_packet():
+                packet, raw = completed
+                found.append(completed)
+                del self._strays[-len(raw) :]
+                self._bad -= len(raw)
+                if packet.end != self._end:
+                    self._good += len(raw)
+        del self._strays[:-KEPT]
         return found
 
-    def _foreign(self, strays: bytes) -> bool:
-        """Whether three packets in a row have one and the same wrong fingerprint."""
-
-        for at in range(len(strays)):
-            found: list[bytes] = []
-            while (
-                len(found) < 3 and at < len(strays) and OVERHEAD <= strays[at] <= len(strays) - at
-            ):
-                found.append(strays[at : at + strays[at]])
-                at += strays[at]
-            if len(found) == 3 and len(set(map(signer, found))) == 1:
-                # Garbage that repeats passes too, if a length is a multiple of its period.
-                first = found[0]
-                ends = {packet[1] >> 3 for packet in found}
-                if len(ends) > 1 or first not in (2 * first)[1:-1]:
-                    return True
-        return False
+    def _last_packet(self) -> tuple[Packet, bytes] | None:
+        """The packet that ends with the latest byte, if there is one."""
+        for size in self._sizes:
+            if len(self._strays) >= size and self._strays[-size] == size:
+                raw = bytes(self._strays[-size:])
+                if packet := self._line.unpack(raw):
+                    return packet, raw
+        return None
 
     def diagnose(self) -> Trouble | None:
         """Judge all that has come since the last call, which should be several rounds ago."""
@@ -75,8 +67,25 @@ class Reception:
         self._bad = 0
         if bad <= max(self._sizes):  # a packet may be under way
             return None if good else Trouble.SILENCE
-        if self._foreign(bytes(self._strays[-bad:])):
+        strays = bytes(self._strays[-bad:])
+        if any(_is_foreign(strays, start) for start in range(len(strays))):
             return Trouble.FOREIGN
         if not good:
             return Trouble.BAUD
         return Trouble.COLLISIONS if bad > STRAY_SHARE * (good + bad) else None
+
+
+def _is_foreign(strays: bytes, start: int) -> bool:
+    """Whether a run of packets with one and the same wrong fingerprint begins at `start`."""
+    packets = []
+    for _ in range(FOREIGN_RUN):
+        if start >= len(strays) or not OVERHEAD <= strays[start] <= len(strays) - start:
+            return False
+        packets.append(strays[start : start + strays[start]])
+        start += strays[start]
+    if len({fingerprint_of(packet) for packet in packets}) > 1:
+        return False
+    # Garbage that repeats gets this far too, if a length is a multiple of its period.
+    ends = {packet[1] >> END_SHIFT for packet in packets}
+    periodic = packets[0] in (2 * packets[0])[1:-1]
+    return len(ends) > 1 or not periodic

@@ -9,7 +9,9 @@ from collections.abc import Callable
 
 from .line import LATE, SLACK, Line
 
-LONELY = 3  # rounds without a good packet, after which an end may be in another's way
+# Rounds without a good packet, after which an end may be colliding with another, and backs off.
+# Fewer would let ordinary loss upset the turns.
+BACKOFF_AFTER = 3
 
 
 class Turns:
@@ -18,7 +20,7 @@ class Turns:
         self._line = line
         self._end = end
         self._rng = rng
-        self._heard_at = now - LONELY * line.round
+        self._heard_at = now - BACKOFF_AFTER * line.round
         self._free_at = -math.inf
         self.due = now + line.round * (1 + rng())  # it listens first
 
@@ -26,9 +28,13 @@ class Turns:
         """Another end's packet has come. It may have lain `unread` seconds in the port."""
         line = self._line
         self._heard_at = now
-        ours = now - line.airtime(size) - line.starts[end] + line.starts[self._end]
-        shift = math.remainder(ours - self.due, line.round)
-        self.due += shift - min(max(shift, 0.0), line.latency + LATE + unread)
+        round_began = now - line.airtime(size) - line.starts[end]
+        implied_turn = round_began + line.starts[self._end]
+        error = math.remainder(implied_turn - self.due, line.round)
+        # A packet can come late, but never early. Lateness within the allowance says nothing.
+        allowance = line.latency + LATE + unread
+        explained = min(max(error, 0.0), allowance)
+        self.due += error - explained
         self._next_after(now - SLACK)
 
     def _next_after(self, time: float) -> None:
@@ -44,6 +50,6 @@ class Turns:
         if timely:
             self._free_at = now + max(line.rest(self._end), line.round / 2)
         self._next_after(now + SLACK)
-        if now - self._heard_at > LONELY * line.round:
+        if now - self._heard_at > BACKOFF_AFTER * line.round:
             self.due += line.round * 2 * self._rng()
         return timely

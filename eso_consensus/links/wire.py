@@ -1,5 +1,6 @@
 """What each Int8 value of a symbol stream means. docs/link.md is the specification."""
 
+import math
 import struct
 from binascii import crc_hqx
 from collections.abc import Sequence
@@ -15,9 +16,9 @@ DIGIT = range(64, 96)
 START = range(96, 112)  # a frame of 1 … 16 payload digits follows
 REQUEST = range(112, 128)
 
-MODULI = (61, 59, 53, 47)
-SEAL_DIGITS = 3
-UNITS_PER_FLOOR = 16
+MODULI = (61, 59, 53, 47)  # of the checks in turn; primes, so that no error hides from them all
+SEAL_DIGITS = 3  # of five bits each, for a 15-bit checksum
+UNITS_PER_FLOOR = 16  # so that rounding a step to whole units changes it by 3% at most
 MAX_UNITS = 2.0**48  # the largest value that is encoded
 MAX_LEVELS = 2**25  # times the channels; with MAX_UNITS, this is what 16 digits can hold
 
@@ -28,6 +29,7 @@ def request_for(name: str) -> int:
 
 
 def check_value(states: Sequence[State], phase: int) -> int:
+    """c = (7·c + 65536·x + 4·level + trend + 1) over the channels, mod the phase's modulus."""
     word = 0
     for value, level, trend in states:
         word = 7 * word + int(value) * 65536 + level * 4 + trend + 1
@@ -35,11 +37,11 @@ def check_value(states: Sequence[State], phase: int) -> int:
 
 
 def _digits(number: int, count: int) -> list[int]:
-    return [number >> 5 * place & 31 for place in reversed(range(count))]
+    return [(number >> (5 * power)) & 31 for power in reversed(range(count))]
 
 
 def _number(digits: list[int]) -> int:
-    return sum(digit << 5 * place for place, digit in enumerate(reversed(digits)))
+    return sum(digit << (5 * power) for power, digit in enumerate(reversed(digits)))
 
 
 def _crc(data: bytes) -> int:
@@ -83,10 +85,12 @@ class Wire:
         values = []
         for channel, state in enumerate(states):
             value = int(state.value)
-            number = 2 * value if value >= 0 else -2 * value - 1
+            number = 2 * value if value >= 0 else -2 * value - 1  # zigzag: the sign goes last
             number = number * self.levels + state.level - self.lattice.first_level
-            number = ((number * 3 + state.trend + 1) * 4 + phase) * self.channels + channel
-            payload = _digits(number, max(1, -(-number.bit_length() // 5)))
+            number = number * 3 + state.trend + 1
+            number = number * 4 + phase
+            number = number * self.channels + channel
+            payload = _digits(number, max(1, math.ceil(number.bit_length() / 5)))
             seal = _digits(_crc(bytes(payload)) ^ self.fingerprint, SEAL_DIGITS)
             values += [START[len(payload) - 1], *(DIGIT[digit] for digit in payload + seal)]
         return values

@@ -24,8 +24,8 @@ def require_ends(scenario: Scenario) -> None:
         raise BadKeyError("bridge.ends", problem)
     elif unused := [key for key in SHARED_KEYS if getattr(bridge, key) != getattr(Bridge, key)]:
         raise BadKeyError(f"bridge.{unused[0]}", "it is for a shared line. Set medium: shared.")
-    seats = Counter(str(name) for end in bridge.ends for name in end.agents)
-    if odd := [name for name in scenario.agents if seats[name] != 1]:
+    listings = Counter(str(name) for end in bridge.ends for name in end.agents)
+    if odd := [name for name in scenario.agents if listings[name] != 1]:
         raise BadKeyError("bridge.ends", f"list {listing(odd)} at exactly one end.")
 
 

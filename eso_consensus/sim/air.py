@@ -1,10 +1,11 @@
-"""A shared half-duplex line, byte for byte, between the stations that the bridge nodes run."""
+"""A shared half-duplex line, byte for byte, between the radio nodes that the bridges run."""
 
 import heapq
 import itertools
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..assembly.line import make_line, make_radio_node
 from ..links.line import LATE
@@ -26,6 +27,16 @@ class Burst:
     jammers: list[set[int]]  # for each byte, the other ends that were sending meanwhile
 
 
+class Arrival(NamedTuple):
+    """A part of a burst, as an adapter hands it to its host."""
+
+    time: float
+    order: int  # breaks ties
+    listener: int
+    burst: Burst
+    part: slice
+
+
 class Air:
     """Every other end hears its own echo. An end is dead while its first agent is."""
 
@@ -35,23 +46,21 @@ class Air:
         self._line = make_line(scenario)
         self._faults = scenario.faults or Faults()
         self._ends = scenario.bridge.ends
-        self._rng = rng = random.Random(f"air {scenario.seed}")
-        self._clocks = [
-            (1 + CLOCK_ERROR * (-1) ** end, rng.uniform(0, 1e3)) for end in range(len(self._ends))
-        ]
-        self._born = [rng.uniform(0, START_SPREAD) for _ in self._ends]
+        self._rng = random.Random(f"air {scenario.seed}")
+        self._clock_rates = [1 + CLOCK_ERROR * (-1) ** end for end in range(len(self._ends))]
+        self._clock_offsets = [self._rng.uniform(0, 1e3) for _ in self._ends]
         self.stations: dict[int, RadioNode] = {}  # of the ends that are alive
-        self._due = list(self._born)  # when each is next polled
-        self._arrivals: list[tuple[float, int, int, Burst, slice]] = []
+        self._due = [self._rng.uniform(0, START_SPREAD) for _ in self._ends]  # the next polls
+        self._arrivals: list[Arrival] = []
         self._order = itertools.count()
         self._bursts = list[Burst]()
         self._handed_at = [0.0] * len(self._ends)
-        self.sent = self.collided = 0  # bytes
-        self.warnings: dict[str, None] = {}  # all that any station has had
+        self.sent = 0  # bytes
+        self.collided = 0  # bytes
+        self.warnings: dict[str, None] = {}  # all that any end has had
 
     def clock(self, end: int, time: float) -> float:
-        rate, offset = self._clocks[end]
-        return rate * time + offset
+        return self._clock_rates[end] * time + self._clock_offsets[end]
 
     def _back_at(self, end: int, time: float) -> float:
         """When the end is alive again, which is `time` if it is now."""
@@ -60,20 +69,23 @@ class Air:
         return max([time, *(back for death, back in spans if death <= time)])
 
     def _parted(self, a: int, b: int, time: float) -> bool:
-        return any(
-            bool({*self._ends[a].agents} & {*o.agents})
-            != bool({*self._ends[b].agents} & {*o.agents})
-            for o in self._faults.outages
-            if o.start <= time < o.start + o.duration
-        )
+        """Whether an outage has cut one of two ends off from the other."""
+        for outage in self._faults.outages:
+            if outage.start <= time < outage.start + outage.duration:
+                cut_off = set(outage.agents)
+                a_spared = cut_off.isdisjoint(self._ends[a].agents)
+                b_spared = cut_off.isdisjoint(self._ends[b].agents)
+                if a_spared != b_spared:
+                    return True
+        return False
 
     def run(self, until: float) -> Iterator[tuple[int, Traffic]]:
-        """Poll each station whenever it is due or bytes reach it, and yield what it gives."""
+        """Poll each radio node whenever it is due or bytes reach it, and yield what it gives."""
         while True:
             time = min(self._due)
             data = b""
             end = self._due.index(time)
-            if self._arrivals and self._arrivals[0][0] <= min(time, until):
+            if self._arrivals and self._arrivals[0].time <= min(time, until):
                 time, _, end, burst, part = heapq.heappop(self._arrivals)
                 if end not in self.stations:
                     continue
@@ -84,23 +96,25 @@ class Air:
                 self.stations.pop(end, None)
                 self._due[end] = back
                 continue
-            now = self.clock(end, time)
-            if end not in self.stations:
-                self.stations[end] = make_radio_node(self._scenario, end, now, self._rng.random)
-            traffic = self.stations[end].poll(now, data)
-            self._due[end] = time + max(0.0, self.stations[end].due - now) / self._clocks[end][0]
-            self._due[end] += 1e-9
-            for warning in self.stations[end].warnings:
-                self.warnings[f"bridge_{end + 1}: {warning}"] = None
-            if traffic.data:
-                self._send(end, traffic.data, time)
-            yield end, traffic
+            yield end, self._poll(end, time, data)
+
+    def _poll(self, end: int, time: float, data: bytes) -> Traffic:
+        now = self.clock(end, time)
+        if end not in self.stations:
+            self.stations[end] = make_radio_node(self._scenario, end, now, self._rng.random)
+        node = self.stations[end]
+        traffic = node.poll(now, data)
+        wait = max(0.0, node.due - now) / self._clock_rates[end]
+        self._due[end] = time + wait + 1e-9  # rounding must not leave it just short of its time
+        for warning in node.warnings:
+            self.warnings[f"bridge_{end + 1}: {warning}"] = None
+        if traffic.data:
+            self._send(end, traffic.data, time)
+        return traffic
 
     def _send(self, end: int, data: bytes, time: float) -> None:
         line = self._line
-        rng = self._rng
-        byte = self._line.airtime(1)
-        free = time + len(data) * byte + line.turnaround
+        free = time + len(data) * line.airtime(1) + line.turnaround
         burst = Burst(end, data, time, free, [set() for _ in data])
         self._bursts = [other for other in self._bursts if other.free > time]
         for other in self._bursts:
@@ -109,22 +123,32 @@ class Air:
         self._bursts.append(burst)
         self.sent += len(data)
         for listener in range(len(self._ends)):
-            if listener == end:
-                heard = end % 2 == 0
-            else:
-                heard = rng.random() >= self._faults.loss and not self._parted(end, listener, time)
-            cut = rng.randrange(len(data))
-            for part in (slice(0, cut), slice(cut, len(data))) if heard else ():
-                late = line.latency + self._faults.delay + rng.uniform(0, LATE)
-                at = max(self._handed_at[listener], time + part.stop * byte + late)
-                self._handed_at[listener] = at
-                heapq.heappush(self._arrivals, (at, next(self._order), listener, burst, part))
+            heard = self._reaches(burst, listener)
+            cut = self._rng.randrange(len(data))  # an adapter may split a packet anywhere
+            if heard:
+                self._hand_over(burst, slice(0, cut), listener)
+                self._hand_over(burst, slice(cut, len(data)), listener)
+
+    def _reaches(self, burst: Burst, listener: int) -> bool:
+        if listener == burst.end:
+            return listener % 2 == 0
+        lost = self._rng.random() < self._faults.loss
+        return not lost and not self._parted(burst.end, listener, burst.start)
+
+    def _hand_over(self, burst: Burst, part: slice, listener: int) -> None:
+        line = self._line
+        received = burst.start + part.stop * line.airtime(1)
+        late = line.latency + self._faults.delay + self._rng.uniform(0, LATE)
+        time = max(self._handed_at[listener], received + late)  # bytes keep their order
+        self._handed_at[listener] = time
+        heapq.heappush(self._arrivals, Arrival(time, next(self._order), listener, burst, part))
 
     def _jam(self, burst: Burst, other: Burst) -> None:
         byte = self._line.airtime(1)
         for i, jammers in enumerate(burst.jammers):
             if other.start - byte < burst.start + i * byte < other.free:
-                self.collided += not jammers
+                if not jammers:
+                    self.collided += 1
                 jammers.add(other.end)
 
     def _as_heard(self, burst: Burst, part: slice, listener: int) -> bytes:

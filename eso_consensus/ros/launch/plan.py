@@ -92,9 +92,10 @@ def _packs(scenario: Scenario, simulated: list[str], most: int | None) -> list[l
     agents = sum(scenario.agents[name].plant is not None for name in simulated)
     if most is None:
         most = agents + 1 if agents <= UNPACKED else min(MOST_PACKS, os.cpu_count() or 1)
+    if most > agents:
+        return []
     size = len(simulated)
-    runs = (simulated[i * size // most : (i + 1) * size // most] for i in range(most))
-    return [] if most > agents else list(runs)
+    return [simulated[i * size // most : (i + 1) * size // most] for i in range(most)]
 
 
 def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Process]:
@@ -103,8 +104,9 @@ def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Pro
     monitor = "monitor" if whole else f"monitor_{names[0]}"
     linked = listeners(heard(scenario))
     processes = []
-
-    watch = [f"--monitor={monitor}"] + ["--outputs-only"] * (len(names) > FULLY_RECORDED)
+    watch = [f"--monitor={monitor}"]
+    if len(names) > FULLY_RECORDED:
+        watch.append("--outputs-only")
 
     def add(role: str, name: str, *more: str) -> None:
         vital = role != "agent" or scenario.timing == "lockstep"
@@ -119,7 +121,8 @@ def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Pro
     for name in bridges:
         add("bridge", name)
     simulated = [name for name in names if run.stand_ins or scenario.agents[name].plant]
-    for pack in (packs := _packs(scenario, simulated, run.processes)):
+    packs = _packs(scenario, simulated, run.processes)
+    for pack in packs:
         add("pack", ",".join(pack), f"--speed={run.speed}", *audience(pack))
     if simulated and not packs:
         add("plant", ",".join(simulated), f"--speed={run.speed}")

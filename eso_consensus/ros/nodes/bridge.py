@@ -28,7 +28,7 @@ from .reference import hear_reference
 
 
 class BridgeNode(LoopNode):
-    interval = 0.01
+    interval = 0.01  # seconds between reads of the port
     batched = True
 
     def __init__(self, scenario: Scenario, name: str, options: Options) -> None:
@@ -41,7 +41,8 @@ class BridgeNode(LoopNode):
         side = names.index(name)
         self._group = GroupMessages(scenario)
         self._ends = bridge.ends
-        self._polled_at = self._reported_at = time.monotonic()
+        self._polled_at = time.monotonic()
+        self._reported_at = self._polled_at
         self._end: RadioNode | Duplex
         if scenario.shared_line:
             self._end = make_radio_node(scenario, side, self._polled_at, random.random)
@@ -64,15 +65,14 @@ class BridgeNode(LoopNode):
         self._reporter = Reporter(self, bridge.ends[side].port)
         self._port = Port(bridge.ends[side].port, bridge.baud)
 
-    def _take_orders(self, station: RadioNode, side: int) -> None:
+    def _take_orders(self, radio: RadioNode, side: int) -> None:
         def disable(_: Any, response: Trigger.Response) -> Trigger.Response:
-            """Callers repeat it until it succeeds. The message lists whom it cannot vouch for."""
-            unconfirmed = station.stop.ask(time.monotonic())
+            """Callers repeat it until it succeeds. The message lists who has not acknowledged."""
+            unconfirmed = radio.stop.ask(time.monotonic())
             self._disarm.publish(Empty())
             response.success = not unconfirmed
-            response.message = ",".join(
-                a for end in (side, *unconfirmed) for a in self._ends[end].agents
-            )
+            names = [name for end in (side, *unconfirmed) for name in self._ends[end].agents]
+            response.message = ",".join(names)
             return response
 
         def steer(values: Sequence[float]) -> None:
@@ -80,7 +80,7 @@ class BridgeNode(LoopNode):
                 self._echoes.remove([*values])
             else:
                 scale = self.scenario.protocol.output_scale
-                station.steer([scale * value for value in values], time.monotonic())
+                radio.steer([scale * value for value in values], time.monotonic())
 
         self._echoes: deque[list[float]] = deque(maxlen=32)  # references that we published
         self._driven = len({*switched_agents(self.scenario)} & {*self._ends[side].agents})
@@ -118,13 +118,13 @@ class BridgeNode(LoopNode):
             self._reported_at = now
             self._report()
 
-    def _pass_on_stop(self, station: RadioNode, heard: bool) -> None:
+    def _pass_on_stop(self, radio: RadioNode, heard: bool) -> None:
         """An agent that is discovered late still gets it. Until then the end does not confirm."""
         reached = self._disarm.get_subscription_count()
-        station.stop.deliverable = reached >= self._driven
+        radio.stop.deliverable = reached >= self._driven
         if heard or (self._told is not None and reached > self._told):
             self._disarm.publish(Empty())
-            self._told = None if station.stop.deliverable else reached
+            self._told = None if radio.stop.deliverable else reached
 
     def _report(self) -> None:
         port = self._port
