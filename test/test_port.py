@@ -2,8 +2,10 @@
 
 import contextlib
 import os
+import select
 import socket
 import threading
+import time
 import types
 
 import pytest
@@ -79,6 +81,79 @@ def test_a_port_that_went_away_is_opened_again(tmp_path):
         os.close(master)
         os.close(slave)
     port.close()
+
+
+@pytest.fixture
+def terminal():
+    """A pseudo-terminal's far side, and the path of its port."""
+    master, slave = os.openpty()
+    yield master, os.ttyname(slave)
+    os.close(master)
+    os.close(slave)
+
+
+def drain(master, count):
+    data = b""
+    while len(data) < count and select.select([master], [], [], 10)[0]:
+        data += os.read(master, count)
+    return data
+
+
+def test_a_packet_that_outlasts_the_ports_buffer_does_not_close_it(terminal):
+    master, path = terminal
+    packet = bytes(range(256)) * 400
+    port = Port(path, 9600)
+    until(lambda: port.open, "the port")
+    port.write(packet)
+    time.sleep(0.2)  # a slow line, which takes nothing meanwhile
+    assert port.open and port.bytes_sent == 0
+    assert drain(master, len(packet)) == packet and not port.problem
+    port.close()
+
+
+def test_a_port_that_takes_nothing_for_too_long_is_reported(terminal):
+    port = Port(terminal[1], 4_000_000)
+    until(lambda: port.open, "the port")
+    port.write(bytes(1_000_000))
+    assert "timeout" in until(lambda: port.problem, "the problem")
+    port.close()
+
+
+@pytest.mark.parametrize("by_driver", [False, True])
+def test_rs485_asserts_rts_only_while_it_sends(terminal, monkeypatch, by_driver):
+    """A pseudo-terminal has no RTS line, so this watches what pyserial is asked to do."""
+    master, path = terminal
+    events = []
+
+    class Watched(serial.Serial):
+        def _update_dtr_state(self):
+            pass
+
+        def _update_rts_state(self):
+            events.append("rts on" if self.rts else "rts off")
+
+        def _set_rs485_mode(self, settings):
+            if not by_driver:
+                super()._set_rs485_mode(settings)  # which the kernel refuses
+            events.append(f"driver {settings.rts_level_for_tx} {settings.rts_level_for_rx}")
+
+        def write(self, data):
+            events.append("write")
+            return super().write(data)
+
+        def flush(self):
+            events.append("drain")
+
+    monkeypatch.setattr(serial, "Serial", Watched)
+    port = Port(path, 9600, rs485=True)
+    until(lambda: port.open, "the port")
+    port.write(b"turn")
+    assert drain(master, 4) == b"turn"
+    port.close()
+    if by_driver:
+        assert events == ["rts off", "driver True False", "write"]
+    else:
+        assert events == ["rts off", "rts off", "rts on", "write", "drain", "rts off"]
 
 
 def test_an_unknown_kind_of_url_is_reported():

@@ -109,6 +109,10 @@ def test_the_diagnosis_tells_the_troubles_apart(moving):
         (),
         ("bridge.baud=300", "faults.loss=0.3"),
         ("bridge.latency=0.2", "faults.damage=0.01"),
+        ("bridge.baud=9600", "bridge.air_baud=2400"),
+        ("bridge.baud=9600", "bridge.air_baud=300"),
+        ("bridge.baud=1200", "bridge.air_baud=19200"),
+        ("bridge.air_baud=1200", "faults.loss=0.3"),
         ring(2, 1200),
         ring(32, 9600),
     ],
@@ -123,6 +127,15 @@ def test_the_ends_find_their_turns_and_keep_them(overrides):
         run(air, 2 + 55 * rounds)
         assert air.collided == collided
         assert air.sent - sent >= 0.9 * 40 * sum(make_line(scenario).sizes)
+
+
+def test_a_slot_holds_both_ports_and_the_air_and_the_duty_cycle_counts_the_air_alone():
+    rates = ["bridge.baud=9600", "bridge.air_baud=2400"]
+    slot = 60 / 9600 + 60 / 2400 + 60 / 9600 + 0.02 + 0.03
+    assert staleness(load_scenario(RADIO, rates)) == pytest.approx(5 * slot * 1.005)
+    rest = (60 / 2400 + 0.02) / 0.01
+    sparing = load_scenario(RADIO, [*rates, "bridge.duty_cycle=0.01"])
+    assert staleness(sparing) == pytest.approx((rest + 0.03) * 1.005)
 
 
 def test_drifting_clocks_keep_their_turns_for_an_hour():
@@ -241,6 +254,13 @@ def test_a_twin_is_reported():
     assert any("second end" in warning for warning in node.warnings)
 
 
+@pytest.mark.parametrize("delay", [0.14, 0.5])
+def test_a_late_echo_is_no_twin(delay):
+    line = [*ring(3, 57600), "bridge.turnaround=0", f"faults.delay={delay}", "duration=20"]
+    result = simulate(load_scenario(RADIO, line))
+    assert result.converged and not any("second end" in warning for warning in result.warnings)
+
+
 def test_four_bases_keep_a_moving_formation_over_2400_baud():
     line = bridge(["lead", "left", "right", "tail"], 2400)
     for seed in range(3):
@@ -263,6 +283,9 @@ def test_check_shows_the_budget_and_a_saved_scenario_repeats(capsys, write):
     [
         (["bridge.duty_cycle=0.001"], "duty_cycle of 0.001"),
         (["bridge.baud=50", "defaults={hardware: {interface: velocity}}"], "baud rate of 300"),
+        (["bridge.air_baud=50", "defaults={hardware: {interface: velocity}}"], "air_baud of 300"),
+        (["bridge={baud: 9600, rs485: true, ends: [{port: x, agents: [p1]}, "
+          "{port: x, agents: [p2, p3, p4, p5]}]}"], "bridge.rs485: it is for a shared line"),
         (["bridge.timeout=1"], "Try 4.02"),
         (["bridge.medium=duplex"], "medium: shared"),
         (ring(33, 9600), "2 to 32"),

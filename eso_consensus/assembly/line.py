@@ -29,6 +29,7 @@ def timetable(scenario: Scenario) -> Line:
         turnaround=bridge.turnaround,
         latency=bridge.latency,
         duty_cycle=bridge.duty_cycle,
+        air_baud=bridge.air_baud,
     )
 
 

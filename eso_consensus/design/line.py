@@ -49,6 +49,10 @@ def _mends(line: Line, longest: float) -> list[str]:
         if replace(line, baud=baud).round <= longest:
             mends.append(f"a baud rate of {baud}")
             break
+    for baud in BAUDS if line.air_baud else ():
+        if replace(line, air_baud=baud).round <= longest:
+            mends.append(f"an air_baud of {baud}")
+            break
     for duty in map(rounded, np.geomspace(line.duty_cycle, 1, 40)):
         if replace(line, duty_cycle=duty).round <= longest:
             mends.append(f"a duty_cycle of {duty:g}")

@@ -46,12 +46,13 @@ class Line:
     channels: int
     value_bits: int
     steered: bool  # whether there is a reference
-    baud: int
+    baud: int  # of the ports
     turnaround: float
     latency: float
     duty_cycle: float
     step: int = 1  # of a value, in the streams' units
     protocol: int = 0  # the streams' fingerprint
+    air_baud: int | None = None  # of the radios. Without it, the ports' bytes are on the line
 
     def size(self, end: int, reference: bool = False) -> int:
         """The bytes of an end's packet."""
@@ -63,7 +64,16 @@ class Line:
         return self.channels if reference else self.channels * len(self.speakers[end])
 
     def airtime(self, size: int) -> float:
+        """Seconds for which so many bytes take up the channel."""
+        return size * BITS_PER_BYTE / (self.air_baud or self.baud)
+
+    def port_time(self, size: int) -> float:
+        """Seconds in which so many bytes pass between a host and its radio."""
         return size * BITS_PER_BYTE / self.baud
+
+    def transit(self, size: int) -> float:
+        """The least time from host to host, which is that of the slower of port and air."""
+        return max(self.airtime(size), self.port_time(size))
 
     @cached_property
     def sizes(self) -> list[int]:
@@ -72,9 +82,22 @@ class Line:
         return [max(self.size(end), self.size(end, self.steered)) for end in ends]
 
     @cached_property
+    def delay(self) -> float:
+        """The most by which the radios add to a packet's transit.
+
+        A radio may pass each byte on at once, or wait for the whole packet. Then the sender's
+        port, the air and the receiver's port take their times one after another.
+        """
+        if self.air_baud is None:
+            return self.latency
+        size = max(self.sizes)
+        stored = 2 * self.port_time(size) + self.airtime(size)
+        return self.latency + stored - self.transit(size)
+
+    @cached_property
     def gap(self) -> float:
         """The least time between two turns."""
-        return self.turnaround + self.latency + LATE + SLACK
+        return self.turnaround + self.delay + LATE + SLACK
 
     def rest(self, end: int) -> float:
         """The least time between the starts of an end's packets, by its duty cycle."""
@@ -88,7 +111,7 @@ class Line:
         alike to fill it.
         """
         ends = len(self.sizes)
-        slots = [self.airtime(size) + self.gap for size in self.sizes]
+        slots = [self.transit(size) + self.gap for size in self.sizes]
         slot_ends = list(itertools.accumulate(slots))
         longest_rest = max(self.rest(end) for end in range(ends))
         needed = max(slot_ends[-1], longest_rest + LATE + SLACK)

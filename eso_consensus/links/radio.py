@@ -6,6 +6,7 @@ repairs: a lost packet only leaves a value a round older.
 """
 
 import math
+from collections import deque
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from .turns import Turns
 from .wire import Wire, request_for
 
 HORIZON = 2.5  # rounds for which a leader's motion is carried on; enough to span a lost packet
+LATEST_ECHO = 10.0  # seconds, or the timeout if longer; far more than any adapter holds a packet
 DIAGNOSIS = 8  # rounds, and at least so many seconds, so that one bad packet is no trouble
 
 
@@ -81,7 +83,7 @@ class RadioNode:
         self._heard_at = dict.fromkeys(others, now)
         self._tick_at = now
         self._diagnosed_at = now
-        self._sent = [b"", b""]
+        self._sent = deque[bytes](maxlen=math.ceil(max(LATEST_ECHO, setup.timeout) / line.round))
         self._problems: dict[str, None] = {}  # since the last diagnosis
         self.trouble: Trouble | None = None
         self.warnings: list[str] = []
@@ -121,13 +123,13 @@ class RadioNode:
         for packet, raw in self._reception.feed(data):
             if packet.end != self._end:
                 self._turns.hear(packet.end, len(raw), now, unread)
-                sent_at = now - self._line.airtime(len(raw)) - unread
+                sent_at = now - self._line.transit(len(raw)) - unread
                 self._hear(packet, now, sent_at, traffic)
             elif raw not in self._sent:
                 self._problems["a second end speaks for these agents. Stop one of them."] = None
         if self._turns.take(now):
             traffic.data = self._line.pack(self._packet(now))
-            self._sent = [self._sent[1], traffic.data]
+            self._sent.append(traffic.data)
         if now >= self._tick_at:
             self._tick_at = max(self._tick_at + self._wire.period, now)
             self._tick(now, traffic)
@@ -150,7 +152,7 @@ class RadioNode:
     def _hear_values(self, packet: Packet, now: float, sent_at: float, traffic: Traffic) -> None:
         width = self._wire.channels
         # A value is half a period old, on average, when its turn comes.
-        measured_at = sent_at - self._line.latency - self._wire.period / 2
+        measured_at = sent_at - self._line.delay - self._wire.period / 2
         for i, name in enumerate(self._line.speakers[packet.end]):
             if name not in self.far:
                 continue

@@ -11,7 +11,7 @@ KEPT = (FOREIGN_RUN + 1) * MAX_PACKET  # stray bytes; enough to hold such a run 
 
 class Trouble(Enum):
     SILENCE = "silence: nothing is heard. Check the other ends, the cable and the radios' channel."
-    BAUD = "wrong baud rate: bytes come, but form no packet. Give every port and radio one rate."
+    BAUD = "wrong baud rate: bytes come, but form no packet. Give each port its radio's rate."
     FOREIGN = "another scenario is on the line. Give every end the same file and release."
     COLLISIONS = (
         "collisions: many packets are damaged. Raise bridge.turnaround or bridge.latency, and "

@@ -28,11 +28,11 @@ class Turns:
         """Another end's packet has come. It may have lain `unread` seconds in the port."""
         line = self._line
         self._heard_at = now
-        round_began = now - line.airtime(size) - line.starts[end]
+        round_began = now - line.transit(size) - line.starts[end]
         implied_turn = round_began + line.starts[self._end]
         error = math.remainder(implied_turn - self.due, line.round)
         # A packet can come late, but never early. Lateness within the allowance says nothing.
-        allowance = line.latency + LATE + unread
+        allowance = line.delay + LATE + unread
         explained = min(max(error, 0.0), allowance)
         self.due += error - explained
         self._next_after(now - SLACK)

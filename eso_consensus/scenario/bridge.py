@@ -7,7 +7,7 @@ from .errors import BadKeyError, listing
 from .hearing import heard
 from .schema import Bridge, Scenario
 
-SHARED_KEYS = "turnaround", "latency", "duty_cycle", "value_bits", "timeout"
+SHARED_KEYS = "turnaround", "latency", "duty_cycle", "value_bits", "timeout", "rs485"
 
 
 def require_ends(scenario: Scenario) -> None:
@@ -27,6 +27,11 @@ def require_ends(scenario: Scenario) -> None:
     listings = Counter(str(name) for end in bridge.ends for name in end.agents)
     if odd := [name for name in scenario.agents if listings[name] != 1]:
         raise BadKeyError("bridge.ends", f"list {listing(odd)} at exactly one end.")
+
+
+def slowest_baud(bridge: Bridge) -> int:
+    """The rate that a duplex line can keep up: that of its ports, or of the air if it is lower."""
+    return min(bridge.baud, bridge.air_baud or bridge.baud)
 
 
 def sides(scenario: Scenario) -> dict[str, int]:

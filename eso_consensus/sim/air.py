@@ -38,7 +38,10 @@ class Arrival(NamedTuple):
 
 
 class Air:
-    """Every other end hears its own echo. An end is dead while its first agent is."""
+    """Every other end hears its own echo. An end is dead while its first agent is.
+
+    With `air_baud`, a radio waits for a whole packet before it passes it on, at both ends.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         assert scenario.bridge
@@ -114,8 +117,9 @@ class Air:
 
     def _send(self, end: int, data: bytes, time: float) -> None:
         line = self._line
-        free = time + len(data) * line.airtime(1) + line.turnaround
-        burst = Burst(end, data, time, free, [set() for _ in data])
+        start = time + line.port_time(len(data)) if line.air_baud else time
+        free = start + len(data) * line.airtime(1) + line.turnaround
+        burst = Burst(end, data, start, free, [set() for _ in data])
         self._bursts = [other for other in self._bursts if other.free > time]
         for other in self._bursts:
             self._jam(burst, other)
@@ -137,7 +141,10 @@ class Air:
 
     def _hand_over(self, burst: Burst, part: slice, listener: int) -> None:
         line = self._line
-        received = burst.start + part.stop * line.airtime(1)
+        if line.air_baud:
+            received = burst.start + line.airtime(len(burst.data)) + line.port_time(part.stop)
+        else:
+            received = burst.start + part.stop * line.airtime(1)
         late = line.latency + self._faults.delay + self._rng.uniform(0, LATE)
         time = max(self._handed_at[listener], received + late)  # bytes keep their order
         self._handed_at[listener] = time

@@ -13,9 +13,14 @@ LATE = 0.02  # the most by which a byte is handed over late
 
 
 class Radio:
-    """Bytes take their time on the air, and any that overlap another end's are destroyed."""
+    """Bytes take their time on the air, and any that overlap another end's are destroyed.
 
-    def __init__(self, folder, ends, baud, turnaround):
+    With `port_baud`, bytes also take their time between each host and its radio, and a radio sends
+    only once it has the whole packet.
+    """
+
+    def __init__(self, folder, ends, baud, turnaround, port_baud=math.inf):
+        self._port_byte = 10 / port_baud
         self.ports = [folder / f"radio{end}" for end in range(ends)]
         self.echo, self.error_rate = False, 0.0
         self.log = []  # for each byte: when it ended, and whether it collided
@@ -36,7 +41,7 @@ class Radio:
         while self._on:
             for master in select.select(self._masters, [], [], 0.002)[0]:
                 end, data = self._masters.index(master), os.read(master, 256)
-                start = max(time.monotonic(), self._free[end])
+                start = max(time.monotonic() + len(data) * self._port_byte, self._free[end])
                 self._air += [(end, byte, start + i * self._byte) for i, byte in enumerate(data)]
                 self._free[end] = start + len(data) * self._byte
                 self._spans = [*self._spans[-20:], (end, start, self._free[end] + self._turnaround)]
@@ -60,6 +65,7 @@ class Radio:
                 self._held[end] += bytes([byte ^ self._rng.randrange(1, 256) if bad else byte])
                 if self._flush_at[end] == math.inf:
                     self._flush_at[end] = done + self._rng.uniform(0, LATE)
+                self._flush_at[end] += self._port_byte
 
     def collided(self, since):
         hits = [hit for done, hit in self.log if done >= since]

@@ -33,8 +33,8 @@ def tune(lab, write):
     """Put a scenario's ends on one channel. Return the channel, and the scenario's file."""
     radios = []
 
-    def tune(text, port, baud):
-        radios.append(Radio(lab.folder, text.count(port), baud, 0.02))
+    def tune(text, port, baud, **more):
+        radios.append(Radio(lab.folder, text.count(port), baud, 0.02, **more))
         for path in radios[-1].ports:
             text = text.replace(port, str(path), 1)
         return radios[-1], write(text)
@@ -57,9 +57,16 @@ def spreads(lab, runs):
 
 
 @pytest.mark.alone
-@pytest.mark.parametrize(("echo", "error_rate"), [(False, 0), (True, 0.01)])
-def test_five_domains_agree_over_one_channel(lab, tune, echo, error_rate):
-    radio, path = tune((DATA / "radio.yaml").read_text(), "/dev/ttyUSB0", 1200)
+@pytest.mark.parametrize(
+    ("echo", "error_rate", "fast_ports"), [(False, 0, True), (True, 0.01, False)]
+)
+def test_five_domains_agree_over_one_channel(lab, tune, echo, error_rate, fast_ports):
+    text = (DATA / "radio.yaml").read_text()
+    if fast_ports:
+        text = text.replace("baud: 1200", "baud: 9600\n  air_baud: 2400")
+        radio, path = tune(text, "/dev/ttyUSB0", 2400, port_baud=9600)
+    else:
+        radio, path = tune(text, "/dev/ttyUSB0", 1200)
     radio.echo, radio.error_rate = echo, error_rate
     runs = [
         lab.run(path, only=n, out=lab.folder / n, domain=fresh_domain(), processes=1) for n in NAMES
@@ -69,6 +76,7 @@ def test_five_domains_agree_over_one_channel(lab, tune, echo, error_rate):
         assert "2 of 1 agents" not in run.text  # a bridge is no agent
     collided, found = radio.collided(radio.log[0][0] + 10), spreads(lab, runs)
     below(0.02, "share of bytes that collide", collided)
+    assert collided == 0 or not fast_ports
     assert found[0] > 1
     below(0.02, "spread over the last 3 s", found[-30:])
     below(30, "seconds to agree", 0.1 * (np.flatnonzero(found > 0.02)[-1] + 1))

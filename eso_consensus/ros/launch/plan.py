@@ -15,6 +15,7 @@ from ...scenario.errors import ScenarioError, listing
 from ...scenario.hearing import heard, listeners
 from ...scenario.parse import numbered
 from ...scenario.schema import Scenario
+from ..runtime import cyclone
 from ..runtime.context import checked_namespace, require_ros
 from ..runtime.transport import HOST_PROCESSES, LOCALHOST_PROCESSES, RANGE
 
@@ -153,12 +154,13 @@ def prepare(scenario: Scenario, run: Run) -> tuple[list[Process], list[str]]:
             f"this run needs {count} processes, and one host takes {MAX_PROCESSES}. "
             f"Simulated agents can share them, with --processes. Hardware agents cannot. {apart}"
         )
+    cyclone.require_room(count)
     for name in names:
         require_observer(scenario, name)
     warnings = design_warnings(scenario)
     if scenario.faults:
         warnings.append("faults are rehearsed by simulate only, and this run ignores them.")
-    if count >= LOCALHOST_PROCESSES and scenario.timing == "lockstep":
+    if count >= LOCALHOST_PROCESSES and scenario.timing == "lockstep" and not cyclone.in_use():
         warnings.append(
             f"in lockstep, localhost-only discovery finds {LOCALHOST_PROCESSES} processes at most. "
             "Ask for fewer with --processes."

@@ -14,7 +14,7 @@ from ...assembly.line import make_radio_node
 from ...assembly.wire import make_wire
 from ...links.duplex import Duplex
 from ...links.radio import RadioNode
-from ...scenario.bridge import streams
+from ...scenario.bridge import slowest_baud, streams
 from ...scenario.consistency import switched_agents
 from ...scenario.errors import ScenarioError, listing
 from ...scenario.schema import Scenario
@@ -51,7 +51,7 @@ class BridgeNode(LoopNode):
         else:
             near = streams(scenario)[side]
             far = streams(scenario)[1 - side]
-            self._end = Duplex(near, far, make_wire(scenario), bridge.baud)
+            self._end = Duplex(near, far, make_wire(scenario), slowest_baud(bridge))
         kind = self._group.symbol_class
         stream = self._group.symbol_topic
         for agent in near:
@@ -63,7 +63,7 @@ class BridgeNode(LoopNode):
             for agent in self._end.far
         }
         self._reporter = Reporter(self, bridge.ends[side].port)
-        self._port = Port(bridge.ends[side].port, bridge.baud)
+        self._port = Port(bridge.ends[side].port, bridge.baud, bridge.rs485)
 
     def _take_orders(self, radio: RadioNode, side: int) -> None:
         def disable(_: Any, response: Trigger.Response) -> Trigger.Response:
