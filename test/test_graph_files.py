@@ -6,6 +6,8 @@ import json
 import networkx
 import numpy as np
 import pytest
+import scipy.io
+import scipy.sparse
 from helpers import DATA
 
 from eso_consensus import ScenarioError, load_scenario
@@ -15,6 +17,7 @@ PLANT = "defaults: {plant: {model: pendulum}}\n"
 GRAPHS = DATA / "graphs"
 EXPECTED = json.loads((GRAPHS / "expected.json").read_text())
 PATH = {("agent_1", "agent_2", 1), ("agent_2", "agent_3", 1)}
+MARKET = "%%MatrixMarket matrix coordinate "
 NAMED = {("a", "b", 1), ("b", "c", 0.5)}
 
 
@@ -85,6 +88,50 @@ def test_the_sample_files(write, name):
 
 
 @pytest.mark.parametrize(
+    "name",
+    ["n_m_line.txt", "two_counts.txt", "size_line.mtx", "labels.gml"]
+    + ["crossed_diagonal.csv", "units_row.csv"],
+)
+@pytest.mark.parametrize("mark", [",", ";", "\t", "|", " "])
+def test_the_samples_with_other_separators_line_ends_encodings_and_case(write, name, mark):
+    text = (GRAPHS / name).read_text()
+    if name.endswith(".csv"):
+        # Spaces cannot show a blank, so there the zeros are written out.
+        text = text.replace("1,\n", "1,0\n").replace(",,2", ",0,2") if mark == " " else text
+        text = text.replace(",", mark)
+    elif not name.endswith(".gml"):
+        text = text.replace(" ", mark)
+    for line_end, encoding, case in [
+        ("\r\n", "utf-16", str.upper),
+        ("\r", "utf-8-sig", str.lower),
+        ("\n", "cp1252", str.title),
+    ]:
+        found = edges_of(write, case(text).replace("\n", line_end), encoding)
+        assert {(a.lower(), b.lower(), weight) for a, b, weight in found} == {
+            (*sorted(edge[:2]), edge[2]) for edge in EXPECTED[name]
+        }
+
+
+@pytest.mark.parametrize(
+    "text, count",
+    [("4 3\n1 2\n2 3", 3), ("5 3\n1 2\n2 3\n3 4", 4), ("from to\n4 3\n1 2\n2 3\n2 4", 4)]
+    + [("x,1\n2,x", 2), ("1,2\n2,3\ntotal,3", 3), ("a,b,1\nb,sum,1\nsum,c,2", 3)],
+)
+def test_edges_that_only_resemble_counts_marks_or_totals_stay(write, text, count):
+    assert len(edges_of(write, text)) == count
+
+
+@pytest.mark.parametrize("form", [np.array, scipy.sparse.coo_matrix])
+def test_random_matrices_as_scipy_writes_them(write, form):
+    upper = np.triu(np.random.default_rng(0).integers(0, 3, (7, 7)), 1) + np.eye(7, k=1) / 2
+    wanted = {(f"agent_{i + 1}", f"agent_{j + 1}", upper[i, j]) for i, j in np.argwhere(upper)}
+    whole = upper + upper.T
+    for matrix in whole, upper, upper.T, np.diag(whole.sum(axis=1)) - whole:
+        scipy.io.mmwrite(file := io.BytesIO(), form(matrix))
+        assert edges_of(write, file.getvalue().decode()) == wanted
+
+
+@pytest.mark.parametrize(
     "text",
     [
         "A = [0 1 0; 1 0 1; 0 1 0];",
@@ -124,6 +171,23 @@ def test_the_sample_files(write, name):
         "edge_id,source_id,target_id\n5,1,2\n6,2,3",
         "EndNodes_1,EndNodes_2,Weight\n1,2,1\n2,3,1",
         "1 2 {}\n2 3 {}",
+        "3 2\n1 2\n2 3",
+        "3 2\n1 2\n2 1\n2 3\n3 2",
+        "3 3 2\n1 2 1\n2 3 1",
+        "3\n0 1 0\n1 0 1\n0 1 0",
+        "2 1\n2 3",
+        "- 1 0\n1 - 1\n0 1 -",
+        "NA,1,0\n1,NA,1\n0,1,NA",
+        "The bench, as wired in June\n0 1 0\n1 0 1\n0 1 0",
+        "0,1,0\n1,0,1\n0,1,0\nTotal,1,2,1",
+        MARKET + "pattern symmetric\n% with a diagonal\n3 3 4\n1 1\n2 1\n3 2\n3 3",
+        "%%MATRIXMARKET;MATRIX;COORDINATE;REAL;GENERAL\n3;3;2\n1;2;1,0\n2;3;1,0",
+        "*Vertices 3\n*Arcs\n*Edges\n\n1 2\n% a comment\n2 3",
+        '*Vertices 3\n1 "x y"\n2 "b"\n3 "c"\n*Edgeslist\n2 1 3',
+        '{"nodes": [{"id": "A. B"}, {"id": "c"}, {"id": "d"}], "links": '
+        '[{"source": "A. B", "target": "c"}, {"source": "c", "target": "d"}]}',
+        'graph [ node [ id 1 label "a" ] node [ id 2 label "a" ] node [ id 3 label "Zürich" ]\n'
+        "edge [ source 1 target 2 ] edge [ source 2 target 1 ] edge [ source 2 target 3 ] ]",
     ],
 )
 def test_other_spellings_of_a_numbered_path(write, text):
@@ -148,6 +212,14 @@ def test_other_spellings_of_a_numbered_path(write, text):
         '"a" "b" "c"\n"a" 0 1 0\n"b" 1 0 0.5\n"c" 0 0.5 0',
         "Gewichte in °;;;\n;;;\n;a;b;c;\na;;1;;\nb;;;0,5;\nc;;;;\n;;;;",
         "[['a', 'b', 1], ['b', 'c', 0.5]]",
+        "3 2\na b\nb c 0.5",
+        "Bench, June;;\nby: me;on: Monday;\nfrom;to;weight\n[-];[-];[1/s]\na;b;1\nb;c;0,5",
+        "von,nach,Gewicht\nName,Name,Hz\na,b,1\nb,c,0.5\nSumme,,1.5",
+        "a b 1\nb c 0.5\nTotal 1.5",
+        "from,to,weight\na,b,1\nb,c,0.5\n,Total:,1.5",
+        ",a,b,c,Total\na,-,1,0,1\nb,1,-,0.5,1.5\nc,0,0.5,-,0.5\nTotal,1,1.5,0.5,3",
+        "*Vertices 3 1\n1 b\n2 a\n3 c\n*Matrix\n1 0.5",
+        "*Vertices 3\n1 a\n2 b\n3 c\n*Arcs\n1 2\n2 1\n*Edges\nb c 0.5",
     ],
 )
 def test_other_spellings_of_a_named_path(write, text):
@@ -186,7 +258,8 @@ def test_random_matrices_as_numpy_writes_them(write, size):
 @pytest.mark.parametrize(
     "text",
     ["to,from\n2,1\n3,2", "0,1,0\n0,0,1\n0,0,0", "0,0,0\n-1,1,0\n0,-1,1", "0,-1,0\n0,1,-1\n0,0,1"]
-    + ["1 2 {}\n2 3 {}", "child,parent\n2,1\n3,2", "[0 0 0; 1 0 0; 0 1 0]'"],
+    + ["1 2 {}\n2 3 {}", "child,parent\n2,1\n3,2", "[0 0 0; 1 0 0; 0 1 0]'"]
+    + [MARKET + "pattern general\n3 3 2\n1 2\n2 3", "*Vertices 3\n*Arcslist\n1 2\n2 3"],
 )
 def test_directed_files_lead_the_right_way(write, text):
     write(text, "graph.dat")
@@ -200,7 +273,20 @@ def test_directed_files_lead_the_right_way(write, text):
         ("digraph G {\n a -> b;\n}", "this is DOT"),
         ("graph {\n a -- b [weight=2]\n}", "this is DOT"),
         ("a -> b\nb -> c", "arrows"),
-        ("%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 1\n2 3 1", "Matrix Market"),
+        (MARKET + "real general\n3 2 2\n1 2 1\n2 1 1", "it is 3 by 2"),
+        (MARKET + "real general\n3 3 3\n1 2 1\n2 3 1", "Matrix Market file gives no graph"),
+        (MARKET + "real general\n3 3 2\n1 2 1\n3 2 1", "row 1: the matrix is not symmetric"),
+        (MARKET + "real general\n2 2 1\n1 2 nan", "not a number"),
+        (MARKET + "complex general\n2 2 1\n1 2 1 1", "complex"),
+        (MARKET + "pattern general\n9999999 9999999 1\n1 2", "more than 20,000 rows"),
+        ("DL n=3\nformat = edgelist1\ndata:\n1 2", "this is UCINET DL"),
+        ("*Vertices 999999999\n*Edges\n1 2", "more than 20,000 vertices"),
+        ("3\n3\n1 2\n2 3", "graph.dat:1: .* 3 agents and 3 edges, but 2 edges among 3 agents"),
+        ("4 4 2\n1 2\n2 3", "4 agents and 2 edges, but 2 edges among 3 agents"),
+        ("3 3\n1 2\n2 3", "or remove the counts"),
+        ("a,b\nfrom,to\nb,c", "graph.dat:1: this may be an edge or a title"),
+        ("from,to,weight\na,b,1.O\nb,c,1", "graph.dat:2: '1.O' is not a number"),
+        ("-1 -2 1\n-2 3 1\n3 4 1", "If these lines are edges, put the header"),
         ("edges:\n  - [a, b]", "this is YAML"),
         ("PK\3\4\0\0", "workbook"),
         ("MATLAB 5.0 MAT-file", "MAT file"),
@@ -216,7 +302,7 @@ def test_directed_files_lead_the_right_way(write, text):
         ("0,n/a,0,1\n1,0,1,0\n0,1,0,1\n1,0,1,0", "graph.dat:1: 'n/a' is not a number"),
         ("from,to\na,b\nc", "graph.dat:3: this edge lacks"),
         ("1\n" * 1500, "an edge has 1 items"),
-        ("NA,1,1,1\n1,NA,1,1\n1,1,NA,1\n1,1,1,NA", "'NA' is not a number"),
+        ("NA,1,1,1\n1,NA,1,1\n1,1,NA,NA\n1,1,NA,NA", "'NA' is not a number"),
         ("from,to\na,b\n,c", "graph.dat:3: a name is blank"),
         ("0\n1,0\n0,1,0", "expected a matrix of 3 by 3"),
         ("1,1,2,0.5\n2,2,3,0.5", "name from and to in a header"),
@@ -268,7 +354,9 @@ def test_numbers_name_agents_throughout_a_scenario(write):
 @pytest.mark.parametrize(
     "name, words",
     [("numbered_rows.csv", "from 'from' to 'to'; ignored: 'id'"), ("laplacian.csv", "a Laplacian")]
-    + [("upper_triangle.csv", "one triangle"), ("blank_zeros.csv", "blanks are zeros")],
+    + [("upper_triangle.csv", "one triangle"), ("blank_zeros.csv", "blanks are zeros")]
+    + [("labels.gml", "give way to the ids"), ("units_row.csv", "line 3 gives units")]
+    + [("n_m_line.txt", "If that line is an edge, put the header from,to above it")],
 )
 def test_check_says_how_it_read_a_file(write, capsys, name, words):
     assert main(["check", str(write(PLANT)), f"--set=graph.file={GRAPHS / name}"]) == 0

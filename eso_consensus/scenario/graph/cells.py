@@ -12,7 +12,7 @@ from ..parse import as_number
 from ..schema import MAX_EDGES
 from ..tree import Item
 
-MAX_CELLS = 10 * MAX_EDGES
+MAX_CELLS = 10 * MAX_EDGES  # a matrix of 1,000 agents, or the longest list with ten columns
 
 Rows = list[list[Item]]
 Line = tuple[int, list[str]]  # its number, and its cells
@@ -30,6 +30,9 @@ class Reading(NamedTuple):
     edges: Rows  # each is [a, b] or [a, b, weight]
     kind: str = ""
     choices: str = ""  # how it was read, where there was more than one way
+
+    def noting(self, choice: str) -> "Reading":
+        return self._replace(choices="; ".join(filter(None, [self.choices, choice])))
 
 
 class Table(NamedTuple):
@@ -56,26 +59,48 @@ def without_margins(table: Table) -> Table:
 
 def read_table(text: str, source: str, first_line: int = 1) -> Table:
     lines = text.split("\n")
-    kept = ["" if _COMMENT.match(x) else re.sub(r"(?<=\s)[#%] .*", "", x) for x in lines]
+    kept = [_without_comment(line) for line in lines]
     text = "\n".join(kept)
     remark = []
-    inner = (line.strip().removesuffix(";") for line in kept)
-    if _OPENING.match(text) or (";" in text and not any(";" in line for line in inner)):
+    # In MATLAB's notation, a semicolon only ever ends a line.
+    inner_semicolons = any(";" in line.strip().removesuffix(";") for line in kept)
+    if _OPENING.match(text) or (";" in text and not inner_semicolons):
         found = _bracketed(text)
     else:
-        # Tabs and semicolons come first, because their files may have decimal commas.
-        bare = "\n".join(line.strip() for line in kept)
-        mark = next((mark for mark in "\t;|," if mark in bare), " ")
-        found = _delimited(bare if mark == " " else text, mark)
-        above = lines[: next((i for i, line in enumerate(kept) if line.strip()), 0)][-1:]
-        words = re.sub(" +", " ", "".join(above).strip()[1:]).strip(" ").rstrip(mark)
-        remark = [word.strip() for word in words.split(mark if mark in words else None)]
+        mark = _separator(kept)
+        found = _delimited("\n".join(map(str.strip, kept)) if mark == " " else text, mark)
+        first = next((i for i, line in enumerate(kept) if line.strip()), 0)
+        remark = _comment_cells(lines[first - 1] if first else "", mark)
     rows = _items(found, source, first_line - 1)
     if re.match(r'\s*".*"\n"1"\W', text) and len(rows) > 1 and len(rows[1]) == len(rows[0]) + 1:
         rows[0].insert(0, replace(rows[0][0], value=""))  # R has no title for its row numbers
     if re.search(r"\]\.?'[;\s]*$", text[-80:]) and len({*map(len, rows)}) == 1:  # transposed
         rows = [list(column) for column in zip(*rows, strict=True)]
     return Table(_without_titles(rows), remark)
+
+
+def _without_comment(line: str) -> str:
+    return "" if _COMMENT.match(line) else re.sub(r"(?<=\s)[#%] .*", "", line)
+
+
+def _comment_cells(comment: str, mark: str) -> list[str]:
+    words = re.sub(" +", " ", comment.strip()[1:]).strip(" ").rstrip(mark)
+    return [word.strip() for word in words.split(mark if mark in words else None)]
+
+
+def _separator(lines: list[str]) -> str:
+    """Tabs and semicolons come first, because their files may have decimal commas.
+
+    The lower half of the file decides, because a title may have any punctuation.
+    """
+    filled = [line for line in lines if line.strip()]
+    lower_half = filled[len(filled) // 2 :]
+    marks = [mark for mark in "\t;|," if any(mark in line.strip() for line in filled)]
+    for mark in marks:
+        if any(mark in line for line in lower_half):
+            return mark
+    spaced = any(" " in line.strip() for line in lower_half)
+    return marks[0] if marks and not spaced else " "
 
 
 def _delimited(text: str, mark: str) -> Iterator[Line]:

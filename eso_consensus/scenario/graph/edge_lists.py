@@ -3,9 +3,11 @@
 import re
 
 from ..errors import listing
-from ..tree import Item
 from .cells import Reading, Rows, Table, is_number, trimmed
 
+TITLE_ROWS = 10  # that may stand above a header
+
+_UNIT = re.compile(r"[-–—]*|[(\[].*|.*/.*")
 _THING = r"(agent|node|vertex|robot)"
 _TITLE = rf"({_THING} )?({{}})( ?{_THING})?( ?id)?"
 PLAIN = _TITLE.format("source|src|from|sender"), _TITLE.format("target|dst|dest|to|receiver")
@@ -33,17 +35,36 @@ def _ends(header: list[str], body: Rows, patterns: tuple[str, ...]) -> list[int]
 def read_by_header(table: Table, directed: bool) -> Reading | None:
     """If a header, which may be a comment, says plainly which columns are the two ends."""
     rows = trimmed(table.rows)
-    remark = table.remark if len(table.remark) == max(map(len, rows)) else []
-    for header, body in ([cell.value for cell in rows[0]], rows[1:]), (remark, rows):
-        if ends := _ends(header, body, PLAIN):
-            return _picked(header, body, ends, directed)
+    for i, row in enumerate(rows[: TITLE_ROWS + 1]):
+        header = [cell.value for cell in row]
+        # The first test is cheap, and spares most rows the second, which reads the whole table.
+        if _columns(PLAIN[0], header) and (ends := _ends(header, rows[i + 1 :], PLAIN)):
+            _require_titles(rows[:i], rows[i + 1 :], ends)
+            reading = _picked(header, rows[i + 1 :], ends, directed)
+            return reading.noting(f"its header is line {row[0].line}" if i else "")
+    fits = len(table.remark) == max(map(len, rows))
+    if fits and (ends := _ends(table.remark, rows, PLAIN)):
+        return _picked(table.remark, rows, ends, directed)
     return None
+
+
+def _agents(rows: Rows, ends: list[int]) -> set[str]:
+    return {row[i].value for row in rows for i in ends if i < len(row)} - {""}
+
+
+def _require_titles(above: Rows, body: Rows, ends: list[int]) -> None:
+    """A row above the header is a title, unless it could be an edge."""
+    agents = _agents(body, ends)
+    width = max(map(len, body))
+    for row in above:
+        if max(ends) < len(row) <= width and _agents([row], ends) & agents:
+            raise row[0].error(
+                "this may be an edge or a title. Move it below the header, or put # before it."
+            )
 
 
 def read_edge_list(table: Table, directed: bool) -> Reading:
     rows = trimmed(table.rows)
-    if len(rows[0]) == 1 and len(rows) > 1 and is_number(rows[0][0]):
-        del rows[0]  # a count of the agents
     top = [cell.value for cell in rows[0]]
     body = rows[1:]
     ends = _ends(top, body, LIKELY) or _ends(top, body, (_EITHER,)) or _guessed_ends(rows)
@@ -52,7 +73,8 @@ def read_edge_list(table: Table, directed: bool) -> Reading:
     choices = ""
     if all(is_number(cell) for row in rows for cell in row):
         choices = f"it has no header, so {' to '.join(top[:2])} is its first edge"
-        choices += ", and column 3 is the weight" * any(len(row) > 2 for row in rows)
+        if any(len(row) > 2 for row in rows):
+            choices += ", and column 3 is the weight"
     return Reading([], rows, "an edge list", choices)
 
 
@@ -89,25 +111,41 @@ def _weight(titles: list[str], rows: Rows, rest: list[int]) -> list[int]:
     return rest if numbers and (rest == [2] or rest[0] in _columns(_AMOUNT, titles)) else []
 
 
+def _is_units(rows: Rows, ends: list[int], weights: list[int]) -> bool:
+    """Whether the first row gives the columns' units, such as 1/s, and is no edge."""
+    first, *rest = rows
+    if not rest or any(map(is_number, first)):
+        return False
+    names = _agents([first], ends)
+    if all(_UNIT.fullmatch(name) for name in names):
+        return True
+    worded_weight = any(i < len(first) and first[i].value for i in weights)
+    return worded_weight and names.isdisjoint(_agents(rest, ends))
+
+
 def _picked(header: list[str], rows: Rows, ends: list[int], directed: bool) -> Reading:
     titles = header + [f"column {i + 1}" for i in range(len(header), max(map(len, rows)))]
     rest = [i for i in range(len(titles)) if i not in ends]
     ends = ends if directed else sorted(ends)
     weights = _weight(titles, rows, rest)
-    edges = list[list[Item]]()
-    for row in rows:
+    reading = Reading([], [], "an edge list")
+    units = rows[0] if _is_units(rows, ends, weights) else None
+    for row in rows[1:] if units else rows:
         if len(row) <= max(ends):
             raise row[0].error("this edge lacks one of its ends. Fill it in, or remove the line.")
-        a, b, *weight = (
-            row[i] for i in ends + weights if i < len(row) and (i in ends or row[i].value)
-        )
-        edges.append([a, b, *weight])
+        a, b = (row[i] for i in ends)
+        weight = [row[i] for i in weights if i < len(row) and row[i].value]
+        reading.edges.append([a, b, *weight])
         if directed and any(cell.value == "Undirected" for cell in row):  # as Gephi marks it
-            edges.append([b, a, *weight])
+            reading.edges.append([b, a, *weight])
+
     shown = [repr(title or f"column {i + 1}") for i, title in enumerate(titles)]
-    choices = f"edges lead from {shown[ends[0]]} to {shown[ends[1]]}"
-    choices += "".join(f", with the weight {shown[i]}" for i in weights)
-    choices += ", or 1 where it is blank" * any(len(edge) < 2 + len(weights) for edge in edges)
+    columns = f"edges lead from {shown[ends[0]]} to {shown[ends[1]]}"
+    if weights:
+        columns += f", with the weight {shown[weights[0]]}"
+        if any(len(edge) == 2 for edge in reading.edges):
+            columns += ", or 1 where it is blank"
+    reading = reading.noting(columns)
     if ignored := [shown[i] for i in rest if i not in weights]:
-        choices += f"; ignored: {listing(ignored)}"
-    return Reading([], edges, "an edge list", choices)
+        reading = reading.noting(f"ignored: {listing(ignored)}")
+    return reading.noting(f"line {units[0].line} gives units" if units else "")

@@ -1,15 +1,20 @@
 """Adjacency matrices and Laplacians: whole or as one triangle, with or without labels."""
 
+import re
 from dataclasses import replace
 
-import numpy as np
-
+from ..errors import ScenarioError
 from ..parse import as_number, number
 from ..schema import LARGEST
 from ..tree import Item
 from .cells import Reading, Rows, is_number, trimmed
+from .weights import read_entries
 
 WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
+EDGE_WIDTH = 3  # cells of an edge with its weight. A matrix that is no larger could be a list
+_DIAGONAL_MARK = re.compile(r"[-–—−x×*/\\.·•]+|n/?a|nan")
+
+Labelled = tuple[list[Item], Rows]  # the agents' names, and the square of entries
 
 
 def _is_entry(cell: Item) -> bool:
@@ -26,6 +31,7 @@ def _folded(cells: list[Item]) -> list[str]:
 
 
 def _counts(cells: list[Item]) -> bool:
+    """Whether they count up from 0 or from 1."""
     numbers = [as_number(cell.value) for cell in cells]
     return any(numbers == [*range(start, start + len(cells))] for start in (0, 1))
 
@@ -37,7 +43,7 @@ def _square(rows: Rows, size: int) -> Rows | None:
     return [row[:size] for row in rows[:size]] if whole and not beyond else None
 
 
-def _labelled(rows: Rows) -> tuple[list[Item], Rows] | None:
+def _labelled(rows: Rows) -> Labelled | None:
     """Names and entries, if the same names stand above and beside them, in any order."""
     top, *body = (row for row in rows if any(cell.value for cell in row))
     top = trimmed([top])[0]
@@ -60,7 +66,7 @@ def _labelled(rows: Rows) -> tuple[list[Item], Rows] | None:
     return side, [[row[column[name]] for name in down] for row in square]
 
 
-def _half_labelled(rows: Rows) -> tuple[list[Item], Rows] | None:
+def _half_labelled(rows: Rows) -> Labelled | None:
     """Names and entries, with names above or beside them, or nowhere."""
     filled = trimmed(rows)
     top = filled[0]
@@ -71,9 +77,10 @@ def _half_labelled(rows: Rows) -> tuple[list[Item], Rows] | None:
         if square := _square(body, len(names)):
             return names, square
     if not top[0].value and not any(map(_is_entry, top[1:])) and _counts([r[0] for r in rows[1:]]):
+        # The first column is R's or pandas' index.
         top = top[1:]
         rows = [row[1:] for row in rows]
-        width = width - 1  # R's and pandas' index
+        width -= 1
     named = not all(map(_is_entry, top)) and len(rows) > width
     if named or (_counts(top) and len(filled) - 1 == width > 2):
         names = top
@@ -88,29 +95,72 @@ def _half_labelled(rows: Rows) -> tuple[list[Item], Rows] | None:
 
 def is_blank_triangle(rows: Rows) -> bool:
     """Whether only numbers stand in `rows`, and all on one side of a blank diagonal."""
-    places = [
+    filled = [
         (i - j, cell) for i, row in enumerate(rows) for j, cell in enumerate(row) if cell.value
     ]
-    offsets = [offset for offset, _ in places]
-    return (min(offsets) > 0 or max(offsets) < 0) and all(_is_entry(cell) for _, cell in places)
+    offsets = [offset for offset, _ in filled]
+    return (min(offsets) > 0 or max(offsets) < 0) and all(_is_entry(cell) for _, cell in filled)
+
+
+def _without_diagonal_marks(rows: Rows) -> Rows:
+    """With zeros for a mark, such as x or -, that fills the diagonal."""
+    for top, left in (0, 0), (1, 1), (1, 0), (0, 1):  # without and with labels
+        body = rows[top:]
+        least = 2 if top or left else 3  # `x,1` and `2,x` are two edges
+        if len(body) < least or any(len(row) <= left + i for i, row in enumerate(body)):
+            continue
+        marks = [row[left + i].value.lower() for i, row in enumerate(body)]
+        if all(map(_DIAGONAL_MARK.fullmatch, marks)):
+            cleared = [list(row) for row in body]
+            for i, row in enumerate(cleared):
+                row[left + i] = replace(row[left + i], value="0")
+            return rows[:top] + cleared
+    return rows
+
+
+def _find(rows: Rows, surely: bool) -> Labelled | None:
+    rows = _without_diagonal_marks(rows)
+    if found := _labelled(rows):
+        return found
+    found = _half_labelled(rows)
+    if not found or surely:
+        return found
+    names, square = found
+    cells = [cell for row in square for cell in row]
+    if not all(map(_is_entry, cells)):
+        return None
+    if len(names) <= EDGE_WIDTH:
+        looped = any(_entry(row[i]) for i, row in enumerate(square))
+        if looped and min(map(_entry, cells)) >= 0:
+            return None  # two or three edges between numbered agents
+    return found
+
+
+def _has_title(rows: Rows) -> bool:
+    """Whether the first row is words that could not be an edge or the columns' names."""
+    top, *rest = trimmed(rows)
+    if len(rest) < 2 or _is_entry(top[0]):
+        return False
+    return not any(top[0].value.lower() in _folded(row) for row in rest)
 
 
 def read_matrix(rows: Rows, directed: bool, surely: bool = False) -> Reading | None:
     """Read `rows` as a matrix. Unless they are `surely` one, return None for an edge list."""
-    found = labelled = _labelled(rows)
-    found = found or _half_labelled(rows)
-    if found and not labelled and not surely:
-        entries = [cell for row in found[1] for cell in row]
-        if not all(map(_is_entry, entries)):
-            found = None
-        elif len(found[0]) <= 3:
-            diagonal = [_entry(row[i]) for i, row in enumerate(found[1])]
-            if any(diagonal) and min(map(_entry, entries)) >= 0:
-                return None  # two or three edges between numbered agents
-    if not found:
-        _refuse_broken(rows, surely)
-        return None
-    return _reading(*found, directed)
+    if found := _find(rows, surely):
+        try:
+            return _reading(*found, directed)
+        except ScenarioError as error:
+            if surely or not len(rows) == len(found[0]) <= EDGE_WIDTH:
+                raise
+            raise ScenarioError(
+                f"{error} If these lines are edges, put the header from,to,weight above them."
+            ) from None
+    if not surely and _has_title(rows):
+        found = _find(rows[1:], surely)
+        if found and (len(found[0]) > EDGE_WIDTH or len(rows[0]) != len(found[0])):
+            return _reading(*found, directed).noting(f"line {rows[0][0].line} is a title")
+    _refuse_broken(_without_diagonal_marks(rows), surely)
+    return None
 
 
 def _refuse_broken(rows: Rows, surely: bool) -> None:
@@ -118,7 +168,7 @@ def _refuse_broken(rows: Rows, surely: bool) -> None:
     filled = trimmed(rows)
     headed = 2 * sum(map(is_number, filled[0])) < len(filled[0]) - 1
     body = filled[1:] if headed and len(filled) > 1 else filled
-    wide = any(len(row) > 3 and all(map(_is_entry, row[1:])) for row in body)
+    wide = any(len(row) > EDGE_WIDTH and all(map(_is_entry, row[1:])) for row in body)
     steps = len(filled) > 2 and sorted(map(len, filled)) == [*range(1, len(filled) + 1)]
     if not (surely or wide or (steps and all(_is_entry(c) for row in filled for c in row))):
         return
@@ -138,44 +188,12 @@ def _refuse_broken(rows: Rows, surely: bool) -> None:
 def _reading(names: list[Item], cells: Rows, directed: bool) -> Reading:
     if len({name.value for name in names}) < len(names):
         raise names[0].error(f"expected {len(names)} different names. Name each column once.")
-    weights = np.array([[_entry(cell) for cell in row] for row in cells])
-    choices = []
-    if not all(cell.value for row in cells for cell in row):
-        choices.append("blanks are zeros")
-    if not directed and (weights != weights.T).any():
-        if np.tril(weights, -1).any() and np.triu(weights, 1).any():
-            i, j = np.argwhere(weights != weights.T)[0]
-            raise cells[i][j].error(
-                f"the matrix is not symmetric: row {i + 1}, column {j + 1} is {weights[i, j]:g}, "
-                f"but row {j + 1}, column {i + 1} is {weights[j, i]:g}. Make them equal, "
-                "or set graph.directed: true."
-            )
-        weights = weights + weights.T - np.diag(weights.diagonal())
-        choices.append("one triangle is undirected, unless graph.directed is set")
-    if laplacian := (weights < 0).any():
-        weights = _from_laplacian(weights, cells, choices if directed else [])
-    elif directed:
-        choices.append("each row's agent is heard by the columns' agents")
-    edges = []
-    for i, j in np.argwhere(weights if directed else np.triu(weights)):
-        texts = names[i].value, names[j].value, str(weights[i, j])
-        edges.append([replace(cells[i][j], value=text) for text in texts])
-    choices.append(f"its rows are {names[0].value} to {names[-1].value}")
-    kind = "a Laplacian" if laplacian else "an adjacency matrix"
-    return Reading(names, edges, kind, "; ".join(choices))
-
-
-def _from_laplacian(matrix: np.ndarray, cells: Rows, choices: list[str]) -> np.ndarray:
-    """In ẋ = −L·x, each row sums to zero, and its agent hears the columns' agents."""
-    weights = np.diag(matrix.diagonal()) - matrix
-    slack = 1e-3 * matrix.diagonal()
-    by_row, by_column = (np.abs(matrix.sum(axis=axis)) <= slack for axis in (1, 0))
-    if (weights < 0).any() or not (by_row.all() or by_column.all()):
-        row = (~by_row | (weights < 0).any(axis=1)).argmax()
-        raise cells[row][0].error(
-            "a weight is negative, and this row is not a Laplacian's, with the degree on the "
-            "diagonal and a sum of zero. Mend it, or give weights of 0 or more."
-        )
-    hearer, other = ("row", "column") if by_row.all() else ("column", "row")
-    choices.append(f"each {hearer}'s agent hears the {other}s' agents")
-    return weights.T if by_row.all() else weights
+    entries = {
+        (i, j): value
+        for i, row in enumerate(cells)
+        for j, cell in enumerate(row)
+        if (value := _entry(cell))
+    }
+    reading = read_entries(names, entries, lambda i, j: cells[i][j], directed)
+    blanks = not all(cell.value for row in cells for cell in row)
+    return reading.noting("blanks are zeros" if blanks else "")

@@ -17,7 +17,7 @@ Found = tuple[dict[str, Item], Graph, tuple[Derived, ...]]
 
 
 def read_graph(item: Item, folder: Path, listed: list[str]) -> Found:
-    """Return each agent with the place that first names it, the edges, and any choices made.
+    """Return each agent with the item that first names it, the edges, and any choices made.
 
     `listed` are the names under `agents`. A shape or an `adjacency` of that size takes them.
     """
@@ -39,15 +39,15 @@ def read_graph(item: Item, folder: Path, listed: list[str]) -> Found:
         reading = _adjacency(matrix, spec.directed, listed)
     else:
         reading = read_graph_file(folder / str(spec.file), spec.directed)
-    places = {parse.agent_name(name): name for name in reading.names}
-    edges = _edges(reading.edges, places, spec.directed)
+    mentions = {parse.agent_name(name): name for name in reading.names}
+    edges = _edges(reading.edges, mentions, spec.directed)
     if not edges:
         raise item.error("there are no edges. Add one, as in [a, b].")
-    if len(places) > MAX_AGENTS or len(edges) > MAX_EDGES:
+    if len(mentions) > MAX_AGENTS or len(edges) > MAX_EDGES:
         raise _too_large(item)
-    _require_connected(places, edges, item)
+    _require_connected(mentions, edges, item)
     how = Derived(f"graph.{'adjacency' if matrix else 'file'}", reading.kind, reading.choices, ())
-    return places, Graph(edges=edges, directed=spec.directed), (how,) if reading.choices else ()
+    return mentions, Graph(edges=edges, directed=spec.directed), (how,) if reading.choices else ()
 
 
 def _in_order(size: int, listed: list[str]) -> list[str]:
@@ -92,7 +92,7 @@ def _pair(edge: Item) -> list[Item]:
     return edge.value if isinstance(edge.value, list) and edge.value else [edge]
 
 
-def _edges(rows: list[list[Item]], places: dict[str, Item], directed: bool) -> tuple[Edge, ...]:
+def _edges(rows: list[list[Item]], mentions: dict[str, Item], directed: bool) -> tuple[Edge, ...]:
     edges: dict[Hashable, Edge] = {}
     for row in rows:
         if len(row) not in (2, 3):
@@ -100,8 +100,8 @@ def _edges(rows: list[list[Item]], places: dict[str, Item], directed: bool) -> t
         a, b = (parse.agent_name(end) for end in row[:2])
         if a == b:
             raise row[0].error(f"{a} is joined to itself. Remove this self-loop.")
-        places.setdefault(a, row[0])
-        places.setdefault(b, row[1])
+        mentions.setdefault(a, row[0])
+        mentions.setdefault(b, row[1])
         weight = parse.number(row[2], 1e-6, 1e6) if len(row) == 3 else 1.0
         earlier = edges.setdefault(
             (a, b) if directed else frozenset((a, b)), Edge(a, b, weight)
