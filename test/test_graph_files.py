@@ -213,6 +213,8 @@ def test_other_spellings_of_a_numbered_path(write, text):
         "Gewichte in °;;;\n;;;\n;a;b;c;\na;;1;;\nb;;;0,5;\nc;;;;\n;;;;",
         "[['a', 'b', 1], ['b', 'c', 0.5]]",
         "3 2\na b\nb c 0.5",
+        ",a,b,c\n,1/s,1/s,1/s\na,0,1,0\nb,1,0,0.5\nc,0,0.5,0",
+        "c,b,a,\n0,1,x,a\n0.5,x,1,b\nx,0.5,0,c",
         "Bench, June;;\nby: me;on: Monday;\nfrom;to;weight\n[-];[-];[1/s]\na;b;1\nb;c;0,5",
         "von,nach,Gewicht\nName,Name,Hz\na,b,1\nb,c,0.5\nSumme,,1.5",
         "a b 1\nb c 0.5\nTotal 1.5",
@@ -283,6 +285,9 @@ def test_directed_files_lead_the_right_way(write, text):
         ("*Vertices 999999999\n*Edges\n1 2", "more than 20,000 vertices"),
         ("3\n3\n1 2\n2 3", "graph.dat:1: .* 3 agents and 3 edges, but 2 edges among 3 agents"),
         ("4 4 2\n1 2\n2 3", "4 agents and 2 edges, but 2 edges among 3 agents"),
+        ("from,to\n1,2\nNaN,2", "graph.dat:3: 'NaN' is no agent's number"),
+        ("from,to,weight", "a header, but no edge"),
+        (",a,b,notes\na,0,1,new\nb,1,0,old", "no row is labelled 'notes'"),
         ("3 3\n1 2\n2 3", "or remove the counts"),
         ("a,b\nfrom,to\nb,c", "graph.dat:1: this may be an edge or a title"),
         ("from,to,weight\na,b,1.O\nb,c,1", "graph.dat:2: '1.O' is not a number"),
@@ -334,6 +339,7 @@ def test_a_matrix_in_the_scenario_takes_the_listed_names(write, matrix):
 @pytest.mark.parametrize(
     "matrix, words",
     [("[[1, 2], [2, 3]]", "joined to itself"), ("[0, 1, 1, 0]", "expected a matrix")]
+    + [("[[], [0, 1], [], []]", "expected a matrix")]
     + [("[[0, 1], [1]]", "expected a matrix"), ("[]", "empty"), ("{a: 1}", "single value")],
 )
 def test_a_bad_matrix_in_the_scenario(write, matrix, words):

@@ -28,11 +28,6 @@ def robot_element(text: str, path: str) -> Element:
     robot = _used_part(text, path)
     if leftover := _first_xacro(robot):
         robot = _used_part(_expand(path, leftover), path)
-    if (count := len(robot.findall("joint"))) > MAX_JOINTS:
-        raise ScenarioError(
-            f"{path}: it has {count:,} joints, and the limit is {MAX_JOINTS:,}. "
-            "Give a file with only this robot."
-        )
     _declare_world(robot)
     if problem := _tree_problem(robot):
         raise ScenarioError(f"{path}: not a URDF ({problem}). Mend its links and joints.")
@@ -55,6 +50,11 @@ def _used_part(text: str, path: str) -> Element:
     if robot.tag != "robot":
         problem = f"it begins with <{robot.tag[:40]}>, and not with <robot>"
         raise ScenarioError(f"{path}: not a URDF ({problem}). Export the robot as URDF.")
+    if (count := len(robot.findall("joint"))) > MAX_JOINTS:
+        raise ScenarioError(
+            f"{path}: it has {count:,} joints, and the limit is {MAX_JOINTS:,}. "
+            "Give a file with only this robot."
+        )
     robot.attrib = {"name": "robot"}
     _prune(robot)
     return robot

@@ -8,6 +8,7 @@ from .cells import Reading, Rows, Table, is_number, trimmed
 TITLE_ROWS = 10  # that may stand above a header
 
 _UNIT = re.compile(r"[-–—]*|[(\[].*|.*/.*")
+_MISSING = "nan", "inf", "infinity", "na", "null", "none"  # as programs write a gap
 _THING = r"(agent|node|vertex|robot)"
 _TITLE = rf"({_THING} )?({{}})( ?{_THING})?( ?id)?"
 PLAIN = _TITLE.format("source|src|from|sender"), _TITLE.format("target|dst|dest|to|receiver")
@@ -37,10 +38,14 @@ def read_by_header(table: Table, directed: bool) -> Reading | None:
     rows = trimmed(table.rows)
     for i, row in enumerate(rows[: TITLE_ROWS + 1]):
         header = [cell.value for cell in row]
-        # The first test is cheap, and spares most rows the second, which reads the whole table.
-        if _columns(PLAIN[0], header) and (ends := _ends(header, rows[i + 1 :], PLAIN)):
-            _require_titles(rows[:i], rows[i + 1 :], ends)
-            reading = _picked(header, rows[i + 1 :], ends, directed)
+        if not all(_columns(pattern, header) for pattern in PLAIN):
+            continue
+        body = rows[i + 1 :]
+        if not body and i == 0:
+            raise row[0].error("there is a header, but no edge. Write one on each line below it.")
+        if ends := _ends(header, body, PLAIN):
+            _require_titles(rows[:i], body, ends)
+            reading = _picked(header, body, ends, directed)
             return reading.noting(f"its header is line {row[0].line}" if i else "")
     fits = len(table.remark) == max(map(len, rows))
     if fits and (ends := _ends(table.remark, rows, PLAIN)):
@@ -75,7 +80,19 @@ def read_edge_list(table: Table, directed: bool) -> Reading:
         choices = f"it has no header, so {' to '.join(top[:2])} is its first edge"
         if any(len(row) > 2 for row in rows):
             choices += ", and column 3 is the weight"
+    _require_both_ends(rows)
     return Reading([], rows, "an edge list", choices)
+
+
+def _require_both_ends(edges: Rows) -> None:
+    """Among numbered agents, a word such as NaN is a gap in the data, and no name."""
+    ends = [cell for edge in edges for cell in edge[:2]]
+    gaps = [cell for cell in ends if cell.value.lower() in _MISSING]
+    others = [cell for cell in ends if cell.value.lower() not in _MISSING]
+    if gaps and others and all(map(is_number, others)):
+        raise gaps[0].error(
+            f"{gaps[0].value!r} is no agent's number. Fill it in, or remove the line."
+        )
 
 
 def _guessed_ends(rows: Rows) -> list[int]:
@@ -138,6 +155,7 @@ def _picked(header: list[str], rows: Rows, ends: list[int], directed: bool) -> R
         reading.edges.append([a, b, *weight])
         if directed and any(cell.value == "Undirected" for cell in row):  # as Gephi marks it
             reading.edges.append([b, a, *weight])
+    _require_both_ends(reading.edges)
 
     shown = [repr(title or f"column {i + 1}") for i, title in enumerate(titles)]
     columns = f"edges lead from {shown[ends[0]]} to {shown[ends[1]]}"

@@ -1,6 +1,7 @@
 """Adjacency matrices and Laplacians: whole or as one triangle, with or without labels."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ..errors import ScenarioError
@@ -102,23 +103,53 @@ def is_blank_triangle(rows: Rows) -> bool:
     return (min(offsets) > 0 or max(offsets) < 0) and all(_is_entry(cell) for _, cell in filled)
 
 
+def _is_marked(rows: Rows, cells: list[tuple[int, int]]) -> bool:
+    return all(
+        j < len(rows[i]) and _DIAGONAL_MARK.fullmatch(rows[i][j].value.lower()) for i, j in cells
+    )
+
+
+def _cleared(rows: Rows, cells: list[tuple[int, int]]) -> Rows:
+    rows = [list(row) for row in rows]
+    for i, j in cells:
+        rows[i][j] = replace(rows[i][j], value="0")
+    return rows
+
+
+def _diagonals(rows: Rows) -> Iterator[list[tuple[int, int]]]:
+    """The cells that may be the diagonal, for each way of labelling a matrix."""
+    if len(rows) > 2:  # `x,1` and `2,x` are two edges
+        yield [(i, i) for i in range(len(rows))]
+        columns = {label: j for j, label in enumerate(_folded(rows[0])) if j}
+        labels = [row[0].value.lower() if row else "" for row in rows[1:]]
+        if all(label in columns for label in labels):  # which may stand in any order
+            yield [(i, columns[label]) for i, label in enumerate(labels, 1)]
+    for top, left in (1, 1), (1, 0), (0, 1):
+        if (size := len(rows) - top) > 1:
+            yield [(top + i, left + i) for i in range(size)]
+
+
 def _without_diagonal_marks(rows: Rows) -> Rows:
     """With zeros for a mark, such as x or -, that fills the diagonal."""
-    for top, left in (0, 0), (1, 1), (1, 0), (0, 1):  # without and with labels
-        body = rows[top:]
-        least = 2 if top or left else 3  # `x,1` and `2,x` are two edges
-        if len(body) < least or any(len(row) <= left + i for i, row in enumerate(body)):
-            continue
-        marks = [row[left + i].value.lower() for i, row in enumerate(body)]
-        if all(map(_DIAGONAL_MARK.fullmatch, marks)):
-            cleared = [list(row) for row in body]
-            for i, row in enumerate(cleared):
-                row[left + i] = replace(row[left + i], value="0")
-            return rows[:top] + cleared
+    for diagonal in _diagonals(rows):
+        if _is_marked(rows, diagonal):
+            return _cleared(rows, diagonal)
+    return rows
+
+
+def _with_labels_first(rows: Rows) -> Rows:
+    """With the rows' labels moved to the left, if they stand in a later column."""
+    top, *body = rows
+    for i in range(1, min(map(len, rows))):
+        if not top[i].value and body and not any(_is_entry(row[i]) for row in body):
+            if set(_folded([row[i] for row in body])) == set(_folded(top)) - {""}:
+                return [[row[i], *row[:i], *row[i + 1 :]] for row in rows]
+            break
     return rows
 
 
 def _find(rows: Rows, surely: bool) -> Labelled | None:
+    rows = _with_labels_first(rows)
     rows = _without_diagonal_marks(rows)
     if found := _labelled(rows):
         return found
@@ -144,6 +175,13 @@ def _has_title(rows: Rows) -> bool:
     return not any(top[0].value.lower() in _folded(row) for row in rest)
 
 
+def _has_units(rows: Rows) -> bool:
+    """Whether the second row has no label and only words, as in `,1/s,1/s`."""
+    if len(rows) < 4 or not rows[1] or rows[1][0].value:
+        return False
+    return not any(cell.value and _is_entry(cell) for cell in rows[1])
+
+
 def read_matrix(rows: Rows, directed: bool, surely: bool = False) -> Reading | None:
     """Read `rows` as a matrix. Unless they are `surely` one, return None for an edge list."""
     if found := _find(rows, surely):
@@ -155,6 +193,8 @@ def read_matrix(rows: Rows, directed: bool, surely: bool = False) -> Reading | N
             raise ScenarioError(
                 f"{error} If these lines are edges, put the header from,to,weight above them."
             ) from None
+    if _has_units(rows) and (found := _find([rows[0], *rows[2:]], surely)):
+        return _reading(*found, directed).noting(f"line {rows[1][0].line} gives units")
     if not surely and _has_title(rows):
         found = _find(rows[1:], surely)
         if found and (len(found[0]) > EDGE_WIDTH or len(rows[0]) != len(found[0])):
@@ -168,6 +208,13 @@ def _refuse_broken(rows: Rows, surely: bool) -> None:
     filled = trimmed(rows)
     headed = 2 * sum(map(is_number, filled[0])) < len(filled[0]) - 1
     body = filled[1:] if headed and len(filled) > 1 else filled
+    row_labels = set(_folded([row[0] for row in filled[1:]]))
+    if headed and len(row_labels) > 1 and row_labels < set(_folded(filled[0])):
+        for label in filled[0][1:]:
+            if label.value and label.value.lower() not in row_labels:
+                raise label.error(
+                    f"no row is labelled {label.value!r}. Add it, or remove that column."
+                )
     wide = any(len(row) > EDGE_WIDTH and all(map(_is_entry, row[1:])) for row in body)
     steps = len(filled) > 2 and sorted(map(len, filled)) == [*range(1, len(filled) + 1)]
     if not (surely or wide or (steps and all(_is_entry(c) for row in filled for c in row))):

@@ -37,7 +37,7 @@ def _adjacency_list(networkx: Any, text: str) -> Any:
 
 def _gml(networkx: Any, text: str) -> Any:
     """NetworkX wants ASCII, keys in lower case, and a declaration for edges that repeat."""
-    text = text.encode("ascii", "xmlcharrefreplace").decode()
+    text = text.replace("\N{NO-BREAK SPACE}", " ").encode("ascii", "xmlcharrefreplace").decode()
     text = _GML_KEY.sub(lambda match: match[0].lower() if match[1] else match[0], text)
     text = re.sub(r"(?m)^ *graph\s*\[", "graph [ multigraph 1 ", text, count=1)
     return networkx.parse_gml(text, label="id")
