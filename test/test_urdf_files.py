@@ -92,6 +92,7 @@ def test_a_continuous_joint_has_no_range_and_an_omitted_limit_is_none(read):
         (LIGHT.replace('<link name="base"/>', ""), "joint j names the link 'base'"),
         (LIGHT.replace('<parent link="base"/>', ""), "joint j needs one parent"),
         (LIGHT.replace('value="0.08"', 'value="-900"'), "no positive inertia"),
+        (LIGHT.replace("inertial>", "visual>"), "no inertia for what these joints move"),
         (LIGHT.replace('"revolute"', '"fixed"'), "none of its joints moves"),
         (before_end('<link name="l"/>'), "several links are called l"),
         (before_end('<link name="tool"/>'), "no joints connect the links base, tool"),
@@ -102,7 +103,7 @@ def test_a_continuous_joint_has_no_range_and_an_omitted_limit_is_none(read):
         ("<mujoco/>", "begins with <mujoco>"),
         (LIGHT[:100], "its XML is broken: .* line 2"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_each_refusal_names_its_true_cause(read, text, words):
     with pytest.raises(BadKeyError, match=words):

@@ -111,7 +111,8 @@ def effort_gains(
     poses = np.random.default_rng(0).uniform(ranges[:, 0], ranges[:, 1], (POSES, len(names)))
     masses = mass_matrices(robot, names, poses)
     if not (np.isfinite(masses).all() and masses.any()):
-        raise BadKeyError(KEY, "it gives no inertia. Add that, or give input_gain.")
+        problem = "it gives no inertia for what these joints move. Add that, or give input_gain."
+        raise BadKeyError(KEY, problem)
     masses += np.diag(rotors)
     if np.linalg.eigvalsh(masses).min() <= 0:
         raise BadKeyError(
