@@ -15,6 +15,7 @@ from ...scenario.errors import ScenarioError, listing
 from ...scenario.hearing import heard, listeners
 from ...scenario.parse import numbered
 from ...scenario.schema import Scenario
+from ..runtime import cyclone
 from ..runtime.context import checked_namespace, require_ros
 from ..runtime.transport import HOST_PROCESSES, LOCALHOST_PROCESSES, RANGE
 
@@ -92,9 +93,10 @@ def _packs(scenario: Scenario, simulated: list[str], most: int | None) -> list[l
     agents = sum(scenario.agents[name].plant is not None for name in simulated)
     if most is None:
         most = agents + 1 if agents <= UNPACKED else min(MOST_PACKS, os.cpu_count() or 1)
+    if most > agents:
+        return []
     size = len(simulated)
-    runs = (simulated[i * size // most : (i + 1) * size // most] for i in range(most))
-    return [] if most > agents else list(runs)
+    return [simulated[i * size // most : (i + 1) * size // most] for i in range(most)]
 
 
 def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Process]:
@@ -103,8 +105,9 @@ def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Pro
     monitor = "monitor" if whole else f"monitor_{names[0]}"
     linked = listeners(heard(scenario))
     processes = []
-
-    watch = [f"--monitor={monitor}"] + ["--outputs-only"] * (len(names) > FULLY_RECORDED)
+    watch = [f"--monitor={monitor}"]
+    if len(names) > FULLY_RECORDED:
+        watch.append("--outputs-only")
 
     def add(role: str, name: str, *more: str) -> None:
         vital = role != "agent" or scenario.timing == "lockstep"
@@ -119,7 +122,8 @@ def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Pro
     for name in bridges:
         add("bridge", name)
     simulated = [name for name in names if run.stand_ins or scenario.agents[name].plant]
-    for pack in (packs := _packs(scenario, simulated, run.processes)):
+    packs = _packs(scenario, simulated, run.processes)
+    for pack in packs:
         add("pack", ",".join(pack), f"--speed={run.speed}", *audience(pack))
     if simulated and not packs:
         add("plant", ",".join(simulated), f"--speed={run.speed}")
@@ -150,12 +154,13 @@ def prepare(scenario: Scenario, run: Run) -> tuple[list[Process], list[str]]:
             f"this run needs {count} processes, and one host takes {MAX_PROCESSES}. "
             f"Simulated agents can share them, with --processes. Hardware agents cannot. {apart}"
         )
+    cyclone.require_room(count)
     for name in names:
         require_observer(scenario, name)
     warnings = design_warnings(scenario)
     if scenario.faults:
         warnings.append("faults are rehearsed by simulate only, and this run ignores them.")
-    if count >= LOCALHOST_PROCESSES and scenario.timing == "lockstep":
+    if count >= LOCALHOST_PROCESSES and scenario.timing == "lockstep" and not cyclone.in_use():
         warnings.append(
             f"in lockstep, localhost-only discovery finds {LOCALHOST_PROCESSES} processes at most. "
             "Ask for fewer with --processes."
