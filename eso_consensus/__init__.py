@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .report.result import Result
     from .robots.robot import Robot
     from .scenario.errors import ScenarioError
-    from .scenario.schema import Scenario
+    from .scenario.resolved import Scenario
     from .sim.loop import simulate
 
 __version__ = "0.1.0"
@@ -38,7 +38,7 @@ _HOMES = {
     "Plant": "plants.models",
     "Result": "report.result",
     "Robot": "robots.robot",
-    "Scenario": "scenario.schema",
+    "Scenario": "scenario.resolved",
     "ScenarioError": "scenario.errors",
     "load_scenario": "load",
     "make_agent": "assembly.agent",

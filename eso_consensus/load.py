@@ -9,7 +9,7 @@ from .design.complete import complete
 from .robots.kinds import HardwareKeys
 from .scenario.errors import BadKeyError
 from .scenario.read import find_scenario, locate, read_scenario
-from .scenario.schema import Scenario
+from .scenario.resolved import Scenario
 
 
 def load_scenario(source: str | os.PathLike[str], overrides: Iterable[str] = ()) -> Scenario:

@@ -174,7 +174,10 @@ def test_the_mass_matrix_is_mujocos(write):
     import mujoco
 
     path, joints = str(write(urdf(0.3, 4), "arm.urdf")), ("elbow", "pan", "grip", "lift")
-    model, poses = _model(Arm(path, joints), 0.002), np.random.default_rng(0).uniform(-2, 2, (5, 4))
+    model, poses = (
+        _model(Arm(path, joints, rotor_inertia=ROTOR_INERTIA), 0.002),
+        np.random.default_rng(0).uniform(-2, 2, (5, 4)),
+    )
     data, order = mujoco.MjData(model), [model.joint(name).id for name in joints]
     for pose, ours in zip(poses, mass_matrices(read_urdf(path), joints, poses), strict=True):
         data.qpos[order] = pose

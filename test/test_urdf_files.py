@@ -7,8 +7,9 @@ import pytest
 from helpers import DATA, needs
 
 from eso_consensus import load_scenario, simulate
+from eso_consensus.design.review import design_warnings
 from eso_consensus.robots.joints.arm import ROTOR_INERTIA, Arm, ArmMotion
-from eso_consensus.robots.joints.inertia import effort_gains, rotor_shares
+from eso_consensus.robots.joints.inertia import effort_gains
 from eso_consensus.robots.joints.urdf import Limits, joint_limits, read_urdf
 from eso_consensus.scenario.errors import BadKeyError
 
@@ -127,8 +128,19 @@ def test_without_xacro_the_error_says_how_to_get_it(read, monkeypatch):
 
 def test_a_light_arms_derived_inertia_is_nearly_all_the_rotors(read):
     robot = read(LIGHT)
-    assert rotor_shares(robot, ["j"]) == pytest.approx([0.1 / (0.1 + LIGHT_INERTIA)])
+    assert effort_gains(robot, ("j",)) == pytest.approx([1 / (0.1 + LIGHT_INERTIA)])
     assert effort_gains(robot, ("j",), (0.002,)) == pytest.approx([1 / (0.002 + LIGHT_INERTIA)])
+
+
+def test_check_warns_when_the_assumed_rotor_decides_the_gain(write):
+    keys = f"joint: j, urdf: {FILES / 'light_arm.urdf'}, resolution: 0.001"
+    path = write(f"graph: {{edges: [[a, b]]}}\ndefaults: {{hardware: {{{keys}}}}}")
+    (warning,) = design_warnings(load_scenario(path))
+    assert "inertia of j is an assumed rotor's" in warning
+    told = load_scenario(path, ["defaults.hardware.rotor_inertia=0.002"])
+    assert told.agents["a"].input_gain == pytest.approx(1 / (0.002 + LIGHT_INERTIA), rel=0.002)
+    assert told.agents["a"].hardware.stand_in.parameters["rotor_inertia"] < 0.002
+    assert not design_warnings(told)
 
 
 def test_the_gains_cover_the_coupling_in_every_pose(read):

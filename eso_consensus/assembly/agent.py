@@ -16,7 +16,7 @@ from ..neighbourhood import Links, Neighbourhood
 from ..safety.guard import Guard
 from ..safety.watchdog import PLANT_SILENCE, Watchdog
 from ..scenario.errors import ScenarioError, suggest
-from ..scenario.schema import AgentSpec, Scenario
+from ..scenario.resolved import AgentSpec, Scenario
 from .controller import hardware_parts, make_controller, make_interface
 from .coupling import make_coupling
 from .setup import make_setup

@@ -9,17 +9,18 @@ from ..links.radio import EndSetup, RadioNode
 from ..scenario.bridge import streams
 from ..scenario.consistency import has_moving_leader
 from ..scenario.hearing import heard, hops, listeners
-from ..scenario.schema import Scenario
+from ..scenario.resolved import Scenario
+from ..scenario.schema import ScenarioFile
 from .topology import make_topologies
 from .wire import make_wire
 
 STEPS_PER_TOLERANCE = 10  # of a value on a shared line, so that rounding is no obstacle
 
 
-def timetable(scenario: Scenario) -> Line:
+def timetable(scenario: ScenarioFile) -> Line:
     """The shared line, less what depends on the protocol."""
     bridge = scenario.shared_line
-    assert bridge
+    assert bridge and bridge.value_bits
     return Line(
         speakers=tuple(map(tuple, streams(scenario))),
         channels=scenario.width,
@@ -33,7 +34,7 @@ def timetable(scenario: Scenario) -> Line:
     )
 
 
-def staleness(scenario: Scenario) -> float:
+def staleness(scenario: ScenarioFile) -> float:
     """Seconds between the values that an agent hears over a shared line, or 0 without one."""
     return timetable(scenario).round if scenario.shared_line else 0.0
 
@@ -52,7 +53,7 @@ def make_radio_node(
     scenario: Scenario, end: int, now: float, rng: Callable[[], float]
 ) -> RadioNode:
     bridge = scenario.shared_line
-    assert bridge
+    assert bridge and bridge.timeout
     everyone = make_topologies(scenario)
     interval = scenario.protocol.repair_interval
     topologies = {str(name): everyone[name] for name in bridge.ends[end].agents}

@@ -6,7 +6,7 @@ from ..control.setup import Axis, HardwareSetup, Neighbour, Setup, Tuning
 from ..control.topology import Topology
 from ..robots.kinds import robot_of
 from ..scenario.channels import channel_names, split
-from ..scenario.schema import AgentSpec, Group, Hardware, Protocol, Scenario
+from ..scenario.resolved import AgentSpec, Group, Hardware, Protocol, Scenario
 from .line import staleness
 
 LEAST_NOISE_BAND = 0.005  # even a perfect sensor sees a robot tremble

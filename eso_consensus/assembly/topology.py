@@ -9,7 +9,8 @@ from ..control.law import output_lag
 from ..control.topology import Topology
 from ..scenario.channels import reference_values, reference_velocities, split
 from ..scenario.hearing import heard, hops, is_one_way, leaders, listeners
-from ..scenario.schema import AgentSpec, Scenario, ScenarioFile
+from ..scenario.resolved import AgentSpec, Scenario
+from ..scenario.schema import ScenarioFile
 
 
 class WeightedGraph(NamedTuple):

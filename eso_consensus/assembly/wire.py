@@ -2,7 +2,7 @@
 
 from ..links.codec import Codec
 from ..links.wire import Wire
-from ..scenario.schema import Scenario
+from ..scenario.resolved import Scenario
 
 
 def make_wire(scenario: Scenario) -> Wire:

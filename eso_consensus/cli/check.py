@@ -17,7 +17,7 @@ from ..report.files import claim_folder, to_json, write_scenario
 from ..scenario.bridge import busiest
 from ..scenario.channels import labels, split
 from ..scenario.errors import listing
-from ..scenario.schema import Scenario
+from ..scenario.resolved import Scenario
 
 LETTERS = {"rho_h": "ρ_h", "gamma": "Theorem 3's γ", "beta0_bound": "the bound on β0"}
 

@@ -12,7 +12,7 @@ from ..load import load_scenario
 from ..report.files import announce, claim_folder, write_result, write_scenario, write_table
 from ..report.result import Result
 from ..scenario.consistency import has_moving_leader
-from ..scenario.schema import Scenario
+from ..scenario.resolved import Scenario
 from ..sim.counterpart import linear_counterpart
 from ..sim.loop import run_seeds, run_together, simulated_periods
 from .progress import Progress

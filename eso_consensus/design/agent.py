@@ -10,7 +10,8 @@ from ..robots.design import Design
 from ..scenario.channels import channels_of, combine, labels
 from ..scenario.derived import Fill, rounded
 from ..scenario.errors import BadKeyError
-from ..scenario.schema import AgentSection, AgentSpec, PlantSpec, ScenarioFile, resolved
+from ..scenario.resolved import AgentSpec, PlantSpec, resolved
+from ..scenario.schema import AgentSection, ScenarioFile
 from . import tuning
 from .hardware import complete_hardware, design_of, tried_stand_in
 from .notes import Notes

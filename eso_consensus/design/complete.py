@@ -12,7 +12,8 @@ from ..robots.design import starting_at
 from ..scenario.consistency import REAL_TIME, needs_real_time, require_consistent
 from ..scenario.errors import BadKeyError
 from ..scenario.hearing import is_one_way, require_leader
-from ..scenario.schema import Group, Scenario, ScenarioFile, Spectrum, resolved
+from ..scenario.resolved import Group, Scenario, resolved
+from ..scenario.schema import ScenarioFile, Spectrum
 from .agent import complete_agent
 from .coupling import require_working_coupling
 from .duration import complete_duration

@@ -8,7 +8,8 @@ from ..assembly.line import staleness
 from ..robots.kinds import robot_of
 from ..scenario.channels import reference_values, split
 from ..scenario.errors import BadKeyError
-from ..scenario.schema import MAX_RECORDED, Faults, Scenario
+from ..scenario.resolved import Scenario
+from ..scenario.schema import MAX_RECORDED, Faults
 from . import theorems, tuning
 from .notes import Notes
 

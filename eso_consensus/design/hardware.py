@@ -11,14 +11,8 @@ from ..robots.kinds import DEFAULT_KIND, ResolvedHardware, robot_of
 from ..scenario.channels import channel_names
 from ..scenario.derived import Fill, rounded
 from ..scenario.errors import BadKeyError
-from ..scenario.schema import (
-    AgentSpec,
-    Hardware,
-    HardwareSection,
-    ScenarioFile,
-    StandIn,
-    resolved,
-)
+from ..scenario.resolved import AgentSpec, Hardware, StandIn, resolved
+from ..scenario.schema import HardwareSection, ScenarioFile
 from . import tuning
 
 

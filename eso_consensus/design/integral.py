@@ -8,7 +8,8 @@ from ..scenario.channels import split
 from ..scenario.consistency import has_moving_leader
 from ..scenario.derived import rounded
 from ..scenario.errors import BadKeyError
-from ..scenario.schema import Faults, Protocol, ProtocolSection, Scenario
+from ..scenario.resolved import Protocol, Scenario
+from ..scenario.schema import Faults, ProtocolSection
 from .duration import expected_settling
 from .notes import Notes
 

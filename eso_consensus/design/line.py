@@ -9,10 +9,11 @@ import numpy as np
 from ..assembly.line import STEPS_PER_TOLERANCE, make_line, timetable
 from ..assembly.wire import make_wire
 from ..links.line import FLOAT_BITS, MAX_PACKET, OVERHEAD, Line
+from ..scenario.derived import rounded
 from ..scenario.errors import BadKeyError
-from ..scenario.schema import Scenario
+from ..scenario.resolved import Scenario
+from ..scenario.schema import ScenarioFile
 from .notes import Notes
-from .tuning import rounded
 from .value_range import value_range
 
 WIDEST_INTEGER = 24  # bits; a float32 holds as many, and has no limit to its reach
@@ -23,7 +24,7 @@ LONGEST_DRIVEN_ROUND = 5.0  # seconds; `disable` may take three rounds
 BAUDS = 300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200
 
 
-def _value_bits(scenario: Scenario) -> int:
+def _value_bits(scenario: ScenarioFile) -> int:
     """The widest that take no more bytes than the reach needs."""
     counts = 2 * value_range(scenario) * STEPS_PER_TOLERANCE / scenario.tolerance
     needed = max(8, math.ceil(math.log2(counts)))
@@ -60,7 +61,7 @@ def _mends(line: Line, longest: float) -> list[str]:
     return mends or ["fewer ends, or less turnaround and latency"]
 
 
-def _require_short_round(scenario: Scenario, line: Line) -> None:
+def _require_short_round(scenario: ScenarioFile, line: Line) -> None:
     driven = any(spec.driven for spec in scenario.agents.values())
     longest = LONGEST_DRIVEN_ROUND if driven else LONGEST_ROUND
     if line.round <= longest:
@@ -73,7 +74,7 @@ def _require_short_round(scenario: Scenario, line: Line) -> None:
     )
 
 
-def with_line(scenario: Scenario, notes: Notes) -> Scenario:
+def with_line(scenario: ScenarioFile, notes: Notes) -> ScenarioFile:
     if (bridge := scenario.shared_line) is None:
         return scenario
     reason = "steps of a tenth of the tolerance, over ±30 rad or ±1000 m at least"

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from ..scenario.derived import Fill, rounded
 from ..scenario.errors import BadKeyError
-from ..scenario.schema import AgentSection, Floats, Observer, ObserverSection
+from ..scenario.resolved import Observer
+from ..scenario.schema import AgentSection, Floats, ObserverSection
 from . import tuning
 
 PAPER_EPSILON = 0.01

@@ -14,15 +14,8 @@ from ..scenario import bridge
 from ..scenario.channels import split
 from ..scenario.derived import rounded
 from ..scenario.errors import BadKeyError
-from ..scenario.schema import (
-    AgentSpec,
-    Group,
-    Protocol,
-    Scale,
-    Scenario,
-    ScenarioFile,
-    resolved,
-)
+from ..scenario.resolved import AgentSpec, Group, Protocol, Scale, Scenario, resolved
+from ..scenario.schema import ScenarioFile
 from . import theorems, tuning
 from .hardware import design_of
 from .integral import with_integral_term
@@ -227,10 +220,10 @@ def _repair_interval(scenario: Group, max_symbol: int, period: float) -> tuple[f
     if scenario.shared_line:
         return 0.1, "quick, as no repair crosses a shared line"
     streams = bridge.busiest(scenario)
-    baud = scenario.bridge.baud
+    baud = bridge.slowest_baud(scenario.bridge)
     if baud < (least := packets.least_baud(streams, max_symbol, period)):
         raise BadKeyError(
-            "bridge.baud",
+            "bridge.baud" if baud == scenario.bridge.baud else "bridge.air_baud",
             f"{baud} cannot carry {streams} streams with K = {max_symbol} every {period:g} s. "
             f"Use at least {least}, a longer period or a smaller max_symbol.",
         )

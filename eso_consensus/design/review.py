@@ -9,7 +9,7 @@ from ..links.wire import MAX_SYMBOL
 from ..robots.design import Design
 from ..scenario.channels import reference_values, split
 from ..scenario.errors import listing
-from ..scenario.schema import AgentSpec, Scenario
+from ..scenario.resolved import AgentSpec, Scenario
 from . import theorems, tuning
 from .duration import expected_settling
 from .hardware import design_of
@@ -129,8 +129,10 @@ def design_warnings(scenario: Scenario) -> list[str]:
         agents_by_warning[warning][name] = None
     found += [f"{listing(names)}: {warning}" for warning, names in agents_by_warning.items()]
     if (settling := expected_settling(scenario)) > 0.75 * scenario.duration:
+        line = scenario.shared_line
+        line_key = "bridge.air_baud" if line and line.air_baud else "bridge.baud"
         found.append(
             f"the run may end before the group settles, at about {settling:.3g} s. "
-            f"Raise duration or {'bridge.baud' if scenario.shared_line else 'protocol.gain'}."
+            f"Raise duration or {line_key if line else 'protocol.gain'}."
         )
     return found

@@ -8,7 +8,7 @@ from ..robots.kinds import share_a_space
 from ..scenario.channels import channel_names, split
 from ..scenario.errors import BadKeyError
 from ..scenario.hearing import heard
-from ..scenario.schema import Group
+from ..scenario.resolved import Group
 
 
 def require_common_pose(group: Group) -> None:

@@ -9,7 +9,8 @@ from ..assembly.setup import make_tuning
 from ..control.law import Law
 from ..plants.simulator import PlantSimulator, group_alike
 from ..scenario.channels import combine, split
-from ..scenario.schema import AgentSpec, Floats, Group
+from ..scenario.resolved import AgentSpec, Group
+from ..scenario.schema import Floats
 from .hardware import design_of
 
 G = TypeVar("G", bound=Group)

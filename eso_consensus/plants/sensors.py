@@ -7,7 +7,7 @@ import numpy as np
 
 from ..control.setup import gather
 from ..scenario.channels import split
-from ..scenario.schema import Group
+from ..scenario.resolved import Group
 
 BLOCK = 256  # samples whose random numbers are drawn at once
 

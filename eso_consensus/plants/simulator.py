@@ -12,7 +12,8 @@ import numpy as np
 from ..control.setup import gather
 from ..links.codec import Numbers
 from ..scenario.channels import split
-from ..scenario.schema import Floats, Group, PlantSpec
+from ..scenario.resolved import Group, PlantSpec
+from ..scenario.schema import Floats
 from .catalog import model_class
 from .models import Pendulum, Plant
 from .motion import Dynamics, OneByOne, PendulumSteps, RungeKutta, Signal, output_derivatives

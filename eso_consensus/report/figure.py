@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure
 
-from ..scenario.schema import Scenario
+from ..scenario.resolved import Scenario
 from .result import Result
 
 NAMED = 10  # agents that get their own colour and label

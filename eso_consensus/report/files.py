@@ -13,7 +13,7 @@ import numpy as np
 
 from ..scenario.dump import dump_scenario
 from ..scenario.errors import ScenarioError
-from ..scenario.schema import Scenario
+from ..scenario.resolved import Scenario
 from .result import Result
 
 FILES = (

@@ -11,7 +11,7 @@ from ..assembly.setup import samples_per_period
 from ..robots.kinds import robot_of, share_a_space
 from ..robots.plain import outputs_of
 from ..scenario.channels import reference_values, split
-from ..scenario.schema import Scenario
+from ..scenario.resolved import Scenario
 from .result import Disagreement, Result
 
 UNHEARD = 1.0  # seconds of real time after which an output counts as unknown

@@ -12,7 +12,7 @@ from ..links.codec import bits_per_symbol
 from ..safety.supervisor import Fault
 from ..scenario.channels import labels, split
 from ..scenario.errors import listing
-from ..scenario.schema import Scenario
+from ..scenario.resolved import Scenario
 
 RESULT_VERSION = 1
 BLOCK = 256  # rows handled at once, so that no copy of a whole record is made

@@ -14,15 +14,12 @@ from ..scenario.classes import broken_class
 from ..scenario.derived import Fill
 from ..scenario.errors import BadKeyError, suggest
 from ..scenario.parse import is_topic
+from ..scenario.resolved import AgentSpec, Group, Hardware, Scenario
 from ..scenario.schema import (
     AgentSection,
-    AgentSpec,
     ClassName,
     Floats,
-    Group,
-    Hardware,
     HardwareSection,
-    Scenario,
     ScenarioFile,
     StandInSection,
     Topic,

@@ -8,7 +8,8 @@ from ..plants.simulator import Member, PlantSimulator, Simulator
 from ..scenario.channels import channel_names
 from ..scenario.classes import arguments_of, broken_class, named_class, require_arguments
 from ..scenario.parse import keys
-from ..scenario.schema import ClassName, Hardware, HardwareSection, ScenarioFile
+from ..scenario.resolved import Hardware
+from ..scenario.schema import ClassName, HardwareSection, ScenarioFile
 from .ground import Differential, Holonomic
 from .ground.keys import GroundKeys
 from .joints import EffortJoints, PositionJoints, VelocityJoints

@@ -5,12 +5,12 @@ from collections import Counter
 from ..links.line import MAX_ENDS
 from .errors import BadKeyError, listing
 from .hearing import heard
-from .schema import Bridge, Scenario
+from .schema import Bridge, ScenarioFile
 
 SHARED_KEYS = "turnaround", "latency", "duty_cycle", "value_bits", "timeout", "rs485"
 
 
-def require_ends(scenario: Scenario) -> None:
+def require_ends(scenario: ScenarioFile) -> None:
     if scenario.faults and scenario.faults.damage and not scenario.shared_line:
         raise BadKeyError("faults.damage", "only a shared line has bytes. Use faults.loss.")
     if (bridge := scenario.bridge) is None:
@@ -34,13 +34,13 @@ def slowest_baud(bridge: Bridge) -> int:
     return min(bridge.baud, bridge.air_baud or bridge.baud)
 
 
-def sides(scenario: Scenario) -> dict[str, int]:
+def sides(scenario: ScenarioFile) -> dict[str, int]:
     """Each agent's end. The ends are separate ROS graphs, and may use the same topics."""
     ends = scenario.bridge.ends if scenario.bridge else ()
     return {name: i for i, end in enumerate(ends) for name in end.agents}
 
 
-def streams(scenario: Scenario) -> list[list[str]]:
+def streams(scenario: ScenarioFile) -> list[list[str]]:
     """For each end, its agents that are heard at another, in sorted order."""
     side = sides(scenario)
     ends = scenario.bridge.ends if scenario.bridge else ()
@@ -48,6 +48,6 @@ def streams(scenario: Scenario) -> list[list[str]]:
     return [sorted(speakers.intersection(end.agents)) for end in ends]
 
 
-def busiest(scenario: Scenario) -> int:
+def busiest(scenario: ScenarioFile) -> int:
     """The channels of all streams that go one way, in the fuller direction."""
     return max(map(len, streams(scenario))) * scenario.width

@@ -5,7 +5,8 @@ from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar
 
 from .errors import BadKeyError
-from .schema import AgentSection, AgentSpec, Group, HardwareSection, PerChannel, ScenarioFile
+from .resolved import AgentSpec, Group
+from .schema import AgentSection, HardwareSection, PerChannel, ScenarioFile
 from .tree import join
 
 A = TypeVar("A", bound=AgentSection)

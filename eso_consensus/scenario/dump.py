@@ -6,7 +6,8 @@ from typing import Any
 import yaml
 
 from .parse import as_number, keys
-from .schema import Edge, PerChannel, Scenario
+from .resolved import Scenario
+from .schema import Edge, PerChannel
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from ..assembly.line import make_line, make_radio_node
 from ..links.line import LATE
 from ..links.radio import RadioNode, Traffic
-from ..scenario.schema import Faults, Scenario
+from ..scenario.resolved import Scenario
+from ..scenario.schema import Faults
 
 CLOCK_ERROR = 1e-4  # the ends' clocks run this much fast and slow, in turn
 START_SPREAD = 2.0  # seconds within which the ends start, at random

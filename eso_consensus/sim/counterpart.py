@@ -10,7 +10,7 @@ from ..assembly.wire import make_wire
 from ..control.law import Law
 from ..plants.simulator import PlantSimulator, columns_of, group_alike
 from ..scenario.channels import split
-from ..scenario.schema import Scenario
+from ..scenario.resolved import Scenario
 from .networks import PerfectNetwork
 
 ROUND_OFF = 1e-13  # stands in for "no floor"

@@ -17,7 +17,7 @@ from ..report.result import Result
 from ..robots.kinds import share_a_space
 from ..scenario.channels import reference_values
 from ..scenario.errors import BadKeyError, ScenarioError, listing
-from ..scenario.schema import Scenario
+from ..scenario.resolved import Scenario
 from .groups import FullStateGroup, ObserverGroup, Probe
 from .networks import PerfectNetwork, RealTimeNetwork
 

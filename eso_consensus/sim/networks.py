@@ -21,7 +21,8 @@ from ..robots.kinds import robot_of
 from ..scenario.bridge import sides
 from ..scenario.channels import reference_values
 from ..scenario.hearing import listeners
-from ..scenario.schema import Faults, Scenario
+from ..scenario.resolved import Scenario
+from ..scenario.schema import Faults
 from .air import Air
 
 

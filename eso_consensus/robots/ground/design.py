@@ -14,15 +14,12 @@ from ...plants.catalog import require_numbers
 from ...scenario.channels import split
 from ...scenario.derived import Fill, rounded
 from ...scenario.errors import BadKeyError
+from ...scenario.resolved import AgentSpec, Group, Hardware, Scenario
 from ...scenario.schema import (
     AgentSection,
-    AgentSpec,
     Floats,
-    Group,
-    Hardware,
     HardwareSection,
     PerChannel,
-    Scenario,
     ScenarioFile,
     StandInSection,
 )

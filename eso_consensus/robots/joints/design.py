@@ -8,25 +8,22 @@ from pathlib import Path
 from typing import cast
 
 from ...plants.catalog import require_numbers
-from ...scenario.channels import channel_names, labels, split
+from ...scenario.channels import channel_names, labels, pick, split
 from ...scenario.derived import Fill, rounded
-from ...scenario.errors import BadKeyError
-from ...scenario.schema import (
-    AgentSection,
-    AgentSpec,
-    HardwareSection,
-    Scenario,
-    ScenarioFile,
-    StandInSection,
-)
+from ...scenario.errors import BadKeyError, listing
+from ...scenario.resolved import AgentSpec, Scenario
+from ...scenario.schema import AgentSection, HardwareSection, ScenarioFile, StandInSection
 from ..design import Design, stand_in_like
 from ..servo import HEADROOM, with_passive_limits, with_servo_limits
 from ..topic_names import topic_warning
+from .arm import ROTOR_INERTIA, STAND_IN_ROTOR_INERTIA
 from .keys import JointKeys
 from .simulator import ARM
 from .urdf import Limits, joint_limits, read_urdf
 
 FROM_URDF = "from the URDF"
+FROM_INERTIA = "from the URDF's inertia"
+ROTOR_DECIDES = 0.9  # of a joint's inertia. The links' own then hardly matters
 SERVO_LAG = 0.05  # seconds, as of a hobby servo. Industrial arms are quicker
 
 
@@ -63,7 +60,7 @@ class JointDesign(Design):
             return None
         if not (self.robot.hardware.urdf and self.quantity == "effort"):
             raise BadKeyError("plant.model", "arm needs hardware.urdf and interface: effort.")
-        require_numbers(stand_in, {"payload": 1e6})
+        require_numbers(stand_in, {"payload": 1e6, "rotor_inertia": 1e6})
         return 2
 
     @classmethod
@@ -110,19 +107,29 @@ class EffortDesign(JointDesign):
         if keys.urdf and agent.input_gain is None:
             from .inertia import effort_gains
 
-            gain = rounded(effort_gains(read_urdf(keys.urdf), _joint_names(keys))[channel])
-            gain = fill(None, "input_gain", gain, "from the URDF's inertia")
+            gains = effort_gains(read_urdf(keys.urdf), _joint_names(keys), self._rotors())
+            gain = fill(None, "input_gain", rounded(gains[channel]), FROM_INERTIA)
             agent = replace(agent, input_gain=gain)
         order = fill(agent.order, "order", 2, "that of a torque-driven joint")
         return replace(with_passive_limits(agent), order=order)
 
+    def _rotors(self) -> tuple[float, ...]:
+        count = len(_joint_names(self.robot.hardware))
+        given = [pick(self.robot.hardware.rotor_inertia, joint, count) for joint in range(count)]
+        return tuple(ROTOR_INERTIA if rotor is None else rotor for rotor in given)
+
     def stand_in(self, agent: AgentSpec, hardware: HardwareSection) -> StandInSection:
-        if hardware.stand_in.model == ARM:
-            return replace(stand_in_like(agent, ARM), input_gain=1.0)
-        if agent.passive or agent.order != 2:
+        keys = cast(JointKeys, hardware)
+        plain_chain = agent.passive or agent.order != 2
+        if keys.stand_in.model == ARM or (keys.urdf and not (keys.stand_in.model or plain_chain)):
+            arm = replace(stand_in_like(agent, ARM), input_gain=1.0)
+            if keys.rotor_inertia is None:
+                return arm
+            # A stand-in that shared the agent's belief could not show it to be wrong.
+            lighter = rounded(keys.rotor_inertia * STAND_IN_ROTOR_INERTIA / ROTOR_INERTIA)
+            return replace(arm, parameters={"rotor_inertia": lighter})
+        if plain_chain:
             return stand_in_like(agent, "chain")
-        if cast(JointKeys, hardware).urdf and not hardware.stand_in.model:
-            return replace(stand_in_like(agent, ARM), input_gain=1.0)
         # Its load swings about 0, and must not pass its limits before anyone arms it.
         low, high = hardware.position_limits or (-math.inf, math.inf)
         unlimited = math.isinf(low) and math.isinf(high)
@@ -147,7 +154,28 @@ class EffortDesign(JointDesign):
                 )
             if guessed.intersection(labels(scenario, name)) and not channels[0].urdf:
                 yield name, "input_gain is taken as 1. State the motor's, or run identify."
+            if joints := _decided_by_the_rotor(scenario, name):
+                yield (
+                    name,
+                    f"nearly all of the inertia of {listing(joints)} is an assumed rotor's, so the "
+                    "true gain may be far higher. Give hardware.rotor_inertia or input_gain.",
+                )
         yield from super().warnings(scenario, names)
+
+
+def _decided_by_the_rotor(scenario: Scenario, name: str) -> list[str]:
+    """The joints whose gain came from the URDF, and is nearly that of the assumed rotor alone."""
+    derived = {label for e in scenario.derived if e.reason == FROM_INERTIA for label in e.agents}
+    rows = zip(
+        channel_names(scenario, name), labels(scenario, name), split(scenario, name), strict=True
+    )
+    return [
+        joint
+        for joint, label, agent in rows
+        if label in derived
+        and cast(JointKeys, agent.hardware).rotor_inertia is None
+        and ROTOR_INERTIA * agent.input_gain > ROTOR_DECIDES
+    ]
 
 
 class ServoDesign(JointDesign):

@@ -122,8 +122,3 @@ def effort_gains(
     usual = np.quantile(gains, QUANTILE, axis=0)
     least_stable = gains.max(axis=0) / MOST_EXCESS
     return np.maximum(usual, least_stable).tolist()
-
-
-def rotor_shares(robot: Any, names: Sequence[str]) -> list[float]:
-    """The share of each joint's derived inertia, 1/b_i, that is the assumed rotor's."""
-    return [ROTOR_INERTIA * gain for gain in effort_gains(robot, tuple(names))]

@@ -7,7 +7,7 @@ import numpy as np
 from ...plants.motion import Dynamics
 from ...plants.simulator import Member, PlantSimulator, plants_of
 from ...scenario.channels import channel_names
-from .arm import Arm, ArmMotion
+from .arm import STAND_IN_ROTOR_INERTIA, Arm, ArmMotion
 
 ARM = "arm"  # the model that is built from a URDF, and is no `Plant`
 
@@ -35,4 +35,6 @@ class PositionSimulator(PlantSimulator):
 def _arm(member: Member) -> Arm:
     scenario, name = member
     urdf = getattr(scenario.agents[name].hardware, "urdf", "")
-    return Arm(urdf, tuple(channel_names(scenario, name)), **plants_of(member)[0].parameters)
+    joints = [plant.parameters for plant in plants_of(member)]
+    rotors = tuple(keys.get("rotor_inertia", STAND_IN_ROTOR_INERTIA) for keys in joints)
+    return Arm(urdf, tuple(channel_names(scenario, name)), joints[0].get("payload", 0.0), rotors)

@@ -12,7 +12,7 @@ from launch.utilities import normalize_to_list_of_substitutions, perform_substit
 
 from ...load import load_scenario
 from ...scenario.errors import ScenarioError
-from ...scenario.schema import Scenario
+from ...scenario.resolved import Scenario
 from .plan import Run
 
 ARGUMENTS = {

@@ -14,7 +14,7 @@ from ...report.files import claim_folder, write_scenario
 from ...scenario.errors import ScenarioError, listing
 from ...scenario.hearing import heard, listeners
 from ...scenario.parse import numbered
-from ...scenario.schema import Scenario
+from ...scenario.resolved import Scenario
 from ..runtime import cyclone
 from ..runtime.context import checked_namespace, require_ros
 from ..runtime.transport import HOST_PROCESSES, LOCALHOST_PROCESSES, RANGE

@@ -6,7 +6,7 @@ from typing import Any
 
 from std_msgs.msg import Float64, Float64MultiArray, Int8, Int8MultiArray
 
-from ...scenario.schema import Scenario
+from ...scenario.resolved import Scenario
 
 
 class GroupMessages:

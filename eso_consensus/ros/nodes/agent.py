@@ -17,7 +17,7 @@ from ...safety.sample_clock import SampleClock
 from ...scenario.consistency import switched_agents
 from ...scenario.errors import listing
 from ...scenario.hearing import heard, listeners
-from ...scenario.schema import Scenario
+from ...scenario.resolved import Scenario
 from ..messages.diagnostics import Reporter, Status
 from ..messages.group import GroupMessages
 from ..runtime.options import Options

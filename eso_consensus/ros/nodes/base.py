@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from ...scenario.schema import Scenario
+from ...scenario.resolved import Scenario
 from ...stop import StopFlag
 from ..runtime.options import Options
 from ..runtime.spin import make_spinner

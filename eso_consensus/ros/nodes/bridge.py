@@ -17,7 +17,7 @@ from ...links.radio import RadioNode
 from ...scenario.bridge import slowest_baud, streams
 from ...scenario.consistency import switched_agents
 from ...scenario.errors import ScenarioError, listing
-from ...scenario.schema import Scenario
+from ...scenario.resolved import Scenario
 from ..messages.diagnostics import Reporter, Status
 from ..messages.group import GroupMessages
 from ..runtime.options import Options

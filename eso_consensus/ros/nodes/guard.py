@@ -8,7 +8,7 @@ from std_msgs.msg import Empty, Float64MultiArray
 
 from ...assembly.agent import make_guard
 from ...robots.kinds import messages_of
-from ...scenario.schema import Scenario
+from ...scenario.resolved import Scenario
 from ..messages.diagnostics import Reporter, Status
 from ..runtime.options import Options
 from ..runtime.topics import SURVEY_INTERVAL, driver_listens, listen

@@ -7,7 +7,7 @@ from ...assembly.agent import make_experiment
 from ...design.hardware import design_of
 from ...design.identify import findings
 from ...experiment import ExperimentError
-from ...scenario.schema import Scenario
+from ...scenario.resolved import Scenario
 from ..runtime.options import Options
 from .agent import AgentNode
 

@@ -21,7 +21,7 @@ from ...safety.supervisor import Fault
 from ...scenario.channels import labels
 from ...scenario.errors import listing
 from ...scenario.hearing import heard
-from ...scenario.schema import Scenario
+from ...scenario.resolved import Scenario
 from ..messages import diagnostics
 from ..messages.diagnostics import Status
 from ..messages.group import GroupMessages

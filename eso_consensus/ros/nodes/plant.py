@@ -9,7 +9,7 @@ import numpy as np
 from ...assembly.setup import samples_per_period
 from ...links.lockstep import PeerError
 from ...robots.kinds import messages_of, simulator_of
-from ...scenario.schema import Scenario
+from ...scenario.resolved import Scenario
 from ..runtime.options import Options
 from ..runtime.topics import DISCOVERY, PUBLISH, SURVEY_INTERVAL, UNKNOWN_NODE, listen, unheard
 from .base import LoopNode
