@@ -11,7 +11,7 @@ from pathlib import Path
 from .tools import MISSED
 
 USUAL = ["convergence", "formations", "simulator", "scaling", "agent", "groups", "safety", "base"]
-USUAL += ["radio", "sample"]
+USUAL += ["radio", "sample", "campaign", "leader"]
 ON_REQUEST = ["arms", "endurance", "memory", "hosts", "traffic", "clock"]
 
 parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)

@@ -1,5 +1,6 @@
 """Starting processes, and printing figures against their targets."""
 
+import importlib
 import math
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from eso_consensus import load_scenario
 from eso_consensus.sim.loop import run_seeds
@@ -15,6 +17,12 @@ CLI = sys.executable, "-m", "eso_consensus"
 NODE = sys.executable, "-m", "eso_consensus.ros.entry"
 PEER = sys.executable, "-m", "benchmarks.peers"
 MISSED: list[str] = []
+
+
+def from_tests(name: str) -> Any:
+    """A module of test/, whose machines share no code with the simulator."""
+    sys.path.append(str(Path(__file__).parents[1] / "test"))
+    return importlib.import_module(name)
 
 
 def show(label: str, value: float, least: float | None = None, most: float | None = None) -> None:

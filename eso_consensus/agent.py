@@ -9,7 +9,8 @@ import numpy as np
 from .control.coupling import Coupling
 from .control.setup import LARGEST_READING, Heard, Setup
 from .controller import Controller
-from .neighbourhood import Neighbourhood, consensus_errors
+from .neighbourhood import Neighbourhood, consensus_errors, too_far
+from .safety.pacing import Pacing
 from .safety.supervisor import Event, State
 from .safety.watchdog import Watchdog
 from .user_code import UserCodeError
@@ -45,6 +46,7 @@ class Agent:
         self._neighbourhood = neighbourhood
         self._links = neighbourhood.links
         self._watchdog = watchdog
+        self._pacing = Pacing(setup.step)
         self._news = True  # whether any value has changed since the consensus error was found
         self._until_tick = math.inf
 
@@ -84,7 +86,7 @@ class Agent:
         return self._controller.saturation.counts(0)
 
     def warnings(self) -> list[str]:
-        return self._controller.warnings(0) + self._links.warnings()
+        return self._controller.warnings(0) + self._neighbourhood.warnings()
 
     def arm(self) -> None:
         """Clear any fault, and engage at the first sample with a settled observer."""
@@ -177,7 +179,7 @@ class Agent:
             self.watch(now)
             self._watchdog.sampled_at = now
         if SHORTEST_STEP <= step <= LONGEST_STEP:
-            self._controller.measure(readings, step)
+            self._controller.measure(readings, step, None, self._pacing.stride(step, now))
         else:
             cause = f"unusable step of {step} s between samples"
             self._controller.fire(Event.BAD_READINGS, cause=cause)
@@ -224,12 +226,12 @@ class Agent:
     def _heard(self) -> Heard:
         errors = consensus_errors(self._coupling, [self._neighbourhood])[0]
         cut_off = None
-        if self._setup.tunings[0].integral_gain:
-            cut_off = np.array([self._links.cut_off])
+        if self._setup.tunings[0].integral_gain or self._setup.tunings[0].follows_a_hand:
+            cut_off = np.array([self._neighbourhood.cut_off])
         neighbours = None
         if self._controller.avoids_collisions:
             neighbours = self._neighbourhood.last_values(len(self._neighbourhood.topology.weights))
-        return Heard(errors, cut_off, neighbours)
+        return Heard(errors, cut_off, neighbours, too_far([self._neighbourhood]))
 
     def check(self) -> None:
         """Run the fault detectors, once the command is sent. Otherwise the next `measure` does."""

@@ -6,6 +6,7 @@ channel of one agent, agent by agent. `assembly/controller.py` chooses its parts
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -16,13 +17,20 @@ from .control.saturation import SaturationWatch
 from .control.setup import Heard, Setup, gather, tunings_of, whole_agents
 from .robots.interface import Interface
 from .safety.filters import ReadingFilter
+from .safety.impulse_limit import ImpulseLimit
 from .safety.position_limits import PositionLimits
 from .safety.response import ResponseMonitor
+from .safety.resumption import Resumption
 from .safety.supervisor import Alarm, Cause, Event, State, Supervisor
 
 LARGEST_COMMAND = 1e100
-LONGEST_STRIDE = 0.1  # seconds of a gap in the samples for which the setpoint moves on
-UNTRUSTED = Event.BAD_READINGS, Event.TRIP, Event.RESTART  # after these, no output is fresh
+LONGEST_CHECK = 0.1  # seconds of a gap in the samples that count towards a fault
+UNTRUSTED = (
+    Event.BAD_READINGS,
+    Event.LOST,
+    Event.TRIP,
+    Event.RESTART,
+)  # after these, no output is fresh
 UNHEEDED = Event.MISMATCH, Event.HAND_OVER  # after these, even a stop would do harm
 
 
@@ -36,6 +44,8 @@ class Parts:
     position_limits: PositionLimits | None = None
     response: ResponseMonitor | None = None
     avoidance: CollisionAvoidance | None = None
+    impulse_limit: ImpulseLimit | None = None
+    resumption: Resumption | None = None
 
 
 class Controller:
@@ -51,6 +61,8 @@ class Controller:
         self._position_limits = parts.position_limits
         self._response = parts.response
         self._avoidance = parts.avoidance
+        self._impulse_limit = parts.impulse_limit
+        self._resumption = parts.resumption
         self.width = len(first.tunings)  # rows for each agent
         self.supervisor = Supervisor([setup.armed for setup in setups], first.passive)
         self.estimator = Estimator(tunings, first.step)
@@ -61,24 +73,38 @@ class Controller:
         self._warming = True  # whether any agent may be waiting to engage
         self._unanchored = ~self.engaged
         self._passive = first.passive
-        self._longest_stride = max(LONGEST_STRIDE, 2 * first.step)
+        self._longest_check = max(LONGEST_CHECK, 2 * first.step)
+        self._unblockable = gather(tunings, "gripper") == 0
         self._safe_input = gather(tunings, "safe_command")
         self._input = self._safe_input  # u
         self._acted = self._input  # the u that led up to the last sample
+        self._last_values = np.zeros(len(tunings))
+        self._stride = first.step
+        self._answered = False  # whether the last sample has had its command
         self._checked_at = 0.0
 
-    def measure(self, readings: np.ndarray, step: float, missed: np.ndarray | None = None) -> None:
-        """Take a sample, `step` seconds after the last. Rows that `missed` it have no reading."""
+    def measure(
+        self,
+        readings: np.ndarray,
+        step: float,
+        missed: np.ndarray | None = None,
+        stride: float | None = None,
+    ) -> None:
+        """Take a sample, `step` seconds after the last. Rows that `missed` it have no reading.
+
+        The setpoint moves on for `stride` seconds, if that differs. With 0, the input stays too.
+        """
         if self._response:
             self.check()  # in case the caller has not
         self.time += step
         self._acted = self._input
-        stride = step if step < self._longest_stride else self._longest_stride
+        self._stride = stride = step if stride is None else stride
+        self._answered = False
         self._feedback.advance(stride)
 
         interface = self.interface
         estimator = self.estimator
-        measured, corrections = interface.read(readings)
+        measured, corrections = interface.read(readings, step)
         accepted = self._filter.admit(measured, step, self._speeds, missed, corrections)
         outputs = self._filter.outputs
         if accepted is not None:
@@ -88,7 +114,7 @@ class Controller:
         estimator.observe(interface.advance(stride, self._input, outputs, accepted), step, accepted)
 
         if accepted is not None:
-            for alarm in self._filter.alarms(self.engaged, missed):
+            for alarm in chain(interface.alarms(), self._filter.alarms(self.engaged, missed)):
                 self._raise(alarm)
         if self._position_limits:
             self._raise(self._position_limits.check(outputs, estimator.settled, accepted))
@@ -105,6 +131,8 @@ class Controller:
             self.fire(Event.DIVERGED, ~usable, "the coupling law gave no finite error.")
             heard = heard._replace(errors=np.where(usable, heard.errors, 0.0))
         self._feedback.hear(heard)
+        if (causes := heard.too_far) is not None:
+            self._raise(Alarm(Event.TOO_FAR, causes != "", lambda row: str(causes[row])))
         if self._avoidance and heard.neighbours is not None:
             self._avoidance.see(heard.neighbours * self.law.ratio[:, None])
 
@@ -112,15 +140,27 @@ class Controller:
         """The commands as the drivers take them, with NaN where nothing may be sent."""
         if self._passive:
             return np.full(len(self._input), np.nan)
+        if self._stride and not (self._answered and self._impulse_limit):
+            self._choose_input()
+        self._answered = True
+        return self.interface.commands(self._input, self._idle, self._filter.turns)
+
+    def _choose_input(self) -> None:
         u = self._feedback.input(self.estimator.estimates, self._idle)
         if self._idle is not None:
             u = np.where(self._idle, self._safe_input, u)
         if not np.vdot(u, u) < LARGEST_COMMAND**2:  # a third of the cost of a maximum
             self.fire(Event.DIVERGED, ~(np.abs(u) < LARGEST_COMMAND), "the command diverged")
             u = np.where(self.engaged, u, self._safe_input)
-        self.estimator.apply(u)
-        self._input = u
-        return self.interface.commands(u, self._idle, self._filter.turns)
+        self._input = assumed = u
+        if limit := self._impulse_limit:
+            unknown = self.estimator.raw[:, -1]
+            self._input, assumed = limit.apply(
+                self._stride, u, self._idle, self._filter.outputs, unknown
+            )
+        self.estimator.apply(assumed)
+        if limit:
+            self._raise(limit.alarm)
 
     def check(self) -> None:
         """Run the fault detectors if they are due. They are slow, so the command goes first."""
@@ -128,11 +168,12 @@ class Controller:
         if self._response is None or not self._response.is_due(elapsed):
             return
         self._checked_at = self.time
-        step = min(elapsed, self._longest_stride)
+        step = min(elapsed, self._longest_check)
         outputs = self._filter.outputs
         u = self._acted
         share = self.interface.share(u, outputs)
-        for alarm in self._response.check(step, self.engaged, u, share, outputs, self.estimator):
+        path = outputs - self._filter.total_shifts  # a jump of the reading is no motion
+        for alarm in self._response.check(step, self.engaged, u, share, path, self.estimator):
             self._raise(alarm)
 
     def fire(self, event: Event, rows: np.ndarray | None = None, cause: Cause = "") -> None:
@@ -152,6 +193,10 @@ class Controller:
         self._warming = bool((states == State.WARMING_UP).any())
         changed = np.repeat(restarting | (states != states_before), self.width)
         self._unanchored |= changed & ~self.engaged
+        if event in (Event.STALE, Event.BLIND):
+            self.interface.note_silence()
+        if self._resumption:
+            self._watch_for_return(was_engaged & ~self.engaged & (event is Event.BLIND))
         self._release(was_engaged & ~self.engaged, event)
         if event in UNHEEDED:
             self.interface.cancel_stop(hit.max(axis=1).repeat(self.width))
@@ -164,8 +209,17 @@ class Controller:
         if alarm and np.count_nonzero(alarm.rows):
             self.fire(*alarm)
 
+    def _watch_for_return(self, blind: np.ndarray) -> None:
+        assert self._resumption
+        self._resumption.keep_only(self._waiting())
+        if blind.any():
+            falls = self.estimator.top_derivatives(self._safe_input) * self.interface.holds_load
+            self._resumption.begin(blind, self.time, self._filter.outputs, self._speeds(), falls)
+
     def _release(self, rows: np.ndarray, event: Event) -> None:
-        self._input = np.where(rows, self._safe_input, self._input)
+        if rows.any():
+            self._input = np.where(rows, self._safe_input, self._input)
+            self.estimator.apply(self._input)
         untrusted = self._filter.rejected() | (event in UNTRUSTED)
         poses = np.where(untrusted, np.nan, self._filter.outputs)
         self.interface.release(rows, event, poses, self._filter.turns)
@@ -174,6 +228,7 @@ class Controller:
         outputs = self._filter.outputs
         self.interface.engage(rows, outputs)
         self._filter.clear_warnings(rows)
+        self._last_values = np.where(rows, self.law.value(outputs), self._last_values)
         if not self.interface.holds_load:  # whoever moved it until now was no disturbance
             self._feedback.anchor_at(rows, outputs)
             self.estimator.reset_to(rows, outputs)
@@ -181,6 +236,9 @@ class Controller:
     def _warm_up(self, outputs: np.ndarray, accepted: np.ndarray | None) -> None:
         """Anchor where the warm-up begins, so that a load returns from its fall. Then engage."""
         ready = self.estimator.settled if accepted is None else self.estimator.settled & accepted
+        if self._resumption:
+            for alarm in self._resumption.alarms(self.time, outputs, self.estimator.cold, ready):
+                self._raise(alarm)
         if self._avoidance:
             self._feedback.anchor_at(~self.engaged, outputs)  # it tells the others where it stands
             self._raise(self._overlap(self._avoidance.overlaps(outputs), ready))
@@ -210,6 +268,8 @@ class Controller:
         if self._avoidance is None or not self._warming:
             return self.engaged
         located = ~whole_agents(self.estimator.cold, self.width)
+        if self._resumption:  # until its new position is borne out, the others keep its old one
+            located &= ~self._resumption.waiting
         return self.engaged | (self._waiting() & located)
 
     @property
@@ -219,7 +279,12 @@ class Controller:
 
     def values(self) -> np.ndarray:
         """What the rows tell their neighbours."""
-        return self.law.value(self._feedback.setpoint(self.estimator.estimates))
+        values = self.law.value(self._feedback.setpoint(self.estimator.estimates))
+        if self._passive:  # no follower may be led on a guess
+            values = self._last_values = np.where(
+                self._filter.rejected(), self._last_values, values
+            )
+        return values
 
     def stop(self) -> np.ndarray | None:
         """The commands that would stop the robots now, or None if there is nothing to stop."""
@@ -229,7 +294,7 @@ class Controller:
 
     def record_saturation(self, quantizer: np.ndarray | Sequence[bool]) -> None:
         """Call it once in each period."""
-        command = (np.abs(self._input) >= self.law.limit) & self.engaged
+        command = (np.abs(self._input) >= self.law.limit) & self.engaged & self._unblockable
         self.saturation.record(quantizer, command, self.estimator.clipped())
 
     def warnings(self, agent: int) -> list[str]:

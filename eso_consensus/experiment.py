@@ -17,7 +17,9 @@ from .safety.filters import ReadingFilter
 
 PATTERNS = {1: (1, -1), 2: (1, -1, -1, 1)}
 HIGHEST_GAIN = {1: 100.0, 2: 1e4}  # for which the first burst is still small enough
-LOWEST_GAIN = 0.25  # that is looked for, times input_gain if that is under 1
+# The lowest gain that is looked for. The lower it is, the further a frozen reading lets it swing.
+LOWEST_GAIN = 0.5  # times input_gain if that is under 1
+LOWEST_SHARE = 1 / 8  # of a higher input_gain
 SHORTEST_PULSE = {1: 0.2, 2: 0.02}  # seconds, and at least four samples
 LONGEST_PULSE = 1.0
 GROWTH = 1.25
@@ -143,22 +145,25 @@ class Experiment(Feedback):
         repeats = 0
         size = min(most, ENOUGH * self._distance / HIGHEST_GAIN[order] / pulse**order)
         # If only its reading stands still, the robot must not be pushed ever harder.
-        lowest = LOWEST_GAIN * min(1.0, abs(self.law.input_gain[channel]))
+        gain = abs(self.law.input_gain[channel])
+        lowest = max(LOWEST_GAIN * min(1.0, gain), LOWEST_SHARE * gain)
+        band = self._noise_bands[channel]
+        breakaway = min(most, 2 * self._axes[channel].friction * self.law.limit[channel])
         while repeats < REPEATS:
             pulse = round(pulse / self._step) * self._step
             sign = -sign
             reach = yield from self._burst(channel, sign * size, pulse)
             if order == 2 and not repeats and reach[channel] > self._noise_bands[channel]:
                 self._learn(channel)
-            unseen = reach[channel] <= self._noise_bands[channel]
+            least_reach = lowest * size * pulse**order
+            unseen = reach[channel] <= band and least_reach > reach[channel] + band / 2
             if repeats or reach.max() > ENOUGH * self._distance:
                 repeats += 1
-            elif pulse > LONGEST_PULSE or (
-                unseen and lowest * size * pulse**order > 2 * self._noise_bands[channel]
-            ):
+            elif pulse > LONGEST_PULSE or (unseen and size >= breakaway):
                 raise ExperimentError(
                     f"{self._axes[channel].name} hardly moves, by its readings. Check that they "
-                    "are its own and its controller is active, or raise command_limit."
+                    "are its own and its controller is active. If its gain is very low, "
+                    "lower input_gain. If it sticks, raise command_limit."
                 )
             elif size < most:
                 size = min(most, GROWTH * size, size + most / FINEST)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import yaml
 from helpers import below
+from machines import Pendulum
 
 from eso_consensus import load_scenario
 from eso_consensus.assembly.agent import make_experiment
@@ -93,11 +94,15 @@ def test_a_machine_that_cannot_be_measured_says_why(write, key, words):
         identify(write, "rate=50", f"hardware.stand_in.{key}")
 
 
-def test_a_joint_whose_reading_is_frozen_is_not_pushed_ever_harder(write):
-    scenario = load_scenario(write(UNKNOWN), ["defaults.hardware.stand_in.input_gain=22"])
-    agent, _ = make_experiment(scenario, "a", 0.1)
-    machine = simulator_of([(scenario, "a")])
+@pytest.mark.parametrize("stated, true", [(1, 22), (22, 30), (300, 400)])
+def test_a_joint_whose_reading_is_frozen_hardly_moves(write, stated, true):
+    agent, _ = make_experiment(
+        load_scenario(write(UNKNOWN), [f"defaults.input_gain={stated}"]), "a", 0.1
+    )
+    joint, farthest = Pendulum(gain=true), 0.0
     with pytest.raises(ExperimentError, match="hardly moves"):
-        while abs(machine.outputs[0]) < 2:
+        while farthest < 2:
             agent.measure(0.0)
-            machine.advance(np.array([agent.command()]))
+            joint.step(0.0, 0.005, agent.command())
+            farthest = max(farthest, abs(joint.y[0]))
+    below(0.3, "swing", farthest)

@@ -114,7 +114,7 @@ def test_the_table_never_engages_without_settling_nor_clears_a_fault_unasked():
 def test_the_manual_names_every_kind_of_fault():
     page = (ROOT / "docs" / "faults.md").read_text(encoding="utf-8")
     latching = {
-        event.value for event, (following, _) in TABLE.items() if following[2] == State.FAULT
+        event.fault_kind for event, (following, _) in TABLE.items() if following[2] == State.FAULT
     }
     assert latching <= set(re.findall(r"`([a-z ]+)`", page))
 
@@ -160,10 +160,12 @@ def test_a_frozen_sensor_latches(write, interface):
 
 
 @pytest.mark.parametrize(
-    "timeout, least, most", [(0.05, 0.04, 0.07), (3, 0.1, 0.3), (".inf", 3, 4)]
+    "order, timeout, least, most",
+    [(1, 0.05, 0.04, 0.07), (1, 3, 0.1, 0.3), (2, 3, 0, 0.005), (2, ".inf", 3, 4)],
 )
-def test_blocked_timeout_bounds_a_push_at_full_command(write, timeout, least, most):
-    keys = "speed_limit=.inf", "acceleration_limit=.inf", "anchor_gain=0"
+def test_blocked_timeout_bounds_a_push_at_full_command(write, order, timeout, least, most):
+    """Of order 2, the limit on the impulse ends it first."""
+    keys = f"order={order}", "speed_limit=.inf", "acceleration_limit=.inf", "anchor_gain=0"
     keys += "hardware.position_limits=null", f"hardware.blocked_timeout={timeout}"
     cell = Cell(write, "effort", *keys)
     cell.obeys = False

@@ -7,7 +7,7 @@ from ..agent import Agent
 from ..control.coupling import Linear
 from ..control.setup import Setup
 from ..control.topology import Topology
-from ..controller import Controller
+from ..controller import Controller, Parts
 from ..experiment import Experiment
 from ..links.lockstep import LockstepLinks
 from ..links.resync import RealTimeLinks
@@ -48,9 +48,12 @@ def make_neighbourhood(scenario: Scenario, topology: Topology, wire: Wire) -> Ne
 
 
 def _watchdog(scenario: Scenario, setup: Setup, controller: Controller) -> Watchdog:
-    if setup.hardware:
-        return Watchdog(setup, controller.interface.silence_share * setup.hardware.stale_timeout)
-    return Watchdog(setup, math.inf if scenario.timing == "lockstep" else PLANT_SILENCE)
+    if (hardware := setup.hardware) is None:
+        silence = math.inf if scenario.timing == "lockstep" else PLANT_SILENCE
+        return Watchdog(setup, silence, silence)
+    blind_time = controller.interface.silence_share * hardware.blind_time
+    may_resume = hardware.patience > hardware.blind_time
+    return Watchdog(setup, blind_time, hardware.patience if may_resume else blind_time)
 
 
 def make_agent(scenario: Scenario, name: str, guarded: bool = False) -> Agent:
@@ -84,7 +87,16 @@ def make_experiment(
     parts = hardware_parts([(scenario, name)], [setup])
     experiment = Experiment(setup, parts.filter, distance)
     # The fault detectors trust the gain, which is yet to be found.
-    controller = Controller([setup], replace(parts, feedback=experiment, response=None))
+    controller = Controller(
+        [setup],
+        Parts(
+            parts.interface,
+            parts.filter,
+            experiment,
+            parts.position_limits,
+            resumption=parts.resumption,
+        ),
+    )
     neighbourhood = make_neighbourhood(scenario, topology, make_wire(scenario))
     watchdog = _watchdog(scenario, setup, controller)
     return Agent(setup, controller, Linear(), neighbourhood, watchdog), experiment

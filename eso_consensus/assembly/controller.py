@@ -9,16 +9,18 @@ from ..control.feedback import Feedback, LimitedFeedback, PapersFeedback
 from ..control.law import Law
 from ..control.norms import EachChannel, Euclidean
 from ..control.reference_generator import ReferenceGenerator
-from ..control.setup import Setup, axes_of, gather, hardware_of, tunings_of
+from ..control.setup import Setup, axes_of, gather, tunings_of
 from ..controller import Controller, Parts
 from ..plants.simulator import Member
 from ..robots.interface import Interface
 from ..robots.kinds import robot_of
-from ..safety.detectors import Oscillation, Runaway, Standstill, Windup
+from ..safety.detectors import NoHeadway, Oscillation, Runaway, Standstill, Windup
 from ..safety.filters import FiniteFilter
+from ..safety.impulse_limit import ImpulseLimit
 from ..safety.outlier_filter import OutlierFilter
 from ..safety.position_limits import PositionLimits
 from ..safety.response import ResponseMonitor
+from ..safety.resumption import Resumption
 
 
 def make_controller(members: Sequence[Member], setups: Sequence[Setup]) -> Controller:
@@ -48,32 +50,37 @@ def hardware_parts(members: Sequence[Member], setups: Sequence[Setup]) -> Parts:
     axes = axes_of(setups)
     interface = make_interface(members, setups)
     law = Law(tunings)
-    authority = np.abs(law.input_gain) * law.limit
-    timeouts = gather(hardware_of(setups), "stale_timeout")
-    outlier_filter = OutlierFilter(axes, authority, tunings[0].order, timeouts)
+    outlier_filter = OutlierFilter(setups)
 
     avoidance = _avoidance(setups)
     body_width = len(setups[0].tunings) if avoidance else 1  # channels that move as one
     norm = Euclidean(body_width) if avoidance else EachChannel()
     generator = ReferenceGenerator(tunings, norm, avoidance)
-    feedback = LimitedFeedback(law, generator, interface.limit)
+    feedback = LimitedFeedback(law, generator, interface.limit, interface.integrates_input)
     if setups[0].passive:
         return Parts(interface, outlier_filter, feedback, avoidance=avoidance)
+    impulse_limit = None
+    if interface.holds_load and tunings[0].order == 2:  # its input is a force, and can add up
+        impulse_limit = ImpulseLimit(setups, generator)
 
     limited = np.isfinite(gather(axes, "position_limits")).any()
     detectors = [
         Runaway(setups),
-        Standstill(setups, interface.holds_load, interface.lag, body_width),
+        Standstill(setups, interface.holds_load, interface.lag, body_width, bool(impulse_limit)),
         Windup(setups, interface.holds_load),
         Oscillation(setups),
     ]
+    if avoidance:
+        detectors.append(NoHeadway(setups))
     return Parts(
         interface,
         outlier_filter,
         feedback,
         position_limits=PositionLimits(axes) if limited else None,
-        response=ResponseMonitor(setups, detectors, generator),
+        response=ResponseMonitor(setups, detectors, generator, interface.causes),
         avoidance=avoidance,
+        impulse_limit=impulse_limit,
+        resumption=Resumption(setups),
     )
 
 

@@ -1,16 +1,23 @@
 """Gathers what one agent knows, from a resolved scenario."""
 
 import math
+from dataclasses import replace
 
 from ..control.setup import Axis, HardwareSetup, Neighbour, Setup, Tuning
 from ..control.topology import Topology
 from ..robots.kinds import robot_of
+from ..robots.robot import Robot
+from ..safety.watchdog import longest_blind_time
 from ..scenario.channels import channel_names, split
 from ..scenario.resolved import AgentSpec, Group, Hardware, Protocol, Scenario
+from ..scenario.schema import Floats
+from .leader import follows_a_hand
 from .line import staleness
 
 LEAST_NOISE_BAND = 0.005  # even a perfect sensor sees a robot tremble
 TRACKING_ERROR = 0.08  # metres by which two robots together may stray from their setpoints
+HAND_MARGIN = 0.012  # rad by which a follower stays inside its position limits
+OVERTRAVEL = 0.02  # rad beyond a position limit, at which an end stop may lie
 LEAST_OVERLAP = 0.05  # metres. No two robots are so small that they can stand nearer
 
 
@@ -52,7 +59,7 @@ def make_tuning(spec: AgentSpec, degree: float = 1.0, protocol: Protocol | None 
     """From one channel's values."""
     return Tuning(
         surface_gains=spec.surface_gains,
-        observer_gains=spec.observer.gains,
+        observer_gains=_observer_gains(spec),
         epsilon=spec.observer.epsilon,
         bounds=spec.observer.bounds,
         warm_up=spec.observer.warm_up,
@@ -68,33 +75,65 @@ def make_tuning(spec: AgentSpec, degree: float = 1.0, protocol: Protocol | None 
         degree=degree,
         integral_gain=protocol.integral_gain if protocol and not spec.passive else 0.0,
         leak=protocol.leak if protocol else 0.0,
+        gripper=bool(spec.hardware and spec.hardware.gripper),
     )
 
 
-def _axis(name: str, hardware: Hardware) -> Axis:
+def _following(tuning: Tuning, hardware: Hardware, robot: Robot) -> Tuning:
+    """Behind a hand, a robot has all of its range. One that is told its position cannot pass it."""
+    low, high = hardware.position_limits
+    margin = min(HAND_MARGIN, (high - low) / 100)
+    exact = robot.interface.integrates_input
+    return replace(
+        tuning,
+        follows_a_hand=True,
+        workspace=(low + margin, high - margin),
+        approach_rate=max(tuning.approach_rate, tuning.degree / 2 if exact else 0.0),
+    )
+
+
+def _observer_gains(spec: AgentSpec) -> Floats:
+    """A servo that grips must not take its object for a load, so its F is never corrected."""
+    if spec.order == 1 and spec.hardware and spec.hardware.gripper:
+        return spec.observer.gains[0], 0.0
+    return spec.observer.gains
+
+
+def _axis(name: str, spec: AgentSpec, tolerance: float) -> Axis:
+    hardware = spec.hardware
+    assert hardware
     # A reading at rest flickers by a count to either side, and its noise spans ±4 RMS.
     wander = 3.5 * hardware.resolution + 8 * hardware.noise
+    low, high = hardware.position_limits
     return Axis(
         name=name,
         position_limits=hardware.position_limits,
         wrap=hardware.wrap or 0.0,
         jump_limit=hardware.jump_limit,
         noise_band=max(LEAST_NOISE_BAND, wander),
+        overtravel=max(wander, min(OVERTRAVEL, (high - low) / 50)),
         friction=hardware.friction,
+        blocked_timeout=math.inf if hardware.gripper else hardware.blocked_timeout,
+        tolerance=tolerance * abs(spec.ratio) / 3,  # so any two are well within it of each other
     )
 
 
 def _hardware_setup(scenario: Scenario, topology: Topology, hardware: Hardware) -> HardwareSetup:
     name = topology.name
-    channels = [channel.hardware for channel in split(scenario, name) if channel.hardware]
+    channels = zip(channel_names(scenario, name), split(scenario, name), strict=True)
+    spec = scenario.agents[name]
+    blind_time = min(hardware.stale_timeout, longest_blind_time(spec.rate))
+    patience = max(hardware.stale_timeout, hardware.resume_within)
+    if spec.passive:  # it drives nothing, so it need not stop before it gives up
+        blind_time = patience
     neighbours = None
     if robot_of(scenario, name).body:
         neighbours = tuple(_neighbour(scenario, name, other) for other in topology.weights)
     return HardwareSetup(
-        axes=tuple(map(_axis, channel_names(scenario, name), channels)),
+        axes=tuple(_axis(label, channel, scenario.tolerance) for label, channel in channels),
         delay=hardware.delay,
-        stale_timeout=hardware.stale_timeout,
-        blocked_timeout=hardware.blocked_timeout,
+        blind_time=blind_time,
+        patience=patience,
         guard_timeout=hardware.guard_timeout,
         neighbours=neighbours,
     )
@@ -104,8 +143,13 @@ def make_setup(scenario: Scenario, topology: Topology, guarded: bool = False) ->
     spec = scenario.agents[topology.name]
     degree = sum(topology.weights.values()) + topology.pin
     channels = split(scenario, topology.name)
+    tunings = [make_tuning(channel, degree, scenario.protocol) for channel in channels]
+    if spec.driven and follows_a_hand(scenario):
+        robot = robot_of(scenario, topology.name)
+        pairs = zip(tunings, channels, strict=True)
+        tunings = [_following(tuning, c.hardware, robot) for tuning, c in pairs if c.hardware]
     return Setup(
-        tunings=tuple(make_tuning(channel, degree, scenario.protocol) for channel in channels),
+        tunings=tuple(tunings),
         hardware=_hardware_setup(scenario, topology, spec.hardware) if spec.hardware else None,
         step=1 / spec.rate,
         period=scenario.protocol.period,

@@ -58,6 +58,23 @@ def _turn(spec: AgentSpec, scenario: Scenario) -> float:
     return hardware.wrap / abs(spec.ratio) if free else 0.0
 
 
+def _leader_turns(scenario: Scenario, name: str, leader: str) -> tuple[float, ...]:
+    """The period of each channel that either of the two says to wrap, and `_turn` leaves out."""
+    turns = []
+    for own, other in zip(split(scenario, name), split(scenario, leader), strict=True):
+        periods = [
+            s.hardware.wrap / abs(s.ratio) for s in (other, own) if s.hardware and s.hardware.wrap
+        ]
+        turns.append(periods[0] if periods and not _turn(own, scenario) else 0.0)
+    return tuple(turns)
+
+
+def _range(spec: AgentSpec) -> tuple[float, float]:
+    limits = spec.hardware.position_limits if spec.hardware else (-math.inf, math.inf)
+    low, high = sorted((limit - spec.offset) / spec.ratio for limit in limits)
+    return low, high
+
+
 def _ranks(
     scenario: Scenario, audience: dict[str, list[str]], turns: dict[str, tuple[float, ...]]
 ) -> dict[str, int]:
@@ -84,6 +101,10 @@ def make_topologies(scenario: Scenario) -> dict[str, Topology]:
         if any(turns[name]):
             weights = {other: weights[other] for other in sorted(weights, key=ranks.__getitem__)}
             guides = tuple(other for other in weights if ranks[other] < ranks[name])
+        channels = split(scenario, name)
+        passive = tuple(other for other in weights if scenario.agents[other].passive)
+        max_gaps = tuple(spec.max_gap for spec in channels)
+        leader_turns = {other: _leader_turns(scenario, name, other) for other in passive}
         topologies[name] = Topology(
             name=name,
             weights=weights,
@@ -92,9 +113,13 @@ def make_topologies(scenario: Scenario) -> dict[str, Topology]:
             turns=turns[name],
             guides=guides,
             reference_velocity=velocity if pinned[name] and any(velocity) else (),
-            lags=tuple(output_lag(spec.surface_gains) for spec in split(scenario, name)),
+            lags=tuple(output_lag(spec.surface_gains) for spec in channels),
             one_way=any(other not in weights for other in audience[name]),
-            passive=tuple(other for other in weights if scenario.agents[other].passive),
+            passive=passive,
             deaf=tuple(other for other in weights if name not in linked[other]),
+            channels=scenario.channels or (),
+            max_gaps=max_gaps if min(max_gaps) < math.inf else (),
+            leader_turns={other: turns for other, turns in leader_turns.items() if any(turns)},
+            ranges=tuple(map(_range, channels)) if passive else (),
         )
     return topologies

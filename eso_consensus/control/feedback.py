@@ -49,17 +49,22 @@ class PapersFeedback(Feedback):
 
 
 class LimitedFeedback(Feedback):
-    """The law behind a reference generator. `robot_limit` applies a robot's own limits to u."""
+    """The law behind a reference generator. `robot_limit` applies a robot's own limits to u.
+
+    If u is `integrated` into a target, then what that limit takes is a distance not travelled.
+    """
 
     def __init__(
         self,
         law: Law,
         generator: ReferenceGenerator,
         robot_limit: Callable[[np.ndarray], np.ndarray],
+        integrated: bool = False,
     ) -> None:
         super().__init__(law)
         self._generator = generator
         self._robot_limit = robot_limit
+        self._integrated = integrated
 
     def hear(self, heard: Heard) -> None:
         self._generator.set_error(heard.errors * self.law.ratio, heard.cut_off)
@@ -68,8 +73,12 @@ class LimitedFeedback(Feedback):
         law = self.law
         law.set_rate(self._generator.rate(estimates[:, 0], self.setpoint(estimates), idle))
         wanted = law.unlimited_input(estimates)
-        u = self._robot_limit(law.limited(wanted))
-        if u is not wanted and np.count_nonzero(excess := wanted - u):
+        limited = law.limited(wanted)
+        u = self._robot_limit(limited)
+        if self._integrated and u is not limited:
+            self._generator.note_shortfall(limited, u)
+        saturated = limited if self._integrated else u
+        if saturated is not wanted and np.count_nonzero(excess := wanted - saturated):
             self._generator.note_saturation(excess * law.input_gain)
         return u
 

@@ -7,6 +7,7 @@ import numpy as np
 from .barrier import CollisionAvoidance
 from .law import output_lag
 from .norms import Limit, Norm
+from .pursuit import Pursuit
 from .setup import Tuning, gather
 from .workspace import NO_LIMIT, Workspace
 
@@ -55,14 +56,15 @@ class ReferenceGenerator:
         self._avoidance = avoidance
         self._workspace = Workspace(tunings)
         self._integral = IntegralTerm(tunings) if any(t.integral_gain for t in tunings) else None
+        self._pursuit = Pursuit(tunings) if tunings[0].follows_a_hand else None
         self._anchor_gain = gather(tunings, "anchor_gain")
-        self._degree = gather(tunings, "degree")
+        self._degree = np.maximum(gather(tunings, "degree"), 1e-12)
         speed = gather(tunings, "speed_limit")
         acceleration = gather(tunings, "acceleration_limit")
         self._speed_limit = Limit(_finite_or_idle(speed), norm)
         self._acceleration_limit = Limit(_finite_or_idle(acceleration), norm)
         self._brakes = bool(np.isfinite(acceleration).any())
-        self._braking = np.minimum(acceleration, NO_LIMIT) / np.maximum(self._degree, 1e-12)
+        self._braking = np.minimum(acceleration, NO_LIMIT) / self._degree
         # At a steady speed the output trails z, so the rate is this multiple of that speed.
         lags = np.array([output_lag(tuning.surface_gains) for tuning in tunings])
         self._rate_per_speed = 1 + self._anchor_gain * lags
@@ -78,23 +80,33 @@ class ReferenceGenerator:
         self._last_velocity = np.zeros(rows)  # r at the sample before
         self._step = 0.0  # since that sample
         self._rate = np.zeros(rows)
+        self._idle: np.ndarray | None = None
+        self._shortfall: np.ndarray | None = None  # the speed that a target could not take
+        self._taken = np.zeros(rows)  # the speed that it took
         self._held_back: np.ndarray | None = None  # what the limits took of w + v, if anything
         self._saturation: np.ndarray | None = None  # by its sign, the way in which a row is stuck
 
     def set_error(self, error: np.ndarray, cut_off: np.ndarray | None) -> None:
         """Hold w. A row goes no faster than lets it stop before it meets its neighbours."""
         self._error = self._speed_limit.apply(error)
-        if self._brakes:
-            stoppable = np.sqrt(self._braking * self._norm.size(error))
-            self._error = self._norm.limit(self._error, stoppable)
+        if self._brakes or self._pursuit:
+            braking = self._braking * self._norm.size(error)  # a·d
+            if self._pursuit:
+                self._pursuit.hear(error, cut_off)
+            most = self._pursuit.top_speeds(braking) if self._pursuit else np.sqrt(braking)
+            self._error = self._norm.limit(self._error, most)
         if self._integral and cut_off is not None:
             self._integral.set_cut_off(cut_off)
 
     def advance(self, step: float) -> None:
         """Let time pass. The anchor waits for a robot that is already doing all that it may."""
+        if self._pursuit:
+            self._pursuit.advance(step, self.anchor, self._idle)
         distance = self._velocity * step
         if self._saturation is not None:
             distance[self._velocity * self._saturation > 0] = 0.0
+        if self._shortfall is not None:
+            distance = np.where(self._shortfall, self._taken * step, distance)
         self.anchor += distance
         self.travel += distance
         if self._integral:
@@ -106,7 +118,7 @@ class ReferenceGenerator:
     def _error_that_acts(self) -> np.ndarray:
         """w, or 0 where a limit already keeps the row from going that way."""
         error = self._error
-        for blocked in self._held_back, self._saturation:
+        for blocked in self._held_back, self._saturation, self._shortfall:
             if blocked is not None:
                 error = np.where(error * blocked > 0, 0.0, error)
         return error
@@ -128,7 +140,8 @@ class ReferenceGenerator:
         if self._any_anchored:
             wanted = wanted + self._anchor_gain * (self.anchor - outputs)
         self._rate = self._rate_limit.apply(wanted)
-        self._saturation = None
+        self._idle = idle
+        self._saturation = self._shortfall = None
         if self._rate is not wanted and np.count_nonzero(excess := wanted - self._rate):
             self._saturation = excess
         return self._rate
@@ -136,17 +149,28 @@ class ReferenceGenerator:
     @property
     def saturated(self) -> bool:
         """Whether any row was asked for more than it may give, at the last sample."""
-        return self._saturation is not None
+        return self._saturation is not None or self._shortfall is not None
 
     def note_saturation(self, directions: np.ndarray) -> None:
         """Tell which way each input is saturated, by the sign; 0 where it is not."""
         earlier = 0.0 if self._saturation is None else self._saturation
         self._saturation = np.where(directions, directions, earlier)
 
+    def note_shortfall(self, wanted: np.ndarray, taken: np.ndarray) -> None:
+        """Where a target has not `taken` the speed that was `wanted`, the anchor goes with it."""
+        self._shortfall = wanted - taken
+        self._taken = taken
+
     @property
     def desired_speeds(self) -> np.ndarray:
         """Those that the outputs were last asked for."""
         return self._rate / self._rate_per_speed
+
+    def distances_to_go(self, outputs: np.ndarray) -> np.ndarray:
+        """To the anchor or, for a row that has none, to the middle of its neighbours."""
+        if self.all_anchored:
+            return self.anchor - outputs
+        return np.where(self._anchor_gain == 0, self._error / self._degree, self.anchor - outputs)
 
     def waiting_at_limits(self, setpoint: np.ndarray, margin: np.ndarray) -> np.ndarray:
         """The rows that stand within `margin` of the workspace's edge, and are wanted beyond it."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 LARGEST_READING = 1e12  # larger readings count as not finite, so nothing downstream overflows
+USUAL_APPROACH_RATE = 4.0  # per second, near a position limit: slower than any robot follows
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,9 @@ class Tuning:
     degree: float  # the sum of the weights of its neighbours and its pin
     integral_gain: float = 0.0
     leak: float = 0.0
+    follows_a_hand: bool = False
+    approach_rate: float = USUAL_APPROACH_RATE
+    gripper: bool = False  # whether it is at work, and not at fault, while it is blocked
 
     @property
     def order(self) -> int:
@@ -52,7 +56,10 @@ class Axis:
     wrap: float  # 0 if the reading never wraps
     jump_limit: float
     noise_band: float  # how far the reading of a robot at rest may wander
+    overtravel: float  # by which a reading may lie beyond those limits, as on an end stop
     friction: float
+    blocked_timeout: float
+    tolerance: float  # the distance from its setpoint that is not worth a push against friction
 
 
 @dataclass(frozen=True)
@@ -71,8 +78,8 @@ class HardwareSetup:
 
     axes: tuple[Axis, ...]
     delay: float
-    stale_timeout: float
-    blocked_timeout: float
+    blind_time: float  # seconds without a good reading after which it stops
+    patience: float  # the same, after which that is a fault and it cannot resume
     guard_timeout: float
     # If its channels are the coordinates of a body in space, those that it must keep clear of.
     neighbours: tuple[Neighbour, ...] | None = None
@@ -96,12 +103,14 @@ class Heard(NamedTuple):
     errors: np.ndarray  # the consensus error w, in values per second
     cut_off: np.ndarray | None = None  # whether some neighbour is lost
     neighbours: np.ndarray | None = None  # a column with each one's last value, or NaN
+    too_far: np.ndarray | None = None  # a message for an agent that is too far from the group
 
     def rows(self, rows: np.ndarray) -> "Heard":
         return Heard(
             self.errors[rows],
             None if self.cut_off is None else self.cut_off[rows],
             None if self.neighbours is None else self.neighbours[rows],
+            None if self.too_far is None else self.too_far[rows],
         )
 
 

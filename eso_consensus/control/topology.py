@@ -1,7 +1,7 @@
 """One agent's view of the graph."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -19,3 +19,8 @@ class Topology:
     one_way: bool = False  # whether it has a listener that it does not hear
     deaf: tuple[str, ...] = ()  # neighbours that do not hear it, and so cannot be asked
     passive: tuple[str, ...] = ()  # neighbours whose last value still counts once they are silent
+    channels: tuple[str, ...] = ()  # their names
+    max_gaps: tuple[float, ...] = ()  # empty if no channel has one
+    # For passive neighbours, the period of each angle that wraps where `turns` has none, or 0.
+    leader_turns: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    ranges: tuple[tuple[float, float], ...] = ()  # that its position limits allow

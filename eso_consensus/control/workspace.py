@@ -8,24 +8,25 @@ from .norms import clip
 from .setup import Tuning, gather
 
 NO_LIMIT = 1e30  # unlike infinity, it can be multiplied by 0
-APPROACH_RATE = 4.0  # per second. The last stretch is exponential, so the edge is never overshot
 
 
 class Workspace:
-    """Limits the speed towards an edge that is d away to min(APPROACH_RATE·d, √(a·d)).
+    """Limits the speed towards an edge that is d away to min(approach_rate·d, √(a·d)).
 
-    The root is the speed from which half of the acceleration limit a stops it in time.
+    The root is the speed from which half of the acceleration limit a stops it in time. The
+    last stretch is exponential, so the edge is never overshot.
     """
 
     def __init__(self, tunings: Sequence[Tuning]) -> None:
         low, high = gather(tunings, "workspace").T
         speed = np.minimum(gather(tunings, "speed_limit"), NO_LIMIT)
         self._acceleration = np.minimum(gather(tunings, "acceleration_limit"), NO_LIMIT)
+        self._approach_rate = gather(tunings, "approach_rate")
         self._low = np.maximum(low, -NO_LIMIT)
         self._high = np.minimum(high, NO_LIMIT)
         self._has_edges = bool(np.isfinite([low, high]).any())
         # Between these two, the speed below is allowed in every row, and no root need be taken.
-        braking_distance = np.maximum(speed / APPROACH_RATE, speed**2 / self._acceleration)
+        braking_distance = np.maximum(speed / self._approach_rate, speed**2 / self._acceleration)
         margin = np.minimum(braking_distance, (self._high - self._low) / 8)
         self._free_above = low + margin
         self._free_below = high - margin
@@ -49,4 +50,4 @@ class Workspace:
 
     def _allowed_speed(self, room: np.ndarray) -> np.ndarray:
         room = np.maximum(room, 0.0)
-        return np.minimum(APPROACH_RATE * room, np.sqrt(self._acceleration * room))
+        return np.minimum(self._approach_rate * room, np.sqrt(self._acceleration * room))

@@ -1,9 +1,11 @@
 """Resolves one agent's section, channel by channel."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
+from ..assembly.leader import follows_a_hand
 from ..assembly.line import staleness
 from ..plants.catalog import require_state_size, tried_plant
 from ..robots.design import Design
@@ -18,11 +20,19 @@ from .notes import Notes
 from .observer import Loop, complete_observer, require_hurwitz
 
 FIRMEST_ANCHOR = 12.0  # per second. More gains nothing beside a surface whose roots are at −2
+HAND_RAMP_TIME = 0.1  # seconds
+HAND_EFFORT_SHARE = 1 / 3  # the rest is left for its load
+HAND_EPSILON = 4.0  # seconds
 LEAST_PLANT_WARM_UP = 0.2  # seconds
 
 
 def complete_agent(
-    file: ScenarioFile, name: str, usual_rate: tuple[float, str], notes: Notes, try_plant: bool
+    file: ScenarioFile,
+    name: str,
+    neighbours: Iterable[str],
+    usual_rate: tuple[float, str],
+    notes: Notes,
+    try_plant: bool,
 ) -> tuple[AgentSpec, int]:
     """Return the agent, and the number of its plant's states, or 0 if that was not tried."""
     section = file.agents[name]
@@ -30,11 +40,14 @@ def complete_agent(
         raise BadKeyError("feedback", "a passive agent measures only its output. Use observer.")
     rate = notes.fill(section.rate, "rate", *usual_rate, agent=name)
     design = design_of(file, name) if section.hardware else None
+    heard = [file.agents[other] for other in neighbours]
+    leaders = [other for other in heard if other.passive and other.hardware]
     channels = []
     for index, label in enumerate(labels(file, name)):
         channel = channels_of(file, section)[index]
         fill = partial(notes.fill, agent=label)
         if design:
+            channel = _with_max_gap(file, channel, index, leaders, design, fill)
             spec, size = _hardware_channel(file, channel, index, rate, design, fill, try_plant)
         else:
             spec, size = _plant_channel(file, channel, rate, fill, try_plant)
@@ -42,6 +55,18 @@ def complete_agent(
     if len({channel.order for channel in channels}) > 1:
         raise BadKeyError("plant.order", "an agent's channels share one order. Give one.")
     return combine(channels), size
+
+
+def _with_max_gap(
+    file: ScenarioFile,
+    agent: AgentSection,
+    index: int,
+    leaders: Sequence[AgentSection],
+    design: Design,
+    fill: Fill,
+) -> AgentSection:
+    usual = design.max_gap([channels_of(file, leader)[index] for leader in leaders])
+    return replace(agent, max_gap=fill(agent.max_gap, "max_gap", *usual)) if usual else agent
 
 
 def _plant_channel(
@@ -80,13 +105,18 @@ def _hardware_channel(
     fill: Fill,
     try_plant: bool,
 ) -> tuple[AgentSpec, int]:
+    if agent.passive and agent.order is None and not design.servo_lag and _leads_a_servo(file):
+        reason = "of a higher order it would send where it is heading, and a servo would overshoot"
+        agent = replace(agent, order=fill(None, "order", 1, reason))
     assert agent.hardware
     agent = design.with_limits(agent, agent.hardware, index, fill)
-    assert agent.hardware and agent.order
     if math.isinf(agent.command_limit):
         problem = "a hardware agent must state its limit. Add command_limit beside hardware."
         raise BadKeyError("command_limit", problem)
     gain = _input_gain(agent, fill)
+    if not agent.passive and follows_a_hand(file):
+        agent = _behind_a_hand(agent, design, fill)
+    assert agent.hardware and agent.order
     loop = Loop(
         agent, agent.order, rate, gain, _surface(agent, agent.order, fill), design.servo_lag
     )
@@ -100,6 +130,29 @@ def _hardware_channel(
     if try_plant:
         hardware, size = tried_stand_in(hardware, spec.order, design, file.python_path or ())
     return replace(spec, hardware=hardware), size
+
+
+def _leads_a_servo(file: ScenarioFile) -> bool:
+    driven = (name for name, agent in file.agents.items() if agent.driven)
+    return follows_a_hand(file) and any(design_of(file, name).servo_lag for name in driven)
+
+
+def _behind_a_hand(agent: AgentSection, design: Design, fill: Fill) -> AgentSection:
+    """It gets a steeper ramp. A servo that is told its position needs almost no correction."""
+    if design.servo_lag is not None and agent.speed_limit:
+        ramp = agent.speed_limit / HAND_RAMP_TIME
+    elif agent.order == 2:
+        ramp = HAND_EFFORT_SHARE * abs(agent.input_gain or 1.0) * agent.command_limit
+    else:
+        return agent
+    reason = "for a hand: full speed in a tenth of a second, or a third of full effort"
+    limit = fill(agent.acceleration_limit, "acceleration_limit", rounded(ramp), reason)
+    agent = replace(agent, acceleration_limit=limit)
+    if not design.robot.interface.integrates_input:
+        return agent
+    reason = "slow, as correcting a servo's lag would make it overshoot"
+    epsilon = fill(agent.observer.epsilon, "observer.epsilon", HAND_EPSILON, reason)
+    return replace(agent, observer=replace(agent.observer, epsilon=epsilon))
 
 
 def _input_gain(agent: AgentSection, fill: Fill) -> float:
@@ -144,6 +197,7 @@ def _resolved(loop: Loop, least_warm_up: float, anchored: bool, fill: Fill) -> A
         speed_limit=speed,
         acceleration_limit=acceleration,
         anchor_gain=anchor,
+        max_gap=agent.max_gap or math.inf,
         hardware=None,
     )
 

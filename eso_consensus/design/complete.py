@@ -11,7 +11,7 @@ from ..assembly.topology import weighted_graph
 from ..robots.design import starting_at
 from ..scenario.consistency import REAL_TIME, needs_real_time, require_consistent
 from ..scenario.errors import BadKeyError
-from ..scenario.hearing import is_one_way, require_leader
+from ..scenario.hearing import heard, is_one_way, require_leader
 from ..scenario.resolved import Group, Scenario, resolved
 from ..scenario.schema import ScenarioFile, Spectrum
 from .agent import complete_agent
@@ -21,7 +21,8 @@ from .gains import coupling_gain
 from .hardware import design_of, prepared_hardware
 from .line import with_line
 from .notes import Notes
-from .protocol import USUAL_RATE, default_rate, with_protocol
+from .protocol import default_rate, with_protocol
+from .rates import USUAL_RATE
 from .room import require_clearance, require_common_pose
 from .spectrum import spectrum
 from .starts import with_random_starts
@@ -108,13 +109,16 @@ def _with_gain(file: ScenarioFile, notes: Notes) -> ScenarioFile:
 
 def _with_agents(file: ScenarioFile, notes: Notes, try_plants: bool) -> Group:
     usual_rate = default_rate(file)
+    linked = heard(file)
     agents = {}
     unstarted = {}  # the number of states of each
     for name, section in file.agents.items():
         needs_start = not section.simulated.initial_state
         try_plant = try_plants or needs_start or file.protocol.state_bound is None
         with _under_agent(name):
-            agents[name], size = complete_agent(file, name, usual_rate, notes, try_plant)
+            agents[name], size = complete_agent(
+                file, name, linked[name], usual_rate, notes, try_plant
+            )
         if needs_start:
             unstarted[name] = size
     for name in list(unstarted):

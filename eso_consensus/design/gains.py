@@ -1,10 +1,12 @@
 """The coupling's gain, from the graph's complex spectrum."""
 
+from ..assembly.leader import follows_a_hand
 from ..assembly.line import staleness
 from ..scenario.consistency import has_moving_leader
 from ..scenario.derived import rounded
 from ..scenario.hearing import is_one_way
 from ..scenario.schema import ScenarioFile, Spectrum
+from .leader import hand_gain
 from .notes import Notes
 
 LEAST_RATE = 0.25  # per second, for the slowest mode of a directed graph
@@ -21,6 +23,9 @@ def coupling_gain(
     key = "protocol.gain"
     moving = has_moving_leader(scenario)
     rate = min(s.rate or usual_rate for s in scenario.agents.values())
+    if given is None and follows_a_hand(scenario):
+        reason = "it covers most of its distance from a hand in each period"
+        return notes.fill(None, key, hand_gain(scenario, graph), reason)
     if given is not None or not (moving or is_one_way(scenario) or scenario.shared_line):
         return given or 1.0
     wanted = LEAST_RATE / graph.slowest

@@ -8,12 +8,15 @@ from pathlib import Path
 from ..plants.catalog import require_state_size, tried_plant
 from ..robots.design import Design
 from ..robots.kinds import DEFAULT_KIND, ResolvedHardware, robot_of
+from ..safety.watchdog import longest_blind_time
 from ..scenario.channels import channel_names
-from ..scenario.derived import Fill, rounded
+from ..scenario.derived import Fill
 from ..scenario.errors import BadKeyError
 from ..scenario.resolved import AgentSpec, Hardware, StandIn, resolved
 from ..scenario.schema import HardwareSection, ScenarioFile
 from . import tuning
+
+HAND_ACCELERATION = 60.0  # rad/s², of a quick reach. The filter lets it through at once
 
 
 def design_of(scenario: ScenarioFile, name: str) -> Design:
@@ -61,7 +64,7 @@ def _stale_timeout(agent: AgentSpec, given: HardwareSection, fill: Fill) -> floa
     if given.stale_timeout is not None and given.stale_timeout < 2 / agent.rate:
         problem = f"it is shorter than two samples. Use at least {2 / agent.rate:.3g}."
         raise BadKeyError("hardware.stale_timeout", problem)
-    usual = rounded(max(0.15, 5 / agent.rate))
+    usual = longest_blind_time(agent.rate)
     reason = "five samples, and at least 0.15 s"
     return fill(given.stale_timeout, "hardware.stale_timeout", usual, reason)
 
@@ -70,6 +73,8 @@ def _jump_limit(agent: AgentSpec, given: HardwareSection, fill: Fill) -> float:
     full_step = abs(agent.input_gain) * agent.command_limit / agent.rate**agent.order
     if agent.order == 1:  # a speed cannot jump, so it has only half its effect within a sample
         full_step /= 2
+    if agent.passive:
+        full_step = max(full_step, HAND_ACCELERATION / agent.rate**2 / 2)
     usual = tuning.jump_limit(given.resolution, given.noise, full_step)
     reason = "the sensor's noise and a sample of full command, and at least 0.01"
     return fill(given.jump_limit, "hardware.jump_limit", usual, reason)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from ..assembly.leader import follows_a_hand
 from ..assembly.line import staleness
 from ..scenario.channels import split
 from ..scenario.consistency import has_moving_leader
@@ -67,7 +68,7 @@ def with_integral_term(scenario: Scenario, given: ProtocolSection, notes: Notes)
     moving = has_moving_leader(scenario)
     key = "protocol.integral_gain"
     exact = any(spec.feedback == "full_state" for spec in scenario.agents.values())
-    if gain is None and not given.scale.geometric:
+    if gain is None and not (given.scale.geometric or follows_a_hand(scenario)):
         if moving:  # each link of a chain amplifies the swings before it, the more the higher k is
             gain = min(graph.slowest / max(3, graph.depth + 1), integral_bound(scenario) / 4)
             gain = notes.fill(

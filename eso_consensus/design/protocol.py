@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import replace
-from fractions import Fraction
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ..assembly.leader import follows_a_hand
 from ..assembly.line import staleness
 from ..assembly.wire import make_wire
 from ..links import packets, wire
@@ -19,12 +19,12 @@ from ..scenario.schema import ScenarioFile
 from . import theorems, tuning
 from .hardware import design_of
 from .integral import with_integral_term
+from .leader import hand_max_symbol, hand_period
 from .notes import Notes
 from .observer import sensor_noise
+from .rates import HIGHEST_RATE, USUAL_RATE, common_step
 from .starts import initial_values
 
-USUAL_RATE = 200
-HIGHEST_RATE = 2000
 USUAL_MAX_SYMBOL = 10
 LONGEST_PERIOD = 0.1
 ADAPTIVE_DECAY = 0.8
@@ -36,6 +36,8 @@ def _desired_period(scenario: ScenarioFile) -> tuple[float, str]:
     if protocol.scale.geometric:
         bound = theorems.longest_period(graph, protocol.max_symbol or USUAL_MAX_SYMBOL)
         return min(LONGEST_PERIOD, 0.99 * bound), "whole samples below Theorem 3's bound and 0.1 s"
+    if follows_a_hand(scenario) and (period := hand_period(scenario)) * graph.fastest < 1:
+        return period, "the shortest that the rates and any line allow, down to 0.02 s"
     period = min(LONGEST_PERIOD, 0.5 / graph.fastest)
     if scenario.shared_line:
         period = min(period, staleness(scenario) / 4)
@@ -54,11 +56,7 @@ def default_rate(scenario: ScenarioFile) -> tuple[float, str]:
 
 def _period(scenario: Group, notes: Notes) -> float:
     """The desired period, as a whole number of every agent's samples."""
-    rates = {Fraction(spec.rate).limit_denominator(1000) for spec in scenario.agents.values()}
-    common = Fraction(
-        math.lcm(*(rate.denominator for rate in rates)),
-        math.gcd(*(rate.numerator for rate in rates)),
-    )
+    common = common_step(spec.rate for spec in scenario.agents.values())
     desired, reason = _desired_period(scenario)
     period = float(common * max(1, math.floor(desired / common + 1e-6)))
     period = notes.fill(scenario.protocol.period, "protocol.period", period, reason)
@@ -159,10 +157,13 @@ def _geometric(group: Group, period: float, state_bound: float, notes: Notes) ->
 
 def _adaptive(group: Group, kappa: float, notes: Notes) -> _Choices:
     given = group.protocol
-    initial = 2 * kappa / (given.max_symbol or USUAL_MAX_SYMBOL)
+    max_symbol = USUAL_MAX_SYMBOL, "the paper's"
+    if follows_a_hand(group):
+        max_symbol = hand_max_symbol(group), "enough for a quick hand"
+    initial = 2 * kappa / (given.max_symbol or max_symbol[0])
     return _Choices(
         rule=("adaptive", "it needs no bound on the start"),
-        max_symbol=(USUAL_MAX_SYMBOL, "the paper's"),
+        max_symbol=max_symbol,
         initial=(rounded(initial), "one symbol spans an output of 2"),
         decay=notes.fill(
             given.scale.decay, "protocol.scale.decay", ADAPTIVE_DECAY, "tuned by trial"

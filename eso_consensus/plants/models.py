@@ -151,6 +151,31 @@ class VelocityServo(Plant[Numbers]):
         return x[1] + w, (u - x[1]) / np.maximum(self.lag, SHORTEST_LAG)
 
 
+@dataclass
+class Hand(Plant[Numbers]):
+    """A leader that a person moves: out by `reach` and back, with the least jerk. It takes no u.
+
+    Its second state is a clock. A stroke begins every `interval` seconds from `start` on.
+    """
+
+    reach: float = 1.0
+    duration: float = 1.0
+    interval: float = 2.0
+    start: float = 2.0
+    strokes: float = 8
+    order = 1
+    zero_states = 1
+    vectorized = True
+
+    def derivative(self, x: State, u: Numbers, w: Numbers) -> Sequence[Numbers]:
+        stroke, elapsed = np.divmod(x[1] - self.start, self.interval)
+        duration = np.maximum(self.duration, SHORTEST_LAG)
+        phase = np.minimum(elapsed / duration, 1.0)
+        speed = 30 * phase**2 * (1 - phase) ** 2 * self.reach / duration
+        direction = (1 - 2 * (stroke % 2)) * (stroke >= 0) * (stroke < self.strokes)
+        return direction * speed + w, 1 + 0 * x[1]
+
+
 MODELS: dict[str, type[Plant]] = {
     "pendulum": Pendulum,
     "chain": Chain,
@@ -158,4 +183,5 @@ MODELS: dict[str, type[Plant]] = {
     "zero_dynamics": ZeroDynamics,
     "position_servo": PositionServo,
     "velocity_servo": VelocityServo,
+    "hand": Hand,
 }

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from .robot import Robot
 
 FULL_TYPE = re.compile(r"[a-z]\w*/(msg/)?[A-Z]\w*", re.ASCII)
+START_SHARE = 0.45  # of max_gap, to either side, so that no two random starts are too far apart
 
 
 class Design:
@@ -96,6 +97,10 @@ class Design:
         order = fill(agent.order, "order", self.robot.order, "the robot's")
         return replace(with_passive_limits(agent), order=order)
 
+    def max_gap(self, leaders: Sequence[AgentSection]) -> tuple[float, str] | None:
+        """One channel's, with its reason. `leaders` are the passive robots that it hears."""
+        return None
+
     def stand_in(self, agent: AgentSpec, hardware: HardwareSection) -> StandInSection:
         """The model of one channel's stand-in with its keys, and the gain and limit that it has."""
         if (model := self.robot.stand_in) is None:
@@ -123,10 +128,11 @@ class Design:
         A robot with a body also keeps clear of the positions that are `taken`, and adds its own.
         """
         channels = []
-        for agent in split(group, name):
+        for channel, agent in enumerate(split(group, name)):
             assert agent.hardware
             low, high = agent.hardware.position_limits
             reach = min(group.start_range, (high - low) / 4, (agent.hardware.wrap or math.inf) / 4)
+            reach = min(reach, START_SHARE * _least_gap(group, channel) * abs(agent.ratio))
             centre = min(max(agent.offset, low + 2 * reach), high - 2 * reach)
             output = round(centre + rng.uniform(-reach, reach), 6)
             channels.append(starting_at(agent, (output, *[0.0] * (size - 1))))
@@ -136,6 +142,10 @@ class Design:
     def warnings(cls, scenario: Scenario, names: list[str]) -> Iterator[tuple[str, str]]:
         """Pairs of an agent and a doubt about its keys, for the agents of this kind."""
         return iter(())
+
+
+def _least_gap(group: Group, channel: int) -> float:
+    return min(split(group, name)[channel].max_gap for name in group.agents)
 
 
 def _topic(key: str, topic: str) -> Topic:

@@ -1,13 +1,13 @@
 """The part of a robot that runs in every sample: readings to outputs, and inputs to commands."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..control.setup import Setup, gather, tunings_of
 from ..safety.guard import StopRule
-from ..safety.supervisor import Event
+from ..safety.supervisor import Alarm, Event
 
 if TYPE_CHECKING:
     from .robot import Robot
@@ -22,8 +22,10 @@ class Interface:
 
     holds_load = True  # whether the command also holds a load, which falls while it is not engaged
     endless_stop = True  # whether the stop is sent for ever. If not, silence follows it
+    integrates_input = False  # whether the command is the integral of u
     lag = 0.0  # seconds by which a sound robot may trail its commands, beyond its delay
     silence_share = 1.0  # of stale_timeout, after which the driver counts as silent
+    causes: Mapping[Event, str] = {}  # its own messages for the faults of the detectors
 
     def __init__(self, setups: Sequence[Setup], robots: Sequence["Robot"]) -> None:
         tunings = tunings_of(setups)
@@ -33,9 +35,16 @@ class Interface:
             gather(tunings, "command_limit"), gather(tunings, "input_gain")
         )
 
-    def read(self, readings: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+    def read(self, readings: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray | None]:
         """The outputs and, if their frame can be corrected, the largest jump that is true."""
         return readings, None
+
+    def alarms(self) -> Iterator[Alarm]:
+        """What it finds wrong with the readings that it has turned into NaN."""
+        return iter(())
+
+    def note_silence(self) -> None:
+        """Readings have been missing for an unknown time."""
 
     def advance(
         self, step: float, u: np.ndarray, outputs: np.ndarray, accepted: np.ndarray | None

@@ -56,7 +56,7 @@ class PlainInterface(Interface):
         self._stops = np.concatenate([checked_call(robot.stop, self._width) for robot in robots])
         self._engaged = np.zeros(len(self._stops), bool)
 
-    def read(self, readings: np.ndarray) -> tuple[np.ndarray, None]:
+    def read(self, readings: np.ndarray, step: float) -> tuple[np.ndarray, None]:
         return _all_outputs(self._robots, readings), None
 
     def limit(self, u: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ Every array has one row for each channel of each agent.
 
 import math
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -95,14 +96,20 @@ class Runaway(Detector):
         self._least_speeds = LEAST_RESPONSE * _speed_thresholds(setups)
         self._timeouts = _loop_times(setups)  # by then, a push that has ended is being braked
         self._losing = Stopwatch(len(self._timeouts))
+        self._last: Motion | None = None
 
     def check(self, step: float, now: Motion) -> np.ndarray | None:
+        last = self._last or now
+        self._last = now
         if not np.count_nonzero(now.saturated):
             self._losing.reset()
             return None
         moves_against = now.share * now.speeds < -self._least_speeds
+        moves_against &= now.share * (now.outputs - last.outputs) < 0  # the estimate alone may lag
         speeds_up = now.share * now.effect < 0
-        return self._losing.run(step, now.saturated & moves_against & speeds_up) > self._timeouts
+        same_way = now.share * last.share >= 0  # a command that reverses is oscillating
+        losing = now.saturated & moves_against & speeds_up & same_way
+        return self._losing.run(step, losing) > self._timeouts
 
 
 class Standstill(Detector):
@@ -116,8 +123,13 @@ class Standstill(Detector):
     START_TIME = 0.25  # seconds for any robot to begin to move, on top of its delay
     MARGIN = 0.03  # of the limit, on top of friction, for the noise on the command
 
-    def __init__(self, setups: Sequence[Setup], holds_load: bool, lag: float, width: int) -> None:
-        """The robot may trail its commands by `lag`. Each `width` rows move as one body."""
+    def __init__(
+        self, setups: Sequence[Setup], holds_load: bool, lag: float, width: int, tested: bool
+    ) -> None:
+        """The robot may trail its commands by `lag`. Each `width` rows move as one body.
+
+        A joint that is `tested` by the impulse limit is judged here only at full command.
+        """
         tunings = tunings_of(setups)
         hardware = hardware_of(setups)
         rows = len(tunings)
@@ -125,8 +137,8 @@ class Standstill(Detector):
         self._width = width
         self._noise_bands = gather(axes_of(setups), "noise_band")
         self._clearly_moving = 2 * _speed_thresholds(setups)
-        self._least_growth = _friction_swings(setups) + self.MARGIN
-        self._blocked_timeouts = gather(hardware, "blocked_timeout")
+        self._least_growth = math.inf if tested else _friction_swings(setups) + self.MARGIN
+        self._blocked_timeouts = gather(axes_of(setups), "blocked_timeout")
         # A quarter of the full command takes this long to move it by twice its noise band.
         order = tunings[0].order
         authority = np.abs(gather(tunings, "input_gain")) * gather(tunings, "command_limit")
@@ -185,7 +197,7 @@ class Windup(Detector):
         self._holds_load = holds_load
         self._speed_thresholds = _speed_thresholds(setups)
         self._least_growth = _friction_swings(setups) + self.MARGIN
-        self._enabled = np.isfinite(gather(hardware_of(setups), "blocked_timeout"))
+        self._enabled = np.isfinite(gather(axes_of(setups), "blocked_timeout"))
         self._timeouts = 2 * _loop_times(setups)  # for a push to be felt, and then to be overcome
         rows = len(self._timeouts)
         self._load = np.zeros(rows)  # the mean command while it kept up
@@ -214,6 +226,39 @@ class Windup(Detector):
         load = now.share - now.effect * ~now.engaged  # until it engages, its load shows as its fall
         change = (load - self._load) * (step / (step + REACTION_TIME))
         self._load += change * ~behind
+
+
+class NoHeadway(Detector):
+    """A robot with a body gets nowhere, although it rocks or slides as it pushes."""
+
+    event = Event.NO_RESPONSE
+    cause = NO_RESPONSE
+    WINDOW = 2.0  # seconds, over which rocking averages out
+    LEAST_DISTANCE = 0.1  # metres asked for in that time. Less is lost in the rocking
+    LEAST_HEADWAY = 0.25  # of that distance. Wheels that slip on a floor still make more
+
+    def __init__(self, setups: Sequence[Setup]) -> None:
+        self._width = len(setups[0].tunings)
+        self._enabled = np.isfinite(gather(axes_of(setups), "blocked_timeout"))
+        self._time = 0.0
+        self._asked = np.zeros(len(self._enabled))  # ∫ desired speed
+        self._engaged_for = Stopwatch(len(self._enabled))
+        self._history: deque[tuple[float, np.ndarray, np.ndarray]] = deque()
+
+    def check(self, step: float, now: Motion) -> np.ndarray | None:
+        self._time += step
+        self._asked = self._asked + now.desired_speeds * step
+        self._history.append((self._time, self._asked, now.outputs))
+        while self._time - self._history[0][0] > self.WINDOW:
+            self._history.popleft()
+        _, asked_then, outputs_then = self._history[0]
+        asked = (self._asked - asked_then).reshape(-1, self._width)
+        moved = (now.outputs - outputs_then).reshape(-1, self._width)
+        distances_squared = (asked * asked).sum(axis=1)
+        stuck = (asked * moved).sum(axis=1) < self.LEAST_HEADWAY * distances_squared
+        stuck &= distances_squared > self.LEAST_DISTANCE**2
+        judged = self._enabled & (self._engaged_for.run(step, now.engaged) > self.WINDOW)
+        return stuck.repeat(self._width) & judged if stuck.any() else None
 
 
 class Oscillation(Detector):

@@ -16,6 +16,7 @@ class ReadingFilter(ABC):
         self.outputs = np.zeros(rows)  # the last accepted, or where that has coasted to
         self.turns = np.zeros(rows)  # outputs less readings, for readings that wrap
         self.shifts = np.zeros(rows)  # jumps that were accepted in this sample
+        self.total_shifts = np.zeros(rows)
 
     @abstractmethod
     def admit(

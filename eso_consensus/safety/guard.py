@@ -35,7 +35,8 @@ class Guard:
         self.timeout = hardware.guard_timeout
         self.rule = rule
         self.beat_at = -math.inf
-        self._stale_timeout = hardware.stale_timeout
+        self._blind_time = hardware.blind_time
+        self._longest_silence = max(LEAST_DRIVER_SILENCE, hardware.patience)
         self._wraps = gather(hardware.axes, "wrap")
         self._stop = list(rule.command)
         self._stops_owed = 0  # if the agent goes now
@@ -81,7 +82,7 @@ class Guard:
 
     def _plausible_pose(self, now: float, tolerance: np.ndarray) -> list[float] | None:
         """The newest fresh reading that lies where the agent can have taken the robot."""
-        if now - self._sampled_at > self._stale_timeout:
+        if now - self._sampled_at > self._blind_time:
             return None
         for reading in reversed(self._readings):
             gaps = [
@@ -97,7 +98,7 @@ class Guard:
 
         Discovery can be one-sided for seconds. Samples prove that the driver has found us.
         """
-        driver_silent = now - self._sampled_at > max(LEAST_DRIVER_SILENCE, self._stale_timeout)
+        driver_silent = now - self._sampled_at > self._longest_silence
         if driver_silent or not driver_listens:
             self._driver_found_at = math.inf
             return False

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..control.setup import LARGEST_READING, Axis, gather
+from ..control.setup import LARGEST_READING, Axis, Setup, axes_of, gather, hardware_of, tunings_of
 from .filters import ReadingFilter
 from .supervisor import Alarm, Event
 from .watchdog import stale_message
@@ -22,6 +22,8 @@ from .watchdog import stale_message
 FASTEST_PUSH = 20
 # Of the command's full effect: how wrong the model may be while it coasts. A load changes slowly.
 MODEL_ERROR = 0.05
+# In rad/s². A leader is moved by hand, so its path bends as no model foresees.
+FLICK_ACCELERATION = 400.0
 TRACK = 3  # readings in line, straight after a good one. Any two are in line
 LATE_TRACK = 6  # the same amid garbage, where three may line up by chance
 FLICKER_DROPS = 3  # so many separate drops ...
@@ -90,15 +92,18 @@ class Unwrapper:
 class OutlierFilter(ReadingFilter):
     """The filter for real sensors. It raises `bad readings` if none is possible for too long."""
 
-    def __init__(
-        self, axes: Sequence[Axis], authority: np.ndarray, order: int, timeouts: np.ndarray
-    ) -> None:
-        """`authority` is |b|·command_limit: the y^(r) that the full command gives."""
+    def __init__(self, setups: Sequence[Setup]) -> None:
+        axes = axes_of(setups)
+        tunings = tunings_of(setups)
+        authority = np.abs(gather(tunings, "input_gain")) * gather(tunings, "command_limit")
+        order = tunings[0].order
         super().__init__(len(axes))
         self._axes = axes
         self._jump_limits = gather(axes, "jump_limit")
         self._plain_change = min(self._jump_limits.min(), 1e3) ** 2
-        self._timeouts = timeouts
+        self._timeouts = gather(hardware_of(setups), "blind_time")
+        self._may_resume = gather(hardware_of(setups), "patience") > self._timeouts
+        self._hand_acceleration = FLICK_ACCELERATION if setups[0].passive else 0.0
         self._unwrapper = Unwrapper(axes) if any(axis.wrap for axis in axes) else None
         self._order = order
         self._drift = MODEL_ERROR * authority / math.factorial(order)  # times t^r, as it coasts
@@ -152,6 +157,7 @@ class OutlierFilter(ReadingFilter):
             self._gaps.setdefault(row, Gap(self.outputs[row]))
         self._move_to(readings, np.where(self._restarted, 0.0, change), step)
         self._follow_gaps(accepted, finite, speeds(), missed, corrections)
+        self.total_shifts = self.total_shifts + self.shifts
         self.turns = np.where(accepted, turns, self.turns)
         self._known |= accepted
         self._restarted &= ~accepted
@@ -207,7 +213,7 @@ class OutlierFilter(ReadingFilter):
         jump_limit = self._jump_limits[row]
         step = self._last_step
         miss = self.outputs[row] - gap.expected
-        gap.extend_track(miss, jump_limit)
+        gap.extend_track(miss, jump_limit + self._hand_acceleration * step**2)
 
         drift = self._drift[row] * gap.duration**self._order
         back_on_path = abs(miss) <= jump_limit + min(jump_limit, drift) + 2 * speed * step
@@ -254,6 +260,8 @@ class OutlierFilter(ReadingFilter):
 
     def alarms(self, engaged: np.ndarray, missed: np.ndarray | None) -> Iterator[Alarm]:
         overdue = self._rows_where(lambda row, gap: gap.duration > self._timeouts[row] + 1e-9)
+        yield Alarm(Event.BLIND, overdue & self._may_resume)
+        overdue &= ~self._may_resume
         if missed is not None:
             yield Alarm(
                 Event.STALE, overdue & missed, lambda row: stale_message(self._timeouts[row])
@@ -266,8 +274,9 @@ class OutlierFilter(ReadingFilter):
     def _no_possible_reading(self, row: int) -> str:
         return (
             f"{self._axes[row].name} has had no possible reading for {self._timeouts[row]:g} s. "
-            "Its sensor has failed or jumped, or another node publishes it. If it is only "
-            "noisy or coarse, give hardware.noise, or raise hardware.jump_limit."
+            "Its sensor has failed or jumped, or another node publishes it. If it is an angle "
+            "that wraps, give hardware.wrap. If it is only noisy or coarse, give hardware.noise, "
+            "or raise hardware.jump_limit."
         )
 
     def clear_warnings(self, rows: np.ndarray) -> None:

@@ -11,7 +11,9 @@ from .supervisor import Alarm, Event
 class PositionLimits:
     def __init__(self, axes: Sequence[Axis]) -> None:
         self._axes = axes
-        self._low, self._high = gather(axes, "position_limits").T.copy()
+        low, high = gather(axes, "position_limits").T
+        self._low = low - gather(axes, "overtravel")
+        self._high = high + gather(axes, "overtravel")
 
     def check(
         self, outputs: np.ndarray, settled: np.ndarray, accepted: np.ndarray | None
@@ -26,7 +28,8 @@ class PositionLimits:
         return Alarm(Event.POSITION_LIMIT, outside, self._cause)
 
     def _cause(self, row: int) -> str:
+        low, high = self._axes[row].position_limits
         return (
             f"{self._axes[row].name} is outside its position_limits, "
-            f"[{self._low[row]:g}, {self._high[row]:g}]. Move it back, and arm again."
+            f"[{low:g}, {high:g}]. Move it back, and arm again."
         )

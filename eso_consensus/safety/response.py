@@ -1,6 +1,6 @@
 """Runs the fault detectors, on what the agent asked for and what its robot did."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from ..control.estimator import Estimator
 from ..control.reference_generator import ReferenceGenerator
 from ..control.setup import Setup, axes_of, gather, tunings_of
 from .detectors import CHECK_INTERVAL, Detector, Motion
-from .supervisor import Alarm
+from .supervisor import Alarm, Event
 
 # Seconds between checks while nothing is suspect and nothing saturates. That is nearly always.
 CALM_INTERVAL = 3 * CHECK_INTERVAL
@@ -16,11 +16,17 @@ CALM_INTERVAL = 3 * CHECK_INTERVAL
 
 class ResponseMonitor:
     def __init__(
-        self, setups: Sequence[Setup], detectors: Sequence[Detector], generator: ReferenceGenerator
+        self,
+        setups: Sequence[Setup],
+        detectors: Sequence[Detector],
+        generator: ReferenceGenerator,
+        causes: Mapping[Event, str],
     ) -> None:
+        """`causes` are the robot's own messages for these faults, if it has any."""
         tunings = tunings_of(setups)
         self._detectors = detectors
         self._generator = generator
+        self._causes = causes
         self._axes = axes_of(setups)
         self._authority = np.abs(gather(tunings, "input_gain")) * gather(tunings, "command_limit")
         self._suspicious = False
@@ -58,6 +64,8 @@ class ResponseMonitor:
         return alarms
 
     def _alarm(self, detector: Detector, rows: np.ndarray) -> Alarm:
+        if cause := self._causes.get(detector.event):
+            return Alarm(detector.event, rows, cause)
         return Alarm(detector.event, rows, lambda row: f"{self._axes[row].name} {detector.cause}")
 
     def warnings(self, rows: range, setpoint: np.ndarray) -> Iterator[str]:

@@ -37,6 +37,13 @@ class Event(Enum):
     OVERLAP = "overlap"
     MISMATCH = "mismatch"
     HAND_OVER = "hand over"
+    TOO_FAR = "too far"
+    BLIND = "blind"  # the readings have stopped, but it may yet resume
+    LOST = "lost"  # the readings cannot be trusted until an operator has looked
+
+    @property
+    def fault_kind(self) -> str:
+        return Event.BAD_READINGS.value if self is Event.LOST else self.value
 
 
 D, W, E, F = State
@@ -56,6 +63,9 @@ TABLE = {
     Event.MISMATCH: ((F, F, F, F), ALL),
     Event.STALE: ((D, F, F, F), ALL),
     Event.BAD_READINGS: ((D, W, F, F), ALL),
+    Event.BLIND: ((D, W, W, F), ALL),
+    Event.LOST: ((D, F, F, F), ARMED),
+    Event.TOO_FAR: ((D, F, F, F), NOBODY),
     Event.POSITION_LIMIT: ((D, F, F, F), ARMED),
     Event.OVERLAP: ((D, F, E, F), (W,)),
     Event.STALL: ((D, W, F, F), ARMED),
@@ -68,8 +78,12 @@ TABLE = {
 _LOOKUP = {event: (np.array(to), np.isin(ALL, lost)) for event, (to, lost) in TABLE.items()}
 
 
-# A passive agent drives nothing, so any other event only makes it start again.
-PASSIVE_EVENTS = Event.ARM, Event.DISARM, Event.SETTLED, Event.TRIP, Event.MISMATCH
+# A leader that only fell silent is followed again when it returns. One whose readings lie is not.
+IN_PLACE_FOR_PASSIVE = {
+    Event.STALE: Event.RESTART,
+    Event.BLIND: Event.RESTART,
+    Event.OVERLAP: Event.RESTART,
+}
 
 Cause = str | Callable[[int], str]  # a message, or the message for a given row
 
@@ -101,13 +115,13 @@ class Supervisor:
         self, event: Event, agents: np.ndarray, time: float, cause: Callable[[int], str]
     ) -> np.ndarray:
         """Apply `event` to the agents in a mask. Return those that must discard their estimates."""
-        if self._passive and event not in PASSIVE_EVENTS:
-            event = Event.RESTART
+        if self._passive:
+            event = IN_PLACE_FOR_PASSIVE.get(event, event)
         following, discards = _LOOKUP[event]
         before = self.states
         self.states = np.where(agents, following[before], before)
         for agent in np.flatnonzero((before == F) & (self.states != F)).tolist():
             del self.faults[agent]
         for agent in np.flatnonzero((before != F) & (self.states == F)).tolist():
-            self.faults[agent] = Fault(time, event.value, cause(agent))
+            self.faults[agent] = Fault(time, event.fault_kind, cause(agent))
         return agents & discards[before]

@@ -13,8 +13,10 @@ STALL_SHARE = 8 / 9  # of guard_timeout: a loop this late must assume that the g
 class Watchdog:
     """Turns silence into events, for one agent. The caller tells it the time."""
 
-    def __init__(self, setup: Setup, sample_timeout: float) -> None:
-        self._sample_timeout = sample_timeout
+    def __init__(self, setup: Setup, blind_time: float, patience: float) -> None:
+        """Without samples the agent stops after `blind_time`, and gives up after `patience`."""
+        self._blind_time = blind_time
+        self._patience = patience
         self._silent_driver = Event.STALE if setup.hardware else Event.RESTART
         self._stall_timeout = math.inf
         self._guard_silence = math.inf
@@ -33,15 +35,23 @@ class Watchdog:
         if (late := now - self.beat_at) > self._stall_timeout:
             mend = "Unload the host, or raise hardware.guard_timeout."
             found.append((Event.STALL, f"the agent's loop stalled for {late:.2f} s. {mend}"))
-        if now - self.sampled_at > self._sample_timeout:
-            found.append((self._silent_driver, stale_message(self._sample_timeout)))
+        silence = now - self.sampled_at
+        if silence > self._patience:
+            found.append((self._silent_driver, stale_message(self._patience)))
+        elif silence > self._blind_time:
+            found.append((Event.BLIND, ""))
         if not self.guarded(now):
             found.append((Event.NO_GUARD, "the guard is gone, or no longer reaches the driver."))
         return found
 
 
+def longest_blind_time(rate: float) -> float:
+    """Five samples, and at least 0.15 s, which a busy host can lose. None drives blind longer."""
+    return float(f"{max(0.15, 5 / rate):.3g}")
+
+
 def stale_message(timeout: float) -> str:
     return (
-        f"no fresh measurement for {timeout:g} s. Check the driver, or raise "
-        "hardware.stale_timeout."
+        f"no fresh measurement for {timeout:g} s. Check the driver. To stop and then go on "
+        "after such a gap, raise hardware.stale_timeout or give hardware.resume_within."
     )

@@ -1,11 +1,13 @@
 """Rules that span several sections of a scenario."""
 
+import math
+
 from .bridge import require_ends
 from .channels import channel_names, reference_values, reference_velocities
 from .errors import BadKeyError, suggest
 from .schema import MAX_CHANNELS, ScenarioFile
 
-REAL_TIME = "hardware, faults, bridges and moving leaders"
+REAL_TIME = "hardware, faults, bridges, max_gap and moving leaders"
 
 
 def has_moving_leader(scenario: ScenarioFile) -> bool:
@@ -15,7 +17,10 @@ def has_moving_leader(scenario: ScenarioFile) -> bool:
 
 def needs_real_time(scenario: ScenarioFile) -> bool:
     hardware = any(spec.hardware for spec in scenario.agents.values())
-    return bool(hardware or scenario.faults or scenario.bridge or has_moving_leader(scenario))
+    gaps = any(spec.max_gap not in (None, math.inf) for spec in scenario.agents.values())
+    return bool(
+        hardware or gaps or scenario.faults or scenario.bridge or has_moving_leader(scenario)
+    )
 
 
 def switched_agents(scenario: ScenarioFile) -> list[str]:

@@ -104,6 +104,7 @@ class AgentSpec(AgentSection):
     speed_limit: float
     acceleration_limit: float
     anchor_gain: float
+    max_gap: float
 
     @property
     def simulated(self) -> PlantSpec:

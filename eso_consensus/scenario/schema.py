@@ -19,6 +19,7 @@ MAX_CHANNELS = 32
 MAX_RECORDED = 50_000_000  # agents × channels × periods
 LARGEST = 1e12
 TINY = 1e-12
+USUAL_FRICTION = 0.15
 
 Name = NewType("Name", str)  # of an agent
 Channel = NewType("Channel", str)
@@ -203,10 +204,12 @@ class HardwareSection:
     jump_limit: float | None = each(
         DERIVED, "A reading this far off its path is doubted. `.inf`: never.", TINY, math.inf
     )
-    friction: float = each(0.15, "The share of `command_limit` that sticking may take.", 0, 1)
+    friction: float = each(
+        USUAL_FRICTION, "The share of `command_limit` that sticking may take.", 0, 1
+    )
     safe_command: float = each(0.0, "By effort, sent whenever the agent is not engaged.")
     stale_timeout: float | None = key(
-        DERIVED, "Seconds without a good reading that make a fault.", 0.06, 30
+        DERIVED, "Seconds without a good reading that make a fault. It stops sooner.", 0.06, 30
     )
     blocked_timeout: float = key(
         3.0, "The longest push at full command. `.inf` lets it stay blocked.", 0.01, math.inf
@@ -215,6 +218,10 @@ class HardwareSection:
     enabled_at_start: bool = key(False, "Arm without being asked.")
     stand_in: StandInSection = key(
         StandInSection(), "The machine in a rehearsal, with the keys of `plant`."
+    )
+    gripper: bool = each(False, "This channel may be blocked for ever, with a bounded push.")
+    resume_within: float = key(
+        0.0, "Seconds. After so short a loss of readings it engages again by itself.", 0, 3600
     )
     parameters: dict[str, Any] = field(default_factory=dict)  # for a user's class
     # The file omits `interface`, and other keys speak against its default. A node sends nothing.
@@ -245,6 +252,9 @@ class AgentSection:
         DERIVED, "μ, per second: how firmly it holds its place.", 0, 1e6
     )
     passive: bool = key(False, "It measures and sends, hears nobody and commands nothing.")
+    max_gap: float | None = each(
+        DERIVED, "How far off a neighbour's value may be when they meet.", TINY, math.inf
+    )
 
     @property
     def driven(self) -> bool:

@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
@@ -31,6 +31,7 @@ from .simulator import BASE
 
 WALL_MARGIN = 0.2  # metres between a random start and the position limits
 LEAST_SPACING = 0.35  # metres between two random starts, which is room for small bases
+USUAL_MAX_GAP = 100.0  # metres
 
 
 class GroundDesign(Design):
@@ -67,6 +68,9 @@ class GroundDesign(Design):
         self, agent: AgentSection, hardware: HardwareSection, channel: int, fill: Fill
     ) -> AgentSection:
         return with_servo_limits(with_passive_limits(agent), hardware, fill)
+
+    def max_gap(self, leaders: Sequence[AgentSection]) -> tuple[float, str]:
+        return USUAL_MAX_GAP, "no formation starts so scattered"
 
     def stand_in(self, agent: AgentSpec, hardware: HardwareSection) -> StandInSection:
         return stand_in_like(agent, BASE)

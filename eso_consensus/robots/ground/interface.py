@@ -1,19 +1,19 @@
 """How ground robots are read, driven and stopped."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from ...control.setup import Setup, gather, hardware_of, tunings_of
-from ...safety.supervisor import Event
+from ...control.setup import Setup, gather, hardware_of
+from ...safety.supervisor import Alarm, Event
 from ..interface import Interface
 from ..servo import RepeatedStop, SmithPredictor
 from .kinematics import as_points, as_rows, in_group_frame
+from .odometry import OdometryWatch
 
 SHARPEST_TURN = 0.6  # rad between two readings: 12 rad/s at 20 Hz
 LARGEST_CORRECTION = 10.0  # metres by which a localiser may move the pose
-LARGEST_CORRECTION_TO_ZERO = 0.5  # a longer jump to the odometry's zero is a restart of its driver
 
 
 class GroundInterface(Interface):
@@ -27,6 +27,20 @@ class GroundInterface(Interface):
     endless_stop = False
     lag = 0.25  # a heavy base takes this long to get going
     silence_share = 0.8  # its rate is low, so the stop must be under way before stale_timeout ends
+    causes = {
+        Event.NO_RESPONSE: (
+            "the base does not move as commanded. Something is in its way, its wheels slip, its "
+            "pose is frozen, or its driver takes no commands. Clear its path, and arm again."
+        ),
+        Event.RUNAWAY: (
+            "the base moves against its commands. It is being pushed, or its wheels or its pose "
+            "have the wrong sign."
+        ),
+        Event.OSCILLATION: (
+            "the base weaves. Its wheels cannot follow: lower acceleration_limit or "
+            "hardware.turn_limit, or raise hardware.delay or hardware.lookahead."
+        ),
+    }
 
     def __init__(self, setups: Sequence[Setup], robots: Sequence[Any]) -> None:
         super().__init__(setups, robots)
@@ -38,23 +52,38 @@ class GroundInterface(Interface):
         self._speed_limits = np.array([setup.tunings[0].speed_limit for setup in setups])
         self._predictor = SmithPredictor(setups)
         self._stop = RepeatedStop(2 * len(robots))
-        # A restarted driver's pose stays this near to zero for as long as it is held back.
-        top_speeds = gather(tunings_of(setups), "command_limit")
-        timeouts = gather(hardware_of(setups), "stale_timeout")
-        self._zero_zones = 2 * (top_speeds * timeouts).reshape(-1, 2)
+        self._corrections = np.full(2 * len(robots), LARGEST_CORRECTION)
+        self._step = setups[0].step
+        self._patience = gather(hardware_of(setups), "patience")
+        self._watches = [
+            OdometryWatch(setup, robot.hardware.origin, robot.hardware.turn_limit or 0.0)
+            for setup, robot in zip(setups, robots, strict=True)
+        ]
         self._headings = np.ones(len(robots), complex)  # that are trusted
         self._read_headings = self._headings
         self._earlier_headings = self._headings
 
-    def read(self, readings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def read(self, readings: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
         poses = readings.reshape(-1, 3)
         self._earlier_headings = self._read_headings
         with np.errstate(all="ignore"):
             centres, self._read_headings = in_group_frame(poses, self._origins)
             outputs = as_rows(centres + self._lookaheads * self._read_headings)
-        at_zero = (np.abs(poses[:, :2]) < self._zero_zones).all(axis=1)
-        corrections = np.where(at_zero, LARGEST_CORRECTION_TO_ZERO, LARGEST_CORRECTION)
-        return outputs, corrections.repeat(2)
+        for robot, (watch, pose) in enumerate(zip(self._watches, poses.tolist(), strict=True)):
+            watch.read(pose, step)
+            if watch.is_reset:
+                outputs[2 * robot : 2 * robot + 2] = np.nan
+        return outputs, self._corrections
+
+    def alarms(self) -> Iterator[Alarm]:
+        """A zero that lasts as long as any other bad reading may is no glitch."""
+        times = np.repeat([watch.time_since_reset for watch in self._watches], 2)
+        lasting = times + self._step > self._patience
+        yield Alarm(Event.LOST, lasting & (times > 0), lambda row: self._watches[row // 2].cause())
+
+    def note_silence(self) -> None:
+        for watch in self._watches:
+            watch.note_silence()
 
     def advance(
         self, step: float, u: np.ndarray, outputs: np.ndarray, accepted: np.ndarray | None

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import cast
@@ -55,6 +55,12 @@ class JointDesign(Design):
     def _try_robot(self, width: int) -> None:
         """Joints have their own interface, and use none of a user's methods."""
 
+    def max_gap(self, leaders: Sequence[AgentSection]) -> tuple[float, str] | None:
+        if not leaders:
+            return None
+        half_a_turn = max(math.pi / (abs(leader.ratio) or 1) for leader in leaders)
+        return rounded(half_a_turn), "half a turn of the passive leader"
+
     def stand_in_states(self, stand_in: StandInSection) -> int | None:
         if stand_in.model != ARM:
             return None
@@ -84,13 +90,20 @@ def _urdf_limits(hardware: JointKeys, channel: int) -> Limits:
 def _with_urdf_motion(
     agent: AgentSection, hardware: JointKeys, channel: int, fill: Fill
 ) -> AgentSection:
-    """The speed and the position limits. A complete scenario has both, and so needs no URDF."""
-    if not hardware.urdf or None not in (agent.speed_limit, hardware.position_limits):
+    """The speed, the position limits and the wrap. A complete scenario needs no URDF for them."""
+    if not hardware.urdf:
+        return agent
+    has_limits = None not in (agent.speed_limit, hardware.position_limits)
+    if has_limits and (hardware.wrap is not None or not os.path.exists(hardware.urdf)):
         return agent
     found = _urdf_limits(hardware, channel)
     speed = fill(agent.speed_limit, "speed_limit", found.speed, FROM_URDF)
     limits = fill(hardware.position_limits, "hardware.position_limits", found.position, FROM_URDF)
-    return replace(agent, speed_limit=speed, hardware=replace(hardware, position_limits=limits))
+    wrap = hardware.wrap or 0.0
+    if found.continuous:
+        wrap = fill(hardware.wrap, "hardware.wrap", math.tau, "the URDF's joint is continuous")
+    hardware = replace(hardware, position_limits=limits, wrap=wrap)
+    return replace(agent, speed_limit=speed, hardware=hardware)
 
 
 class EffortDesign(JointDesign):

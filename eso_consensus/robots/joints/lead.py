@@ -1,0 +1,87 @@
+"""How far a position target may lie from its joint."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...control.norms import clip
+from ...control.setup import Setup, axes_of, gather, tunings_of
+from ...scenario.schema import USUAL_FRICTION
+
+# Seconds of motion by which a target may lead, on top of the delay. Sound servos lag by less.
+LEAD_TIME = 0.25
+# The same for a joint that is not on its way to the target. It is the largest step that a
+# controller gets when it wakes up, or is given back to the agent.
+STEP_TIME = 0.07
+LEAST_STEP = 0.04  # in the joint's units, for the sag and the friction of a slow joint
+ASTRAY = 1.2  # steps. Noise on the reading must not make a target that waits seem further off
+SPEED_TIME = 0.01  # seconds over which the measured speed is averaged
+SQUEEZE = 0.05  # by which a blocked gripper's target leads, and at most a tenth of its range
+
+
+class Lead:
+    """A target may lead far only while its joint is on its way to it. Each row is one joint.
+
+    A joint that sticks more than is usual, by `hardware.friction`, gets longer steps to match.
+    """
+
+    def __init__(self, setups: Sequence[Setup], delays: np.ndarray) -> None:
+        tunings = tunings_of(setups)
+        axes = axes_of(setups)
+        top_speeds = gather(tunings, "command_limit")
+        stickiness = np.maximum(1.0, gather(axes, "friction") / USUAL_FRICTION)
+        self._low, self._high = gather(axes, "position_limits").T.copy()
+        self._delays = delays
+        self.longest = top_speeds * (delays + LEAD_TIME)
+        step = stickiness * np.maximum(LEAST_STEP, top_speeds * STEP_TIME)
+        self._step = np.minimum(step, self.longest)
+        # A joint follows if it would cover its lead in about the time that a sound one may take.
+        self._following_rate = 0.8 / (delays + LEAD_TIME)
+        self._grippers = gather(tunings, "gripper") > 0
+        self._has_grippers = bool(self._grippers.any())
+        squeeze = stickiness * np.minimum(SQUEEZE, (self._high - self._low) / 10)
+        self._squeeze = np.minimum(squeeze, self._step)
+        rows = len(tunings)
+        self._outputs = np.zeros(rows)
+        self._speeds = np.zeros(rows)
+        self._stands = np.ones(rows, bool)  # whether the joint is not on its way to the target
+        self._held_for = np.zeros(rows)  # seconds for which it has stood against a lead
+        self._allowed = self._step
+        self._lowest = self._highest = self._outputs  # where the target may go next
+
+    def observe(self, step: float, outputs: np.ndarray, target: np.ndarray) -> None:
+        self._speeds = (SPEED_TIME * self._speeds + outputs - self._outputs) / (SPEED_TIME + step)
+        self._outputs = outputs
+        lead = target - outputs
+        self._stands = self._speeds * lead <= self._following_rate * lead * lead
+        self._allowed = np.where(self._stands, self._step, self.longest)
+        # A target that is already too far ahead, or beyond a limit, stays: no reading drags it.
+        self._lowest = np.minimum(target, np.maximum(outputs - self._allowed, self._low))
+        self._highest = np.maximum(target, np.minimum(outputs + self._allowed, self._high))
+        if self._has_grippers:
+            self._ease_off(step, lead)
+
+    def _ease_off(self, step: float, lead: np.ndarray) -> None:
+        """A gripper that has met an object draws its target back to a squeeze."""
+        pushing = self._grippers & self._stands & (np.abs(lead) > 0.9 * self._squeeze)
+        self._held_for = (self._held_for + step) * pushing
+        blocked = self._held_for > 2 * self._delays + STEP_TIME
+        closing = blocked & (lead < 0)
+        opening = blocked & (lead > 0)
+        self._lowest = np.where(closing, self._outputs - self._squeeze, self._lowest)
+        self._highest = np.where(opening, self._outputs + self._squeeze, self._highest)
+
+    def allowed(self, target: np.ndarray) -> np.ndarray:
+        """The nearest target that may come next."""
+        return clip(target, self._lowest, self._highest)
+
+    def share(self, target: np.ndarray) -> np.ndarray:
+        """How hard the target pulls, from −1 to 1. One that has to wait pulls as hard as it may."""
+        lead = target - self._outputs
+        waits = (np.abs(lead) >= self._allowed - 1e-9) & ~self._grippers
+        return np.where(waits, np.sign(lead), lead / self.longest)
+
+    def astray(self, target: np.ndarray) -> np.ndarray:
+        """The rows whose target would be a jump, for a controller that has not had the last one."""
+        too_far = np.abs(target - self._outputs) > ASTRAY * self._step
+        return too_far & self._stands & ~self._grippers

@@ -1,0 +1,78 @@
+"""Lets a robot that stopped for want of readings engage again, if it reappears where it can be."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..control.setup import Setup, axes_of, gather, hardware_of, tunings_of
+from .supervisor import Alarm, Event
+
+BRAKING_TIME = 0.5  # seconds for which a robot may run on after its stop, on top of its delay
+RESTART_TIME = 2.0  # seconds beyond its warm-up, for its guard to find the driver again
+
+
+class Resumption:
+    """It watches the rows between the event `blind` and their next engaging."""
+
+    def __init__(self, setups: Sequence[Setup]) -> None:
+        hardware = hardware_of(setups)
+        self._axes = axes_of(setups)
+        self._patience = gather(hardware, "patience")
+        self._blind_times = gather(hardware, "blind_time")
+        self._travel_times = self._blind_times + gather(hardware, "delay") + BRAKING_TIME
+        self._margins = 3 * gather(self._axes, "jump_limit")
+        self._warm_up_times = gather(tunings_of(setups), "warm_up") + RESTART_TIME
+        self._order = setups[0].tunings[0].order
+        rows = len(self._axes)
+        self.waiting = np.zeros(rows, bool)
+        self._stopped_at = np.zeros(rows)
+        self._last_outputs = np.zeros(rows)
+        self._last_speeds = np.zeros(rows)
+        self._loads = np.zeros(rows)
+
+    def begin(
+        self,
+        rows: np.ndarray,
+        time: float,
+        outputs: np.ndarray,
+        speeds: np.ndarray,
+        loads: np.ndarray,
+    ) -> None:
+        """`loads` are the y^(r) with which the rows move once their commands have stopped."""
+        self.waiting |= rows
+        self._stopped_at[rows] = time
+        self._last_outputs[rows] = outputs[rows]
+        self._last_speeds[rows] = np.abs(speeds[rows])
+        self._loads[rows] = np.abs(loads[rows])
+
+    def keep_only(self, rows: np.ndarray) -> None:
+        """All others have engaged, been disarmed or latched a fault."""
+        self.waiting &= rows
+
+    def alarms(
+        self, time: float, outputs: np.ndarray, unread: np.ndarray, ready: np.ndarray
+    ) -> Iterator[Alarm]:
+        """`unread` rows have had no reading since their stop, and `ready` ones would engage now."""
+        if not self.waiting.any():
+            return
+        waited = time - self._stopped_at
+        deadline = self._patience - self._blind_times + np.where(unread, 0.0, self._warm_up_times)
+        yield Alarm(Event.LOST, self.waiting & (waited > deadline), self._still_lost)
+        fall = self._loads * waited**self._order / math.factorial(self._order)
+        reach = self._margins + self._last_speeds * self._travel_times + fall
+        distances = np.abs(outputs - self._last_outputs)
+
+        def elsewhere(row: int) -> str:
+            return (
+                f"{self._axes[row].name} has reappeared {distances[row]:.2g} from where it was "
+                "lost, which is further than it can have moved. Check its sensor, and arm again."
+            )
+
+        yield Alarm(Event.LOST, self.waiting & ready & (distances > reach), elsewhere)
+
+    def _still_lost(self, row: int) -> str:
+        return (
+            f"{self._axes[row].name} has had no possible reading for {self._patience[row]:g} s. "
+            "Check its sensor, or raise hardware.resume_within."
+        )

@@ -1,0 +1,261 @@
+"""Random groups with one random flaw, or with none. `benchmarks/campaign.py` draws thousands."""
+
+import math
+import random
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from machines import COUNT, Base, Group, Hand, Pendulum, Servo, ease, scenario_of
+
+SPEED_LIMITS = {"joints": 0.5, "position": 0.5, "velocity": 0.5, "hand": 3.0, "bases": 0.22}
+TOUCHING = 0.21  # metres between the centres of two small bases
+SENSOR_FLAWS = ["zero", "NaN", "overflow", "a turn high", "jump", "garbage", "frozen", "silent"]
+SENSOR_FLAWS += ["brief loss", "second publisher", "far start"]
+DRIVER_FLAWS = ["deaf", "deaf for a while", "blocked", "wrong sign", "paused agent"]
+DRIVER_FLAWS += ["disarmed and armed", "cut links"]
+OWN_FLAWS = {"position": ["taken over"], "hand": ["taken over"], "bases": ["driver restart"]}
+FLAWS = sorted({*SENSOR_FLAWS, *DRIVER_FLAWS, "taken over", "driver restart"})
+
+
+class Outcome(NamedTuple):
+    kind: str
+    flaw: str
+    excursion: float  # of a sound member, beyond all that the group was asked for
+    sound_speed: float  # in speed limits
+    flawed_speed: float  # likewise, until its fault
+    least_distance: float
+    faults: dict
+
+
+@cache
+def scenario(kind, size, shape, patience):
+    names = "abcd"[:size]
+    hardware = {"resolution": COUNT} | dict(patience)
+    keys = {
+        "graph": {"shape": shape, "size": size},
+        "reference": {"value": 0, "pinned": ["a"]},
+        "defaults": {"speed_limit": SPEED_LIMITS[kind], "hardware": hardware},
+        "agents": {name: {} for name in names},
+    }
+    if kind == "joints":
+        keys["protocol"] = {"gain": 3}
+        keys["defaults"] |= {"rate": 200, "input_gain": 22, "command_limit": 4}
+        hardware["noise"] = 0.0002
+    elif kind == "bases":
+        keys |= {"channels": ["x", "y"], "clearance": 0.3}
+        keys["graph"]["shape"] = "complete"  # a base avoids only those that it hears
+        keys["defaults"]["rate"] = 20
+        hardware |= {
+            "interface": "differential",
+            "turn_limit": 2.8,
+            "resolution": 0,
+            "noise": 0.001,
+        }
+        for index, name in enumerate(names):
+            angle = math.tau * index / size
+            offset = [0.7 * math.cos(angle), 0.7 * math.sin(angle)]
+            keys["agents"][name] = {"offset": offset, "hardware": {"origin": [*offset, angle]}}
+    else:
+        keys["channels"] = ["lift", "elbow"]
+        keys["defaults"]["rate"] = 50
+        hardware |= {"interface": "velocity" if kind == "velocity" else "position", "delay": 0.02}
+        hardware["noise"] = 0.0002
+    if kind == "hand":
+        del keys["reference"]
+        keys["graph"] = {
+            "shape": "star" if shape == "star" else "path",
+            "size": size,
+            "directed": True,
+        }
+        keys["agents"]["a"] = {"passive": True}
+    return scenario_of(keys)
+
+
+def random_group(kind, rng, patience=()):
+    """An armed group, and the box that holds all its starts and goals."""
+    size = rng.choice([2, 3] if kind == "joints" else [2, 3, 4])
+    loaded = scenario(kind, size, rng.choice(["path", "star", "complete"]), patience)
+    names = list(loaded.agents)
+    goal = np.array([rng.choice([-1, 1]) * rng.uniform(0.5, 1.4) for _ in range(loaded.width)])
+    machines = {}
+    for name in names:
+        gain = rng.uniform(0.6, 1.4)
+        start = [rng.uniform(-0.4, 0.4) for _ in goal]
+        if kind == "joints":
+            friction = rng.choice([0, rng.uniform(0, 0.15)]) * 4 * 22 * gain
+            machines[name] = Pendulum(start[0], 22 * gain, rng.uniform(0, 5), 0.5, friction)
+        elif kind == "bases":
+            origin = loaded.agents[name].hardware.origin
+            machines[name] = Base(*origin, lag=rng.uniform(0.05, 0.2), grip=min(gain, 1.1))
+            machines[name].restart_driver()
+        else:
+            interface = "velocity" if kind == "velocity" else "position"
+            machines[name] = Servo(
+                start, interface, rng.uniform(0.02, 0.06), rng.randint(0, 1), gain
+            )
+    if kind == "hand":
+        duration = rng.uniform(1, 2)
+        machines["a"] = Hand(lambda t: goal * (ease(t, 1.5, duration) - ease(t, 4, duration) / 2))
+    group = Group(loaded, machines)
+    if kind != "hand":
+        group.agents["a"].set_reference(goal)
+    offsets = {name: np.array(spec.offset) for name, spec in loaded.agents.items()}
+    values = [goal, 0 * goal] + [machines[name].y - offsets[name] for name in names]
+    return group, offsets, (np.min(values, axis=0), np.max(values, axis=0))
+
+
+def spoil_sensor(machine, flaw, start, rng):
+    size = rng.choice([-1, 1]) * rng.uniform(0.1, 2)
+    if isinstance(machine, Base) and flaw != "false correction":
+        size *= 1 + 10.5 / abs(size)  # a base takes up to 10 m for a localiser's correction
+    held = []
+
+    def wrong(time, reading):
+        held.append(reading)
+        place = np.arange(len(reading)) < (2 if isinstance(machine, Base) else len(reading))
+        return {
+            "zero": lambda: 0 * reading,
+            "NaN": lambda: math.nan * reading,
+            "overflow": lambda: reading + 65536 * COUNT,
+            "a turn high": lambda: reading + math.tau * (place ^ isinstance(machine, Base)),
+            "false correction": lambda: reading + size * place,
+            "jump": lambda: reading + size * place,
+            "garbage": lambda: np.array([rng.uniform(-3, 3) for _ in reading]),
+            "frozen": lambda: held[0],
+            "silent": lambda: None,
+            "brief loss": lambda: None if time < start + 0.3 else reading,
+            "second publisher": lambda: 0 * reading if len(held) % 7 == 1 else reading,
+            "far start": lambda: reading + (1e6 if isinstance(machine, Base) else math.tau) * place,
+        }[flaw]()
+
+    if flaw == "far start" and getattr(machine, "by_position", False):  # its targets count alike
+        sound_step = machine.step
+        machine.step = lambda time, step, command: sound_step(
+            time, step, None if command is None else np.array(command) - math.tau
+        )
+    machine.reads = lambda time, reading: reading if time < start else wrong(time, reading)
+
+
+def spoil_driver(group, name, flaw, rng):
+    """Begin the flaw. Return the seconds that it lasts, and what ends it."""
+    machine, agent = group.machines[name], group.agents[name]
+    sound_step = machine.step
+    if flaw in ("deaf", "deaf for a while", "taken over"):
+        machine.deaf = True
+        if flaw == "taken over":
+            machine.command = machine.y + rng.uniform(-0.2, 0.2)
+        return (math.inf if flaw == "deaf" else rng.uniform(0.1, 1)), lambda: setattr(
+            machine, "deaf", False
+        )
+    if flaw == "paused agent":
+        group.paused = {name}
+        return rng.uniform(0.08, 0.12), group.paused.clear
+    if flaw == "disarmed and armed":
+        agent.disarm()
+        return rng.uniform(0.1, 2), agent.arm
+    if flaw == "cut links":
+        group.hears = lambda speaker, listener: name not in (speaker, listener)
+        return rng.uniform(0.2, 3), lambda: setattr(group, "hears", lambda *_: True)
+    if flaw == "driver restart":
+        machine.restart_driver()
+        back = group.time + rng.choice([0, 1])
+        machine.reads = lambda time, reading: reading if time >= back else None
+        return 1.5, agent.arm
+    if flaw == "blocked":
+        machine.v = 0 * machine.v
+        machine.step = lambda time, step, command: None
+    else:  # the wrong sign. A target is mirrored about the pose
+        about = 2 * machine.y if getattr(machine, "by_position", False) else 0
+        machine.step = lambda time, step, command: sound_step(
+            time, step, None if command is None else about - np.array(command)
+        )
+    return math.inf, None
+
+
+class Record:
+    """The worst of several stretches of one run."""
+
+    def __init__(self, group, offsets, box, flawed):
+        self.group, self.offsets, self.box, self.flawed = group, offsets, box, flawed
+        self.excursion = self.sound_speed = self.flawed_speed = 0.0
+        self.least_distance = math.inf
+
+    def run(self, seconds):
+        group, end = self.group, self.group.time + seconds
+        while end - group.time > group.step / 2:
+            driving = group.agents[self.flawed].state == "engaged"
+            group.run(
+                end - group.time, lambda: driving != (group.agents[self.flawed].state == "engaged")
+            )  # noqa: B023
+            if driving:
+                self.flawed_speed = max(self.flawed_speed, group.speeds[self.flawed])
+            for name, path in group.paths.items():
+                if name != self.flawed and not isinstance(group.machines[name], Hand):
+                    values = path - self.offsets[name]
+                    beyond = max((self.box[0] - values).max(), (values - self.box[1]).max())
+                    self.excursion = max(self.excursion, beyond)
+                    self.sound_speed = max(self.sound_speed, group.speeds[name])
+            if isinstance(group.machines["a"], Base):
+                self.least_distance = min(self.least_distance, group.least_distance())
+
+
+def flawed_run(seed, kind=None, flaw=None):
+    rng = random.Random(seed)
+    kind = kind or rng.choice(list(SPEED_LIMITS))
+    patience = rng.choice([(), (), (("stale_timeout", 2),), (("resume_within", 1),)])
+    group, offsets, box = random_group(kind, rng, patience)
+    name = rng.choice(list(group.machines))
+    by_hand = isinstance(group.machines[name], Hand)
+    flaw = flaw or rng.choice(
+        SENSOR_FLAWS + ([] if by_hand else DRIVER_FLAWS + OWN_FLAWS.get(kind, []))
+    )
+    pace = 2.5 if kind == "bases" else 1
+    start = 0 if flaw == "far start" else pace * rng.uniform(0.6, 3)
+    record = Record(group, offsets, box, name)
+    if on_the_sensor := flaw in (*SENSOR_FLAWS, "false correction"):
+        spoil_sensor(group.machines[name], flaw, start, rng)
+    record.run(start)
+    if not on_the_sensor:
+        seconds, mend = spoil_driver(group, name, flaw, rng)
+        if seconds < math.inf:
+            record.run(seconds)
+            mend()
+    record.run(3 * pace)
+    limit = SPEED_LIMITS[kind]
+    speeds = record.sound_speed / limit, record.flawed_speed / limit
+    return Outcome(kind, flaw, record.excursion, *speeds, record.least_distance, group.faults)
+
+
+def rough_run(seed):
+    """No flaw, but friction, wrong gains, noise, jitter, lost samples and pushes. Returns faults."""
+    rng = random.Random(f"rough {seed}")
+    kind = rng.choice(list(SPEED_LIMITS))
+    group, _, _ = random_group(kind, rng)
+    noise = 0.001 if kind == "bases" else 0.0002
+
+    def roughen(machine):
+        before = [machine.sense()]
+
+        def reads(time, reading):
+            late = reading - rng.uniform(0, 0.4) * (reading - before[0]) * (
+                abs(reading - before[0]) < 1
+            )
+            before[0] = reading
+            return None if rng.random() < 0.03 else late + [rng.gauss(0, noise) for _ in reading]
+
+        machine.reads = reads
+
+    for machine in group.machines.values():
+        roughen(machine)
+    for _ in range(3):
+        group.run(rng.uniform(1, 2) * (2.5 if kind == "bases" else 1))
+        machine, side = rng.choice(list(group.machines.values())), rng.choice([-1, 1])
+        if isinstance(machine, Pendulum):
+            machine.v = machine.v + 3 * side
+        elif isinstance(machine, Base):
+            machine.wheels = machine.wheels + [0.3 * side, side]
+        elif isinstance(machine, Servo):
+            machine.y = machine.y + 0.02 * side
+    group.run(1.5)
+    return {f"{kind} {name}": agent.fault for name, agent in group.agents.items() if agent.fault}
