@@ -181,13 +181,14 @@ class Record:
         self.excursion = self.sound_speed = self.flawed_speed = 0.0
         self.least_distance = math.inf
 
+    def driving(self):
+        return self.group.agents[self.flawed].state == "engaged"
+
     def run(self, seconds):
         group, end = self.group, self.group.time + seconds
         while end - group.time > group.step / 2:
-            driving = group.agents[self.flawed].state == "engaged"
-            group.run(
-                end - group.time, lambda: driving != (group.agents[self.flawed].state == "engaged")
-            )  # noqa: B023
+            driving = self.driving()
+            group.run(end - group.time, lambda was=driving: self.driving() != was)
             if driving:
                 self.flawed_speed = max(self.flawed_speed, group.speeds[self.flawed])
             for name, path in group.paths.items():
@@ -228,7 +229,7 @@ def flawed_run(seed, kind=None, flaw=None):
 
 
 def rough_run(seed):
-    """No flaw, but friction, wrong gains, noise, jitter, lost samples and pushes. Returns faults."""
+    """The faults under friction, wrong gains, noise, jitter, lost samples and pushes alone."""
     rng = random.Random(f"rough {seed}")
     kind = rng.choice(list(SPEED_LIMITS))
     group, _, _ = random_group(kind, rng)

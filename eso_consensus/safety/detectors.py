@@ -234,7 +234,7 @@ class NoHeadway(Detector):
     event = Event.NO_RESPONSE
     cause = NO_RESPONSE
     WINDOW = 2.0  # seconds, over which rocking averages out
-    LEAST_DISTANCE = 0.1  # metres asked for in that time. Less is lost in the rocking
+    LEAST_DISTANCE = 0.2  # metres asked for in that time. Less is lost in rocking, or in a push
     LEAST_HEADWAY = 0.25  # of that distance. Wheels that slip on a floor still make more
 
     def __init__(self, setups: Sequence[Setup]) -> None:
