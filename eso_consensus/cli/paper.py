@@ -73,13 +73,13 @@ def paper(options: Namespace) -> int:
         table[name] = {"converged": result.converged, "spread": result.spread, "gap_to_ideal": gap}
         print(f"{name:17} spread {result.spread:<8.2g} largest |y − y*| {gap:.2g}", flush=True)
 
-    (graph, (axes,)) = _panels(1, 1)
-    (one_bit, pair) = _panels(1, 2)
+    graph, (axes,) = _panels(1, 1)
+    one_bit, pair = _panels(1, 2)
     draw_graph(axes, runs["one_bit"])
     draw_curves(pair[0], results["one_bit"], results["one_bit"].outputs, "outputs, K = 1")
     draw_symbols(pair[1], results["one_bit"])
-    (epsilons, plain) = _panels(2, 2)
-    (recovery, compared) = _panels(2, 2)
+    epsilons, plain = _panels(2, 2)
+    recovery, compared = _panels(2, 2)
     for epsilon, alone, both in zip(RATES, plain, compared, strict=True):
         name = f"epsilon_{epsilon}"
         draw_curves(alone, results[name], results[name].outputs, f"outputs, ε = {epsilon}")

@@ -11,7 +11,7 @@ from ..scenario.resolved import Scenario
 from .result import Result
 
 NAMED = 10  # agents that get their own colour and label
-CURVES = 30  # beyond this, bands take the position of the agents' curves
+CURVES = 30  # beyond this, bands take the place of the agents' curves
 DRAWN = 150  # beyond this, the graph is shown as its adjacency pattern
 POINTS = 4000
 
@@ -30,9 +30,9 @@ def draw_graph(axes: Axes, scenario: Scenario) -> None:
     axes.add_collection(LineCollection(list(positions[ends]), colors="0.6", zorder=0))
     if scenario.graph.directed:
         tails = positions[ends[:, 0]]
-        ways = 0.6 * (positions[ends[:, 1]] - positions[ends[:, 0]])
+        arrows = 0.6 * (positions[ends[:, 1]] - tails)
         axes.quiver(
-            *tails.T, *ways.T, angles="xy", scale_units="xy", scale=1, color="0.6", zorder=0
+            *tails.T, *arrows.T, angles="xy", scale_units="xy", scale=1, color="0.6", zorder=0
         )
     colours = [f"C{i}" if few else "C0" for i in index.values()]
     axes.scatter(positions[:, 0], positions[:, 1], s=500 if few else 20, c=colours, alpha=0.9)

@@ -16,6 +16,7 @@ from ..scenario.resolved import Scenario
 
 RESULT_VERSION = 1
 BLOCK = 256  # rows handled at once, so that no copy of a whole record is made
+DIVERGED = 1e9  # an output that ends beyond this has run away
 
 
 @dataclass
@@ -102,13 +103,16 @@ class Result:
         return round(float(self.time[row]), 9) if row < len(self.outputs) else None
 
     @property
+    def diverged(self) -> list[str]:
+        """The columns whose output had run away by the end, or was unknown."""
+        bounded = (np.abs(self.outputs[-1:]) < DIVERGED).all(axis=0)
+        return [self.columns[column] for column in np.flatnonzero(~bounded)]
+
+    @property
     def converged(self) -> bool | None:
         """The verdict on the true outputs. None if all is well but some agents were not seen."""
-        if (
-            self.failure
-            or self.faults
-            or max(self.spread, self.reference_error or 0) > self._allowed
-        ):
+        error = max(self.spread, self.reference_error or 0)
+        if self.failure or self.faults or error > self._allowed:
             return False
         return True if len(self.names) == len(self.scenario.agents) else None
 

@@ -1,18 +1,21 @@
 """Agents that are alike, with their plants or stand-ins, stepped together as arrays."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..assembly.controller import make_controller
+from ..assembly.setup import make_setup
 from ..control.estimator import Estimator
 from ..control.law import Law
 from ..control.saturation import SaturationWatch
 from ..control.setup import Heard, Setup, tunings_of
+from ..control.topology import Topology
 from ..plants.simulator import Member, PlantSimulator
 from ..robots.kinds import simulator_of
 from ..safety.supervisor import Event, Fault
+from ..scenario.resolved import Scenario
 
 Probe = Callable[[Any, Estimator], None]  # it sees the simulator and the estimates at each sample
 
@@ -114,3 +117,17 @@ class ObserverGroup:
 
     def report(self, agent: int) -> tuple[list[str], Fault | None]:
         return self._controller.warnings(agent), self._controller.supervisor.faults.get(agent)
+
+
+AgentGroup = FullStateGroup | ObserverGroup
+
+
+def make_group(
+    members: Sequence[tuple[Scenario, str]], topologies: Mapping[str, Topology], probe: Probe | None
+) -> AgentGroup:
+    """The members must be alike."""
+    setups = [make_setup(scenario, topologies[name]) for scenario, name in members]
+    scenario, name = members[0]
+    if scenario.agents[name].feedback == "full_state":
+        return FullStateGroup(members, setups)
+    return ObserverGroup(members, setups, probe)

@@ -6,9 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..assembly.setup import make_setup
 from ..assembly.topology import make_topologies
-from ..assembly.wire import make_wire
 from ..control.setup import Heard
 from ..design.duration import require_recordable, simulated_duration
 from ..design.starts import with_random_starts
@@ -18,8 +16,8 @@ from ..robots.kinds import share_a_space
 from ..scenario.channels import reference_values
 from ..scenario.errors import BadKeyError, ScenarioError, listing
 from ..scenario.resolved import Scenario
-from .groups import FullStateGroup, ObserverGroup, Probe
-from .networks import PerfectNetwork, RealTimeNetwork
+from .groups import AgentGroup, Probe, make_group
+from .networks import RealTimeNetwork, make_network
 
 BATCH_CELLS = 4_000_000  # outputs that one batch of seeds may record
 
@@ -51,7 +49,8 @@ def run_seeds(scenario: Scenario, count: int, progress: Progress) -> Iterator[Re
     """Run one design from random starts, with the seeds `scenario.seed`, `seed + 1`, …."""
     sizes = {name: len(plants_of((scenario, name))[0].initial_state) for name in scenario.agents}
     periods = simulated_periods(scenario)
-    batch = max(1, int(BATCH_CELLS / len(sizes) / scenario.width / periods))
+    outputs_per_run = len(scenario.agents) * scenario.width * periods
+    batch = max(1, BATCH_CELLS // outputs_per_run)
     for done in range(0, count, batch):
         seeds = range(scenario.seed + done, scenario.seed + min(count, done + batch))
         runs = [with_random_starts(replace(scenario, seed=seed), sizes) for seed in seeds]
@@ -60,87 +59,10 @@ def run_seeds(scenario: Scenario, count: int, progress: Progress) -> Iterator[Re
             return progress((done + fraction * size) / count)
 
         results = run_together(runs, report, periods=periods)
-        if len(results[0].outputs) <= periods:
+        stopped_early = len(results[0].outputs) <= periods
+        if stopped_early:
             return
         yield from results
-
-
-class _Loop:
-    """Several runs of one design, side by side along the agent axis."""
-
-    def __init__(self, scenarios: Sequence[Scenario], probe: Probe | None, periods: int) -> None:
-        first = scenarios[0]
-        width = scenarios[0].width
-        members = [(scenario, name) for scenario in scenarios for name in scenario.agents]
-        self.groups: list[tuple[np.ndarray, FullStateGroup | ObserverGroup]] = []
-        # For each member, its group and its index in that.
-        self.homes: dict[int, tuple[FullStateGroup | ObserverGroup, int]] = {}
-        topologies = make_topologies(first)
-        for indices in group_alike(members):
-            alike = [members[index] for index in indices]
-            setups = [make_setup(scenario, topologies[name]) for scenario, name in alike]
-            group: FullStateGroup | ObserverGroup
-            if first.agents[alike[0][1]].feedback == "full_state":
-                group = FullStateGroup(alike, setups)
-            else:
-                group = ObserverGroup(alike, setups, probe)
-            self.groups.append((columns_of(indices, width), group))
-            self.homes.update({member: (group, index) for index, member in enumerate(indices)})
-        self.network: PerfectNetwork | RealTimeNetwork
-        if first.timing == "lockstep":
-            self.network = PerfectNetwork(first, len(scenarios), make_wire(first).codec)
-        else:
-            self.network = RealTimeNetwork(scenarios)
-        shape = periods + 1, len(members) * width
-        self.outputs = np.zeros(shape)
-        self.symbols = np.zeros(shape, np.int8)
-        self.commands = np.zeros(shape, np.float32)
-        self._names = np.array([name for _, name in members]).repeat(width)
-        self.centres = np.zeros(shape) if share_a_space(first) else None
-        self.references: list[
-            list[list[float]]
-        ] = []  # of a reference that moves: by row, and by run
-        self._pinned = (
-            first.reference.pinned[0] if first.reference and first.reference.velocity else ""
-        )
-        self._period = first.protocol.period
-        self._restarts = first.faults.restarts if first.faults else ()
-
-    def run(self, progress: Progress | None) -> int:
-        """Return the number of rows filled."""
-        last = len(self.outputs) - 1
-        size = self.outputs.shape[1]
-        heard = self.network.start()
-        saturated = np.zeros(size, bool)
-        values = np.zeros(size)
-        speaking = np.zeros(size, bool)
-        for row in range(last):
-            self._restart(row)
-            self._record(row, heard, saturated)
-            if progress and not progress(row / last):
-                return row + 1
-            for columns, group in self.groups:
-                group.run_period()
-                values[columns], speaking[columns] = group.speak()
-            time = (row + 1) * self._period
-            self.symbols[row + 1], saturated, heard = self.network.exchange(time, values, speaking)
-        self._record(last, heard, saturated)
-        return last + 1
-
-    def _record(self, row: int, heard: Heard, saturated: np.ndarray) -> None:
-        for columns, group in self.groups:
-            self.outputs[row][columns] = group.simulator.outputs
-            self.commands[row][columns] = group.command(heard.rows(columns), saturated[columns])
-            if self.centres is not None:
-                self.centres[row][columns] = group.simulator.centres
-        if self._pinned and isinstance(self.network, RealTimeNetwork):
-            self.references.append(self.network.references(self._pinned))
-
-    def _restart(self, row: int) -> None:
-        for restart in self._restarts:
-            if row == math.floor(restart.time / self._period + 1e-9):
-                for columns, group in self.groups:
-                    group.restart(self._names[columns] == restart.agent, restart.downtime)
 
 
 def run_together(
@@ -152,40 +74,127 @@ def run_together(
     """Run scenarios that share their graph and protocol. `probe` sees every sample."""
     with np.errstate(all="ignore"):
         loop = _Loop(scenarios, probe, periods or simulated_periods(scenarios[0]))
-        rows = loop.run(progress)
-        return [_result(loop, rows, run, scenario) for run, scenario in enumerate(scenarios)]
+        loop.run(progress)
+        return [loop.result(run) for run in range(len(scenarios))]
 
 
-def _result(loop: _Loop, rows: int, run: int, scenario: Scenario) -> Result:
-    names = list(scenario.agents)
-    size = len(scenario.agents) * scenario.width
-    columns = slice(run * size, (run + 1) * size)
-    record = (table[:rows, columns] for table in (loop.outputs, loop.symbols, loop.commands))
-    outputs, symbols, commands = record
-    references = None
-    if scenario.reference:
-        targets = reference_values(scenario)
-        references = np.tile(targets, (rows, 1) if scenario.channels else rows)
-        if loop.references:
-            moving = np.array([row[run] for row in loop.references])
-            references = moving.reshape(references.shape)
-    result = Result(
-        scenario, names, outputs, symbols, commands, references, *loop.network.traffic(run), {}
-    )
-    if loop.centres is not None:
-        result.centres = loop.centres[:rows, columns]
-    if isinstance(loop.network, RealTimeNetwork) and (air := loop.network.air(run)):
-        result.serial_bytes = air.sent
-        result.warnings += air.warnings
-    for i, name in enumerate(names, run * len(names)):
-        group, index = loop.homes[i]
-        warnings, fault = group.report(index)
-        result.saturation[name] = group.saturation.counts(index)
-        if fault:
-            result.faults[name] = fault
-            warnings = [fault.cause, *warnings]
-        result.warnings += [f"{name}: {warning}" for warning in warnings]
-    if lost := [result.columns[i] for i in np.flatnonzero(~(np.abs(outputs[-1]) < 1e9))]:
-        mend = "Check input_gain's sign and size, observer.epsilon and rate."
-        result.warnings.append(f"{listing(lost)}: the output diverged. {mend}")
-    return result
+class _Loop:
+    """Several runs of one design, side by side.
+
+    A member is one agent of one run. Each table has a row for each period, and a column for each
+    channel of each member.
+    """
+
+    def __init__(self, scenarios: Sequence[Scenario], probe: Probe | None, periods: int) -> None:
+        first = scenarios[0]
+        members = [(scenario, name) for scenario in scenarios for name in scenario.agents]
+        self._scenarios = scenarios
+        self._period = first.protocol.period
+        self._restarts = first.faults.restarts if first.faults else ()
+        self._names = np.array([name for _, name in members]).repeat(first.width)
+        self._network = make_network(scenarios)
+
+        self._groups: list[tuple[np.ndarray, AgentGroup]] = []  # each with its columns
+        self._group_of: dict[int, tuple[AgentGroup, int]] = {}  # and the member's index in it
+        topologies = make_topologies(first)
+        for indices in group_alike(members):
+            group = make_group([members[index] for index in indices], topologies, probe)
+            self._groups.append((columns_of(indices, first.width), group))
+            for index, member in enumerate(indices):
+                self._group_of[member] = group, index
+
+        shape = periods + 1, len(members) * first.width
+        self._rows = 0  # filled so far
+        self._outputs = np.zeros(shape)
+        self._symbols = np.zeros(shape, np.int8)
+        self._commands = np.zeros(shape, np.float32)
+        self._centres = np.zeros(shape) if share_a_space(first) else None
+        self._references: list[list[list[float]]] = []  # if it moves, as [row][run][channel]
+        reference = first.reference
+        self._pinned = reference.pinned[0] if reference and reference.velocity else ""
+
+    def run(self, progress: Progress | None) -> None:
+        """In each period the agents command, the plants move, and the agents exchange values."""
+        periods = len(self._outputs) - 1
+        size = self._outputs.shape[1]
+        heard = self._network.start()
+        saturated = np.zeros(size, bool)
+        values = np.zeros(size)
+        speaking = np.zeros(size, bool)
+        for row in range(periods):
+            self._restart_agents(row)
+            self._begin_period(row, heard, saturated)
+            if progress and not progress(row / periods):
+                return
+            for columns, group in self._groups:
+                group.run_period()
+                values[columns], speaking[columns] = group.speak()
+            time = (row + 1) * self._period
+            symbols, saturated, heard = self._network.exchange(time, values, speaking)
+            self._symbols[row + 1] = symbols
+        self._begin_period(periods, heard, saturated)
+
+    def _begin_period(self, row: int, heard: Heard, saturated: np.ndarray) -> None:
+        """Tell the agents what they heard, and record the row."""
+        for columns, group in self._groups:
+            self._outputs[row][columns] = group.simulator.outputs
+            self._commands[row][columns] = group.command(heard.rows(columns), saturated[columns])
+            if self._centres is not None:
+                self._centres[row][columns] = group.simulator.centres
+        if self._pinned and isinstance(self._network, RealTimeNetwork):
+            self._references.append(self._network.references(self._pinned))
+        self._rows = row + 1
+
+    def _restart_agents(self, row: int) -> None:
+        for restart in self._restarts:
+            if row == math.floor(restart.time / self._period + 1e-9):
+                for columns, group in self._groups:
+                    group.restart(self._names[columns] == restart.agent, restart.downtime)
+
+    def result(self, run: int) -> Result:
+        """One run's share of the tables, with its faults and warnings."""
+        scenario = self._scenarios[run]
+        size = len(scenario.agents) * scenario.width
+        cells = slice(self._rows), slice(run * size, (run + 1) * size)
+        symbol_messages, link_control = self._network.traffic(run)
+        result = Result(
+            scenario=scenario,
+            names=list(scenario.agents),
+            outputs=self._outputs[cells],
+            symbols=self._symbols[cells],
+            commands=self._commands[cells],
+            references=self._references_of(run),
+            symbol_messages=symbol_messages,
+            link_control=link_control,
+            saturation={},
+            centres=None if self._centres is None else self._centres[cells],
+        )
+        if isinstance(self._network, RealTimeNetwork) and (air := self._network.air(run)):
+            result.serial_bytes = air.sent
+            result.warnings += air.warnings
+        self._add_agents_reports(result, run)
+        if result.diverged:
+            mend = "Check input_gain's sign and size, observer.epsilon and rate."
+            result.warnings.append(f"{listing(result.diverged)}: the output diverged. {mend}")
+        return result
+
+    def _references_of(self, run: int) -> np.ndarray | None:
+        scenario = self._scenarios[run]
+        if scenario.reference is None:
+            return None
+        if self._references:
+            table = np.array([row[run] for row in self._references])
+        else:
+            table = np.tile(reference_values(scenario), (self._rows, 1))
+        return table if scenario.channels else table[:, 0]
+
+    def _add_agents_reports(self, result: Result, run: int) -> None:
+        first_member = run * len(result.names)
+        for member, name in enumerate(result.names, first_member):
+            group, index = self._group_of[member]
+            warnings, fault = group.report(index)
+            result.saturation[name] = group.saturation.counts(index)
+            if fault:
+                result.faults[name] = fault
+                warnings = [fault.cause, *warnings]
+            result.warnings += [f"{name}: {warning}" for warning in warnings]

@@ -112,8 +112,8 @@ class _Run:
         topologies = make_topologies(scenario)
         self._audience = listeners({name: view.weights for name, view in topologies.items()})
         self._side = sides(scenario)
-        self._together = bool(scenario.channels)  # whether a period's values are one message
-        self._chance = random.Random(scenario.seed).random
+        self._one_message = bool(scenario.channels)  # whether a period's values are one message
+        self._random = random.Random(scenario.seed).random
         lag = math.ceil(self._faults.delay / wire.period - 1e-9)
         self._in_flight: deque[dict[str, list[int]]] = deque([{}] * lag)
         self.air = Air(scenario) if scenario.shared_line else None
@@ -144,10 +144,7 @@ class _Run:
         if self.air is None:
             self._broadcast(time, sent)
             return
-        for (
-            speaker,
-            batch,
-        ) in sent.items():  # the faults are the line's, and no end's own DDS has any
+        for speaker, batch in sent.items():  # only the line has faults, and no end's own DDS
             self._hand_over(speaker, batch, self._side[speaker])
             if radio := self.air.stations.get(self._side[speaker]):
                 radio.take(speaker, batch)
@@ -159,9 +156,11 @@ class _Run:
         self.agents[name].reference = old.reference  # its monitor or its guard has kept that
 
     def _hand_over(self, speaker: str, batch: list[int], end: int) -> None:
+        """Deliver a batch to those of the speaker's listeners who are at this end of the line."""
         for listener in self._audience[speaker]:
-            for value in batch if self._side[listener] == end else ():
-                self.links[listener].receive(speaker, value)
+            if self._side[listener] == end:
+                for value in batch:
+                    self.links[listener].receive(speaker, value)
 
     def _broadcast(self, time: float, sent: dict[str, list[int]]) -> None:
         loss = self._faults.loss
@@ -172,10 +171,10 @@ class _Run:
             for listener in self._audience[speaker] if batch else ():
                 if parts and any((speaker in part) != (listener in part) for part in parts):
                     continue
-                if self._together and self._chance() < loss:
+                if self._one_message and self._random() < loss:
                     continue
                 for value in batch:
-                    if self._together or self._chance() >= loss:
+                    if self._one_message or self._random() >= loss:
                         self.links[listener].receive(speaker, value)
 
 
@@ -193,9 +192,8 @@ class RealTimeNetwork:
         self._by_degree: dict[int, list[int]] = defaultdict(list)  # indices among all runs' agents
         for index, agent in enumerate(self._everyone()):
             self._by_degree[len(agent.topology.weights)].append(index)
-        self._has_bodies = any(
-            s.hardware and robot_of(first, n).body for n, s in first.agents.items()
-        )
+        robots = [robot_of(first, name) for name, spec in first.agents.items() if spec.hardware]
+        self._has_bodies = any(robot.body for robot in robots)
 
     def _everyone(self) -> list[Neighbourhood]:
         return [agent for run in self._runs for agent in run.agents.values()]
@@ -239,3 +237,11 @@ class RealTimeNetwork:
 
     def traffic(self, run: int) -> tuple[int, int]:
         return self._runs[run].symbols, self._runs[run].link_control
+
+
+def make_network(scenarios: Sequence[Scenario]) -> PerfectNetwork | RealTimeNetwork:
+    """The links of several runs of one design."""
+    first = scenarios[0]
+    if first.timing == "lockstep":
+        return PerfectNetwork(first, len(scenarios), make_wire(first).codec)
+    return RealTimeNetwork(scenarios)
