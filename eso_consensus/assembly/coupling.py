@@ -2,6 +2,7 @@
 
 from ..control.coupling import LAWS, Coupling
 from ..scenario.classes import broken_class, named_class, require_arguments
+from ..scenario.errors import BadKeyError
 from ..scenario.schema import ScenarioFile
 
 KEY = "protocol.coupling"
@@ -14,4 +15,6 @@ def make_coupling(scenario: ScenarioFile) -> Coupling:
     try:
         return kind(**spec.parameters)
     except Exception as error:  # the user's class may raise anything
+        if spec.law in LAWS:
+            raise BadKeyError(KEY, str(error)) from None
         raise broken_class(KEY, spec.law, error) from None

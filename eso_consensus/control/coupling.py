@@ -38,7 +38,29 @@ class Linear(Coupling):
         return np.add.reduce(weights * (neighbours - own))
 
 
-LAWS: dict[str, type[Coupling]] = {"linear": Linear}
+class Resilient(Coupling):
+    """W-MSR: the linear law, over the neighbours that are left once the extremes are dropped.
+
+    Of the values above its own, an agent drops the F = `outliers` largest, or all if there are
+    fewer. It does the same with the smallest values below its own.
+    """
+
+    vectorized = True
+
+    def __init__(self, outliers: int = 1) -> None:
+        if type(outliers) not in (int, float) or not (outliers >= 0 and outliers % 1 == 0):
+            raise ValueError(f"outliers is {outliers!r}. Give a whole number, 0 or more.")
+        self.outliers = int(outliers)
+
+    def error(self, own: Any, neighbours: np.ndarray, weights: np.ndarray) -> Any:
+        differences = neighbours - own
+        ranks = differences.argsort(axis=0, kind="stable").argsort(axis=0)  # 0 is the lowest
+        too_low = (ranks < self.outliers) & (differences < 0)
+        too_high = (ranks >= len(neighbours) - self.outliers) & (differences > 0)
+        return np.add.reduce(weights * np.where(too_low | too_high, 0.0, differences))
+
+
+LAWS: dict[str, type[Coupling]] = {"linear": Linear, "resilient": Resilient}
 
 
 def apply_law(

@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ..assembly.coupling import make_coupling
+from ..control.coupling import Resilient
 from ..links.wire import MAX_SYMBOL
 from ..robots.design import Design
 from ..scenario.channels import reference_values, split
@@ -15,6 +17,7 @@ from .duration import expected_settling
 from .hardware import design_of
 from .integral import integral_bound
 from .observer import Loop, least_epsilon, sensor_noise
+from .robustness import resilience_warnings
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ def theorem_values(scenario: Scenario) -> dict[str, float]:
         "T_m": theorems.period_bound(graph, max_symbol),
         "gamma": theorems.scale_decay(graph, period),
     }
-    if protocol.scale.rule == "geometric":
+    if protocol.scale.rule == "geometric" and protocol.quantized:
         decay = protocol.scale.decay
         values["K1"] = theorems.symbol_bound(graph, period, decay)
         values["beta0_bound"] = theorems.initial_scale_bound(
@@ -48,7 +51,7 @@ def theorem_values(scenario: Scenario) -> dict[str, float]:
 
 
 def conditions(scenario: Scenario) -> list[Condition]:
-    """Those of Theorems 1 and 2. For the adaptive scale, only the period's applies."""
+    """Those of Theorems 1 and 2. For an adaptive scale or exact values, only the period's."""
     graph = scenario.spectrum
     protocol = scenario.protocol
     values = theorem_values(scenario)
@@ -65,7 +68,7 @@ def conditions(scenario: Scenario) -> list[Condition]:
         bound = integral_bound(scenario)
         mend = "Lower it."
         above("the bound on integral_gain", bound, protocol.integral_gain, mend)
-    if scale.rule == "geometric" and not graph.modes:
+    if scale.rule == "geometric" and protocol.quantized and not graph.modes:
         digits = 4 - math.floor(math.log10(max(1e-12, 1 - values["gamma"])))
         decay = f"Set protocol.scale.decay to {values['gamma']:.{digits}f}."
         above("γ > ρ_h", scale.decay, values["rho_h"], decay)
@@ -124,6 +127,8 @@ def design_warnings(scenario: Scenario) -> list[str]:
         for c in conditions(scenario)
         if not c.holds
     ]
+    if isinstance(law := make_coupling(scenario), Resilient):
+        found += resilience_warnings(scenario, law)
     agents_by_warning: dict[str, dict[str, None]] = defaultdict(dict)  # each an ordered set
     for name, warning in _agent_warnings(scenario):
         agents_by_warning[warning][name] = None
