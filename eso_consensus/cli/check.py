@@ -10,10 +10,10 @@ from ..design.duration import expected_settling
 from ..design.integral import expected_times
 from ..design.line import budget
 from ..design.observer import sensor_noise
-from ..links.codec import bits_per_symbol
 from ..links.packets import least_baud
 from ..load import load_scenario
 from ..report.files import claim_folder, to_json, write_scenario
+from ..scenario.bit_rate import bits_per_second
 from ..scenario.bridge import busiest
 from ..scenario.channels import labels, split
 from ..scenario.errors import listing
@@ -41,7 +41,7 @@ def findings(scenario: Scenario) -> dict[str, Any]:
         "derived": [asdict(entry) for entry in scenario.derived],
         "expected_settling_time": expected_settling(scenario),
         "expected_times": dict(zip(("with", "without"), times, strict=True)) if times else None,
-        "bit_rate": scenario.width * bits_per_symbol(protocol.max_symbol) / protocol.period,
+        "bit_rate": bits_per_second(scenario),
         "least_baud": baud,
         "line": budget(scenario) if scenario.shared_line else None,
         "fingerprint": make_wire(scenario).fingerprint,
@@ -77,7 +77,9 @@ def _print(scenario: Scenario, found: dict[str, Any]) -> None:
     if graph.modes:
         print("  The graph is directed: λ2 is the least Re λ, and λN the greatest |λ|²/Re λ.")
         print("  The theorems do not cover that.")
-    if scenario.protocol.scale.rule == "adaptive":
+    if not scenario.protocol.quantized:
+        print("  Values are sent exactly, so the quantizer and its scale play no part.")
+    elif scenario.protocol.scale.rule == "adaptive":
         print("  The adaptive scale is an extension, which the theorems do not cover.")
     if (law := scenario.protocol.coupling.law) != "linear":
         print(f"  The coupling law is {law}. The theorems and the derived gains are for the")

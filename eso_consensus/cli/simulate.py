@@ -5,15 +5,10 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ..design.review import design_warnings
 from ..load import load_scenario
-from ..report.files import announce, claim_folder, write_result, write_scenario, write_table
+from ..report.files import announce, claim_folder, with_design_warnings, write_simulation
 from ..report.result import Result
-from ..scenario.consistency import has_moving_leader
 from ..scenario.resolved import Scenario
-from ..sim.counterpart import linear_counterpart
 from ..sim.loop import run_seeds, run_together, simulated_periods
 from .progress import Progress
 
@@ -33,14 +28,8 @@ def simulate(options: Namespace) -> int:
 
 
 def _save(result: Result, folder: Path, extra: dict[str, Any]) -> int:
-    result.warnings[:0] = design_warnings(result.scenario)
-    write_scenario(result.scenario, folder)
-    write_result(result, folder, result.summary() | extra)
-    scenario = result.scenario
-    if not (has_moving_leader(scenario) or any(spec.hardware for spec in scenario.agents.values())):
-        with np.errstate(all="ignore"):
-            ideal, _ = linear_counterpart(result.scenario, len(result.outputs))
-        write_table(folder / "ideal.csv", result, ideal)
+    result = with_design_warnings(result)
+    write_simulation(result, folder, result.summary() | extra)
     return announce(result, folder)
 
 

@@ -102,11 +102,21 @@ def draw_symbols(axes: Axes, result: Result) -> None:
         axes.set_yticks(np.arange(0, count, width) + (width - 1) / 2, result.names)
 
 
-def draw_report(result: Result) -> Figure:
-    figure = Figure(figsize=(12, 8 if result.centres is None else 11), dpi=100)
-    top = "goo" if result.centres is None else "gpp;opp"
+def plain_text(text: str) -> str:
+    """A user's words, which Matplotlib must not take for mathematics."""
+    return text.replace("$", r"\$")
+
+
+def draw_report(result: Result, figure: Figure | None = None) -> Figure:
+    """The panels are the graph, outputs, paths, spread, commands and symbols (b)."""
+    if figure is None:
+        figure = Figure(figsize=(12, 8 if result.centres is None else 11), dpi=100)
+    layout = ["goo"] if result.centres is None else ["gpp", "opp"]
+    layout.append("sss" if result.outputs_only else "ssc")
+    if result.has_symbols:
+        layout.append("bbb")
     panels = figure.subplot_mosaic(
-        top + (";sss" if result.outputs_only else ";ssc;bbb"),
+        ";".join(layout),
         gridspec_kw={
             "hspace": 0.5,
             "wspace": 0.25,
@@ -117,13 +127,14 @@ def draw_report(result: Result) -> Figure:
         },
     )
     title = f"{result.scenario.name}. {result.verdict()}"
-    figure.suptitle(title.replace("$", r"\$"), wrap=True)
+    figure.suptitle(plain_text(title), wrap=True)
     draw_graph(panels["g"], result.scenario)
     if not len(result.outputs):
         return figure
     draw_curves(panels["o"], result, result.outputs, "outputs")
     if not result.outputs_only:
         draw_curves(panels["c"], result, result.commands, "commands")
+    if result.has_symbols:
         draw_symbols(panels["b"], result)
     if result.centres is not None:
         draw_paths(panels["p"], result, result.centres)

@@ -6,18 +6,20 @@ import math
 import re
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..design.review import design_warnings
 from ..scenario.dump import dump_scenario
 from ..scenario.errors import ScenarioError
 from ..scenario.resolved import Scenario
 from .result import Result
 
 FILES = (
-    *("outputs.csv", "symbols.csv", "ideal.csv", "seeds.csv"),
+    *("outputs.csv", "symbols.csv", "ideal.csv", "seeds.csv", "signals.npz"),
     *("summary.json", "scenario.yaml", "report.png"),
 )
 
@@ -44,7 +46,7 @@ def claim_folder(
         if earlier and not overwrite:
             raise ScenarioError(
                 f"{earlier[0]} exists. Choose another folder, or ask to replace the results "
-                "with --overwrite (overwrite:=true in a launch)."
+                "with --overwrite (overwrite:=true in a launch, overwrite=True in Python)."
             )
         for path in earlier:
             if path.name != "scenario.yaml":  # it may be this run's input, and is written anew
@@ -85,14 +87,29 @@ def to_json(data: Any) -> str:
 def write_result(result: Result, folder: Path, summary: dict[str, Any] | None = None) -> None:
     """The numbers go first, so that they are safe while the picture is drawn."""
     write_table(folder / "outputs.csv", result, result.outputs)
-    if not result.outputs_only:
+    if result.has_symbols:
         write_table(folder / "symbols.csv", result, result.symbols)
     draft = folder / ".summary.json"  # whoever waits for the summary must find it whole
     draft.write_text(to_json(summary or result.summary()), encoding="utf-8")
     draft.replace(folder / "summary.json")
-    from .figure import draw_report
+    result.plot().savefig(folder / "report.png")
 
-    draw_report(result).savefig(folder / "report.png")
+
+def with_design_warnings(result: Result) -> Result:
+    """A copy whose warnings begin with those of `check`."""
+    return replace(result, warnings=[*design_warnings(result.scenario), *result.warnings])
+
+
+def write_simulation(result: Result, folder: Path, summary: dict[str, Any] | None = None) -> None:
+    """The files of every run, and those that only a simulation has."""
+    write_scenario(result.scenario, folder)
+    signals = {"estimates": result.estimates, "states": result.states}
+    recorded: dict[str, Any] = {name: table for name, table in signals.items() if table is not None}
+    if recorded:
+        np.savez(folder / "signals.npz", time=result.time, commands=result.commands, **recorded)
+    write_result(result, folder, summary)
+    if result.ideal is not None:
+        write_table(folder / "ideal.csv", result, result.ideal)
 
 
 def announce(result: Result, folder: Path) -> int:

@@ -1,18 +1,24 @@
 """What a run recorded, and the verdict on it."""
 
 import math
+import os
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..control.setup import LARGEST_READING, gather
-from ..links.codec import bits_per_symbol
 from ..safety.supervisor import Fault
+from ..scenario.bit_rate import bits_per_second, bits_per_value
 from ..scenario.channels import labels, split
 from ..scenario.errors import listing
 from ..scenario.resolved import Scenario
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 RESULT_VERSION = 1
 BLOCK = 256  # rows handled at once, so that no copy of a whole record is made
@@ -39,6 +45,14 @@ class Result:
     faults: dict[str, Fault] = field(default_factory=dict)  # latched at the end, by agent
     centres: np.ndarray | None = None  # of robots that share a space, in the shape of the outputs
     caveat: str = ""  # a sentence on what the verdict rests on, if that may mislead
+    estimates: np.ndarray | None = None  # if recorded, as [row, agent, value]
+    states: np.ndarray | None = None  # likewise, of the simulated plants
+    _find_ideal: Callable[[], np.ndarray | None] | None = field(default=None, repr=False)
+
+    @cached_property
+    def ideal(self) -> np.ndarray | None:
+        """The linear counterpart's y*, in the shape of the outputs, if the run has one."""
+        return self._find_ideal() if self._find_ideal else None
 
     @cached_property
     def least_distance(self) -> float | None:
@@ -55,6 +69,28 @@ class Result:
     @property
     def outputs_only(self) -> bool:
         return len(self.symbols) < len(self.outputs)
+
+    @property
+    def has_symbols(self) -> bool:
+        return self.scenario.protocol.quantized and not self.outputs_only
+
+    @property
+    def bits_per_second(self) -> float:
+        """What the design asks of each agent's link: channels·⌈log2 2K⌉/T, or 64 for a value."""
+        return bits_per_second(self.scenario)
+
+    @property
+    def used_bits_per_second(self) -> float | None:
+        """The mean of what each agent sent, by the paper's count, in which a zero is free."""
+        if self.outputs_only or len(self.outputs) < 2:
+            return None
+        return self._information_bits / len(self.names) / float(self.time[-1])
+
+    @property
+    def _information_bits(self) -> int:
+        protocol = self.scenario.protocol
+        sent = np.count_nonzero(self.symbols) if protocol.quantized else self.symbol_messages
+        return int(sent) * bits_per_value(protocol)
 
     @cached_property
     def columns(self) -> list[str]:
@@ -144,7 +180,6 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
-        non_zero = int(np.count_nonzero(self.symbols))
         return {
             "version": RESULT_VERSION,
             "converged": self.converged,
@@ -158,19 +193,35 @@ class Result:
             "failure": self.failure or None,
             "caveat": self.caveat or None,
             "faults": {name: asdict(fault) for name, fault in self.faults.items()},
-            "symbols": None
-            if self.outputs_only
-            else {
-                "steps": self.symbols[1:].size,
-                "non_zero": non_zero,
-                "information_bits": non_zero * bits_per_symbol(self.scenario.protocol.max_symbol),
-                "messages": self.symbol_messages + self.link_control,
-                "link_control": self.link_control,
-                "serial_bytes": self.serial_bytes,
-            },
+            "symbols": self._symbol_counts() if self.has_symbols else None,
             "saturation": self.saturation,
             "warnings": self.warnings,
         }
+
+    def _symbol_counts(self) -> dict[str, int]:
+        return {
+            "steps": self.symbols[1:].size,
+            "non_zero": int(np.count_nonzero(self.symbols)),
+            "information_bits": self._information_bits,
+            "messages": self.symbol_messages + self.link_control,
+            "link_control": self.link_control,
+            "serial_bytes": self.serial_bytes,
+        }
+
+    def plot(self, figure: "Figure | None" = None) -> "Figure":
+        """Draw the report on a new figure, or on an empty one of yours, and return that."""
+        from .figure import draw_report
+
+        return draw_report(self, figure)
+
+    def save(self, folder: str | os.PathLike[str] | None = None, overwrite: bool = False) -> Path:
+        """Write the files of the `simulate` command to `folder`, or to a new one, and return it."""
+        from .files import claim_folder, with_design_warnings, write_simulation
+
+        out = os.fspath(folder) if folder else None
+        path = claim_folder(out, self.scenario.name, overwrite)
+        write_simulation(with_design_warnings(self), path)
+        return path
 
 
 class Disagreement:

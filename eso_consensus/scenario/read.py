@@ -1,16 +1,19 @@
-"""From a file to the scenario as it is written."""
+"""From a file or a dict to the scenario as it is written."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from . import parse
 from .errors import ScenarioError, suggest
 from .graph.section import read_graph
 from .schema import VERSION, AgentSection, HardwareSection, PlantSection, ScenarioFile
 from .text import read_text
-from .tree import Item, join, merge, override, read_tree
+from .tree import Item, join, merge, override, read_tree, tree_of
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
 
 
 def shipped_scenarios() -> dict[str, Path]:
@@ -35,14 +38,35 @@ def find_scenario(source: str | os.PathLike[str]) -> Path:
     return shipped[name]
 
 
+class Document(NamedTuple):
+    """A scenario's tree, whether it came from a file or from a dict."""
+
+    root: Item
+    folder: Path  # of its graph file
+    real_folder: Path  # the same with a link to the file followed, for its classes and URDFs
+    name: str  # unless it gives one
+
+
+def open_scenario(source: Source) -> Document:
+    if isinstance(source, Mapping):
+        return Document(tree_of(source, "dict"), Path(), Path.cwd(), "scenario")
+    if not isinstance(source, str | os.PathLike):
+        kind = type(source).__name__
+        raise ScenarioError(f"a {kind} is no scenario. Give a path, a shipped name or a dict.")
+    path = find_scenario(source)
+    root = read_tree(read_text(path), str(path))
+    return Document(root, path.parent, path.resolve().parent, path.stem)
+
+
 def read_scenario(
-    path: Path, overrides: Iterable[str], hardware: type[HardwareSection]
+    document: Document, overrides: Iterable[str], hardware: type[HardwareSection]
 ) -> tuple[ScenarioFile, Item]:
     """Return the scenario with its omissions, and the tree in which to `locate` its keys."""
-    root = read_tree(read_text(path), str(path))
+    root = document.root
     for assignment in overrides:
         root = override(root, assignment)
-    scenario, agents = _read(root, path, hardware)
+    scenario, agents = _read(root, document.folder, hardware)
+    scenario = replace(scenario, name=scenario.name or document.name)
     return scenario, replace(root, value={**root.mapping(), "agents": agents})
 
 
@@ -53,7 +77,7 @@ def locate(item: Item, key: str) -> Item:
     return item
 
 
-def _read(root: Item, path: Path, hardware: type[HardwareSection]) -> tuple[ScenarioFile, Item]:
+def _read(root: Item, folder: Path, hardware: type[HardwareSection]) -> tuple[ScenarioFile, Item]:
     """Return the scenario as written, and its `agents` with the defaults merged in."""
     if (version := root.get("version")) and (parse.as_number(version.text()) or 0) > VERSION:
         raise version.error(f"this release reads up to version {VERSION}. Upgrade eso_consensus.")
@@ -67,7 +91,7 @@ def _read(root: Item, path: Path, hardware: type[HardwareSection]) -> tuple[Scen
     for label, item in roster.mapping().items():
         name = parse.agent_name(replace(item, value=label))  # both 1 and agent_1 may stand there
         listed[name] = merge(listed[name], item) if name in listed else item
-    mentions, graph, choices = read_graph(section, path.parent, list(listed))
+    mentions, graph, choices = read_graph(section, folder, list(listed))
     for name, item in listed.items():
         if name not in mentions:
             raise item.error(f"unknown agent: it is not in the graph. {suggest(name, mentions)}")
@@ -82,8 +106,7 @@ def _read(root: Item, path: Path, hardware: type[HardwareSection]) -> tuple[Scen
         for name in (listed if len(listed) == len(mentions) else mentions)
     }
     specs = {name: parser.section(AgentSection, item) for name, item in items.items()}
-    title = scenario.name or path.stem
-    scenario = replace(scenario, graph=graph, agents=specs, name=title, derived=choices)
+    scenario = replace(scenario, graph=graph, agents=specs, derived=choices)
     return scenario, replace(roster, value=items)
 
 

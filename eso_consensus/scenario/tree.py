@@ -1,8 +1,12 @@
 """YAML as a tree that remembers its lines. Scalars stay text until the schema types them."""
 
+import os
+import sys
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import yaml
 
 from .errors import ScenarioError
@@ -64,15 +68,16 @@ def merge(base: Item, over: Item) -> Item:
 class _Builder:
     """Builds from parser events, so that each limit holds before the next item is read."""
 
-    def __init__(self, text: str, source: str, numbered: bool) -> None:
-        self.events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    def __init__(self, events: Iterator[yaml.Event], source: str, numbered: bool) -> None:
+        self.events = events
         self._source = source
         self._numbered = numbered
         self._anchors: dict[str, Item] = {}
         self._count = 0
 
     def build(self, event: Any, key: str, depth: int) -> Item:
-        item = Item(None, self._source, (event.start_mark.line + 1) * self._numbered, key)
+        line = event.start_mark.line + 1 if self._numbered else 0
+        item = Item(None, self._source, line, key)
         before = self._count
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
@@ -107,7 +112,8 @@ class _Builder:
                 child = self.build(next(self.events), join(item.key, name), depth)
                 if name in item.value:
                     first = item.value[name].line
-                    raise label.error(f"{name} is repeated from line {first}. Keep one of them.")
+                    where = f" from line {first}" if first else ""
+                    raise label.error(f"{name} is repeated{where}. Keep one of them.")
                 item.value[name] = replace(child, line=label.line, key=join(item.key, name))
             else:
                 item.value.append(child)
@@ -119,7 +125,8 @@ class _Builder:
 
 def read_tree(text: str, source: str, key: str = "") -> Item:
     """Parse a file's text or, with a `key`, the value of one override."""
-    builder = _Builder(text, source, numbered=not key)
+    events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    builder = _Builder(events, source, numbered=not key)
     root = None
     try:
         for event in builder.events:
@@ -135,6 +142,51 @@ def read_tree(text: str, source: str, key: str = "") -> Item:
             f"not YAML: {problem}. Check brackets and quotes, and indent with spaces."
         ) from None
     return root or Item(None, source, 0, key)
+
+
+def tree_of(data: Mapping[Any, Any], source: str) -> Item:
+    """The tree of the file that would hold `data`, within the same limits."""
+    events = _events(data, Item(None, source, 0, ""))
+    return _Builder(events, source, numbered=False).build(next(events), "", 0)
+
+
+def _events(value: Any, place: Item) -> Iterator[yaml.Event]:
+    """What the YAML parser would report. It is lazy, so the builder's limits end any cycle."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = list(np.asarray(value)) if value.ndim else value.item()
+    if isinstance(value, Mapping):
+        yield yaml.MappingStartEvent(None, None, True)
+        for name, child in value.items():
+            yield from _events(name, place)
+            yield from _events(child, replace(place, key=join(place.key, str(name))))
+        yield yaml.MappingEndEvent()
+    elif isinstance(value, list | tuple | range):
+        yield yaml.SequenceStartEvent(None, None, True)
+        for child in value:
+            yield from _events(child, place)
+        yield yaml.SequenceEndEvent()
+    elif value is None or isinstance(value, int | float):
+        yield yaml.ScalarEvent(None, None, (True, False), "" if value is None else str(value))
+    else:
+        yield yaml.ScalarEvent(None, None, (False, True), _text(value, place), style='"')
+
+
+def _text(value: Any, place: Item) -> str:
+    """A class becomes its `module:Class`."""
+    if isinstance(value, str | os.PathLike):
+        return str(os.fspath(value))
+    if not isinstance(value, type):
+        raise place.error(
+            f"a scenario cannot hold this {type(value).__name__}. "
+            "Give a number, text, a list, a dict or a class."
+        )
+    found: object = getattr(sys.modules.get(value.__module__), value.__name__, None)
+    if found is not value:
+        raise place.error(
+            f"{value.__name__} cannot be found by its name. "
+            "Define it at the top level of a module, script or notebook."
+        )
+    return f"{value.__module__}:{value.__name__}"
 
 
 def override(root: Item, assignment: str) -> Item:

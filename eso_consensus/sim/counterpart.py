@@ -10,6 +10,7 @@ from ..assembly.wire import make_wire
 from ..control.law import Law
 from ..plants.simulator import Member, PlantSimulator, columns_of, group_alike
 from ..scenario.channels import split
+from ..scenario.consistency import has_moving_leader
 from ..scenario.resolved import Protocol, Scenario
 from .networks import PerfectNetwork
 
@@ -94,3 +95,12 @@ def linear_counterpart(scenario: Scenario, rows: int) -> tuple[np.ndarray, np.nd
         symbols[row + 1] = exchange.symbols
         errors = exchange.heard.errors
     return outputs, symbols[:rows]
+
+
+def ideal_outputs(scenario: Scenario, rows: int) -> np.ndarray | None:
+    """y*, or None with hardware or a moving leader, which have no counterpart."""
+    if has_moving_leader(scenario) or any(spec.hardware for spec in scenario.agents.values()):
+        return None
+    with np.errstate(all="ignore"):
+        outputs, _ = linear_counterpart(scenario, rows)
+    return outputs

@@ -33,6 +33,11 @@ class FullStateGroup:
         self._samples_per_period = round(first.period / first.step)
         self._back_at = np.zeros(len(tunings))  # the sample at which each row's agent lives again
 
+    @property
+    def estimates(self) -> np.ndarray:
+        """Rows of (ϱ_1 … ϱ_r, F) as the law uses them. Here they are the true ones."""
+        return self.simulator.normal_form()
+
     def _alive(self) -> np.ndarray:
         return self._back_at <= self.simulator.samples
 
@@ -78,6 +83,10 @@ class ObserverGroup:
         self._controller.fire(Event.ARM)
         self._controller.time = -self.simulator.step  # so that the first sample is at 0
         self._measure()
+
+    @property
+    def estimates(self) -> np.ndarray:
+        return self._controller.estimator.estimates
 
     def _measure(self) -> None:
         simulator = self.simulator

@@ -1,8 +1,9 @@
 """The closed loop, period by period."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,20 +17,26 @@ from ..robots.kinds import share_a_space
 from ..scenario.channels import reference_values
 from ..scenario.errors import BadKeyError, ScenarioError, listing
 from ..scenario.resolved import Scenario
+from .counterpart import ideal_outputs
 from .groups import AgentGroup, Probe, make_group
 from .networks import RealTimeNetwork, make_network
+from .signals import Signals, checked_signals
 
 BATCH_CELLS = 4_000_000  # outputs that one batch of seeds may record
 
 Progress = Callable[[float], bool]  # takes the fraction done; returning False ends the run
 
 
-def simulate(scenario: Scenario) -> Result:
+def simulate(scenario: Scenario, record: str | Iterable[str] = ()) -> Result:
     """Run the scenario's closed loop in this process. In lockstep it equals the ROS 2 run.
 
-    Each hardware agent is armed at the start, and drives its stand-in.
+    Each hardware agent is armed at the start, and drives its stand-in. `record` names further
+    signals for the result: "estimates" and "states". It always holds the "commands".
     """
-    return run_together([scenario])[0]
+    if not isinstance(scenario, Scenario):
+        kind = type(scenario).__name__
+        raise ScenarioError(f"simulate takes a Scenario, not a {kind}. Call load_scenario first.")
+    return run_together([scenario], record=checked_signals(record))[0]
 
 
 def simulated_periods(scenario: Scenario) -> int:
@@ -70,10 +77,11 @@ def run_together(
     progress: Progress | None = None,
     probe: Probe | None = None,
     periods: int | None = None,
+    record: Sequence[str] = (),
 ) -> list[Result]:
     """Run scenarios that share their graph and protocol. `probe` sees every sample."""
     with np.errstate(all="ignore"):
-        loop = _Loop(scenarios, probe, periods or simulated_periods(scenarios[0]))
+        loop = _Loop(scenarios, probe, periods or simulated_periods(scenarios[0]), record)
         loop.run(progress)
         return [loop.result(run) for run in range(len(scenarios))]
 
@@ -85,7 +93,13 @@ class _Loop:
     channel of each member.
     """
 
-    def __init__(self, scenarios: Sequence[Scenario], probe: Probe | None, periods: int) -> None:
+    def __init__(
+        self,
+        scenarios: Sequence[Scenario],
+        probe: Probe | None,
+        periods: int,
+        record: Sequence[str],
+    ) -> None:
         first = scenarios[0]
         members = [(scenario, name) for scenario in scenarios for name in scenario.agents]
         self._scenarios = scenarios
@@ -104,6 +118,7 @@ class _Loop:
                 self._group_of[member] = group, index
 
         shape = periods + 1, len(members) * first.width
+        self._signals = Signals(scenarios, record, periods + 1)
         self._rows = 0  # filled so far
         self._outputs = np.zeros(shape)
         self._symbols = np.zeros(shape, np.int8)
@@ -141,6 +156,8 @@ class _Loop:
             self._commands[row][columns] = group.command(heard.rows(columns), saturated[columns])
             if self._centres is not None:
                 self._centres[row][columns] = group.simulator.centres
+            if self._signals.tables:
+                self._signals.record(row, columns, group)
         if self._pinned and isinstance(self._network, RealTimeNetwork):
             self._references.append(self._network.references(self._pinned))
         self._rows = row + 1
@@ -154,8 +171,9 @@ class _Loop:
     def result(self, run: int) -> Result:
         """One run's share of the tables, with its faults and warnings."""
         scenario = self._scenarios[run]
-        size = len(scenario.agents) * scenario.width
-        cells = slice(self._rows), slice(run * size, (run + 1) * size)
+        rows = slice(self._rows)
+        members = slice(run * len(scenario.agents), (run + 1) * len(scenario.agents))
+        cells = rows, slice(members.start * scenario.width, members.stop * scenario.width)
         symbol_messages, link_control = self._network.traffic(run)
         result = Result(
             scenario=scenario,
@@ -168,6 +186,9 @@ class _Loop:
             link_control=link_control,
             saturation={},
             centres=None if self._centres is None else self._centres[cells],
+            estimates=self._signals.of("estimates", rows, members),
+            states=self._signals.of("states", rows, members),
+            _find_ideal=partial(ideal_outputs, scenario, self._rows),
         )
         if isinstance(self._network, RealTimeNetwork) and (air := self._network.air(run)):
             result.serial_bytes = air.sent

@@ -4,7 +4,7 @@ import math
 import random
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..assembly.topology import make_topologies, weighted_graph
 from ..assembly.wire import make_wire
 from ..control.coupling import apply_law, pinning_errors
 from ..control.setup import Heard
+from ..control.topology import Topology
 from ..links.codec import Codec, Encoders, State
 from ..links.resync import RealTimeLinks
 from ..links.wire import Wire
@@ -24,6 +25,7 @@ from ..scenario.hearing import listeners
 from ..scenario.resolved import Scenario
 from ..scenario.schema import Faults
 from .air import Air
+from .exact import ExactEncoders, ExactLinks
 
 
 class Exchange(NamedTuple):
@@ -74,9 +76,14 @@ class PerfectNetwork:
         rows = (width * agents[:, None] + np.arange(width)[:, None]).reshape(-1, 2)
         weights = np.tile(graph.weights, runs).repeat(width)
         self._blocks = list(_blocks(rows[:, 0], rows[:, 1], weights, len(self._pins)))
-        self._encoders = Encoders(codec, len(self._pins))
         self._periods = 0
-        self._greeting = len(make_wire(scenario).pack([State()] * width, 0))
+        self._encoders: Encoders | ExactEncoders
+        if scenario.protocol.quantized:
+            self._encoders = Encoders(codec, len(self._pins))
+            self._greeting = len(make_wire(scenario).pack([State()] * width, 0))
+        else:
+            self._encoders = ExactEncoders(len(self._pins))
+            self._greeting = 0
 
     def start(self) -> Heard:
         """What is heard during the first period."""
@@ -115,16 +122,22 @@ class _Run:
         self._one_message = bool(scenario.channels)  # whether a period's values are one message
         self._random = random.Random(scenario.seed).random
         lag = math.ceil(self._faults.delay / wire.period - 1e-9)
-        self._in_flight: deque[dict[str, list[int]]] = deque([{}] * lag)
+        self._in_flight: deque[dict[str, list[Any]]] = deque([{}] * lag)
         self.air = Air(scenario) if scenario.shared_line else None
-        interval = scenario.protocol.repair_interval
-        self.links = {name: RealTimeLinks(wire, v, interval) for name, v in topologies.items()}
-        self.agents = {
-            name: Neighbourhood(topologies[name], links, wire.period)
-            for name, links in self.links.items()
-        }
-        self.symbols = 0
+        self.links: dict[str, Any] = {}  # all are `RealTimeLinks`, or all are `ExactLinks`
+        self.agents: dict[str, Neighbourhood] = {}
+        for topology in topologies.values():
+            self._start(topology)
+        self.symbols = 0  # or exact values
         self.link_control = 0
+
+    def _start(self, topology: Topology) -> None:
+        name = topology.name
+        if self._protocol.quantized:
+            self.links[name] = RealTimeLinks(self._wire, topology, self._protocol.repair_interval)
+        else:
+            self.links[name] = ExactLinks(topology, self._wire.period)
+        self.agents[name] = Neighbourhood(topology, self.links[name], self._wire.period)
 
     def exchange(self, time: float, values: Sequence[list[float] | None]) -> None:
         for restart in self._faults.restarts:
@@ -136,11 +149,7 @@ class _Run:
                 self._hand_over(speaker, batch, end)
         pairs = zip(self.agents.items(), values, strict=True)
         sent = {name: agent.tick(value) for (name, agent), value in pairs}
-        for batch in sent.values():
-            spoke = batch and abs(batch[0]) <= self._protocol.max_symbol
-            symbols = self._wire.channels if spoke else 0
-            self.symbols += symbols
-            self.link_control += len(batch) - symbols
+        self._count(sent)
         if self.air is None:
             self._broadcast(time, sent)
             return
@@ -149,10 +158,19 @@ class _Run:
             if radio := self.air.stations.get(self._side[speaker]):
                 radio.take(speaker, batch)
 
+    def _count(self, sent: dict[str, list[Any]]) -> None:
+        if not self._protocol.quantized:
+            self.symbols += sum(len(message) for batch in sent.values() for message in batch)
+            return
+        for batch in sent.values():
+            spoke = batch and abs(batch[0]) <= self._protocol.max_symbol
+            symbols = self._wire.channels if spoke else 0
+            self.symbols += symbols
+            self.link_control += len(batch) - symbols
+
     def _start_afresh(self, name: str) -> None:
         old = self.agents[name]
-        self.links[name] = RealTimeLinks(self._wire, old.topology, self._protocol.repair_interval)
-        self.agents[name] = Neighbourhood(old.topology, self.links[name], self._wire.period)
+        self._start(old.topology)
         self.agents[name].reference = old.reference  # its monitor or its guard has kept that
 
     def _hand_over(self, speaker: str, batch: list[int], end: int) -> None:
@@ -162,7 +180,7 @@ class _Run:
                 for value in batch:
                     self.links[listener].receive(speaker, value)
 
-    def _broadcast(self, time: float, sent: dict[str, list[int]]) -> None:
+    def _broadcast(self, time: float, sent: dict[str, list[Any]]) -> None:
         loss = self._faults.loss
         self._in_flight.append(sent)
         outages = self._faults.outages
@@ -186,6 +204,7 @@ class RealTimeNetwork:
         wire = make_wire(first)
         self._runs = [_Run(scenario, wire) for scenario in scenarios]
         self._law = make_coupling(first)
+        self._quantized = first.protocol.quantized
         self._integrates = first.protocol.integral_gain > 0
         self._size = len(first.agents)
         self._width = first.width
@@ -205,10 +224,13 @@ class RealTimeNetwork:
         rows = values.reshape(-1, self._width)
         speaks = (speaking & np.isfinite(values)).reshape(rows.shape).all(axis=1).tolist()
         spoken = [row if up else None for row, up in zip(rows.tolist(), speaks, strict=True)]
-        symbols: list[int] = []
-        saturated: list[bool] = []
         for index, run in enumerate(self._runs):
             run.exchange(time, spoken[index * self._size : (index + 1) * self._size])
+        if not self._quantized:
+            return Exchange(np.zeros(len(values)), np.zeros(len(values), bool), self._heard())
+        symbols: list[int] = []
+        saturated: list[bool] = []
+        for run in self._runs:
             for links in run.links.values():
                 symbols += links.sender.symbols
                 saturated += links.sender.saturated
