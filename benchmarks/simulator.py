@@ -1,4 +1,4 @@
-"""`simulate` against SciPy on the same five pendulums, and many seeds against one."""
+"""`simulate` against SciPy on the same five pendulums, many seeds against one, and a sweep."""
 
 import subprocess
 import time
@@ -79,3 +79,7 @@ def measure(folder: Path) -> None:
     run = partial(subprocess.run, check=True, capture_output=True)
     many, one = _best(lambda: run([*command, "200"]), lambda: run([*command, "1"]))
     compare("200 seeds / 1 seed, as whole commands (s)", many, one, most=10)
+    varied = "--vary=protocol.max_symbol=1,2,4,8,16,32", "--vary=protocol.quantized=true,false"
+    sweep = *CLI, "sweep", "five_pendulums_adaptive", *varied, "--seeds=20", f"--out={folder}"
+    (seconds,) = _best(lambda: run([*sweep, "--overwrite"]))
+    show("the manual's sweep, from one bit to exact values (s)", seconds)

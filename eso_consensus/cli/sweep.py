@@ -1,0 +1,95 @@
+"""`eso-consensus sweep`."""
+
+import os
+import random
+import sys
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
+
+from ..report.files import claim_folder
+from ..report.sweep_figure import draw_sweep
+from ..report.sweep_table import Row, append_row, write_rows
+from ..scenario.errors import ScenarioError
+from ..scenario.resolved import Scenario
+from ..scenario.variation import combinations, overrides_of
+from ..sim.sweep import Sweep, load_combination, run_sweep
+from .progress import Progress
+from .sweep_arguments import MAX_RUNS
+
+TRIED = 100  # combinations, of which one must be valid
+PRINTED = 40  # rows
+
+
+def sweep(options: Namespace) -> int:
+    """A combination that fails is a finding, so the status is 1 only if rows are missing."""
+    plan = Sweep(options.scenario, options.set, combinations(options.vary), options.seeds)
+    count = len(plan.combinations)
+    runs = count * (plan.seeds or 1)
+    if runs > MAX_RUNS:
+        raise ScenarioError(f"{runs:,} runs are more than {MAX_RUNS:,}. Use fewer values or seeds.")
+    name = _any_valid_scenario(plan).name
+    folder = claim_folder(options.out, name, options.overwrite, ("sweep.csv", "sweep.png"))
+    table = folder / "sweep.csv"
+    keys = list(plan.combinations[0])
+    write_rows(table, keys, [])
+
+    workers = min(options.jobs or _cores(), _cores())
+    finished: dict[int, Row] = {}
+    try:
+        for index, row in run_sweep(plan, workers, Progress(f"{runs:,} runs", options.stop)):
+            finished[index] = row
+            append_row(table, row)
+    except BrokenExecutor:
+        if not options.stop:
+            mend = (
+                "It may have run out of memory, so try fewer --jobs, or a plant may have ended it."
+            )
+            print(f"error: a worker process died. {mend}", file=sys.stderr)
+
+    rows = [finished[index] for index in sorted(finished)]
+    write_rows(table, keys, rows)
+    draw_sweep(name, rows).savefig(folder / "sweep.png")
+    _print_rows(rows)
+    if len(rows) < count:
+        print(f"Stopped after {len(rows):,} of {count:,} combinations. Their rows are kept.")
+    print(f"Table: {table}\nPlot: {folder / 'sweep.png'}")
+    return int(len(rows) < count)
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _any_valid_scenario(plan: Sweep) -> Scenario:
+    """A slip in a key or in the file spoils every combination, and is refused before any work."""
+    first, *others = plan.combinations
+    sample = random.Random(0).sample(others, min(len(others), TRIED - 1))
+    errors = []
+    for combination in first, *sample:
+        try:
+            return load_combination(plan.source, plan.overrides, combination)
+        except ScenarioError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def _print_rows(rows: Sequence[Row]) -> None:
+    shown = rows[:PRINTED]
+    labels = [" ".join(overrides_of(row.combination)) for row in shown]
+    width = max(map(len, labels), default=0)
+    for label, row in zip(labels, shown, strict=True):
+        finding = f"{row.status}: {row.note}"
+        if row.runs:
+            finding = (
+                f"{row.bits_per_second:6.4g} bit/s  spread {row.spread:<8.2g} "
+                f"settling time {row.settling_time:<6.3g} {row.status}"
+            )
+        print(f"{label:{width}}  {finding}")
+    if len(rows) > PRINTED:
+        statuses = Counter(row.status for row in rows)
+        counts = ", ".join(f"{number:,} {status}" for status, number in statuses.items())
+        print(f"The table has all {len(rows):,} rows: {counts}.")
