@@ -9,7 +9,7 @@ from helpers import ROOT, below, from_starts
 from hypothesis import given
 from hypothesis import strategies as st
 
-from eso_consensus import ScenarioError, load_scenario
+from eso_consensus import ScenarioError, load_scenario, simulate
 from eso_consensus.cli.main import main
 from eso_consensus.control.coupling import Resilient
 from eso_consensus.design.review import design_warnings
@@ -36,6 +36,20 @@ def test_the_law_is_w_msr_and_ignores_neighbours_that_are_absent(values, outlier
     assert errors.tolist() == [expected, -expected]
 
 
+@pytest.mark.parametrize(
+    "values, outliers, kept",
+    [
+        ([-0.2, -0.1, 0.3, 0.4], 1, [-0.1, 0.3]),
+        ([-0.2, -0.1, 0.3, 9], 1, [-0.2, -0.1, 0.3]),
+        ([-0.2, -0.1, 0.3, 0.4, 9], 2, [-0.1, 0.3]),
+        ([-7, -5, 0.3, 4, 9], 1, [-5, 0.3, 4]),
+    ],
+)
+def test_a_value_beyond_the_margin_spares_one_within_it_on_either_side(values, outliers, kept):
+    error = Resilient(outliers, margin=1).error(0.0, np.array(values), np.ones(len(values)))
+    assert error == pytest.approx(sum(kept))
+
+
 def excess(result):
     """How far the six sound agents lie beyond the range of their starts, in the last quarter."""
     starts, late = result.outputs[0, :6], result.outputs[result.time >= 15, :6]
@@ -50,6 +64,25 @@ def test_six_agree_within_their_starts_where_the_linear_law_is_dragged_off(fault
     below(0.01, "spread of the six", spreads)
     dragged = from_starts(SEVEN, 100, *FAULTS[fault], "protocol.coupling.law=linear")
     assert all(excess(result) > 1 for result in dragged)
+
+
+def test_chatter_does_not_ratchet_the_group_towards_a_faulty_agent():
+    def drifts(*overrides):
+        results = from_starts(SEVEN, 10, STILL, "duration=60", *overrides)
+        return [(r.outputs[-1, :6] - r.outputs[r.time >= 20][0, :6]).mean() for r in results]
+
+    below(0.002, "drift in 40 s", drifts())
+    assert np.median(drifts("protocol.coupling.margin=0")) > 0.05
+
+
+def test_a_value_that_creeps_slowly_out_of_the_group_takes_nobody_along():
+    starts = [f"agents.agent_{n}.plant.initial_state=[{0.1 * n - 0.35}, 0]" for n in range(1, 7)]
+    faulty = "{model: chain, order: 1, command_limit: 1e-9, initial_state: [-0.1]}"
+    slow = f"agents.agent_7={{plant: {faulty}}}", "agents.agent_7.plant.disturbance.bias=0.004"
+    level = "defaults.plant.gravity=0", "duration=100"
+    outputs = simulate(load_scenario(SEVEN, [*starts, *slow, *level])).outputs
+    assert outputs[-1, 6] > 0.29
+    below(0.1, "distance from the middle", outputs[-1, :6])
 
 
 def test_they_also_agree_in_real_time_with_losses():
@@ -120,7 +153,8 @@ def test_a_graph_that_is_dense_enough_draws_no_warning(override):
     assert not [warning for warning in warnings if "resilient" in warning]
 
 
-@pytest.mark.parametrize("value", ["-1", "1.5", "true", "many", ".inf", "[1]"])
-def test_outliers_is_a_count(value):
-    with pytest.raises(ScenarioError, match="Give a whole number, 0 or more"):
-        load_scenario(SEVEN, [f"protocol.coupling.outliers={value}"])
+@pytest.mark.parametrize("key", ["outliers", "margin"])
+@pytest.mark.parametrize("value", ["-1", "true", "many", ".inf", "[1]"])
+def test_its_keys_are_checked(key, value):
+    with pytest.raises(ScenarioError, match=f"{key} is .* number, 0 or more"):
+        load_scenario(SEVEN, [f"protocol.coupling.{key}={value}"])

@@ -1,6 +1,6 @@
 """Builds the coupling law that a scenario names."""
 
-from ..control.coupling import LAWS, Coupling
+from ..control.coupling import LAWS, Coupling, Resilient
 from ..scenario.classes import broken_class, named_class, require_arguments
 from ..scenario.errors import BadKeyError
 from ..scenario.schema import ScenarioFile
@@ -12,8 +12,9 @@ def make_coupling(scenario: ScenarioFile) -> Coupling:
     spec = scenario.protocol.coupling
     kind = named_class(f"{KEY}.law", spec.law, Coupling, LAWS, scenario.python_path or ())
     require_arguments(KEY, spec.law, kind, spec.parameters, ["law"])
+    defaults = {"margin": scenario.tolerance} if kind is Resilient else {}
     try:
-        return kind(**spec.parameters)
+        return kind(**(defaults | spec.parameters))
     except Exception as error:  # the user's class may raise anything
         if spec.law in LAWS:
             raise BadKeyError(KEY, str(error)) from None
