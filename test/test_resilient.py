@@ -75,14 +75,15 @@ def test_chatter_does_not_ratchet_the_group_towards_a_faulty_agent():
     assert np.median(drifts("protocol.coupling.margin=0")) > 0.05
 
 
-def test_a_value_that_creeps_slowly_out_of_the_group_takes_nobody_along():
+def test_a_value_that_creeps_out_from_among_the_others_takes_nobody_along():
     starts = [f"agents.agent_{n}.plant.initial_state=[{0.1 * n - 0.35}, 0]" for n in range(1, 7)]
-    faulty = "{model: chain, order: 1, command_limit: 1e-9, initial_state: [-0.1]}"
-    slow = f"agents.agent_7={{plant: {faulty}}}", "agents.agent_7.plant.disturbance.bias=0.004"
-    level = "defaults.plant.gravity=0", "duration=100"
-    outputs = simulate(load_scenario(SEVEN, [*starts, *slow, *level])).outputs
-    assert outputs[-1, 6] > 0.29
-    below(0.1, "distance from the middle", outputs[-1, :6])
+    plant = "{model: chain, order: 1, command_limit: 1e-9, initial_state: [-0.1]}"
+    faulty = f"agents.agent_7={{plant: {plant}}}", "agents.agent_7.plant.disturbance.bias=0.01"
+    level = "defaults.plant.gravity=0", "duration=60"
+    result = simulate(load_scenario(SEVEN, [*starts, *faulty, *level]))
+    ends = dict(zip(result.names, result.outputs[-1], strict=True))
+    assert ends.pop("agent_7") == pytest.approx(0.5, abs=0.01)
+    below(0.1, "distance from the middle", list(ends.values()))
 
 
 def test_they_also_agree_in_real_time_with_losses():

@@ -93,7 +93,7 @@ def _draw_curve(
     medians = _figures(rows, column)
     style = "o-" if abscissa.numeric else "o"
     axes.plot(x, medians, style, color=colour, label=_short(label, 80))
-    axes.vlines(x, medians, _figures(rows, f"worst_{column}"), color=colour, alpha=0.3)
+    axes.plot([x, x], [medians, _figures(rows, f"worst_{column}")], color=colour, alpha=0.3)
     failed = x[[row.converged < 1 for row in rows]]
     top = axes.get_xaxis_transform()
     axes.plot(failed, np.full(len(failed), 0.97), "x", color=colour, transform=top)
