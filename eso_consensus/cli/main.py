@@ -7,6 +7,7 @@ from importlib import import_module
 
 from .. import __version__
 from ..stop import StopFlag
+from .sweep_arguments import add_sweep_arguments
 
 LIVE = "run", "enable", "disable", "identify"  # these need ROS 2
 
@@ -28,6 +29,7 @@ def _parser() -> argparse.ArgumentParser:
     jobs = {
         "run": "start the scenario's ROS 2 nodes, and stop them cleanly",
         "simulate": "run the same closed loop in one process, without ROS 2",
+        "sweep": "simulate every combination of some keys' values, and plot them",
         "check": "validate a scenario, show what is derived, and test the theorems' conditions",
         "paper": "reproduce the paper's figures",
         "enable": "arm the scenario's hardware agents, all at once",
@@ -61,6 +63,8 @@ def _parser() -> argparse.ArgumentParser:
             add("--processes", type=_count, metavar="N", help="pack simulated nodes into at most N")
         if name == "simulate":
             add("--seeds", type=_count, metavar="N", help="repeat from N random starts")
+        if name == "sweep":
+            add_sweep_arguments(add)
         if name == "check":
             add("--json", action="store_true", help="print JSON")
     return parser
