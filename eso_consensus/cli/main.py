@@ -1,4 +1,4 @@
-"""Make machines with unknown dynamics agree on one output, over links of as little as one bit."""
+"""Make robots with unknown dynamics agree on one output, over links of as little as one bit."""
 
 import argparse
 import os
@@ -32,7 +32,7 @@ def _parser() -> argparse.ArgumentParser:
         "paper": "reproduce the paper's figures",
         "enable": "arm the scenario's hardware agents, all at once",
         "disable": "disarm them",
-        "identify": "move a real machine a little, and print its gain and delay as YAML",
+        "identify": "move a real robot a little, and print its gain and delay as YAML",
     }
     for name, job in jobs.items():
         add = commands.add_parser(name, help=job, description=job).add_argument

@@ -25,7 +25,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--outputs-only", action="store_true", help="the monitor hears no symbols or commands")
     add("--together", nargs="*", default=[], help="agents to wait for or, as a monitor, to watch")
     add("--bridges", nargs="*", default=[], help="bridge nodes that a monitor watches")
-    add("--move", type=float, default=0.1, help="how far identify may move the machine")
+    add("--move", type=float, default=0.1, help="how far identify may move the robot")
     add("--parent", type=int, help="stop when this launcher process is gone")
     return parser
 

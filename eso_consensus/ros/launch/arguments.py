@@ -27,7 +27,7 @@ ARGUMENTS = {
     "stand_ins": ("false", "Start a simulated stand-in on each hardware agent's driver topics."),
     "processes": ("", "Pack the simulated agents and plants into at most so many processes."),
 }
-# A parent may mean something else by these. The others say which machines run, and ignoring one
+# A parent may mean something else by these. The others say which robots run, and ignoring one
 # could start a real robot in place of its stand-in.
 COMMON_NAMES = {"namespace", "duration", "out", "speed", "overwrite", "processes"}
 

@@ -135,7 +135,7 @@ class AgentNode(LoopNode):
         if not self.lockstep:
             self._send()
 
-    def chore(self, now: float) -> None:
+    def periodic_task(self, now: float) -> None:
         if self._missing is not None:
             self._start_listening(now)
         self.agent.watch(now)

@@ -1,4 +1,4 @@
-"""What all our nodes share: their place in the graph, and one loop with a periodic chore."""
+"""What all our nodes share: their place in the graph, and one loop with a periodic task."""
 
 import os
 import posixpath
@@ -19,8 +19,8 @@ PARAMETER_INTERVAL = 0.25  # the same for calls about parameters, which can wait
 
 
 class LoopNode(Node):
-    interval = 0.04  # seconds between chores
-    batched = False  # whether messages can wait for the next chore
+    interval = 0.04  # seconds between runs of the periodic task
+    batched = False  # whether messages can wait for the periodic task
     listen: Callable[[float], None]  # handles messages for up to so many seconds
     refresh: Callable[[], None]  # must follow a subscription that is made in the loop
 
@@ -48,14 +48,14 @@ class LoopNode(Node):
         self.root = posixpath.dirname(self.get_namespace()) if agent else self.get_namespace()
         self.monitors = [self.in_group(options.monitor)] if options.monitor else []
         self.recorders = [] if options.outputs_only else self.monitors  # of symbols and commands
-        self.due = 0.0  # when the next chore is, on the steady clock
+        self.due = 0.0  # when the periodic task is next due, on the steady clock
         self.finished = False
 
     def in_group(self, *names: str) -> str:
         """The full name of something in the group's namespace."""
         return posixpath.join(self.root, *names)
 
-    def chore(self, now: float) -> None:
+    def periodic_task(self, now: float) -> None:
         raise NotImplementedError
 
     def close(self) -> int:
@@ -80,7 +80,7 @@ def run_nodes(nodes: Sequence[LoopNode], stop: StopFlag, parent: int | None) -> 
             for node in nodes:
                 if (now := time.monotonic()) >= node.due:
                     node.due = now + node.interval
-                    node.chore(now)
+                    node.periodic_task(now)
             if now - served > SERVE_INTERVAL:
                 spinner.serve(parameters := now - served_all > PARAMETER_INTERVAL)
                 served = now

@@ -96,7 +96,7 @@ class BridgeNode(LoopNode):
     def _on_symbol(self, agent: str, message: Any) -> None:
         self._end.take(agent, self._group.values(message))
 
-    def chore(self, now: float) -> None:
+    def periodic_task(self, now: float) -> None:
         port = self._port
         end = self._end
         data = port.read()

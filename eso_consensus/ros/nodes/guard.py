@@ -52,7 +52,7 @@ class GuardNode(LoopNode):
         if (reading := self._messages.reading(message)) is not None:
             self._guard.sample(time.monotonic(), reading)
 
-    def chore(self, now: float) -> None:
+    def periodic_task(self, now: float) -> None:
         self._actuator.send(self._guard.command(now))
         if now - self._surveyed_at > SURVEY_INTERVAL:
             self._surveyed_at = now

@@ -24,8 +24,8 @@ class IdentifyNode(AgentNode):
     def speak(self, values: list[int]) -> None:
         """The rest of the group must not follow the experiment."""
 
-    def chore(self, now: float) -> None:
-        super().chore(now)
+    def periodic_task(self, now: float) -> None:
+        super().periodic_task(now)
         if self.agent.state in ("fault", "disarmed"):
             raise ExperimentError(self.agent.fault or "it was disarmed.")
         if self.agent.state != "engaged" and now > self._deadline:

@@ -120,7 +120,7 @@ class MonitorNode(LoopNode):
                 if len(self._problems) < 1000:
                     self._problems.update({f"{source}: {text}": None for text in status.problems})
 
-    def chore(self, now: float) -> None:
+    def periodic_task(self, now: float) -> None:
         recording = self._recording
         rows = self._recording.rows
         clock = self.get_clock().now().nanoseconds / 1e9 if self.sim_time else now

@@ -59,7 +59,7 @@ class PlantNode(LoopNode):
             self._unanswered = 0
             self.due = self._next_at
 
-    def chore(self, now: float) -> None:
+    def periodic_task(self, now: float) -> None:
         if self._stand_in and now - self._surveyed_at > SURVEY_INTERVAL:
             self._require_free_topic(now)
         if self._next_at is None:

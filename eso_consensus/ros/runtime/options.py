@@ -14,4 +14,4 @@ class Options:
     bridges: Sequence[str] = ()  # bridge nodes that a monitor watches
     out: str = ""  # a monitor's result folder
     speed: float = 1.0  # a plant's pace in lockstep
-    move: float = 0.0  # how far identify may move the machine
+    move: float = 0.0  # how far identify may move the robot

@@ -74,7 +74,7 @@ class WaitSetSpinner(StockSpinner):
     def wait(self, timeout: float) -> None:
         if self._messages is None:  # nothing is subscribed yet
             time.sleep(timeout)
-        # Nodes that share a process answer each other, and must be done before their next chores.
+        # Nodes that share a process answer each other, and must be done before their tasks run.
         elif self._handle(timeout) and len(self._nodes) > 1:
             self._handle(0.0)
 
