@@ -7,10 +7,10 @@ from pathlib import Path
 import psutil
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
+from eso_consensus.ros.messages.driver import nanoseconds
 from rclpy.node import Node
 
 from eso_consensus.ros.messages.diagnostics import TOPIC, Status
-from eso_consensus.ros.messages.driver import nanoseconds
 from eso_consensus.ros.runtime.context import ros_context
 
 from .tools import CLI, compare, run_time, show, started, until

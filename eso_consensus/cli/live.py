@@ -1,4 +1,4 @@
-"""The commands that need ROS 2."""
+"""The commands that start nodes."""
 
 import math
 import sys
@@ -7,17 +7,15 @@ from argparse import Namespace
 from pathlib import Path
 
 from ..assembly.agent import agent_spec
-from ..assembly.line import staleness
 from ..design.hardware import design_of
 from ..experiment import ENOUGH, PATTERNS
 from ..load import load_scenario
 from ..report.files import write_scenario
 from ..ros.launch.direct import run_processes
-from ..ros.launch.plan import Run, chosen_agents, environment, prepare, process
+from ..ros.launch.plan import Run, environment, prepare, process
 from ..ros.runtime.context import checked_namespace, ros_context
 from ..scenario.channels import split
-from ..scenario.consistency import switched_agents
-from ..scenario.errors import ScenarioError, listing
+from ..scenario.errors import ScenarioError
 
 
 def run(options: Namespace) -> int:
@@ -51,7 +49,7 @@ def identify(options: Namespace) -> int:
     if not least <= move < math.inf:
         raise ScenarioError(f"--move {move:g} is too small to measure. Use at least {least:.2g}.")
     with ros_context([], real_time=True):
-        from ..ros.nodes.enable import is_running
+        from ..ros.nodes.remote import is_running
 
         if is_running(name, namespace, options.stop):
             raise ScenarioError(f"the agent of {name} is running, and would fight back. Stop it.")
@@ -60,32 +58,7 @@ def identify(options: Namespace) -> int:
         file = write_scenario(scenario, Path(folder))
         roles = ["identify", "guard"]
         roles += ["plant"] if options.stand_ins else []
-        processes = [process(role, name, file, namespace, f"--move={move}") for role in roles]
+        flags = f"--move={move}", "--brief-agent"
+        processes = [process(role, name, file, namespace, *flags) for role in roles]
         closed = environment(scenario, Run(stand_ins=options.stand_ins))
         return run_processes(processes, closed, options.stop)
-
-
-def enable(options: Namespace) -> int:
-    scenario = load_scenario(options.scenario, options.set)
-    arm = options.command == "enable"
-    names = chosen_agents(scenario, options.only)
-    namespace = checked_namespace(options.namespace)
-    names = names if options.only else switched_agents(scenario)
-    line = 0.0 if arm or options.only else staleness(scenario)
-    with ros_context([], real_time=True):
-        from ..ros.nodes.enable import set_enabled
-
-        missing = set_enabled(names, namespace, arm, options.stop, line)
-    if missing:
-        mend = "Check that they run, with this namespace and ROS_DOMAIN_ID."
-        if line:
-            mend += " They may still be armed."
-        elif scenario.shared_line:
-            mend += " Only a disable of the whole group crosses the line. Arm each end with --only."
-        print(f"error: no answer from {listing(missing)}. {mend}", file=sys.stderr)
-    else:
-        print(f"{'Armed' if arm else 'Disarmed'} {listing(names)}.")
-    return int(bool(missing))
-
-
-disable = enable

@@ -1,20 +1,30 @@
 """Make robots with unknown dynamics agree on one output, over links of as little as one bit."""
 
 import argparse
+import math
 import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 
 from .. import __version__
 from ..stop import StopFlag
 
-LIVE = "run", "enable", "disable", "identify"  # these need ROS 2
+# Each command is the function of its name, in the module of its name unless this says otherwise.
+MODULES = {"run": "live", "identify": "live", "disable": "enable"}
 
 
 def _count(text: str) -> int:
     if not text.isdecimal() or not 1 <= int(text) <= 1_000_000:
         raise argparse.ArgumentTypeError(f"use a whole number from 1 to 1000000, not {text!r}")
     return int(text)
+
+
+def _seconds(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < math.inf:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"use a number of seconds above 0, not {text!r}")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -26,28 +36,31 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
     jobs = {
+        "init": "look at the running robots, and write a scenario for them",
         "run": "start the scenario's ROS 2 nodes, and stop them cleanly",
         "simulate": "run the same closed loop in one process, without ROS 2",
         "check": "validate a scenario, show what is derived, and test the theorems' conditions",
         "paper": "reproduce the paper's figures",
+        "status": "show each running agent's state, and its checks of the driver",
         "enable": "arm the scenario's hardware agents, all at once",
         "disable": "disarm them",
         "identify": "move a real robot a little, and print its gain and delay as YAML",
     }
     for name, job in jobs.items():
         add = commands.add_parser(name, help=job, description=job).add_argument
-        if name != "paper":
+        if name not in ("paper", "init"):
             add("scenario", help="a path, or a shipped name such as five_pendulums")
-        add("--set", action="append", default=[], metavar="KEY=VALUE", help="override a dotted key")
-        if name not in ("enable", "disable", "identify"):
+        if name != "init":
+            add("--set", action="append", default=[], metavar="KEY=VALUE", help="override a key")
+        if name in ("run", "simulate", "check", "paper"):
             add("--duration", metavar="S", help="seconds to run")
             add("--out", metavar="DIR", help="the result folder (default: a new one in results/)")
             add("--overwrite", action="store_true", help="replace an earlier run's results")
         if name in ("run", "simulate", "check"):
             add("--timing", choices=["lockstep", "real_time"], help="override the scenario's")
-        if name in ("run", "enable", "disable"):
+        if name in ("run", "status", "enable", "disable"):
             add("--only", default="", metavar="A,B", help="only these agents")
-        if name in LIVE:
+        if name in ("init", "run", "status", "enable", "disable", "identify"):
             add("--namespace", default="", help="the group's namespace")
         if name in ("run", "identify"):
             add("--stand-ins", action="store_true", help="simulate each driver, on its own topics")
@@ -61,7 +74,13 @@ def _parser() -> argparse.ArgumentParser:
             add("--processes", type=_count, metavar="N", help="pack simulated nodes into at most N")
         if name == "simulate":
             add("--seeds", type=_count, metavar="N", help="repeat from N random starts")
-        if name == "check":
+        if name == "init":
+            add("--out", metavar="FILE", help="a new file to write (default: print it)")
+        if name == "enable":
+            add("--wait", type=_seconds, metavar="S", help="disarm unless all engage within S s")
+        if name == "status":
+            add("--watch", action="store_true", help="keep the table live, until Ctrl-C")
+        if name in ("check", "status"):
             add("--json", action="store_true", help="print JSON")
     return parser
 
@@ -79,7 +98,7 @@ def main(arguments: list[str] | None = None) -> int:
     from ..scenario.errors import ScenarioError
     from ..user_code import UserCodeError
 
-    home = "live" if options.command in LIVE else options.command
+    home = MODULES.get(options.command, options.command)
     try:
         return getattr(import_module(f".{home}", __package__), options.command)(options)
     except BrokenPipeError:

@@ -66,6 +66,16 @@ def fit(bursts: list[Burst], order: int) -> Finding:
     return Finding(best.x[0] * gain, best.x[1], best.x[2] * size if order == 2 else 0.0)
 
 
+def progress(experiment: Experiment, names: list[str]) -> str:
+    """One line on how far it is. The number of bursts that a joint needs is not known before."""
+    begun = [channel for channel, bursts in enumerate(experiment.bursts) if bursts]
+    if not begun:
+        return "Waiting for rest, and for the first burst."
+    channel = begun[-1]
+    count = len(experiment.bursts[channel])
+    return f"Joint {channel + 1} of {len(names)}, {names[channel]}: burst {count}."
+
+
 def findings(experiment: Experiment, gain_is_known: bool) -> str:
     """YAML for the agent's section."""
     found = [fit(bursts, experiment.order) for bursts in experiment.bursts]

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..assembly.setup import samples_per_period
-from ..robots.kinds import robot_of, share_a_space
+from ..robots.kinds import inspection_of, robot_of, share_a_space
 from ..robots.plain import outputs_of
 from ..scenario.channels import reference_values, split
 from ..scenario.resolved import Scenario
@@ -141,6 +141,7 @@ class Recording:
         if scenario.channels:
             references = references.reshape(-1, scenario.width)
         unheard = np.zeros((0, len(specs)))
+        caveats = {inspection_of(scenario, name).caveat for name in self.tracks}
         return Result(
             scenario,
             list(self.tracks),
@@ -153,4 +154,5 @@ class Recording:
             saturation={},
             centres=self._table("centres") if share_a_space(scenario) else None,
             resolution=max((s.hardware or s.simulated).resolution / abs(s.ratio) for s in specs),
+            caveat=" ".join(sorted(caveats)).strip(),
         )

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..plants.simulator import Member, PlantSimulator, Simulator
-from ..scenario.channels import channel_names
+from ..scenario.channels import channel_names, split
 from ..scenario.classes import arguments_of, broken_class, named_class, require_arguments
 from ..scenario.parse import keys
-from ..scenario.resolved import Hardware
+from ..scenario.resolved import Hardware, Scenario
 from ..scenario.schema import ClassName, HardwareSection, ScenarioFile
 from .ground import Differential, Holonomic
 from .ground.keys import GroundKeys
+from .inspection import Inspection
 from .joints import EffortJoints, PositionJoints, VelocityJoints
 from .joints.keys import JointKeys
 from .messages import Messages
@@ -61,6 +62,11 @@ def _arguments(kind: type[Robot], hardware: HardwareSection) -> dict[str, Any]:
 def messages_of(scenario: ScenarioFile, name: str) -> Messages:
     robot = robot_of(scenario, name)
     return robot.messages(robot, channel_names(scenario, name))
+
+
+def inspection_of(scenario: Scenario, name: str) -> Inspection:
+    robot = robot_of(scenario, name)
+    return robot.inspection(robot, messages_of(scenario, name), split(scenario, name))
 
 
 def simulator_of(members: Sequence[Member]) -> Simulator:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from ..plants.models import Plant
 from ..plants.simulator import Member, Simulator
 from .design import Design
+from .inspection import Inspection
 from .interface import Interface
 from .messages import Messages
 from .plain import PlainInterface, PlainMessages, PlainSimulator
@@ -64,6 +65,7 @@ class Robot:
     design: type[Design] = Design  # checks its keys, and derives those that are omitted
     interface: type[Interface] = PlainInterface  # runs in every sample, for many robots at once
     messages: type[Messages] = PlainMessages  # to and from ROS messages
+    inspection: type[Inspection] = Inspection  # what to ask its driver, and what the answers mean
 
     @classmethod
     def simulator(cls, members: Sequence[Member], robots: Sequence["Robot"]) -> Simulator:

@@ -26,6 +26,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--together", nargs="*", default=[], help="agents to wait for or, as a monitor, to watch")
     add("--bridges", nargs="*", default=[], help="bridge nodes that a monitor watches")
     add("--move", type=float, default=0.1, help="how far identify may move the robot")
+    add("--brief-agent", action="store_true", help="a guard's agent ends by itself")
     add("--parent", type=int, help="stop when this launcher process is gone")
     return parser
 
@@ -76,6 +77,7 @@ def _run(given: argparse.Namespace, stop: StopFlag) -> int:
         str(out),
         given.speed,
         given.move,
+        given.brief_agent,
     )
     with ros_context(sys.argv, real_time=scenario.timing == "real_time"), ExitStack() as ending:
         from .nodes.base import run_nodes

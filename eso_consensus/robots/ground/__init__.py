@@ -7,6 +7,7 @@ import numpy as np
 from ...plants.simulator import Member, Simulator
 from ..robot import Body, Robot
 from .design import GroundDesign
+from .inspection import GroundInspection
 from .interface import GroundInterface
 from .kinematics import as_rows, in_group_frame
 from .messages import GroundMessages
@@ -22,6 +23,7 @@ class GroundRobot(Robot):
     design = GroundDesign
     interface = GroundInterface
     messages = GroundMessages
+    inspection = GroundInspection
 
     @classmethod
     def simulator(cls, members: Sequence[Member], robots: Sequence[Robot]) -> Simulator:

@@ -6,6 +6,7 @@ from ...plants.simulator import Member, Simulator
 from ..interface import Interface
 from ..robot import Robot
 from .design import EffortDesign, PositionDesign, VelocityDesign
+from .inspection import JointInspection
 from .interfaces import PositionInterface, VelocityInterface
 from .messages import JointMessages
 from .simulator import JointSimulator, PositionSimulator
@@ -19,6 +20,7 @@ class Joints(Robot):
     state_type = "JointState"
     command_type = "Float64MultiArray"
     messages = JointMessages
+    inspection = JointInspection
 
     @classmethod
     def simulator(cls, members: Sequence[Member], robots: Sequence[Robot]) -> Simulator:

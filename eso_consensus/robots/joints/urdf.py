@@ -3,6 +3,7 @@
 import contextlib
 import io
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -28,16 +29,20 @@ class Limits:
     continuous: bool  # whether the joint turns without end, so that a driver may wrap its angle
 
 
+UNLIMITED = Limits((-math.inf, math.inf), math.inf, math.inf, continuous=False)
+
+
 def read_urdf(path: str) -> Any:
     """The parser's `Robot`, with no meshes. It is shared, so leave it as it is."""
     try:
-        return _parse(read_text(Path(path)), path)
+        return parse_urdf(read_text(Path(path)), path)
     except ScenarioError as error:
         raise BadKeyError(KEY, str(error)) from None
 
 
 @lru_cache(maxsize=16)
-def _parse(text: str, path: str) -> Any:
+def parse_urdf(text: str, path: str) -> Any:
+    """`path` names the text in errors."""
     from xml.etree.ElementTree import tostring
 
     from urdf_parser_py.urdf import Robot
@@ -75,14 +80,40 @@ def joint_axis(robot: Any, name: str) -> np.ndarray:
 
 def joint_limits(robot: Any, name: str) -> Limits:
     joint = moving_joint(robot, name)
+    return _limits(joint.type, vars(joint.limit) if joint.limit else {})
+
+
+@lru_cache(maxsize=16)
+def described_limits(text: str) -> Mapping[str, Limits]:
+    """Those of each moving joint in a `robot_description`. It is empty if that cannot be read.
+
+    An agent calls this, so it does without the parser, whose import would stall the loop.
+    """
+    if not text:
+        return {}
+    from .urdf_xml import robot_element
+
+    found = {}
+    try:
+        for joint in robot_element(text, "robot_description").iterfind("joint"):
+            if (kind := joint.get("type", "")) in MOVING:
+                limit = joint.find("limit")
+                found[joint.get("name", "")] = _limits(kind, {} if limit is None else limit.attrib)
+    except ValueError:
+        return {}
+    return found
+
+
+def _limits(kind: str, attributes: Mapping[str, Any]) -> Limits:
+    """From a joint's type, and the attributes of its <limit>."""
 
     def given(key: str) -> float:
-        return float(getattr(joint.limit, key, None) or 0.0)
+        return float(attributes.get(key) or 0.0)
 
     def bound(key: str) -> float:
         return given(key) if given(key) > 0 else math.inf
 
-    continuous = joint.type == "continuous"
+    continuous = kind == "continuous"
     position = given("lower"), given("upper")
     if continuous or not position[0] < position[1]:
         position = -math.inf, math.inf

@@ -1,55 +1,24 @@
-"""A node's status on /diagnostics, as it is written and as it is read back."""
-
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+"""A node's status on /diagnostics."""
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
+from ...report.status import Status
+
 TOPIC = "/diagnostics"
+SILENT = 3.0  # seconds without a report after which a node counts as gone: three of its reports
 
 
-@dataclass(frozen=True)
-class Status:
-    state: str
-    counts: Mapping[str, int] = field(default_factory=dict)
-    notes: Mapping[str, str] = field(default_factory=dict)  # for people to read
-    waiting_for: str = ""
-    warnings: list[str] = field(default_factory=list)
-    fault: str = ""  # its kind
-    error: str = ""
-
-    @property
-    def problems(self) -> list[str]:
-        return [self.error, *self.warnings] if self.error else self.warnings
-
-    def write(self) -> DiagnosticStatus:
-        problems = self.problems
-        level = DiagnosticStatus.OK
-        if problems:
-            level = DiagnosticStatus.ERROR if self.error else DiagnosticStatus.WARN
-        pairs = [("state", self.state), ("waiting for", self.waiting_for), ("fault", self.fault)]
-        pairs += [(key, str(value)) for key, value in {**self.notes, **self.counts}.items()]
-        pairs += [("problem", text) for text in problems]
-        return DiagnosticStatus(
-            level=level,
-            message=f"{self.state}: {problems[0]}" if problems else self.state,
-            values=[KeyValue(key=key, value=value) for key, value in pairs],
-        )
-
-    @classmethod
-    def read(cls, status: DiagnosticStatus) -> "Status":
-        texts = {pair.key: pair.value for pair in status.values}
-        problems = [pair.value for pair in status.values if pair.key == "problem"]
-        failed = status.level == DiagnosticStatus.ERROR and problems
-        return cls(
-            state=texts.get("state", ""),
-            counts={key: int(text) for key, text in texts.items() if text.isdecimal()},
-            waiting_for=texts.get("waiting for", ""),
-            warnings=problems[1:] if failed else problems,
-            fault=texts.get("fault", ""),
-            error=problems[0] if failed else "",
-        )
+def _written(status: Status) -> DiagnosticStatus:
+    problems = status.problems
+    level = DiagnosticStatus.OK
+    if problems:
+        level = DiagnosticStatus.ERROR if status.error else DiagnosticStatus.WARN
+    return DiagnosticStatus(
+        level=level,
+        message=f"{status.state}: {problems[0]}" if problems else status.state,
+        values=[KeyValue(key=key, value=value) for key, value in status.pairs()],
+    )
 
 
 class Reporter:
@@ -73,7 +42,7 @@ class Reporter:
         if status.error and status.error not in self._logged:
             self._node.get_logger().error(status.error)
         self._logged = status.problems
-        written = status.write()
+        written = _written(status)
         written.name = self._node.get_fully_qualified_name()
         written.hardware_id = self._hardware_id
         message = DiagnosticArray(status=[written])

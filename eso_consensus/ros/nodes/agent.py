@@ -1,6 +1,7 @@
 """One agent on the ROS graph. Each measurement gives one observer step and one command."""
 
 import time
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -11,25 +12,30 @@ from ...agent import Agent
 from ...assembly.agent import make_agent
 from ...assembly.setup import samples_per_period
 from ...links.wire import LEAVE
-from ...robots.kinds import messages_of, robot_of
+from ...report.status import Status
+from ...robots.checks import LastingChecks
+from ...robots.inspection import Check, Outcome
+from ...robots.kinds import inspection_of
 from ...robots.messages import stamp_of
+from ...robots.plain import outputs_of
 from ...safety.sample_clock import SampleClock
 from ...scenario.consistency import switched_agents
 from ...scenario.errors import listing
 from ...scenario.hearing import heard, listeners
 from ...scenario.resolved import Scenario
-from ..messages.diagnostics import Reporter, Status
+from ..messages.diagnostics import Reporter
 from ..messages.group import GroupMessages
 from ..runtime.options import Options
 from ..runtime.topics import DISARM, PUBLISH, listen, unheard
 from .actuator import Actuator
 from .base import LoopNode
 from .heartbeat import Heartbeat
+from .inspector import Inspector
 from .parameters import declare_values
 from .reference import ReferenceInput
 
 START_WAIT = 20.0  # in real time, the longest wait for the processes that were started with us
-QUIET_START = 10.0  # seconds before a missing driver or guard is worth a warning
+HANDED_OVER = "its controller accepted a goal from someone else, so the agent has disarmed."
 
 
 class AgentNode(LoopNode):
@@ -39,12 +45,16 @@ class AgentNode(LoopNode):
         self.agent = agent or make_agent(scenario, name, guarded=True)
         spec = scenario.agents[name]
         super().__init__("agent", name, scenario, options, bool(spec.hardware))
-        self._messages = messages_of(scenario, name)
+        inspection = inspection_of(scenario, name)
+        self._robot = inspection.robot
+        self._messages = inspection.messages
         self._group = GroupMessages(scenario)
         self._actuator = None if spec.passive else Actuator(self, self._messages, self.lockstep)
-        self._heartbeat = (
-            Heartbeat(self, self.agent, robot_of(scenario, name)) if spec.driven else None
-        )
+        self._heartbeat = Heartbeat(self, self.agent, self._robot) if spec.driven else None
+        self._inspector = None
+        if spec.hardware:
+            self._inspector = Inspector(self, inspection, self._actuator, self._on_goal)
+        self._lasting = LastingChecks()
         self._reporter = Reporter(self, self._messages.label)
         self._estimates = None
         if spec.publish_estimates:
@@ -53,13 +63,16 @@ class AgentNode(LoopNode):
         self.create_service(SetBool, "enable", self._on_enable)
         if scenario.shared_line and name in switched_agents(scenario):
             self.create_subscription(Empty, self.in_group(DISARM), lambda _: self._disarm(), 1)
-        self._rate = spec.rate
         self._sampling = SampleClock(1 / spec.rate)
         self._last_sample = scenario.periods * samples_per_period(scenario, name)
         self._started = self._reported_at = time.monotonic()
         self._samples = self._samples_reported = 0
         self._owes_command = False
+        self._reading: Sequence[float] = ()
+        self._unreadable = False  # whether a state has come that says nothing of this robot
+        self._handed_over = False
         self._state = ""
+        self.checks: list[Check] = []
 
     def _join_group(self, name: str) -> None:
         group = self._group
@@ -81,6 +94,7 @@ class AgentNode(LoopNode):
 
     def _on_sample(self, message: Any) -> None:
         if (reading := self._messages.reading(message)) is None:
+            self._unreadable = True
             return
         now = time.monotonic()
         step = None
@@ -97,6 +111,7 @@ class AgentNode(LoopNode):
         self._answer()
         if values:
             self.speak(values)
+        self._reading = reading
         self.agent.check()
 
     def _answer(self) -> None:
@@ -122,13 +137,21 @@ class AgentNode(LoopNode):
         self._answer()
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
-        if request.data:
-            self.agent.arm()
-        else:
+        mismatch = self._mismatch() if request.data else ""
+        if not request.data:
             self._disarm()
-        response.success = True
-        response.message = self.agent.state
+        elif not mismatch:
+            self.agent.arm()
+            self._handed_over = False
+        response.success = not mismatch
+        response.message = mismatch or self.agent.state
         return response
+
+    def _on_goal(self) -> None:
+        self._handed_over |= self.agent.state in ("warming up", "engaged")
+        self.agent.hand_over()
+        if self._heartbeat:
+            self._heartbeat.beat(time.monotonic())
 
     def _disarm(self) -> None:
         self.agent.disarm()
@@ -138,6 +161,8 @@ class AgentNode(LoopNode):
     def periodic_task(self, now: float) -> None:
         if self._missing is not None:
             self._start_listening(now)
+        earlier_checks = self.checks
+        self._inspect(now)
         self.agent.watch(now)
         if self._reference:
             self._reference.tell(now)
@@ -145,8 +170,33 @@ class AgentNode(LoopNode):
             if self.agent.state != "engaged":  # there may be no samples to answer
                 self._send()
             self._heartbeat.beat(now)
-        if now - self._reported_at >= 1 or self.agent.state != self._state:
+        changed = self.agent.state != self._state or self.checks != earlier_checks
+        if changed or now - self._reported_at >= 1:
             self._report(now)
+
+    def _inspect(self, now: float) -> None:
+        """Compare the driver with the file, and let the agent drive only if nothing is amiss."""
+        if not self._inspector:
+            return
+        engaged = self.agent.state == "engaged"
+        rate = 1 / self._sampling.mean_step if self._samples else 0.0
+        self._inspector.update(now, engaged, rate, self._unreadable)
+        self.checks = self._inspector.checks
+        if not self._heartbeat:
+            return
+        gravest = self.checks[0]
+        if gravest.outcome is Outcome.MISMATCH and self.agent.fault != gravest.message:
+            self.agent.arm()  # clears an earlier fault, whose cause would hide this one
+            self.agent.contradict(gravest.message)
+        elif engaged and gravest.outcome is Outcome.FAILED and gravest.suspects == 1:
+            self.agent.trip(gravest.message)
+        self._heartbeat.permit(engaged or not gravest.blocks)
+        if not gravest.blocks:  # otherwise the guard has the same reason to wait
+            self.checks = [*self.checks, self._heartbeat.check(now)]
+
+    def _mismatch(self) -> str:
+        found = (check.message for check in self.checks if check.outcome is Outcome.MISMATCH)
+        return next(found, "")
 
     def _start_listening(self, now: float) -> None:
         """Subscribe only once all will hear us. A simulated plant starts on that signal."""
@@ -161,23 +211,15 @@ class AgentNode(LoopNode):
             self.refresh()
             self._missing = None
 
-    def wiring_warnings(self, now: float) -> list[str]:
-        found = [
+    def _warnings(self, now: float) -> list[str]:
+        found = self.agent.warnings() + [HANDED_OVER] * self._handed_over
+        found += [
             f"{topic} has a second publisher. Stop it, unless it just died."
             for topic in self._streams
             if self.count_publishers(topic) > 1
         ]
-        found += self._actuator.misfits() if self._actuator else []
-        if self._missing is None and now - self._started > QUIET_START:
-            if not self._samples and not self.lockstep:
-                label = self._messages.label
-                topic = self._messages.state_topic
-                found.append(f"no reading of {label} on {topic}. Check the driver and names.")
-            if not self.agent.guarded(now):
-                found.append("no guard reaches the driver, so the agent will not engage. Run both.")
-        if not 0.5 < self._sampling.mean_step * self._rate < 2:
-            found.append(f"samples do not come at {self._rate:g} Hz. Set rate to the driver's.")
-        return found
+        lasting = self._lasting.update(self.checks, now)
+        return found + [check.message for check in lasting if check.message != self.agent.fault]
 
     def _report(self, now: float) -> None:
         agent = self.agent
@@ -186,12 +228,17 @@ class AgentNode(LoopNode):
         rate = (self._samples - self._samples_reported) / max(1e-3, now - self._reported_at)
         saturated = {f"saturated {part}": count for part, count in agent.saturation().items()}
         links = {f"link {name}": status for name, status in agent.links().items()}
+        blocking = [f"its {check.name}" for check in self.checks if check.blocks]
+        width = self.scenario.width
         status = Status(
             state=agent.state,
             counts={"samples": self._samples, **saturated},
             notes={"loop rate": f"{rate:.1f}", **links},
-            waiting_for=listing(self._missing or agent.waiting),
-            warnings=agent.warnings() + self.wiring_warnings(now),
+            waiting_for=listing(self._missing or agent.waiting or blocking),
+            warnings=self._warnings(now),
+            checks=self.checks,
+            output=outputs_of(self._robot, self._reading, width) if self._reading else (),
+            reference=agent.reference[0] if self._reference else (),
             fault=agent.fault_kind,
             error=agent.fault,
         )

@@ -22,7 +22,7 @@ class LoopNode(Node):
     interval = 0.04  # seconds between runs of the periodic task
     batched = False  # whether messages can wait for the periodic task
     listen: Callable[[float], None]  # handles messages for up to so many seconds
-    refresh: Callable[[], None]  # must follow a subscription that is made in the loop
+    refresh: Callable[[], None]  # must follow any change of subscriptions or clients in the loop
 
     def __init__(
         self, name: str, agent: str, scenario: Scenario, options: Options, on_driver: bool = False

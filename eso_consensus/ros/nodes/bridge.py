@@ -14,11 +14,12 @@ from ...assembly.line import make_radio_node
 from ...assembly.wire import make_wire
 from ...links.duplex import Duplex
 from ...links.radio import RadioNode
+from ...report.status import Status
 from ...scenario.bridge import slowest_baud, streams
 from ...scenario.consistency import switched_agents
 from ...scenario.errors import ScenarioError, listing
 from ...scenario.resolved import Scenario
-from ..messages.diagnostics import Reporter, Status
+from ..messages.diagnostics import Reporter
 from ..messages.group import GroupMessages
 from ..runtime.options import Options
 from ..runtime.port import Port

@@ -5,10 +5,10 @@ import time
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
+from ..runtime.graph import CLOCK
 from ..runtime.topics import DISCOVERY
 from ..runtime.transport import stays_on_this_host
 
-SHARED = "/clock"
 OWN = "~/clock"
 
 
@@ -18,7 +18,7 @@ class RunClock:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._own = node.create_publisher(Clock, OWN, 1)
-        self._shared = node.create_publisher(Clock, SHARED, 1) if stays_on_this_host() else None
+        self._shared = node.create_publisher(Clock, CLOCK, 1) if stays_on_this_host() else None
         self._free_at = time.monotonic() + DISCOVERY
 
     def tell(self, seconds: float) -> None:
@@ -30,6 +30,6 @@ class RunClock:
         if self._node.count_publishers(self._shared.topic_name) > 1:
             self._node.destroy_publisher(self._shared)
             self._shared = None
-            print(f"{SHARED} is in use, so this run's is on {self._own.topic_name}.", flush=True)
+            print(f"{CLOCK} is in use, so this run's is on {self._own.topic_name}.", flush=True)
         elif time.monotonic() > self._free_at:
             self._shared.publish(message)

@@ -7,13 +7,15 @@ from typing import Any
 from std_msgs.msg import Empty, Float64MultiArray
 
 from ...assembly.agent import make_guard
-from ...robots.kinds import messages_of
+from ...report.status import Status
+from ...robots.kinds import inspection_of
 from ...scenario.resolved import Scenario
-from ..messages.diagnostics import Reporter, Status
+from ..messages.diagnostics import Reporter
 from ..runtime.options import Options
-from ..runtime.topics import SURVEY_INTERVAL, driver_listens, listen
+from ..runtime.topics import listen
 from .actuator import Actuator
 from .base import LoopNode
+from .inspector import Inspector
 from .reference import keep_reference
 
 LINGER = 3.0  # the longest that a guard, told to stop, waits for its agent to stop first
@@ -29,13 +31,14 @@ class GuardNode(LoopNode):
         if scenario.reference and name in scenario.reference.pinned:
             keep_reference(self)
         self.interval = min(0.02, self._guard.timeout / LOOKS_PER_TIMEOUT)
-        self._messages = messages = messages_of(scenario, name)
+        inspection = inspection_of(scenario, name)
+        self._messages = messages = inspection.messages
         self._actuator = Actuator(self, messages)
+        self._inspector = Inspector(self, inspection, self._actuator, self._on_goal, thorough=False)
         self._reporter = Reporter(self, messages.label)
         self._answers = self.create_publisher(Empty, "guarded", 1)
-        self._reported_at = self._surveyed_at = 0.0
+        self._reported_at = 0.0
         self._holding = True
-        self._driver_listens = False
         topic = messages.state_topic
         self.create_subscription(messages.state_class, topic, self._on_sample, listen(False, 8))
         self.create_subscription(Empty, "heartbeat", self._on_beat, listen(False, 1))
@@ -48,21 +51,24 @@ class GuardNode(LoopNode):
     def _on_stop(self, message: Float64MultiArray) -> None:
         self._guard.learn(message.data)
 
+    def _on_goal(self) -> None:
+        self._guard.learn([])  # a stop would cancel the goal
+
     def _on_sample(self, message: Any) -> None:
         if (reading := self._messages.reading(message)) is not None:
             self._guard.sample(time.monotonic(), reading)
 
     def periodic_task(self, now: float) -> None:
+        self._inspector.update(now, driving=not self._guard.holding(now))
         self._actuator.send(self._guard.command(now))
-        if now - self._surveyed_at > SURVEY_INTERVAL:
-            self._surveyed_at = now
-            self._driver_listens = driver_listens(self, self._actuator.publisher)
-        if self._guard.acknowledges(now, self._driver_listens):
+        if self._guard.acknowledges(now, self._inspector.reaches_driver):
             self._answers.publish(Empty())
         was_holding = self._holding
         self._holding = self._guard.holding(now)
         if now - self._reported_at >= 1 or self._holding != was_holding:
-            lost = self._holding and self._guard.beat_at > -math.inf
+            lost = (
+                self._holding and self._guard.beat_at > -math.inf and not self.options.brief_agent
+            )
             error = "the agent is silent, so the guard has stopped its robot" if lost else ""
             self._reporter.report(Status("holding" if self._holding else "watching", error=error))
             self._reported_at = now

@@ -1,11 +1,14 @@
 """The agent's end of the line to its guard."""
 
+import math
 import time
 
 from std_msgs.msg import Empty, Float64MultiArray
 
 from ...agent import Agent
+from ...robots.inspection import Check, Outcome
 from ...robots.robot import Robot
+from ...safety.watchdog import GUARD_SILENCE
 from ..runtime.topics import listen
 from .base import LoopNode
 
@@ -21,6 +24,7 @@ class Heartbeat:
         node.create_subscription(Empty, "guarded", self._on_guard, listen(False, 1))
         self._agent = agent
         self._state = agent.state
+        self._acknowledged_at = -math.inf
         self._beats = node.create_publisher(Empty, "heartbeat", 1)
         self._beat = Empty()
         self._stops = None  # the guard knows an endless stop from the scenario
@@ -28,7 +32,17 @@ class Heartbeat:
             self._stops = node.create_publisher(Float64MultiArray, "stop", 1)
 
     def _on_guard(self, _: Empty) -> None:
-        self._agent.vouch(time.monotonic())
+        self._acknowledged_at = time.monotonic()
+
+    def permit(self, ready: bool) -> None:
+        """An agent drives only on its guard's word, so that is kept from it until it is `ready`."""
+        self._agent.vouch(self._acknowledged_at if ready else -math.inf)
+
+    def check(self, now: float) -> Check:
+        if now - self._acknowledged_at <= GUARD_SILENCE:
+            return Check("guard", Outcome.PASSED)
+        message = "no guard reaches the driver, so the agent will not engage. Run both."
+        return Check("guard", Outcome.WAITING, message)
 
     def beat(self, now: float) -> None:
         stop = self._agent.heartbeat(now)

@@ -15,6 +15,7 @@ from visualization_msgs.msg import MarkerArray
 from ...design.review import design_warnings
 from ...report.files import announce, write_result
 from ...report.recording import Recording, Track
+from ...report.status import Status
 from ...robots.kinds import messages_of, robot_of
 from ...robots.messages import Messages
 from ...safety.supervisor import Fault
@@ -23,7 +24,7 @@ from ...scenario.errors import listing
 from ...scenario.hearing import heard
 from ...scenario.resolved import Scenario
 from ..messages import diagnostics
-from ..messages.diagnostics import Status
+from ..messages.diagnostics import SILENT
 from ..messages.group import GroupMessages
 from ..messages.markers import pendulum_markers, robot_markers
 from ..runtime.options import Options
@@ -35,7 +36,6 @@ from .reference import hear_reference, keep_reference
 SLOW_START = 15.0  # seconds after which the progress says what holds the start up
 START_LIMIT = 90.0  # seconds for a run with an end to begin
 STALL_LIMIT = 15.0  # seconds without progress that end a lockstep run
-SILENT = 3.0  # seconds without diagnostics
 
 
 class MonitorNode(LoopNode):
@@ -56,6 +56,7 @@ class MonitorNode(LoopNode):
         self._sources.update({self.in_group(bridge): bridge for bridge in options.bridges})
         self._statuses: dict[str, Status] = defaultdict(lambda: Status("silent"))
         self._heard_at = dict.fromkeys(self._names, -math.inf)
+        self._engaged: set[str] = set()  # the agents that were, at any time
         self._problems: dict[str, None] = {}
         self._faults: dict[str, Fault] = {}
         self._moved_at = self._shown_at = time.monotonic()
@@ -112,6 +113,7 @@ class MonitorNode(LoopNode):
             if source := self._sources.get(written.name):
                 status = self._statuses[source] = Status.read(written)
                 self._heard_at[source] = time.monotonic()
+                self._engaged |= {source} if status.state == "engaged" else set()
                 if status.fault:
                     fault = Fault(self._recording.time, status.fault, status.error)
                     self._faults.setdefault(source, fault)
@@ -183,7 +185,9 @@ class MonitorNode(LoopNode):
                 return f"still starting: {self._holdup(now)}"
             up = sum(now - self._heard_at[name] < SILENT for name in self._names)
             return f"starting: {up} of {len(self._names)} agents are up"
-        line = f"t = {recording.time:6.1f} s   spread {recording.spread():8.4f}"
+        spread = recording.spread()
+        figure = f"{spread:8.4f}" if math.isfinite(spread) else " unknown"
+        line = f"t = {recording.time:6.1f} s   spread {figure}"
         if not self.options.outputs_only:
             line += f"   {sum(t.symbol_messages for t in recording.tracks.values())} symbols"
         return "   ".join([line, *self._idlers(now)])
@@ -197,10 +201,17 @@ class MonitorNode(LoopNode):
             f"{state}: {listing(names)}" for state, names in by_state.items() if state != "engaged"
         ]
 
+    def _nobody_drove(self) -> str:
+        """Robots that happen to stand alike have not agreed."""
+        driven = [name for name in self._names if self.scenario.agents[name].driven]
+        if not driven or self._engaged.intersection(driven):
+            return ""
+        return "no hardware agent engaged. Arm them with enable, or see why not with status."
+
     def close(self) -> int:
         recording = self._recording
         result = self._recording.result()
-        result.failure = self._failure
+        result.failure = self._failure or self._nobody_drove()
         result.faults = self._faults
         result.warnings = design_warnings(self.scenario) + list(self._problems)
         result.warnings += [f"at the end, {idle}." for idle in self._idlers(time.monotonic())]

@@ -8,18 +8,17 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Float64MultiArray
 
 from ...agent import Agent
 from ...robots.messages import message_class
 from ..messages.group import GroupMessages
+from ..runtime.topics import LATCHED
 from .base import LoopNode
 
 # Each of these topics holds the values, and then their velocities.
 TOLD = "reference/current"
 KEPT = "reference/kept"
-LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 GRACE = 1.0  # seconds after engaging in which a kept reference is awaited
 
 

@@ -15,3 +15,4 @@ class Options:
     out: str = ""  # a monitor's result folder
     speed: float = 1.0  # a plant's pace in lockstep
     move: float = 0.0  # how far identify may move the robot
+    brief_agent: bool = False  # whether a guard's agent ends by itself, as identify does

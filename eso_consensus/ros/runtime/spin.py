@@ -14,6 +14,13 @@ from rclpy.node import Node
 
 STOCK = "ESO_CONSENSUS_STOCK_EXECUTOR"
 MOST_AT_ONCE = 5000
+WAIT_SET_METHODS = (
+    "clear_entities",
+    "add_subscription",
+    "add_service",
+    "add_client",
+    "get_ready_entities",
+)
 
 
 class StockSpinner:
@@ -27,10 +34,10 @@ class StockSpinner:
         self._executor.spin_once(timeout)
 
     def serve(self, parameters: bool = True) -> None:
-        """Answer pending service calls, if `wait` does not. Those for `parameters` can wait."""
+        """Handle service calls and replies, if `wait` does not. Calls for `parameters` can wait."""
 
     def refresh(self) -> None:
-        """Take up new subscriptions, if `wait` does not."""
+        """Take up new subscriptions and clients, if `wait` does not."""
 
     def collect(self, timeout: float) -> None:
         """Like `wait`, for a node that need not wake for each message."""
@@ -51,17 +58,26 @@ class WaitSetSpinner(StockSpinner):
         services = [service for node in nodes for service in node.services]
         self._services = [service.handle for service in services]
         self._urgent = [s.handle for s in services if "Parameter" not in str(s.srv_type)]
-        self._calls = self._new(0, 0, 0, 0, max(1, len(self._services)), 0, self._context)
+        self._clients: list[Any] = []
+        self._calls = self._wait_set_for_calls()
         self._listeners: dict[int, tuple[Any, Any, Any]] = {}  # by the handle's address
         self._messages: Any = None
-        for method in "clear_entities", "add_subscription", "add_service", "get_ready_entities":
+        for method in WAIT_SET_METHODS:
             getattr(self._calls, method)
         for subscription in nodes[0].subscriptions:
             getattr(subscription.handle, "take_message")  # noqa: B009
         self.refresh()
         super().__init__(nodes)
 
+    def _wait_set_for_calls(self) -> Any:
+        services = max(1, len(self._services))
+        return self._new(0, 0, 0, len(self._clients), services, 0, self._context)
+
     def refresh(self) -> None:
+        clients = [client.handle for node in self._nodes for client in node.clients]
+        if clients != self._clients:
+            self._clients = clients
+            self._calls = self._wait_set_for_calls()
         found = {
             s.handle.pointer: (s.handle, s.msg_type, s.callback)
             for node in self._nodes
@@ -92,12 +108,14 @@ class WaitSetSpinner(StockSpinner):
 
     def serve(self, parameters: bool = True) -> None:
         services = self._services if parameters else self._urgent
-        for _ in range(100 if services else 0):
+        for _ in range(100 if services or self._clients else 0):
             self._calls.clear_entities()
             for handle in services:
                 self._calls.add_service(handle)
+            for handle in self._clients:
+                self._calls.add_client(handle)
             self._calls.wait(0)
-            if not self._calls.get_ready_entities("service"):
+            if not any(map(self._calls.get_ready_entities, ("service", "client"))):
                 return
             super().wait(0)
 

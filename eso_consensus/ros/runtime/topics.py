@@ -15,6 +15,8 @@ from rclpy.topic_endpoint_info import TopicEndpointInfo
 PUBLISH = QoSProfile(depth=256)
 # An old command must not be repaired late.
 COMMAND = QoSProfile(depth=1)
+# For a topic whose last message is kept for those who come late.
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 MONITORS = "/eso_consensus/monitors"  # nothing is sent on it: its publishers are the monitors
@@ -52,22 +54,14 @@ def as_agent_sees(topic: str, home: str) -> str:
     return str(topic)
 
 
-def _full_name(info: TopicEndpointInfo) -> str:
+def node_of(info: TopicEndpointInfo) -> str:
     return f"{info.node_namespace.rstrip('/')}/{info.node_name}"
-
-
-def driver_listens(node: Node, publisher: Publisher) -> bool:
-    """Whether `publisher` has matched a subscriber that is none of our monitors."""
-    monitors = set(map(_full_name, node.get_publishers_info_by_topic(MONITORS)))
-    found = node.get_subscriptions_info_by_topic(publisher.topic_name)
-    doubtful = sum(i.node_name == UNKNOWN_NODE or _full_name(i) in monitors for i in found)
-    return len(found) > doubtful < publisher.get_subscription_count()
 
 
 def unheard(node: Node, publisher: Publisher, listeners: Iterable[str]) -> list[str]:
     """Those of the `listeners`, by full node name, that `publisher` may not reach yet."""
     found = [
-        _full_name(info)
+        node_of(info)
         for info in node.get_subscriptions_info_by_topic(publisher.topic_name)
         if info.qos_profile.durability != DurabilityPolicy.TRANSIENT_LOCAL
     ]

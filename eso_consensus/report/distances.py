@@ -1,0 +1,51 @@
+"""How far each robot is from where its group will take it."""
+
+from collections.abc import Mapping
+
+import networkx as nx
+import numpy as np
+
+from ..control.setup import gather
+from ..robots.kinds import robot_of
+from ..scenario.channels import reference_values, split
+from ..scenario.hearing import heard
+from ..scenario.resolved import Scenario
+from .status import Status
+
+
+def distances_to_go(scenario: Scenario, members: Mapping[str, Status]) -> dict[str, float]:
+    """For the members that know their output, if only these take part.
+
+    It is in the output's units: over the ground, or else in the channel that has furthest to go.
+    A group with no reference meets near the mean of its leaders, so that figure is an estimate.
+    """
+    values = {n: _value(scenario, n, status) for n, status in members.items() if status.located}
+    hears = nx.DiGraph({name: list(others) for name, others in heard(scenario).items()})
+    hears = hears.subgraph(values).copy()
+    leaders = set().union(*nx.attracting_components(hears))
+    pinned = scenario.reference.pinned if scenario.reference else ()
+    usual_reference = reference_values(scenario)
+    distances = {}
+    for name, own in values.items():
+        sources = nx.descendants(hears, name) | {name}
+        targets = [members[n].reference or usual_reference for n in pinned if n in sources]
+        goals = np.array(targets if targets else [*map(values.get, sources & leaders)])
+        distances[name] = _distance(scenario, name, goals - own)
+    return distances
+
+
+def _value(scenario: Scenario, name: str, status: Status) -> np.ndarray:
+    channels = split(scenario, name)
+    return (np.array(status.output) - gather(channels, "offset")) / gather(channels, "ratio")
+
+
+def _distance(scenario: Scenario, name: str, gaps: np.ndarray) -> float:
+    """From the gaps to each goal, as [goal, channel] in the group's units."""
+    channels = split(scenario, name)
+    moves = gaps * gather(channels, "ratio")
+    for index, channel in enumerate(channels):
+        hardware = channel.hardware
+        if hardware and hardware.wrap and np.isinf(hardware.position_limits).all():
+            moves[:, index] -= hardware.wrap * np.rint(moves[:, index] / hardware.wrap)
+    move = moves.mean(axis=0)
+    return float(np.linalg.norm(move) if robot_of(scenario, name).body else np.abs(move).max())

@@ -1,0 +1,148 @@
+"""Reaches running agents from outside: to hear their status, and to arm or disarm them."""
+
+import os
+import posixpath
+import time
+from collections.abc import Callable
+from typing import Any
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from std_srvs.srv import SetBool, Trigger
+
+from ...report.status import Status
+from ...stop import StopFlag
+from ..messages.diagnostics import SILENT, TOPIC
+from ..runtime.topics import DISABLE
+
+PATIENCE = 15.0  # seconds
+LOOK = 3.0  # seconds
+RETRY = 1.0  # for disarming only: a second arming could clear a fault that came between
+
+
+class Remote:
+    """It switches the agents in `names`, and hears all those of their group."""
+
+    def __init__(self, names: list[str], namespace: str, stop: StopFlag) -> None:
+        self.names = names
+        self._stop = stop
+        self._root = posixpath.join("/", namespace)
+        self._node = rclpy.create_node(f"remote_{os.getpid()}", start_parameter_services=False)
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(self._node)
+        self._clients: dict[str, Any] = {}
+        self._heard: dict[str, tuple[float, Status]] = {}
+        self._node.create_subscription(DiagnosticArray, TOPIC, self._on_diagnostics, 1000)
+
+    def __enter__(self) -> "Remote":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._executor.shutdown()
+        self._node.destroy_node()
+
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        for written in message.status:
+            home, role = posixpath.split(written.name)
+            if role == "agent" and posixpath.dirname(home) == self._root:
+                self._heard[posixpath.basename(home)] = time.monotonic(), Status.read(written)
+
+    @property
+    def statuses(self) -> dict[str, Status]:
+        """The newest of each agent that has not fallen silent."""
+        now = time.monotonic()
+        return {name: status for name, (at, status) in self._heard.items() if now - at < SILENT}
+
+    @property
+    def chosen(self) -> dict[str, Status]:
+        """The same, of `names` only."""
+        statuses = self.statuses
+        return {name: statuses[name] for name in self.names if name in statuses}
+
+    @property
+    def unheard(self) -> list[str]:
+        statuses = self.statuses
+        return [name for name in self.names if name not in statuses]
+
+    def wait_until(self, condition: Callable[[], bool], seconds: float) -> None:
+        """It also returns once the time is up, or the user has asked to stop."""
+        deadline = time.monotonic() + seconds
+        while not (condition() or self._stop) and time.monotonic() < deadline:
+            self._executor.spin_once(0.02)
+
+    def _absent(self) -> list[str]:
+        for name in self.names:
+            if name not in self._clients:
+                service = posixpath.join(self._root, name, "enable")
+                self._clients[name] = self._node.create_client(SetBool, service)
+        return [name for name in self.names if not self._clients[name].service_is_ready()]
+
+    def reach(self) -> list[str]:
+        """Return the agents whose service was not found."""
+        self.wait_until(lambda: not self._absent(), PATIENCE)
+        return self._absent()
+
+    def arm(self) -> dict[str, str]:
+        """Once all are reached, arm them together. Return the cause for each that is not armed."""
+        request = SetBool.Request(data=True)
+        calls = {name: self._clients[name].call_async(request) for name in self.names}
+        self.wait_until(lambda: all(call.done() for call in calls.values()), PATIENCE)
+        replies = {name: call.result() for name, call in calls.items()}
+        return {
+            name: reply.message if reply else "it did not answer."
+            for name, reply in replies.items()
+            if not (reply and reply.success)
+        }
+
+    def disarm(self, line: float, interruptible: bool = True) -> list[str]:
+        """Return the agents that did not answer.
+
+        With the round of a shared `line`, this end's bridge is asked to disarm the far ones.
+        """
+        relay = _Relay(self._node, posixpath.join(self._root, DISABLE)) if line else None
+        calls: dict[str, list[Any]] = {name: [] for name in self.names}
+        called_at = dict.fromkeys(self.names, -RETRY)
+        deadline = time.monotonic() + PATIENCE + 3 * line
+        pending = self.names
+        while pending and (now := time.monotonic()) < deadline:
+            if self._stop and interruptible:
+                break
+            absent = self._absent()
+            for name in pending:
+                if name not in absent and now - called_at[name] > RETRY:
+                    calls[name].append(self._clients[name].call_async(SetBool.Request(data=False)))
+                    called_at[name] = now
+            self._executor.spin_once(0.02)
+            pending = [name for name in pending if not any(call.done() for call in calls[name])]
+            pending = relay.unconfirmed(pending, now) if relay else pending
+        return pending
+
+
+class _Relay:
+    def __init__(self, node: Node, service: str) -> None:
+        self._client: Any = node.create_client(Trigger, service)
+        self._due = 0.0
+        self._calls: list[Any] = []
+
+    def unconfirmed(self, names: list[str], now: float) -> list[str]:
+        if now >= self._due and self._client.service_is_ready():
+            self._calls.append(self._client.call_async(Trigger.Request()))
+            self._due = now + RETRY / 4
+        for call in filter(lambda call: call.done(), self._calls):
+            names = [name for name in names if name in call.result().message.split(",")]
+        return names
+
+
+def is_running(name: str, namespace: str, stop: StopFlag) -> bool:
+    """Whether a hardware agent of this name shows itself within the time that discovery takes."""
+    node = rclpy.create_node(f"look_{os.getpid()}", start_parameter_services=False)
+    topic = posixpath.join("/", namespace, name, "heartbeat")
+    deadline = time.monotonic() + LOOK
+    while (
+        not (found := node.count_publishers(topic) > 0) and time.monotonic() < deadline and not stop
+    ):
+        time.sleep(0.05)
+    node.destroy_node()
+    return found
