@@ -27,7 +27,8 @@ defaults: {rate: 20, speed_limit: 0.2, hardware: {interface: differential, enabl
 
 class Cart(Node):
     def __init__(self) -> None:
-        super().__init__("cart")
+        # Its loop serves no parameters, and an agent would wait for the answer.
+        super().__init__("cart", start_parameter_services=False)
         self._odometry = self.create_publisher(Odometry, "/a/odom", 10)
         self._message = Odometry()
         self.create_subscription(Twist, "/a/cmd_vel", self._on_command, 10)

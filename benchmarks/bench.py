@@ -36,7 +36,8 @@ defaults:
 
 class Bench(Node):
     def __init__(self, folder: Path, rate: int, joints: int, guard_timeout: float) -> None:
-        super().__init__("bench")
+        # Its loop serves no parameters, and an agent would wait for the answer.
+        super().__init__("bench", start_parameter_services=False)
         self.scenario = folder / "bench.yaml"
         self._rate = rate
         self._names = [f"joint_{i}" for i in range(joints)] if joints > 1 else ["hub"]

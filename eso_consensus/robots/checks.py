@@ -7,6 +7,7 @@ import posixpath
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from ..scenario.derived import rounded
 from ..scenario.errors import listing
 from .inspection import Check, Inspection, Outcome, Subscriber, unasked
 
@@ -160,9 +161,10 @@ def _rate(survey: Survey, rate: float) -> Check:
         return Check("rate", Outcome.UNCHECKED, "no reading has come.")
     if 1 / RATE_FACTOR < survey.rate / rate < RATE_FACTOR:
         return Check("rate", Outcome.PASSED)
-    measured = f"{float(f'{survey.rate:.2g}'):g}"
-    message = f"samples do not come at {rate:g} Hz, but at {measured}. Write rate: {measured}."
-    return Check("rate", Outcome.WARNING, message)
+    measured = f"{rounded(survey.rate, 2):g}"
+    problem = f"samples do not come at {rate:g} Hz, but at {measured}."
+    mend = f"Unless the host is overloaded, write rate: {measured}."
+    return Check("rate", Outcome.WARNING, f"{problem} {mend}")
 
 
 def _clock(survey: Survey, stamped: bool) -> Check:

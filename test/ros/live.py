@@ -101,7 +101,7 @@ class Process:
     def spread(self):
         """In the monitor's newest line of progress."""
         assert self.popen.poll() is None, self.text
-        return float(re.findall(r"spread +(\S+) ", self.text)[-1])
+        return float(re.findall(r"spread +(\S+) ", self.text)[-1].replace("unknown", "inf"))
 
     def ctrl_c(self):
         self.children()
@@ -142,10 +142,16 @@ class Probe:
             "probe", context=self._context, start_parameter_services=False
         )
         self._statuses = self.record(DiagnosticArray, "/diagnostics")
-        self._executor = SingleThreadedExecutor(context=self._context)
-        self._executor.add_node(self.node)
+        self.executor = SingleThreadedExecutor(context=self._context)
+        self.executor.add_node(self.node)
         self._threads = []
-        self.repeat(lambda: self._executor.spin_once(0.05))
+        self.repeat(lambda: self.executor.spin_once(0.05))
+
+    def add_node(self, name, namespace, served=True):
+        node = rclpy.create_node(name, namespace=namespace, context=self._context)
+        if served:
+            self.executor.add_node(node)
+        return node
 
     def repeat(self, work):
         def loop():
@@ -193,7 +199,7 @@ class Probe:
         self._stop = True
         for thread in self._threads:
             thread.join()
-        self._executor.shutdown()
+        self.executor.shutdown()
         self.node.destroy_node()
         rclpy.shutdown(context=self._context)
 

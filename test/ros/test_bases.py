@@ -107,19 +107,12 @@ def test_a_base_stops_whatever_fails_and_keeps_its_goal_across_a_restart(lab, wr
     agent = lab.node("agent", path, "a")
     until(
         lambda: "takes Twist, not TwistStamped" in probe.status("/a/agent")["problem"],
-        "the warning",
+        "the mismatch",
     )
     probe.node.destroy_subscription(wrong)
     wheels = lab.probe()  # apart from the odometry, so a sample does not prove their discovery
     cart.commands = wheels.record(TwistStamped, "/a/cmd_vel")
-
-    def senders():
-        return {
-            bytes(i.endpoint_gid) for i in wheels.node.get_publishers_info_by_topic("/a/cmd_vel")
-        }
-
-    until(lambda: len(senders()) == 2, "the wheels to find the agent and its guard")
-    first = senders()
+    until(lambda: "takes Twist" not in probe.status("/a/agent")["check command topic"], "the mend")
     probe.enable("a")
     cart.heads([1, 0])
     cart.silent = True
@@ -137,7 +130,6 @@ def test_a_base_stops_whatever_fails_and_keeps_its_goal_across_a_restart(lab, wr
     cart.stops()
     lab.node("agent", path, "a")
     probe.await_state("a", "disarmed")
-    until(lambda: senders() - first, "the wheels to find the new agent")
     probe.enable("a")
     cart.heads([0, -1])
 

@@ -148,6 +148,7 @@ def test_an_agent_drives_only_while_its_guard_answers(lab, write):
     lab.node("agent", path, "a")
     bench.probe.enable("a")
     until(lambda: int(bench.probe.status("/a/agent").get("samples", 0)) > 200, "samples")
+    until(lambda: len(bench.commands) > 100, "commands")
     assert {message.data[0] for message in bench.commands} == {SAFE}
     guard = lab.node("guard", path, "a")
     bench.probe.await_state("a", "engaged")

@@ -71,7 +71,8 @@ def test_the_monitor_follows_the_agents_remappings_and_sim_time(lab, write):
         return monitor.popen.poll() is not None
 
     until(tick, "the end")
-    assert monitor.finish() == 0 and (table(lab.out / "outputs.csv") == 0.5).all()
+    assert monitor.finish() == 1 and "no hardware agent engaged" in monitor.text
+    assert (table(lab.out / "outputs.csv") == 0.5).all()
 
 
 def test_a_run_leaves_another_simulators_clock_alone(lab):

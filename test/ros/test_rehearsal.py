@@ -82,5 +82,6 @@ def test_identify_prints_yaml_and_never_fights_a_running_agent(lab):
     run.end()
     identify = lab.cli("identify", HARDWARE, "left", "--stand-ins", sets)
     assert identify.finish(90) == 0
+    assert "Joint 1 of 1, left_joint: burst" in identify.text and "its robot" not in identify.text
     printed = yaml.safe_load("input_gain" + identify.text.split("input_gain")[1].split("#")[0])
     assert printed["input_gain"] == pytest.approx(-300, rel=0.25)
