@@ -102,11 +102,13 @@ def test_one_robot_gets_a_simulated_partner_where_it_stands(written, interface, 
     assert ("GUESS: measure it with identify" in text) == (interface == "effort")
 
 
-def test_a_slow_copy_of_the_joint_states_is_passed_over(written):
+def test_a_slow_copy_of_the_joint_states_and_another_robots_are_passed_over(written):
     streams = {
         "/a/joint_states": joint_states(),
         "/a/broadcaster/measured": joint_states(rate=1000),
     }
+    other = joint_states(rate=5000)
+    streams["/joint_states"] = Stream(other.type, other.messages * 3, other.arrivals * 3)
     slow = streams["/a/joint_states"]
     streams["/a/joint_states"] = Stream(slow.type, slow.messages[:6], slow.arrivals[:6])
     agent = written(Scene([controller("/a/ctl")], streams))[1].agents["a"]

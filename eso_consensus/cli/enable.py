@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 from ..assembly.line import staleness
 from ..load import load_scenario
-from ..report.distances import distances_to_go
 from ..report.status import Status, refusals, undecided
 from ..robots.inspection import Check, Outcome
 from ..ros.launch.plan import chosen_agents
@@ -78,7 +77,7 @@ def _enable(remote: "Remote", scenario: Scenario, options: Namespace) -> int:
     remote.wait_until(lambda: not _failing(remote.chosen), deadline - time.monotonic())
     if refused := refusals(remote.chosen):
         _tell("error", refused)
-        return _fail("none was armed.")
+        return _fail("none was armed. If you mend the file, start the run again.")
     _tell("warning", _with_outcome(remote.chosen, Outcome.WARNING))
     _tell_distances(scenario, remote.statuses, names)
     if options.stop:
@@ -117,11 +116,9 @@ def _tell(level: str, findings: Mapping[str, Sequence[Check]]) -> None:
 
 
 def _tell_distances(scenario: Scenario, statuses: Mapping[str, Status], names: list[str]) -> None:
-    members = {
-        name: status
-        for name, status in statuses.items()
-        if name in scenario.agents and (name in names or status.state == "engaged")
-    }
+    from ..report.distances import distances_to_go  # its imports would slow `disable` down
+
+    members = {n: s for n, s in statuses.items() if n in names or s.state == "engaged"}
     distances = distances_to_go(scenario, members)
     for name in filter(distances.__contains__, names):
         print(f"{name} will move by about {distances[name]:.3f}.")

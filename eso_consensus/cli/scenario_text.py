@@ -66,12 +66,16 @@ def _unused(name: str, taken: list[str]) -> str:
 
 
 def _agent(draft: Draft, home: str) -> Section:
-    activity = draft.controller.activity
-    doubt = "" if activity.states <= {"active"} else "see that this controller is active"
-    command_topic = draft.controller.topic.removeprefix(f"{home}/")
+    def entry(topic: str, certain: bool, doubt: str) -> Entry:
+        return Entry(topic.removeprefix(f"{home}/"), "" if certain else doubt, not certain)
+
+    controller = draft.controller
+    beside = controller.node, posixpath.dirname(controller.node)
+    own_states = posixpath.dirname(draft.state_topic) in beside
+    active = controller.activity.states <= {"active"}
     topics = {
-        "state_topic": Entry(draft.state_topic.removeprefix(f"{home}/")),
-        "command_topic": Entry(command_topic, doubt, guessed=bool(doubt)),
+        "state_topic": entry(draft.state_topic, own_states, "see that it is this robot's"),
+        "command_topic": entry(controller.topic, active, "see that this controller is active"),
     }
     return {**draft.keys, "hardware": {**topics, **draft.hardware}}
 

@@ -27,7 +27,7 @@ def findings(scenario: Scenario, names: list[str], heard: Mapping[str, Status]) 
     """What `--json` prints, and what the table shows."""
     statuses = {name: heard.get(name, SILENT) for name in names}
     refused = refusals(statuses)
-    distances = distances_to_go(scenario, {n: s for n, s in heard.items() if n in scenario.agents})
+    distances = distances_to_go(scenario, heard)
     agents = {}
     for name, status in statuses.items():
         blocked = name in refused or any(check.blocks for check in status.checks)

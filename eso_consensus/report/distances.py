@@ -19,7 +19,12 @@ def distances_to_go(scenario: Scenario, members: Mapping[str, Status]) -> dict[s
     It is in the output's units: over the ground, or else in the channel that has furthest to go.
     A group with no reference meets near the mean of its leaders, so that figure is an estimate.
     """
-    values = {n: _value(scenario, n, status) for n, status in members.items() if status.located}
+    values = {
+        name: _value(scenario, name, status)
+        for name, status in members.items()
+        # What runs may have been started from another file than this one.
+        if name in scenario.agents and status.located and len(status.output) == scenario.width
+    }
     hears = nx.DiGraph({name: list(others) for name, others in heard(scenario).items()})
     hears = hears.subgraph(values).copy()
     leaders = set().union(*nx.attracting_components(hears))

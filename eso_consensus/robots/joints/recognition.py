@@ -93,6 +93,9 @@ def _state_topic(scene: Scene, controller: Subscriber, joints: list[str]) -> str
         for topic in in_reach(topics, controller.node)
         if "command" not in topic and "desired" not in topic  # those hold targets
     }
+    # A namespace above may be another robot's, with joints of the same names.
+    home = posixpath.join(posixpath.dirname(controller.node), "")
+    counts = {t: count for t, count in counts.items() if count and t.startswith(home)} or counts
     enough = max(LEAST_SAMPLES, max(counts.values(), default=0) / 2)
     return next((topic for topic, count in counts.items() if count >= enough), None)
 

@@ -182,7 +182,7 @@ class Inspector:
             senders = [info.node_name for info in self._node.get_publishers_info_by_topic(topic)]
             takers = [info.node_name for info in graph.subscribers(self._node, topic)]
             ours = set(OUR_SENDERS).intersection(senders + takers)
-            return bool(takers) and not ours and topic != self._file.state_topic
+            return bool(takers) and not ours
 
         file = self._file
         known = self._inspection.messages.command_types
@@ -190,10 +190,11 @@ class Inspector:
         return {topic: kind for topic, kind in nearby.items() if is_free(topic)}
 
     def _nearby(self, topic: str, own_type: str, known: Mapping[str, str]) -> dict[str, str]:
-        """Topics in a `known` type, under the agent's namespace or that of one of its topics."""
+        """Other topics in a `known` type, under the agent's namespace or that of its topics."""
         types = {own_type, *(f"{package}/{name}" for name, package in known.items())}
         homes = {posixpath.dirname(self._file.state_topic), posixpath.dirname(topic)}
         homes = {self._node.get_namespace(), *homes} - {"/", self._node.root}
         prefixes = tuple(f"{home}/" for home in homes)
         found = graph.topics_of_types(self._node, types)
-        return {name: kind for name, kind in found.items() if name.startswith(prefixes)}
+        ours = self._file.state_topic, self._file.command_topic
+        return {n: kind for n, kind in found.items() if n.startswith(prefixes) and n not in ours}
