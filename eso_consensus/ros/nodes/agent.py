@@ -35,7 +35,10 @@ from .parameters import declare_values
 from .reference import ReferenceInput
 
 START_WAIT = 20.0  # in real time, the longest wait for the processes that were started with us
-HANDED_OVER = "its controller accepted a goal from someone else, so the agent has disarmed."
+HANDED_OVER = (
+    "its controller accepted a goal from someone else, so the agent has disarmed. Its last command "
+    "may have replaced that goal: if the robot has not moved, send the goal again."
+)
 
 
 class AgentNode(LoopNode):
@@ -212,7 +215,7 @@ class AgentNode(LoopNode):
             self._missing = None
 
     def _warnings(self, now: float) -> list[str]:
-        found = self.agent.warnings() + [HANDED_OVER] * self._handed_over
+        found = [HANDED_OVER] * self._handed_over + self.agent.warnings()
         found += [
             f"{topic} has a second publisher. Stop it, unless it just died."
             for topic in self._streams
