@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ..ros.nodes.remote import Remote
 
 SETTLING = 5.0  # seconds for agents that have just started to hear from their drivers
+LEADER_WAIT = 3.0  # seconds for discovery, and for a report
 OLD_REPORTS = 1.5  # seconds, within which each agent reports anew
 
 
@@ -69,6 +70,8 @@ def enable(options: Namespace) -> int:
 
 
 def _enable(remote: "Remote", scenario: Scenario, options: Namespace) -> int:
+    if not options.only:
+        _include_stopped_leaders(remote, scenario)
     names = remote.names
     if missing := remote.reach():
         return _no_answer(scenario, missing)
@@ -93,6 +96,15 @@ def _enable(remote: "Remote", scenario: Scenario, options: Namespace) -> int:
         return _take_back(remote, late)
     print("All have engaged.")
     return 0
+
+
+def _include_stopped_leaders(remote: "Remote", scenario: Scenario) -> None:
+    """A passive leader needs no arming, and may be at another end, unless it has a fault."""
+    leaders = [name for name in scenario.agents if scenario.agents[name].passive]
+    remote.wait_until(lambda: all(name in remote.statuses for name in leaders), LEADER_WAIT)
+    for name, status in remote.statuses.items():
+        if name in leaders and name not in remote.names and status.state in ("fault", "disarmed"):
+            remote.names.append(name)
 
 
 def _failing(statuses: Mapping[str, Status]) -> bool:

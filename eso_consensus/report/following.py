@@ -4,13 +4,38 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..control.setup import gather
+from ..scenario.channels import split
+from ..scenario.resolved import Scenario
+
 LONGEST_LAG = 2.0  # seconds that are looked for
+MOST_FOLLOWERS = 32  # that are measured, as each takes a search
 LEAST_MOTION = 0.02  # of the leader's value. Less is noise, and tells nothing of a lag
 
 
 class Following(NamedTuple):
     lag: float  # seconds by which the leader's path must be delayed, to fit the follower's best
     overshoot: float  # the furthest that the follower went beyond the leader's recent path
+
+
+def behind_the_leader(
+    scenario: Scenario, names: list[str], outputs: np.ndarray
+) -> dict[str, Following]:
+    """For those of `names` that followed a moving leader. `outputs` are a `Result`'s."""
+    leaders = [name for name in names if scenario.agents[name].passive]
+    if not leaders:
+        return {}
+
+    def values(name: str) -> np.ndarray:
+        specs = split(scenario, name)
+        first = names.index(name) * scenario.width
+        own = outputs[:, first : first + scenario.width]
+        return (own - gather(specs, "offset")) / gather(specs, "ratio")
+
+    leader = values(leaders[0])
+    followers = [name for name in names if name not in leaders][:MOST_FOLLOWERS]
+    found = {name: following(leader, values(name), scenario.protocol.period) for name in followers}
+    return {name: figures for name, figures in found.items() if figures}
 
 
 def following(leader: np.ndarray, follower: np.ndarray, step: float) -> Following | None:
@@ -32,7 +57,7 @@ def following(leader: np.ndarray, follower: np.ndarray, step: float) -> Followin
         lowest = np.minimum(lowest, _delayed(leader, shift))
         highest = np.maximum(highest, _delayed(leader, shift))
     overshoot = max(0.0, (follower - highest).max(), (lowest - follower).max())
-    return Following(lag * step, float(overshoot))
+    return Following(float(lag * step), float(overshoot))
 
 
 def _delayed(path: np.ndarray, rows: int) -> np.ndarray:

@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..assembly.leader import follows_a_hand
 from ..control.setup import LARGEST_READING, gather
 from ..safety.supervisor import Fault
 from ..scenario.bit_rate import bits_per_second, bits_per_value
 from ..scenario.channels import labels, split
 from ..scenario.errors import listing
 from ..scenario.resolved import Scenario
+from .following import Following, behind_the_leader
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,6 +67,13 @@ class Result:
             for robot in range(1, len(self.names))
         )
         return min(float(np.fmin.reduce(gap, axis=None, initial=math.inf)) for gap in gaps)
+
+    @cached_property
+    def following(self) -> dict[str, Following]:
+        """The lag and the overshoot of each follower, if the group followed a hand."""
+        if not follows_a_hand(self.scenario):
+            return {}
+        return behind_the_leader(self.scenario, self.names, self.outputs)
 
     @property
     def outputs_only(self) -> bool:
@@ -169,6 +178,9 @@ class Result:
             figures += f" less the resolution, {self.resolution:.2g}"
         if self.least_distance is not None:
             figures += f". The least distance between robots was {self.least_distance:.2g}"
+        if self.following:
+            name, (lag, overshoot) = max(self.following.items(), key=lambda item: item[1].lag)
+            figures += f". {name} trails by {lag:.3f} s, and overshoots by {overshoot:.3f}"
         if self.faults:
             faults = (f"{name} ({fault.kind})" for name, fault in self.faults.items())
             return f"No consensus, with a fault in {listing(faults, 3)}: {figures}."
@@ -186,6 +198,7 @@ class Result:
             "spread": self.spread,
             "reference_error": self.reference_error,
             "least_distance": self.least_distance,
+            "following": {name: found._asdict() for name, found in self.following.items()},
             "settling_time": self.settling_time,
             "tolerance": self.scenario.tolerance,
             "duration": round(float(self.time.max(initial=0)), 9),

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..assembly.coupling import make_coupling
+from ..assembly.leader import follows_a_hand
 from ..assembly.topology import make_topologies, weighted_graph
 from ..assembly.wire import make_wire
 from ..control.coupling import apply_law, pinning_errors
@@ -17,7 +18,7 @@ from ..control.topology import Topology
 from ..links.codec import Codec, Encoders, State
 from ..links.resync import RealTimeLinks
 from ..links.wire import Wire
-from ..neighbourhood import Neighbourhood, consensus_errors
+from ..neighbourhood import Neighbourhood, consensus_errors, too_far
 from ..robots.kinds import robot_of
 from ..scenario.bridge import sides
 from ..scenario.channels import reference_values
@@ -205,7 +206,7 @@ class RealTimeNetwork:
         self._runs = [_Run(scenario, wire) for scenario in scenarios]
         self._law = make_coupling(first)
         self._quantized = first.protocol.quantized
-        self._integrates = first.protocol.integral_gain > 0
+        self._minds_losses = first.protocol.integral_gain > 0 or follows_a_hand(first)
         self._size = len(first.agents)
         self._width = first.width
         self._by_degree: dict[int, list[int]] = defaultdict(list)  # indices among all runs' agents
@@ -242,13 +243,13 @@ class RealTimeNetwork:
         for indices in self._by_degree.values():
             errors[indices] = consensus_errors(self._law, [everyone[index] for index in indices])
         cut_off = None
-        if self._integrates:
-            cut_off = np.array([agent.links.cut_off for agent in everyone]).repeat(self._width)
+        if self._minds_losses:
+            cut_off = np.array([agent.cut_off for agent in everyone]).repeat(self._width)
         neighbours = None
         if self._has_bodies:
             columns = max(self._by_degree)
             neighbours = np.concatenate([agent.last_values(columns) for agent in everyone])
-        return Heard(errors.ravel(), cut_off, neighbours)
+        return Heard(errors.ravel(), cut_off, neighbours, too_far(everyone))
 
     def references(self, name: str) -> list[list[float]]:
         """For each run, the reference as this agent has it."""

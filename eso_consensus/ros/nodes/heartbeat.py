@@ -12,7 +12,7 @@ from ...safety.watchdog import GUARD_SILENCE
 from ..runtime.topics import listen
 from .base import LoopNode
 
-BEATS_PER_TIMEOUT = 4.5
+BEATS_PER_TIMEOUT = 5.5  # so that by default, a pause of 0.12 s just before a beat is no stall
 
 
 class Heartbeat:
