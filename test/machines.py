@@ -283,3 +283,17 @@ def wedge(goal, velocity=None, **hardware):
         "agents": agents,
     }
     return Group(keys, bases)
+
+
+def crossing_times(path, reach, step):
+    """When a path first passes a tenth, a half and nine tenths of its reach."""
+    times = step * np.arange(len(path))
+    return np.interp([0.1 * reach, 0.5 * reach, 0.9 * reach], np.maximum.accumulate(path), times)
+
+
+def plain_copy(hand, samples, step):
+    servo, path = Servo(hand(0)), []
+    for sample in range(samples):
+        servo.step(0, step, np.round(np.array(hand(sample * step)) / COUNT) * COUNT)
+        path.append(servo.y[0])
+    return np.array(path)

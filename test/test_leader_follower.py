@@ -5,24 +5,20 @@ import math
 import numpy as np
 import pytest
 from helpers import below
-from machines import COUNT, Group, Hand, Pendulum, Servo, ease, leader_and_followers
+from machines import (
+    COUNT,
+    Group,
+    Hand,
+    Pendulum,
+    Servo,
+    crossing_times,
+    ease,
+    leader_and_followers,
+    plain_copy,
+)
 
 from eso_consensus import load_scenario, simulate
 from eso_consensus.report.following import following
-
-
-def crossing_times(path, reach, step):
-    """When a path first passes a tenth, a half and nine tenths of its reach."""
-    times = step * np.arange(len(path))
-    return np.interp([0.1 * reach, 0.5 * reach, 0.9 * reach], np.maximum.accumulate(path), times)
-
-
-def plain_copy(hand, samples, step):
-    servo, path = Servo(hand(0)), []
-    for sample in range(samples):
-        servo.step(0, step, np.round(np.array(hand(sample * step)) / COUNT) * COUNT)
-        path.append(servo.y[0])
-    return np.array(path)
 
 
 @pytest.mark.parametrize("reach, seconds", [(0.3, 0.4), (1.5, 0.4), (0.3, 1.5), (1.5, 1.5)])
