@@ -13,6 +13,11 @@ T = TypeVar("T")
 _load_once = cache(load_class)
 
 
+def forget_classes() -> None:
+    """Look each up again. A notebook may have defined a class anew, under its old name."""
+    _load_once.cache_clear()
+
+
 def named_class(
     key: str, name: str, base: Any, shipped: Mapping[str, type[T]], python_path: Sequence[str]
 ) -> type[T]:

@@ -29,6 +29,9 @@ def switched_agents(scenario: ScenarioFile) -> list[str]:
 
 
 def require_consistent(scenario: ScenarioFile) -> None:
+    if scenario.bridge and not scenario.protocol.quantized:
+        problem = "a serial line or a radio cannot carry exact values. Remove this key, or bridge."
+        raise BadKeyError("protocol.quantized", problem)
     _require_known_agents(scenario)
     require_ends(scenario)
     _require_channels(scenario)

@@ -83,7 +83,11 @@ class ScaleSection:
 class CouplingSpec:
     CLASS_KEY: ClassVar[str] = "law"
 
-    law: ClassName = key("linear", "A shipped law or `module:Class`. Other keys go to the class.")
+    law: ClassName = key(
+        "linear",
+        "`linear`, [`resilient`](workbench.md#the-resilient-law) or a `module:Class`. "
+        "Other keys go to the law.",
+    )
     parameters: dict[str, Any] = field(default_factory=dict)
 
 
