@@ -36,7 +36,7 @@ UNHEEDED = Event.MISMATCH, Event.HAND_OVER  # after these, even a stop would do 
 
 @dataclass(frozen=True)
 class Parts:
-    """A simulated plant needs only the first three."""
+    """The parts that a `Controller` runs. A simulated plant needs only the first three."""
 
     interface: Interface  # from readings to outputs, and from the input u to commands
     filter: ReadingFilter
@@ -49,7 +49,10 @@ class Parts:
 
 
 class Controller:
-    """For each sample, call `measure`, `hear` if the group has spoken, `command` and `check`."""
+    """Turns readings and the consensus error into commands, and runs the safety checks.
+
+    For each sample, call `measure`, `hear` if the group has spoken, `command` and `check`.
+    """
 
     def __init__(self, setups: Sequence[Setup], parts: Parts) -> None:
         first = setups[0]

@@ -18,7 +18,12 @@ Links = RealTimeLinks | LockstepLinks
 
 
 class Neighbourhood:
-    """It stands between an agent's links and its coupling law."""
+    """Passes one agent's values to its links, and its neighbours' values to its coupling law.
+
+    It chooses the neighbours that count, and the turn of each angle that wraps. It also finds the
+    fault `too far`: every neighbour that the agent hears lies beyond `max_gap`, and so does the
+    reference if the agent knows it.
+    """
 
     def __init__(self, topology: Topology, links: Links, period: float) -> None:
         self.topology = topology

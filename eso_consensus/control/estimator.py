@@ -10,8 +10,9 @@ from .setup import Tuning, gather
 
 
 class Estimator:
-    """One row for each channel of each agent. The rows share an order and a rate.
+    """Runs the observer, tracks its warm-up, and keeps its estimates within their bounds.
 
+    There is one row for each channel of each agent. The rows share an order and a rate.
     A row is cold until its first output, warms up for `warm_up` seconds, and is then settled.
     """
 

@@ -11,6 +11,8 @@ def clip(values: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
 
 
 class EachChannel:
+    """Measures and limits each row by itself."""
+
     def size(self, values: np.ndarray) -> np.ndarray:
         return np.abs(values)
 
@@ -39,7 +41,7 @@ Norm = EachChannel | Euclidean
 
 
 class Limit:
-    """A bound on the size of each row, which costs one product while it is idle."""
+    """A bound on the size of each row. It costs one dot product while all are well within it."""
 
     def __init__(self, most: np.ndarray, norm: Norm) -> None:
         self.most = most

@@ -39,7 +39,10 @@ class SaturationWatch:
         self._idle = not np.count_nonzero(self._excess)
 
     def counts(self, row: int) -> dict[str, int]:
-        """Saturated periods. The observer's count is that of its most clipped estimate."""
+        """Saturated periods. The observer's count is that of its most clipped estimate.
+
+        Here and in `warnings`, `row` is the index of an agent, and not of a channel.
+        """
         quantizer, command, *estimates = self._counts[row].tolist()
         return {"quantizer": quantizer, "command": command, "observer": max(estimates)}
 

@@ -32,7 +32,7 @@ class Tuning:
     degree: float  # the sum of the weights of its neighbours and its pin
     integral_gain: float = 0.0
     leak: float = 0.0
-    follows_a_hand: bool = False
+    follows_a_hand: bool = False  # whether it follows a leader that a person moves
     approach_rate: float = USUAL_APPROACH_RATE
     gripper: bool = False  # whether it is at work, and not at fault, while it is blocked
 
@@ -54,11 +54,11 @@ class Axis:
     name: str
     position_limits: tuple[float, ...]
     wrap: float  # 0 if the reading never wraps
-    jump_limit: float
+    jump_limit: float  # how far a reading may leave its path, before it counts as an outlier
     noise_band: float  # how far the reading of a robot at rest may wander
     overtravel: float  # by which a reading may lie beyond those limits, as on an end stop
-    friction: float
-    blocked_timeout: float
+    friction: float  # the share of the full command that friction may take
+    blocked_timeout: float  # seconds for which it may stand still at full command
     tolerance: float  # the distance from its setpoint that is not worth a push against friction
 
 
@@ -80,21 +80,23 @@ class HardwareSetup:
     delay: float
     blind_time: float  # seconds without a good reading after which it stops
     patience: float  # the same, after which that is a fault and it cannot resume
-    guard_timeout: float
+    guard_timeout: float  # seconds without a heartbeat after which the guard stops the robot
     # If its channels are the coordinates of a body in space, those that it must keep clear of.
     neighbours: tuple[Neighbour, ...] | None = None
 
 
 @dataclass(frozen=True)
 class Setup:
+    """All the settings of one agent's controller."""
+
     tunings: tuple[Tuning, ...]  # one for each channel
     hardware: HardwareSetup | None  # None for a simulated plant
-    step: float
-    period: float
-    armed: bool
+    step: float  # seconds between samples
+    period: float  # seconds between the symbols that it sends
+    armed: bool  # whether it starts armed
     channels: bool  # whether callers deal in lists, even of one
     guarded: bool = False  # whether it may drive only while a guard answers it
-    passive: bool = False
+    passive: bool = False  # whether it only measures and sends, and commands nothing
 
 
 class Heard(NamedTuple):

@@ -16,6 +16,8 @@ WINDOW = 2.5  # seconds in which every manager is heard twice, as each reports o
 
 
 class Report(NamedTuple):
+    """One controller manager's report of the states of its controllers."""
+
     time: float
     manager: str  # its full name, or only its last part
     states: Mapping[str, str]  # by the controller's name
@@ -30,7 +32,10 @@ class Report(NamedTuple):
 
 
 class ActivityLog:
-    """The caller tells it the time, in seconds on a steady clock."""
+    """Keeps the recent reports, and tells from them whether a controller is active.
+
+    The caller tells it the time, in seconds on a steady clock.
+    """
 
     def __init__(self, now: float) -> None:
         self._started = now

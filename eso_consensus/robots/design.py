@@ -36,7 +36,10 @@ START_SHARE = 0.45  # of max_gap, to either side, so that no two random starts a
 
 
 class Design:
-    """`design/agent.py` calls these in the order in which they stand."""
+    """Checks one robot's keys in the scenario file, and derives those that are omitted.
+
+    `design/agent.py` calls these methods in the order in which they stand.
+    """
 
     # If the driver closes a loop of its own: the seconds by which that is taken to trail its
     # commands, beyond the delay. The observer must be slower, and it starts with no peak.

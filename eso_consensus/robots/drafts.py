@@ -27,6 +27,8 @@ class Stream(NamedTuple):
 
 @dataclass(frozen=True)
 class Scene:
+    """All that `init` has seen of the running robots."""
+
     subscribers: Sequence[Subscriber] = ()  # of all topics in a type that some kind commands
     streams: Mapping[str, Stream] = field(default_factory=dict)  # by topic
     descriptions: Mapping[str, str] = field(default_factory=dict)  # the URDFs, by topic
@@ -66,6 +68,8 @@ class Draft:
 
 
 class LeftOut(NamedTuple):
+    """A command topic for which `init` drafts no robot, and the reason."""
+
     topic: str
     reason: str
 

@@ -27,6 +27,8 @@ class Outcome(Enum):
 
 @dataclass(frozen=True)
 class Check:
+    """The result of one check of the driver against the scenario file."""
+
     name: str
     outcome: Outcome
     message: str = ""  # what was found, and the mend
@@ -59,7 +61,10 @@ class Subscriber:
 
 
 class Inspection:
-    """As it stands here, it asks nothing and recognises nothing. That suits a user's own robot."""
+    """Compares one robot's keys with what its driver says, and recognises robots for `init`.
+
+    This base class asks nothing and recognises nothing. That suits a user's own robot.
+    """
 
     parameters: Sequence[str] = ()  # to ask of each subscriber to the commands
     reads_description = False  # whether `compare` has a use for `robot_description`

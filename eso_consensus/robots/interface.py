@@ -14,10 +14,11 @@ if TYPE_CHECKING:
 
 
 class Interface:
-    """It serves many robots at once, with one row for each channel of each.
+    """Turns readings into outputs and inputs into commands, and knows how to stop the robots.
 
-    As it stands here, the reading is the output and the input u is the command. That is all that
-    a simulated plant needs. NaN stands for a command that must not be sent.
+    It serves many robots at once, with one row for each channel of each. In this base class, the
+    reading is the output and the input u is the command. That is all that a simulated plant or a
+    joint under effort needs. NaN stands for a command that must not be sent.
     """
 
     holds_load = True  # whether the command also holds a load, which falls while it is not engaged

@@ -34,6 +34,8 @@ class HardwareKeys(GroundKeys, JointKeys):
 
 
 class ResolvedHardware(Hardware, HardwareKeys):
+    """A `hardware` section once its omitted keys are derived, with the keys of all kinds."""
+
     pass
 
 

@@ -44,6 +44,8 @@ class Motion(NamedTuple):
 
 
 class Detector(ABC):
+    """Watches for one fault. `ResponseMonitor` runs it, and makes an alarm of its finding."""
+
     event: Event
     cause: str  # it follows the channel's name
 
@@ -84,7 +86,7 @@ def _friction_swings(setups: Sequence[Setup]) -> np.ndarray:
 
 
 class Runaway(Detector):
-    """It moves against its full command, and does not slow down."""
+    """Finds a robot that moves against its full command, and does not slow down."""
 
     event = Event.RUNAWAY
     cause = (
@@ -113,9 +115,11 @@ class Runaway(Detector):
 
 
 class Standstill(Detector):
-    """It is asked to move, its command has grown by more than friction takes, and it stands.
+    """Finds a blocked robot or a frozen sensor, by a reading that stands still.
 
-    Without the asking, that would be a load that grows slowly.
+    The robot is asked to move, its command has grown by more than friction takes, and it stands.
+    Without the asking, that would be a load that grows slowly. To stand at full command for
+    `blocked_timeout` is also a fault.
     """
 
     event = Event.NO_RESPONSE
@@ -186,7 +190,7 @@ class Standstill(Detector):
 
 
 class Windup(Detector):
-    """It moves, but not as asked: far more command than it needed brings it no nearer."""
+    """Finds a robot that moves, but not as asked: far more command brings it no nearer."""
 
     event = Event.NO_RESPONSE
     cause = NO_RESPONSE

@@ -33,7 +33,7 @@ Pushes = Generator[float, None, None]  # yields b·(u − u_hold), sample by sam
 
 
 class JointLimit:
-    """One channel. Inputs are taken as accelerations, b·u."""
+    """The speed budget and the test pushes of one joint. Inputs are accelerations, b·u."""
 
     def __init__(self, tuning: Tuning, axis: Axis) -> None:
         authority = abs(tuning.input_gain) * tuning.command_limit
@@ -129,7 +129,10 @@ class JointLimit:
 
 
 class ImpulseLimit:
-    """For all rows of a controller. A gripper, or `blocked_timeout: .inf`, is left out."""
+    """Runs a `JointLimit` for each row, and raises `no response` if its test pushes fail.
+
+    A gripper, or a joint with `blocked_timeout: .inf`, is left out.
+    """
 
     def __init__(self, setups: Sequence[Setup], generator: ReferenceGenerator) -> None:
         self._generator = generator

@@ -31,6 +31,8 @@ FLICKER_WINDOW = 5.0  # ... within so many seconds are no accident, and are wort
 
 
 class Point(NamedTuple):
+    """One reading that came during a `Gap`."""
+
     time: float  # since the last accepted reading
     miss: float  # the reading less the expected output
 

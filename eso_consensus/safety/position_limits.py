@@ -9,6 +9,11 @@ from .supervisor import Alarm, Event
 
 
 class PositionLimits:
+    """Raises `position limit` for an output beyond its limits by more than its overtravel.
+
+    It does not steer. `control/workspace.py` keeps the setpoint within the limits.
+    """
+
     def __init__(self, axes: Sequence[Axis]) -> None:
         self._axes = axes
         low, high = gather(axes, "position_limits").T

@@ -13,7 +13,11 @@ RESTART_TIME = 2.0  # seconds beyond its warm-up, for its guard to find the driv
 
 
 class Resumption:
-    """It watches the rows between the event `blind` and their next engaging."""
+    """Watches the rows between the event `blind` and their next engaging.
+
+    It raises `lost` if the readings stay away too long, or return from further off than the robot
+    can have moved.
+    """
 
     def __init__(self, setups: Sequence[Setup]) -> None:
         hardware = hardware_of(setups)

@@ -9,6 +9,11 @@ import numpy as np
 
 
 class State(IntEnum):
+    """An agent drives only while it is engaged.
+
+    Once armed, it warms up until its observer has settled. A fault lasts until it is armed again.
+    """
+
     DISARMED = 0
     WARMING_UP = 1
     ENGAGED = 2
@@ -20,24 +25,26 @@ class State(IntEnum):
 
 
 class Event(Enum):
+    """What can change an agent's state. `TABLE` gives the effect of each."""
+
     ARM = "arm"
     DISARM = "disarm"
-    SETTLED = "settled"
-    RESTART = "restart"
-    TRIP = "trip"
-    STALE = "stale"
-    BAD_READINGS = "bad readings"
+    SETTLED = "settled"  # the observer has warmed up
+    RESTART = "restart"  # the estimates are discarded, as after a gap in the samples
+    TRIP = "trip"  # the caller latches a fault, with a cause of its own
+    STALE = "stale"  # no reading has come for too long
+    BAD_READINGS = "bad readings"  # samples come, but they are unusable or impossible
     POSITION_LIMIT = "position limit"
-    STALL = "stall"
-    NO_GUARD = "no guard"
-    NO_RESPONSE = "no response"
+    STALL = "stall"  # the agent's own loop was held up. It does not mean a stalled motor
+    NO_GUARD = "no guard"  # the guard does not answer
+    NO_RESPONSE = "no response"  # as from a blocked robot or a frozen sensor
     RUNAWAY = "runaway"
     OSCILLATION = "oscillation"
-    DIVERGED = "diverged"
-    OVERLAP = "overlap"
-    MISMATCH = "mismatch"
-    HAND_OVER = "hand over"
-    TOO_FAR = "too far"
+    DIVERGED = "diverged"  # the error or the input is not finite, or a user's code failed
+    OVERLAP = "overlap"  # the robot seems to stand where a neighbour does
+    MISMATCH = "mismatch"  # the driver contradicts the scenario file
+    HAND_OVER = "hand over"  # someone else has begun to command the robot
+    TOO_FAR = "too far"  # all the neighbours that it hears lie beyond max_gap
     BLIND = "blind"  # the readings have stopped, but it may yet resume
     LOST = "lost"  # the readings cannot be trusted until an operator has looked
 

@@ -36,12 +36,16 @@ class EffortJoints(Joints):
 
 
 class VelocityJoints(Joints):
+    """The command is u, a speed. The stop is 0, and then silence."""
+
     quantity = "velocity"
     design = VelocityDesign
     interface = VelocityInterface
 
 
 class PositionJoints(Joints):
+    """The command is a target position, which moves at the speed u. See `PositionInterface`."""
+
     quantity = "position"
     design = PositionDesign
     interface = PositionInterface

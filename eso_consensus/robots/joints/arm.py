@@ -23,7 +23,10 @@ NEGLIGIBLE = 1e-9  # kg, or kg·m². MuJoCo refuses the zeros that files give to
 
 @dataclass(frozen=True)
 class Arm:
-    """Its own weight is compensated, as its driver would do. The payload's is not."""
+    """Describes one simulated arm.
+
+    Its own weight is compensated, as its driver would do. The payload's is not.
+    """
 
     urdf: str
     joints: tuple[str, ...]
@@ -92,9 +95,10 @@ def _model(arm: Arm, step: float) -> Any:
 
 
 class ArmMotion:
-    """Like `RungeKutta`, with the state (y, ẏ) and a column for each joint of each arm.
+    """Steps the arms in MuJoCo, in place of `RungeKutta` from `plants/motion.py`.
 
-    The input and the disturbance are torques.
+    The state is (y, ẏ), with a column for each joint of each arm. The input and the disturbance
+    are torques.
     """
 
     def __init__(self, arms: Sequence[Arm], w: Signal, state: np.ndarray, step: float) -> None:

@@ -192,6 +192,8 @@ def _decided_by_the_rotor(scenario: Scenario, name: str) -> list[str]:
 
 
 class ServoDesign(JointDesign):
+    """For joints by velocity or by position, whose driver closes a loop of its own."""
+
     servo_lag = SERVO_LAG
     slack: float  # by which a given command_limit may exceed the derived one
 

@@ -20,8 +20,9 @@ SQUEEZE = 0.05  # by which a blocked gripper's target leads, and at most a tenth
 
 
 class Lead:
-    """A target may lead far only while its joint is on its way to it. Each row is one joint.
+    """Limits the lead, which is the distance from a joint to its position target.
 
+    A target may lead far only while its joint is on its way to it. Each row is one joint.
     A joint that sticks more than is usual, by `hardware.friction`, gets longer steps to match.
     """
 

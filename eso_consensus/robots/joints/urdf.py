@@ -21,7 +21,7 @@ DEFAULT_AXIS = 1.0, 0.0, 0.0  # by the URDF specification
 
 @dataclass(frozen=True)
 class Limits:
-    """Each is infinite where the file gives none."""
+    """One joint's limits. Each is infinite where the URDF gives none."""
 
     position: tuple[float, float]
     speed: float
