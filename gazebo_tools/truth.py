@@ -1,0 +1,107 @@
+"""Judges a run by what the recorder wrote. Each model has the name of its agent."""
+
+import itertools
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eso_consensus import Scenario
+from eso_consensus.robots.kinds import robot_of
+from eso_consensus.scenario.channels import channel_names, reference_values, split
+
+from .bridge_file import GazeboError
+
+INTERVAL = 0.02  # seconds between rows
+
+
+class Truth:
+    """Gazebo's poses since its last reset. Arrays are indexed [row, agent, channel]."""
+
+    def __init__(self, path: Path, scenario: Scenario) -> None:
+        self._scenario = scenario
+        tracks = _tracks(path, scenario)
+        if missing := [name for name, track in tracks.items() if not track]:
+            raise GazeboError(f"Gazebo told nothing of {missing[0]}. Name a model after it.")
+        first = max(track[0][0] for track in tracks.values())
+        last = min(track[-1][0] for track in tracks.values())
+        self.times = np.arange(first, max(first, last) + 1e-9, INTERVAL)
+        # Joint angles, or a base's [x, y, yaw].
+        self.states = np.stack([_resampled(track, self.times) for track in tracks.values()], 1)
+        self.mobile = any(robot_of(scenario, name).body for name in scenario.agents)
+
+    @property
+    def outputs(self) -> np.ndarray:
+        if not self.mobile:
+            return self.states
+        bodies = [robot_of(self._scenario, name).body for name in self._scenario.agents]
+        reaches = np.array([[body.reach if body else 0.0] for body in bodies])
+        yaws = self.states[:, :, 2]
+        return self.states[:, :, :2] + reaches * np.stack([np.cos(yaws), np.sin(yaws)], 2)
+
+    @property
+    def values(self) -> np.ndarray:
+        """What the agents are to agree on."""
+        agents = [split(self._scenario, name) for name in self._scenario.agents]
+        offsets = np.array([[channel.offset for channel in agent] for agent in agents])
+        ratios = np.array([[channel.ratio for channel in agent] for agent in agents])
+        return (self.outputs - offsets) / ratios
+
+    @property
+    def spreads(self) -> np.ndarray:
+        """For each row, the largest difference between two agents, or one and the reference."""
+        values = self.values
+        if self._scenario.reference:
+            reference = np.zeros_like(values[:, :1]) + reference_values(self._scenario)
+            values = np.concatenate([values, reference], 1)
+        return self._sizes(values[:, :, None] - values[:, None, :]).max(axis=(1, 2))
+
+    @property
+    def final_spread(self) -> float:
+        """The largest in the last second."""
+        return float(self.spreads[self.times >= self.times[-1] - 1].max())
+
+    @property
+    def top_speed(self) -> float:
+        """Of any joint, or of any base's output over the ground."""
+        return float(self._sizes(np.diff(self.outputs, axis=0)).max(initial=0) / INTERVAL)
+
+    @property
+    def least_distance(self) -> float:
+        """Between the axles of two bases."""
+        centres = self.states[:, :, :2].swapaxes(0, 1)
+        return min(float(self._sizes(a - b).min()) for a, b in itertools.combinations(centres, 2))
+
+    def _sizes(self, vectors: np.ndarray) -> np.ndarray:
+        return np.linalg.norm(vectors, 2 if self.mobile else np.inf, axis=-1)
+
+
+def _tracks(path: Path, scenario: Scenario) -> dict[str, list[list[float]]]:
+    """For each agent, rows of the time and its state."""
+    tracks: dict[str, list[list[float]]] = {name: [] for name in scenario.agents}
+    lines = path.read_text(encoding="utf-8").split("\n")[:-1]  # the last may be half written
+    for record in map(json.loads, lines):
+        if (track := tracks.get(record["model"])) is None:
+            continue
+        if track and record["time"] < track[-1][0]:
+            track.clear()
+        if state := _state(record, scenario):
+            track.append([record["time"], *state])
+    return tracks
+
+
+def _state(record: dict[str, Any], scenario: Scenario) -> list[float]:
+    if "pose" in record:
+        x, y, qx, qy, qz, qw = record["pose"]
+        return [x, y, math.atan2(2 * (qw * qz + qx * qy), 1 - 2 * (qy * qy + qz * qz))]
+    names = channel_names(scenario, record["model"])
+    joints = record["joints"]
+    return [joints[name] for name in names] if {*names} <= {*joints} else []
+
+
+def _resampled(track: list[list[float]], times: np.ndarray) -> np.ndarray:
+    """Nothing moves by π between two records, so unwrapping changes only a yaw that wraps."""
+    recorded, *columns = np.array(track).T
+    return np.column_stack([np.interp(times, recorded, np.unwrap(column)) for column in columns])
