@@ -51,8 +51,9 @@ def _run(options: argparse.Namespace, stop: StopFlag) -> int:
         if has_screen and not options.headless:
             simulation.show_window()
         agents = simulation.start_agents()
+        duration = simulation.scenario.duration
         with (out / "gazebo.log").open(errors="replace") as complaints:
-            while agents.poll() is None and not stop:
+            while simulation.time < duration and agents.poll() is None and not stop:
                 print(complaints.read(), end="", flush=True)  # it lives on after a broken world
                 simulation.require_alive()
                 time.sleep(0.1)

@@ -15,7 +15,7 @@ from eso_consensus import load_scenario
 from eso_consensus.robots.kinds import robot_of
 
 from .bridge_file import GazeboError, read_routes
-from .truth import Truth
+from .truth import Truth, newest_time
 
 ROOT = Path(__file__).resolve().parents[1]
 WORLDS = ROOT / "worlds"
@@ -55,7 +55,10 @@ class Simulation:
         self._bridge_file = world.with_suffix(".bridge.yaml")
         self._name, self._step = _name_and_step(world)
         read_routes(self._bridge_file)  # so that a slip shows before anything starts
-        self._run_arguments = [scenario, *(f"--set={override}" for override in overrides)]
+        # The caller ends the run, so that it can take the truth while the robots are still driven.
+        endless = [*overrides, "duration=.inf"]
+        self._run_arguments = [scenario, *(f"--set={override}" for override in endless)]
+        self._record = out / "truth.jsonl"
         self.partition = os.environ.get("GZ_PARTITION") or f"eso_consensus_{uuid.uuid4().hex[:8]}"
         resources = [str(world.parent), *filter(None, [os.environ.get("GZ_SIM_RESOURCE_PATH")])]
         self._environment = os.environ | {
@@ -80,7 +83,8 @@ class Simulation:
         scenario = self.scenario
         mobile = [name for name in scenario.agents if robot_of(scenario, name).body]
         tool = launcher().parent / "bin" / "python", "-m"
-        record = self.out / "truth.jsonl", self._bridge_file, self._name, *mobile
+        self._record.write_text("")
+        record = self._record, self._bridge_file, self._name, *mobile
         self._start_helper("recorder", *tool, "gazebo_tools.recorder", *record)
         self._start_helper("relay", *tool, "gazebo_tools.relay", self._bridge_file)
         flags = ["-s", "-v", "2", "-z", f"{speed / self._step:g}"] + ([] if paused else ["-r"])
@@ -109,7 +113,12 @@ class Simulation:
         return b"true" in done.stdout
 
     def truth(self) -> Truth:
-        return Truth(self.out / "truth.jsonl", self.scenario)
+        return Truth(self._record, self.scenario)
+
+    @property
+    def time(self) -> float:
+        """Gazebo's, in seconds since its start or its last reset."""
+        return newest_time(self._record)
 
     def _start_helper(self, name: str, *command: object) -> None:
         with (self.out / f"{name}.log").open("w") as log:

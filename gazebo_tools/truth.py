@@ -15,6 +15,7 @@ from eso_consensus.scenario.channels import channel_names, reference_values, spl
 from .bridge_file import GazeboError
 
 INTERVAL = 0.02  # seconds between rows
+TAIL = 8192  # bytes, which hold several lines of the record
 
 
 class Truth:
@@ -76,6 +77,13 @@ class Truth:
 
     def _sizes(self, vectors: np.ndarray) -> np.ndarray:
         return np.linalg.norm(vectors, 2 if self.mobile else np.inf, axis=-1)
+
+
+def newest_time(path: Path) -> float:
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - TAIL))
+        lines = file.read().split(b"\n")[1:-1]  # the first and the last may be parts of lines
+    return json.loads(lines[-1])["time"] if lines else 0.0
 
 
 def _tracks(path: Path, scenario: Scenario) -> dict[str, list[list[float]]]:

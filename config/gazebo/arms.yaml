@@ -15,7 +15,7 @@ defaults:
     interface: position
     command_topic: joint_trajectory
     command_type: JointTrajectory
-    delay: 0.01
+    delay: 0.02
     enabled_at_start: true
 
 agents:
