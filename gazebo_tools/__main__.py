@@ -16,7 +16,6 @@ from .truth import Truth
 
 # Gazebo waits for nobody, so on a full host commands come late. A world takes up to two cores.
 CORES_FOR_REAL_TIME = 4
-TRUE_TOLERANCE_OF_BASES = 0.08  # metres. Their own tolerance is on odometry, which drifts
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -58,11 +57,11 @@ def _run(options: argparse.Namespace, stop: StopFlag) -> int:
                 simulation.require_alive()
                 time.sleep(0.1)
         truth = simulation.truth()  # before the robots are let go
-    return max(agents.returncode, _verdict(simulation, truth))
+    return max(agents.returncode, _verdict(truth))
 
 
-def _verdict(simulation: Simulation, truth: Truth) -> int:
-    tolerance = TRUE_TOLERANCE_OF_BASES if truth.mobile else simulation.scenario.tolerance
+def _verdict(truth: Truth) -> int:
+    tolerance = truth.tolerance
     agreed = truth.final_spread <= tolerance
     side = "within" if agreed else "BEYOND"
     print(f"By Gazebo's true poses, the spread is {truth.final_spread:.2g}, {side} {tolerance:g}.")

@@ -4,7 +4,6 @@ import os
 import signal
 import subprocess
 import sys
-import uuid
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -59,15 +58,15 @@ class Simulation:
         endless = [*overrides, "duration=.inf"]
         self._run_arguments = [scenario, *(f"--set={override}" for override in endless)]
         self._record = out / "truth.jsonl"
-        self.partition = os.environ.get("GZ_PARTITION") or f"eso_consensus_{uuid.uuid4().hex[:8]}"
         resources = [str(world.parent), *filter(None, [os.environ.get("GZ_SIM_RESOURCE_PATH")])]
         self._environment = os.environ | {
             "GZ_SIM_RESOURCE_PATH": os.pathsep.join(resources),
             "GZ_IP": "127.0.0.1",
-            "GZ_PARTITION": self.partition,
+            "GZ_PARTITION": os.environ.get("GZ_PARTITION") or f"eso_consensus_{os.getpid()}",
             "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
             **(environment or {}),
         }
+        self.partition = self._environment["GZ_PARTITION"]
         self._ending = ExitStack()
         self._helpers: dict[str, subprocess.Popen[bytes]] = {}
 
@@ -98,6 +97,11 @@ class Simulation:
     def start_agents(self, log: Any = None) -> "subprocess.Popen[bytes]":
         run = sys.executable, "-m", "eso_consensus", "run", *self._run_arguments
         return self._start([*run, f"--out={self.out / 'agents'}", "--overwrite"], RUN_GRACE, log)
+
+    def arm(self) -> None:
+        enable = sys.executable, "-m", "eso_consensus", "enable", *self._run_arguments
+        if self._start(list(enable), GRACE, None).wait():
+            raise GazeboError("the agents could not be armed, as shown above.")
 
     def require_alive(self) -> None:
         for name, process in self._helpers.items():

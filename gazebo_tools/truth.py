@@ -15,6 +15,8 @@ from eso_consensus.scenario.channels import channel_names, reference_values, spl
 from .bridge_file import GazeboError
 
 INTERVAL = 0.02  # seconds between rows
+BASES_TOLERANCE = 0.08  # metres. A scenario's own tolerance is on odometry, which drifts
+TOUCHING = 0.25  # metres between two axles, at which the corners of two shipped bases can meet
 TAIL = 8192  # bytes, which hold several lines of the record
 
 
@@ -32,6 +34,10 @@ class Truth:
         # Joint angles, or a base's [x, y, yaw].
         self.states = np.stack([_resampled(track, self.times) for track in tracks.values()], 1)
         self.mobile = any(robot_of(scenario, name).body for name in scenario.agents)
+
+    @property
+    def tolerance(self) -> float:
+        return BASES_TOLERANCE if self.mobile else self._scenario.tolerance
 
     @property
     def outputs(self) -> np.ndarray:

@@ -1,7 +1,7 @@
 # The shipped formation in Gazebo, on odometry alone:  scripts/gazebo bases
 version: 2
 use_sim_time: true
-duration: 60
+duration: 70
 tolerance: 0.02
 channels: [x, y]
 graph: {shape: complete, size: 5}
