@@ -35,6 +35,9 @@ setup(
         (f"share/{NAME}/launch", glob("launch/*.launch.py")),
         (f"share/{NAME}/config", glob("config/*.yaml")),
         (f"share/{NAME}/config/paper", glob("config/paper/*.yaml")),
+        (f"share/{NAME}/config/gazebo", glob("config/gazebo/*.yaml")),
+        (f"share/{NAME}/worlds", glob("worlds/*.*")),
+        (f"share/{NAME}/worlds/models", glob("worlds/models/*")),
     ],
     install_requires=[
         "matplotlib",

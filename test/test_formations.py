@@ -95,6 +95,25 @@ def test_five_bases_form_a_pentagon_and_keep_clear(interface, count):
         )
 
 
+SLOW_DRIVER = "defaults.hardware.stand_in.turn_acceleration_limit"
+OWN_LIMIT = "defaults.hardware.turn_acceleration_limit"
+
+
+@pytest.mark.parametrize("limit, stated", [(1, False), (1, True), (0.3, True)])
+def test_a_convoy_settles_behind_drivers_that_limit_their_turns(limit, stated):
+    result = run(CONVOY, f"{SLOW_DRIVER}={limit}", *[f"{OWN_LIMIT}={limit}"] * stated)
+    assert result.converged and not result.faults
+    turns = np.nan_to_num(result.commands[:, 1::2])
+    own = result.scenario.agents["tail"].hardware.turn_acceleration_limit
+    below(own * result.time[1] + 1e-6, "change of the turn in a row", np.diff(turns, axis=0))
+    below(0.1, "turn at the end", turns[-200:])
+
+
+def test_a_file_that_states_its_ramp_and_its_anchor_gets_no_other_ramp():
+    scenario = load_scenario(DATA / "release_2" / "bases" / "scenario.yaml")
+    assert scenario.agents["a"].hardware.turn_acceleration_limit == math.inf
+
+
 def test_without_the_clearance_they_would_collide():
     results = from_starts("formation", 10, "duration=20", "clearance=null")
     assert min(result.least_distance for result in results) < 0.2

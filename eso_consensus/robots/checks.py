@@ -3,8 +3,9 @@
 The agent, its guard and `identify` run it. `enable` and `status` show what the agent has found.
 """
 
+import itertools
 import posixpath
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..scenario.derived import rounded
@@ -62,8 +63,22 @@ def run_checks(survey: Survey, inspection: Inspection) -> list[Check]:
     checks.append(_clock(survey, stamped=agent.driven and inspection.messages.stamps_commands))
     if agent.driven:
         checks += _command_checks(survey, inspection)
-    gravest_first = list(Outcome)[::-1]
-    return sorted(checks, key=lambda check: gravest_first.index(check.outcome))
+    return _gravest_first(checks)
+
+
+def _gravest_first(checks: Iterable[Check]) -> list[Check]:
+    outcomes = list(Outcome)[::-1]
+    return sorted(checks, key=lambda check: outcomes.index(check.outcome))
+
+
+def gravest_of_each(lists: Sequence[list[Check]]) -> list[Check]:
+    """One list for a robot, from one for each of its command topics."""
+    if len(lists) == 1:
+        return lists[0]
+    by_name: dict[str, Check] = {}
+    for check in _gravest_first(itertools.chain(*lists)):
+        by_name.setdefault(check.name, check)
+    return list(by_name.values())
 
 
 class LastingChecks:

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..scenario.channels import combine, split
+from ..scenario.channels import combine, pick, split
 from ..scenario.classes import broken_class
 from ..scenario.derived import Fill
 from ..scenario.errors import BadKeyError, suggest
@@ -20,6 +20,7 @@ from ..scenario.schema import (
     ClassName,
     Floats,
     HardwareSection,
+    PerChannel,
     ScenarioFile,
     StandInSection,
     Topic,
@@ -44,6 +45,9 @@ class Design:
     value_range = 30.0  # the least that a shared line's values must cover, to either side of 0
     identifiable = False  # whether `identify` may push it to and fro
     gain_is_known = False  # whether input_gain is 1 by its nature
+    separate_commands = (
+        False  # whether each channel has its own command, and may have its own topic
+    )
 
     def __init__(self, robot: "Robot") -> None:
         self.robot = robot
@@ -58,11 +62,22 @@ class Design:
             given,
             state_topic=_topic("state_topic", given.state_topic or robot.state_topic),
             state_type=self._type("state_type", state_type, robot.messages.state_types),
-            command_topic=_topic("command_topic", given.command_topic or robot.command_topic),
+            command_topic=self._command_topic(
+                given.command_topic or robot.command_topic, file.width
+            ),
             command_type=self._type("command_type", command_type, robot.messages.command_types),
         )
         self._try_robot(file.width)
         return hardware
+
+    def _command_topic(self, given: Any, width: int) -> Any:
+        if not isinstance(given, PerChannel):
+            return _topic("command_topic", given)
+        if not self.separate_commands:
+            problem = f"{self.robot.hardware.interface} takes its command in one message."
+            raise BadKeyError("hardware.command_topic", f"{problem} Give one topic.")
+        topics = [pick(given, channel, width, "hardware.command_topic") for channel in range(width)]
+        return combine([_topic("command_topic", topic) for topic in topics])
 
     def _type(self, key: str, name: str, known: Mapping[str, str]) -> str:
         if not known:

@@ -69,6 +69,10 @@ class Inspection:
         self.messages = messages
         self.channels = channels
 
+    def of_topic(self, part: Messages) -> "Inspection":
+        """The same for the channels of one of `messages.by_topic()`."""
+        return type(self)(self.robot, part, part.own_share(self.channels))
+
     def compare(self, controller: Subscriber | None, description: str) -> Iterator[Check]:
         """The file against a subscriber's answer, or against none. The URDF's text may be empty."""
         return iter(())

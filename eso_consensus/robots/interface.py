@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..control.setup import Setup, gather, tunings_of
+from ..safety.detectors import Detector
 from ..safety.guard import StopRule
 from ..safety.supervisor import Alarm, Event
 
@@ -66,6 +67,11 @@ class Interface:
     def share(self, u: np.ndarray, outputs: np.ndarray) -> np.ndarray:
         """How hard each row pushes its output upwards, from −1 to 1."""
         return u / self._full_input
+
+    @property
+    def detectors(self) -> list[Detector]:
+        """For the faults that only this kind of robot can have."""
+        return []
 
     def engage(self, rows: np.ndarray, outputs: np.ndarray) -> None:
         """These rows start to drive."""

@@ -3,15 +3,19 @@
 Message classes are imported at their first use, so only a node ever loads them.
 """
 
+import copy
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..scenario.errors import ScenarioError
+from ..scenario.schema import PerChannel
 
 if TYPE_CHECKING:
     from .robot import Robot
+
+T = TypeVar("T")
 
 
 def message_class(name: str) -> Any:
@@ -36,8 +40,35 @@ class Messages(ABC):
         self.names = names
         self.state_topic: str = robot.hardware.state_topic or robot.state_topic
         self.state_type: str = robot.hardware.state_type or robot.state_type
-        self.command_topic: str = robot.hardware.command_topic or robot.command_topic
         self.command_type: str = robot.hardware.command_type or robot.command_type
+        given = robot.hardware.command_topic or robot.command_topic
+        self._topics: Sequence[str] = given if isinstance(given, PerChannel) else [given]
+        self.command_topic = self._topics[0]
+        self.channels: list[int] | None = None  # those that its commands hold, unless that is all
+
+    def by_topic(self) -> "list[Messages]":
+        """The messages of each command topic. Commands are written and read only through these."""
+        if len(set(self._topics)) == 1:
+            return [self]
+        parts = []
+        for topic in dict.fromkeys(self._topics):
+            part = copy.copy(self)
+            part.command_topic = topic
+            part.channels = [index for index, own in enumerate(self._topics) if own == topic]
+            part.names = [self.names[index] for index in part.channels]
+            parts.append(part)
+        return parts
+
+    def own_share(self, whole: Sequence[T]) -> Sequence[T]:
+        """The items for this topic, from one for each of the robot's channels."""
+        return whole if self.channels is None else [whole[index] for index in self.channels]
+
+    def merged(self, whole: Iterable[float], share: Sequence[float]) -> Sequence[float]:
+        """The robot's `whole` command, with this topic's `share` of it replaced."""
+        if self.channels is None:
+            return share
+        replaced = dict(zip(self.channels, share, strict=True))
+        return [replaced.get(index, value) for index, value in enumerate(whole)]
 
     @property
     def label(self) -> str:
@@ -66,6 +97,11 @@ class Messages(ABC):
     def stamps_commands(self) -> bool:
         """Whether each command must carry the time."""
         return hasattr(self.command_class, "header")
+
+    @property
+    def least_interval(self) -> float:
+        """Seconds of simulated time that a simulator needs between two commands."""
+        return 0.0
 
     @abstractmethod
     def reading(self, message: Any) -> list[float] | None:

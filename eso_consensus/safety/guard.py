@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..control.setup import HardwareSetup, gather
+from .robot_clock import steady_time
 
 STOP_REPEATS = 10  # times that a stop is sent before the silence, as any one may be lost
 DISCOVERY_MARGIN = 0.3  # seconds for which the driver must have been there before the first answer
@@ -29,7 +30,10 @@ class StopRule:
 
 
 class Guard:
-    """The caller tells it the time, in seconds on a steady clock."""
+    """The caller tells it the time, in seconds.
+
+    Only the age of a reading is judged by the robot's time, so a paused simulator is not silent.
+    """
 
     def __init__(self, hardware: HardwareSetup, rule: StopRule) -> None:
         self.timeout = hardware.guard_timeout
@@ -46,7 +50,7 @@ class Guard:
         self._driver_found_at = math.inf
 
     def beat(self, now: float) -> None:
-        self.beat_at = now
+        self.beat_at = steady_time(now)
 
     def learn(self, stop: Sequence[float]) -> None:
         """Take the agent's word on how to stop its robot. It is empty if that is not driven."""
@@ -54,13 +58,19 @@ class Guard:
         if self._stops_owed:
             self._stop = list(stop)
 
+    def forget_pose(self) -> None:
+        """The simulator was reset, so a stop that is a pose would throw the robot back there."""
+        if self.rule.pose_tolerance is not None:
+            self._stops_owed = 0
+            self._readings.clear()
+
     def sample(self, now: float, reading: Sequence[float]) -> None:
         self._sampled_at = now
         self._readings.append(reading)
 
     def holding(self, now: float) -> bool:
         """Whether the agent is silent, so that the guard is in charge."""
-        return now - self.beat_at > self.timeout
+        return steady_time(now) - self.beat_at > self.timeout
 
     def command(self, now: float) -> list[float] | None:
         """What to send now, if anything."""
@@ -102,9 +112,10 @@ class Guard:
         if driver_silent or not driver_listens:
             self._driver_found_at = math.inf
             return False
-        self._driver_found_at = min(self._driver_found_at, now)
-        if self.holding(now) or now - self._driver_found_at < DISCOVERY_MARGIN:
+        steady = steady_time(now)
+        self._driver_found_at = min(self._driver_found_at, steady)
+        if self.holding(now) or steady - self._driver_found_at < DISCOVERY_MARGIN:
             return False
-        if due := now - self._answered_at > ANSWER_INTERVAL:
-            self._answered_at = now
+        if due := steady - self._answered_at > ANSWER_INTERVAL:
+            self._answered_at = steady
         return due

@@ -3,6 +3,7 @@
 import math
 
 from ..control.setup import Setup
+from .robot_clock import steady_time
 from .supervisor import Event
 
 GUARD_SILENCE = 1.0  # seconds after which the guard counts as gone: five of its answers
@@ -11,7 +12,10 @@ STALL_SHARE = 8 / 9  # of guard_timeout: a loop this late must assume that the g
 
 
 class Watchdog:
-    """Turns silence into events, for one agent. The caller tells it the time."""
+    """Turns silence into events, for one agent. The caller tells it the time.
+
+    Only the driver's silence is judged by the robot's time. Processes live on the steady clock.
+    """
 
     def __init__(self, setup: Setup, blind_time: float, patience: float) -> None:
         """Without samples the agent stops after `blind_time`, and gives up after `patience`."""
@@ -28,11 +32,11 @@ class Watchdog:
         self.acknowledged_at = -math.inf  # by the guard
 
     def guarded(self, now: float) -> bool:
-        return now - self.acknowledged_at <= self._guard_silence
+        return steady_time(now) - steady_time(self.acknowledged_at) <= self._guard_silence
 
     def overdue(self, now: float) -> list[tuple[Event, str]]:
         found = []
-        if (late := now - self.beat_at) > self._stall_timeout:
+        if (late := steady_time(now) - steady_time(self.beat_at)) > self._stall_timeout:
             mend = "Unload the host, or raise hardware.guard_timeout."
             found.append((Event.STALL, f"the agent's loop stalled for {late:.2f} s. {mend}"))
         silence = now - self.sampled_at

@@ -190,8 +190,8 @@ class HardwareSection:
         DERIVED, "Where the driver publishes, in the agent's namespace."
     )
     state_type: str | None = key(DERIVED, "The type of those messages.")
-    command_topic: Topic | None = key(
-        DERIVED, "Where the driver listens, in the agent's namespace."
+    command_topic: Topic | None = each(
+        DERIVED, "Where the driver listens. Joints with the same topic share a message."
     )
     command_type: str | None = key(DERIVED, "The type of those messages.")
     delay: float = key(0.0, "Seconds from a command to its effect on a reading.", 0, 10)

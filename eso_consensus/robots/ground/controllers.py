@@ -15,6 +15,9 @@ LIMITS = {  # by our key
     "speed_limit": Limit("linear.x.max_velocity", "linear.x.has_velocity_limits"),
     "acceleration_limit": Limit("linear.x.max_acceleration", "linear.x.has_acceleration_limits"),
     "hardware.turn_limit": Limit("angular.z.max_velocity", "angular.z.has_velocity_limits"),
+    "hardware.turn_acceleration_limit": Limit(
+        "angular.z.max_acceleration", "angular.z.has_acceleration_limits"
+    ),
 }
 PARAMETERS = ("wheel_separation", *(name for limit in LIMITS.values() for name in limit))
 

@@ -32,6 +32,9 @@ from .simulator import BASE
 WALL_MARGIN = 0.2  # metres between a random start and the position limits
 LEAST_SPACING = 0.35  # metres between two random starts, which is room for small bases
 USUAL_MAX_GAP = 100.0  # metres
+# A TurtleBot3 Burger in Gazebo keeps its grip with these. Odometry does not see a wheel slip.
+TURN_ACCELERATION = 0.5  # rad/s²
+TIME_TO_FULL_SPEED = 2.0  # seconds
 
 
 class GroundDesign(Design):
@@ -67,7 +70,10 @@ class GroundDesign(Design):
     def with_limits(
         self, agent: AgentSection, hardware: HardwareSection, channel: int, fill: Fill
     ) -> AgentSection:
-        return with_servo_limits(with_passive_limits(agent), hardware, fill)
+        agent = with_servo_limits(with_passive_limits(agent), hardware, fill)
+        if agent.passive or not self.robot.turns:
+            return agent
+        return _with_accelerations(agent, cast(GroundKeys, hardware), fill)
 
     def max_gap(self, leaders: Sequence[AgentSection]) -> tuple[float, str]:
         return USUAL_MAX_GAP, "no formation starts so scattered"
@@ -88,7 +94,7 @@ class GroundDesign(Design):
     def stand_in_states(self, stand_in: StandInSection) -> int:
         if stand_in.model != BASE:
             raise BadKeyError("plant.model", f"a mobile base's stand-in is {BASE}. Leave it out.")
-        require_numbers(stand_in, {"lag": 100, "slip": 1})
+        require_numbers(stand_in, {"lag": 100, "slip": 1, "turn_acceleration_limit": 1e6})
         return 3
 
     def usual_start(self) -> tuple[Floats, str] | None:
@@ -131,3 +137,23 @@ class GroundDesign(Design):
             if counts[origin] > 1:
                 mend = "Give hardware.origin."
                 yield name, f"if their odometry starts at zero, they will seem to overlap. {mend}"
+
+
+def _with_accelerations(agent: AgentSection, keys: GroundKeys, fill: Fill) -> AgentSection:
+    """Those of a differential base."""
+    assert agent.speed_limit
+    key = "hardware.turn_acceleration_limit"
+    given = keys.turn_acceleration_limit
+    if agent.acceleration_limit is None or agent.anchor_gain is None:
+        turning = fill(given, key, TURN_ACCELERATION, "a small base's wheels still grip")
+    else:  # as in a complete file from before there was such a key
+        turning = fill(given, key, math.inf, "the file has its own ramp and anchor, and no other")
+    usual = min(agent.speed_limit / TIME_TO_FULL_SPEED, (given or math.inf) * keys.lookahead)
+    reason = "full speed in 2 s, and within a stated turn_acceleration_limit at lookahead"
+    return replace(
+        agent,
+        acceleration_limit=fill(
+            agent.acceleration_limit, "acceleration_limit", rounded(usual), reason
+        ),
+        hardware=replace(keys, turn_acceleration_limit=turning),
+    )

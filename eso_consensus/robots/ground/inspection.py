@@ -29,6 +29,7 @@ class GroundInspection(Inspection):
             "speed_limit": self.channels[0].speed_limit,
             "acceleration_limit": self.channels[0].acceleration_limit,
             "hardware.turn_limit": self.robot.hardware.turn_limit or 0.0,
+            "hardware.turn_acceleration_limit": self.robot.hardware.turn_acceleration_limit or 0.0,
         }
         for key, value in own.items():
             if value > (limit := limit_of(controller, key)):

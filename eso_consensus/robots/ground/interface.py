@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 
 from ...control.setup import Setup, gather, hardware_of
+from ...safety.detectors import Detector
 from ...safety.supervisor import Alarm, Event
 from ..interface import Interface
 from ..servo import RepeatedStop, SmithPredictor
 from .kinematics import as_points, as_rows, in_group_frame
 from .odometry import OdometryWatch
+from .turning import TurnRamp
+from .weaving import Weaving
 
 SHARPEST_TURN = 0.6  # rad between two readings: 12 rad/s at 20 Hz
 LARGEST_CORRECTION = 10.0  # metres by which a localiser may move the pose
@@ -37,8 +40,8 @@ class GroundInterface(Interface):
             "have the wrong sign."
         ),
         Event.OSCILLATION: (
-            "the base weaves. Its wheels cannot follow: lower acceleration_limit or "
-            "hardware.turn_limit, or raise hardware.delay or hardware.lookahead."
+            "the base weaves. Its wheels cannot follow: lower hardware.turn_acceleration_limit to "
+            "its driver's, or raise hardware.delay or hardware.lookahead."
         ),
     }
 
@@ -50,6 +53,9 @@ class GroundInterface(Interface):
         self._lookaheads = np.array([robot.body.reach for robot in robots])
         self._turn_limits = np.array([robot.hardware.turn_limit or np.inf for robot in robots])
         self._speed_limits = np.array([setup.tunings[0].speed_limit for setup in setups])
+        turning = np.array([robot.hardware.turn_acceleration_limit or np.inf for robot in robots])
+        self._ramp = TurnRamp(turning, setups[0].step)
+        self._weaving = Weaving(setups, self.lag)
         self._predictor = SmithPredictor(setups)
         self._stop = RepeatedStop(2 * len(robots))
         self._corrections = np.full(2 * len(robots), LARGEST_CORRECTION)
@@ -89,31 +95,52 @@ class GroundInterface(Interface):
         self, step: float, u: np.ndarray, outputs: np.ndarray, accepted: np.ndarray | None
     ) -> np.ndarray:
         """A heading is trusted once two readings in a row are alike."""
+        turns = self._twists(u).imag
+        headings = self._headings
         trusted = np.abs(self._read_headings - self._earlier_headings) < SHARPEST_TURN
         if accepted is not None:
             trusted &= accepted.reshape(-1, 2).all(axis=1)
         self._headings = np.where(trusted, self._read_headings, self._headings)
+        if self._turns:
+            self._ramp.advance(step, turns)
+        if self._turns and step:
+            measured = np.angle(self._headings / headings) / step
+            self._weaving.note(step, self._ramp.last_turns, measured)
         return self._predictor.predict(step, u, outputs)
 
     def limit(self, u: np.ndarray) -> np.ndarray:
-        """Slow down without changing the direction."""
+        """Slow down without changing the direction. Then ramp the turn."""
         twists = self._twists(u)
         if self._turns:
             forward_share = np.abs(twists.real) / self._speed_limits
-            turn_share = np.abs(twists.imag) / self._turn_limits
-            share = np.maximum(forward_share, turn_share)
+            bearings = np.angle(as_points(u) / self._headings)
+            fastest = np.minimum(self._turn_limits, self._ramp.fastest(bearings))
+            share = np.maximum(forward_share, np.abs(twists.imag) / fastest)
         else:
             share = np.abs(twists) / self._speed_limits
-        return u / np.maximum(1.0, share * (1 + 1e-12)).repeat(2)  # even rounding stays within
+        u = u / np.maximum(1.0, share * (1 + 1e-12)).repeat(2)  # even rounding stays within
+        if not self._turns:
+            return u
+        to_the_left = 1j * self._headings * self._lookaheads  # the output's velocity for 1 rad/s
+        turns = self._twists(u).imag
+        return u - as_rows((turns - self._ramp.asked(turns)) * to_the_left)
+
+    @property
+    def detectors(self) -> list[Detector]:
+        return [self._weaving] if self._turns else []
 
     def commands(self, u: np.ndarray, idle: np.ndarray | None, turns: np.ndarray) -> np.ndarray:
-        commands = as_rows(self._twists(u))
+        twists = self._twists(u)
+        if self._turns:
+            twists.imag = self._ramp.sent(twists.imag)
+        commands = as_rows(twists)
         if idle is None:
             return commands
         return self._stop.in_place_of(commands, idle, self.stop(turns))
 
     def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
         self._stop.begin(rows)
+        self._ramp.last_turns[rows[::2]] = 0.0  # a stop is not ramped
 
     def cancel_stop(self, rows: np.ndarray) -> None:
         self._stop.cancel(rows)

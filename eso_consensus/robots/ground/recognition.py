@@ -19,10 +19,16 @@ from ..drafts import (
 )
 from ..inspection import Subscriber
 from .controllers import limit_of, wheel_separation_of
+from .design import TURN_ACCELERATION
 from .messages import GroundMessages
 
-# In m/s, m/s² and rad/s. Wheels slip on harder starts and turns, and odometry does not see it.
-GENTLE = {"speed_limit": 0.15, "acceleration_limit": 0.3, "hardware.turn_limit": 1.0}
+# In m/s, m/s², rad/s and rad/s². Wheels slip on harder starts and turns, unseen by odometry.
+GENTLE = {
+    "speed_limit": 0.15,
+    "acceleration_limit": 0.3,
+    "hardware.turn_limit": 1.0,
+    "hardware.turn_acceleration_limit": TURN_ACCELERATION,
+}
 USUAL_TRACK = 0.3  # metres between the wheels, if the driver does not tell
 OVERHANG = 0.1  # metres by which a base is taken to be wider than its track
 
@@ -60,6 +66,7 @@ def _draft(scene: Scene, controller: Subscriber, state_topic: str) -> Draft:
         "interface": Entry("differential") if track else interface,
         "command_type": Entry(posixpath.basename(controller.type)),
         "turn_limit": limits.pop("hardware.turn_limit"),
+        "turn_acceleration_limit": limits.pop("hardware.turn_acceleration_limit"),
         "origin": Entry([0, 0, 0], "[x, y, yaw] where its odometry started. Measure it", True),
         **measured_sensor(readings),
     }

@@ -44,6 +44,9 @@ class GroundSimulator(Simulator):
         lags = np.array([base.parameters.get("lag", USUAL_LAG) for base in bases])
         slips = np.array([base.parameters.get("slip", 0.0) for base in bases])
         self._lag_share = -np.expm1(-self.step / self._parts / np.maximum(lags, SHORTEST_LAG))
+        turning = [base.parameters.get("turn_acceleration_limit", np.inf) for base in bases]
+        self._turn_accelerations = np.array(turning) if self._turns else np.inf
+        self._ramped = np.zeros(len(bases), complex)  # the commands, as their drivers pass them on
         self._gains = (1 - slips) * gather(bases, "input_gain")
         self._disturbance = disturbance_of(channels)
         self._driver = SimulatedDriver(np.zeros(len(channels)), round(bases[0].delay / self.step))
@@ -70,10 +73,17 @@ class GroundSimulator(Simulator):
         disturbance = np.zeros(len(command)) + self._disturbance((self.samples + 0.5) * self.step)
         drift = as_points(disturbance) * np.exp(-1j * self._origins[:, 2])
         for _ in range(self._parts):
-            self._roll(wanted, drift, self.step / self._parts)
+            part = self.step / self._parts
+            self._roll(self._ramp(wanted, part), drift, part)
         self.samples += 1
         for base, change in self._kicks.get(self.samples, ()):
             self._poses[base] += change
+
+    def _ramp(self, wanted: np.ndarray, step: float) -> np.ndarray:
+        change = self._turn_accelerations * step
+        turns = np.clip(wanted.imag, self._ramped.imag - change, self._ramped.imag + change)
+        self._ramped = wanted.real + 1j * turns
+        return self._ramped
 
     def _roll(self, wanted: np.ndarray, drift: np.ndarray, step: float) -> None:
         """One step of the midpoint rule."""

@@ -30,11 +30,14 @@ SERVO_LAG = 0.05  # seconds, as of a hobby servo. Industrial arms are quicker
 class JointDesign(Design):
     quantity: str
     identifiable = True
+    separate_commands = True
 
     def prepare(self, file: ScenarioFile, name: str, folder: Path, fill: Fill) -> HardwareSection:
         hardware = cast(JointKeys, super().prepare(file, name, folder, fill))
-        if file.width > 1 and hardware.command_type == "Float64":
-            raise BadKeyError("hardware.command_type", "it holds one value. Use Float64MultiArray.")
+        topics = [pick(hardware.command_topic, joint, file.width) for joint in range(file.width)]
+        if len(set(topics)) < file.width and hardware.command_type == "Float64":
+            mend = "Use Float64MultiArray, or give each channel its own command_topic."
+            raise BadKeyError("hardware.command_type", f"it holds one value. {mend}")
         if hardware.command_type == "JointTrajectory" and self.quantity != "position":
             problem = (
                 "a trajectory holds positions, whatever its controller commands. Use position."
@@ -45,7 +48,7 @@ class JointDesign(Design):
             fill(named, "hardware.joints", tuple(channel_names(file, name)), "the channels' names")
         else:
             fill(named, "hardware.joint", name, "the agent's name")
-        if not topic_warning(str(hardware.command_topic), self.quantity):
+        if not any(topic_warning(topic, self.quantity) for topic in topics):
             hardware = replace(hardware, interface_in_doubt=False)
         if hardware.urdf:
             path = os.path.normpath(folder / os.path.expanduser(hardware.urdf))
@@ -72,11 +75,10 @@ class JointDesign(Design):
     @classmethod
     def warnings(cls, scenario: Scenario, names: list[str]) -> Iterator[tuple[str, str]]:
         for name in names:
-            agent = scenario.agents[name]
-            assert agent.hardware
-            warning = topic_warning(agent.hardware.command_topic, cls.quantity)
-            if warning and agent.driven:
-                yield name, warning
+            topics = [c.hardware.command_topic for c in split(scenario, name) if c.hardware]
+            warnings = {topic_warning(topic, cls.quantity) for topic in topics} - {""}
+            if warnings and scenario.agents[name].driven:
+                yield name, min(warnings)
 
 
 def _joint_names(hardware: HardwareSection) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from typing import Any
 from ...scenario.errors import listing
 from ..drafts import Draft, LeftOut, Scene
 from ..inspection import Check, Inspection, Outcome, Subscriber, limits_check, unasked
-from ..topic_names import suggested_quantities
+from ..topic_names import suggested_quantities, topic_warning
 from .controllers import PARAMETERS, interface_of, joints_of, quantity_of
 from .recognition import recognise_joints
 from .urdf import described_limits
@@ -34,11 +34,12 @@ class JointInspection(Inspection):
             problem = f"{controller.node} takes {interface_of(controller)} commands, not {own}."
             mend = f"Write hardware.interface: {taken}."
             return Check("interface", Outcome.MISMATCH, f"{problem} {mend}")
-        if hardware.interface_in_doubt:
-            suggested = suggested_quantities(hardware.command_topic)[0]
+        topic = self.messages.command_topic
+        if hardware.interface_in_doubt and topic_warning(topic, own):
+            suggested = suggested_quantities(topic)[0]
             message = (
                 f"the file has no interface, which means {own}, but the name "
-                f"{hardware.command_topic} suggests {suggested}. "
+                f"{topic} suggests {suggested}. "
                 f"Write hardware.interface: {taken or suggested}."
             )
             return Check("interface", Outcome.MISMATCH, message)

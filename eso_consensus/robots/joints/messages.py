@@ -6,6 +6,10 @@ from typing import Any
 
 from ..messages import Messages, message_class
 
+# Gazebo's plugin warns whenever two trajectories reach it within one step of its physics. With a
+# message for each step, any jitter does that. This is several steps, yet under a 50 Hz period.
+TRAJECTORY_INTERVAL = 0.015  # seconds
+
 
 class JointMessages(Messages):
     state_types = {"JointState": "sensor_msgs"}
@@ -31,6 +35,10 @@ class JointMessages(Messages):
     @property
     def stamps_commands(self) -> bool:
         return self.command_type == "JointState"
+
+    @property
+    def least_interval(self) -> float:
+        return TRAJECTORY_INTERVAL if self.command_type == "JointTrajectory" else 0.0
 
     def reading(self, message: Any) -> list[float] | None:
         return self._pick(message.name, message.position)

@@ -1,5 +1,6 @@
 """One agent on the ROS graph. Each measurement gives one observer step and one command."""
 
+import math
 import time
 from collections.abc import Sequence
 from functools import partial
@@ -9,7 +10,7 @@ from std_msgs.msg import Empty, Float64MultiArray
 from std_srvs.srv import SetBool
 
 from ...agent import Agent
-from ...assembly.agent import make_agent
+from ...assembly.agent import make_agent, make_guard
 from ...assembly.setup import samples_per_period
 from ...links.wire import LEAVE
 from ...report.status import Status
@@ -18,6 +19,7 @@ from ...robots.inspection import Check, Outcome
 from ...robots.kinds import inspection_of
 from ...robots.messages import stamp_of
 from ...robots.plain import outputs_of
+from ...safety.reset import ResetStop
 from ...safety.sample_clock import SampleClock
 from ...scenario.consistency import switched_agents
 from ...scenario.errors import listing
@@ -38,6 +40,10 @@ START_WAIT = 20.0  # in real time, the longest wait for the processes that were 
 HANDED_OVER = (
     "its controller accepted a goal from someone else, so the agent has disarmed. Its last command "
     "may have replaced that goal: if the robot has not moved, send the goal again."
+)
+RESET = (
+    "the time on /clock went back, so the agent has disarmed. If the simulator was reset, arm it "
+    "again. Otherwise, look for a second publisher of /clock."
 )
 
 
@@ -69,11 +75,16 @@ class AgentNode(LoopNode):
         self._sampling = SampleClock(1 / spec.rate)
         self._last_sample = scenario.periods * samples_per_period(scenario, name)
         self._started = self._reported_at = time.monotonic()
+        self._counted_at = self.robot_time()  # when the samples were last reported
         self._samples = self._samples_reported = 0
         self._owes_command = False
         self._reading: Sequence[float] = ()
         self._unreadable = False  # whether a state has come that says nothing of this robot
-        self._handed_over = False
+        self._disarmed_because = ""  # if it did so by itself
+        self._reset_stop = None
+        if spec.driven and self.sim_time:
+            self._reset_stop = ResetStop(make_guard(scenario, name).rule)
+        self._sent_at = -math.inf  # by the robot's time
         self._state = ""
         self.checks: list[Check] = []
 
@@ -99,11 +110,12 @@ class AgentNode(LoopNode):
         if (reading := self._messages.reading(message)) is None:
             self._unreadable = True
             return
-        now = time.monotonic()
+        now = self.robot_time()
+        if self._reset_stop:
+            self._reset_stop.sample(reading, stamp_of(message) / 1e9, self.robot_clock.told or 0.0)
         step = None
         if not self.lockstep:
-            arrival = self.get_clock().now().nanoseconds / 1e9 if self.sim_time else now
-            step = self._sampling.step(stamp_of(message), arrival, reading)
+            step = self._sampling.step(stamp_of(message), now, reading)
             if step is None:
                 return
         self._samples = self._samples + 1
@@ -127,8 +139,21 @@ class AgentNode(LoopNode):
                 self._report(time.monotonic())
 
     def _send(self) -> None:
-        if self._actuator:
-            self._actuator.send(self.agent.command())
+        if not self._actuator:
+            return
+        command = self.agent.command()
+        if command is None and self._reset_stop:
+            command = self._reset_stop.command()
+        if not (self.sim_time and self._too_soon()):
+            self._actuator.send(command)
+
+    def _too_soon(self) -> bool:
+        """Whether the simulator has had no time for the last command. A stop never waits."""
+        now = self.robot_time()
+        if self.agent.state == "engaged" and now - self._sent_at < self._messages.least_interval:
+            return True
+        self._sent_at = now
+        return False
 
     def speak(self, values: list[int]) -> None:
         for message in self._group.symbols(values):
@@ -145,16 +170,32 @@ class AgentNode(LoopNode):
             self._disarm()
         elif not mismatch:
             self.agent.arm()
-            self._handed_over = False
+            self._disarmed_because = ""
+            if self._reset_stop:
+                self._reset_stop.cancel()
         response.success = not mismatch
         response.message = mismatch or self.agent.state
         return response
 
     def _on_goal(self) -> None:
-        self._handed_over |= self.agent.state in ("warming up", "engaged")
+        self._let_go(HANDED_OVER)
+        if self._reset_stop:
+            self._reset_stop.cancel()
+
+    def on_reset(self) -> None:
+        if self._reset_stop and self.agent.heartbeat(self.robot_time()):  # it has something to stop
+            self._reset_stop.begin()
+        self._let_go(RESET)
+        self.agent.restart()
+        self._send()
+
+    def _let_go(self, reason: str) -> None:
+        """Disarm with no stop, and tell the guard at once."""
+        if self._heartbeat and self.agent.state in ("warming up", "engaged"):
+            self._disarmed_because = reason
         self.agent.hand_over()
         if self._heartbeat:
-            self._heartbeat.beat(time.monotonic())
+            self._heartbeat.beat(self.robot_time())
 
     def _disarm(self) -> None:
         self.agent.disarm()
@@ -166,13 +207,13 @@ class AgentNode(LoopNode):
             self._start_listening(now)
         earlier_checks = self.checks
         self._inspect(now)
-        self.agent.watch(now)
+        self.agent.watch(self.robot_time())
         if self._reference:
             self._reference.tell(now)
         if self._heartbeat:
             if self.agent.state != "engaged":  # there may be no samples to answer
                 self._send()
-            self._heartbeat.beat(now)
+            self._heartbeat.beat(self.robot_time())
         changed = self.agent.state != self._state or self.checks != earlier_checks
         if changed or now - self._reported_at >= 1:
             self._report(now)
@@ -206,7 +247,8 @@ class AgentNode(LoopNode):
         self._missing = unheard(self, self._symbols, self._awaited)
         if self._actuator and not self._heartbeat:
             plant = f"{self.get_namespace()}/plant"
-            self._missing += unheard(self, self._actuator.publisher, [plant, *self.recorders])
+            for outlet in self._actuator.outlets:
+                self._missing += unheard(self, outlet.publisher, [plant, *self.recorders])
         if not self._missing or (not self.lockstep and now - self._started > START_WAIT):
             topic = self._messages.state_topic
             qos = listen(self.lockstep)
@@ -214,21 +256,22 @@ class AgentNode(LoopNode):
             self.refresh()
             self._missing = None
 
-    def _warnings(self, now: float) -> list[str]:
-        found = [HANDED_OVER] * self._handed_over + self.agent.warnings()
+    def _warnings(self) -> list[str]:
+        found = [self._disarmed_because] * bool(self._disarmed_because) + self.agent.warnings()
         found += [
             f"{topic} has a second publisher. Stop it, unless it just died."
             for topic in self._streams
             if self.count_publishers(topic) > 1
         ]
-        lasting = self._lasting.update(self.checks, now)
+        lasting = self._lasting.update(self.checks, self.robot_time())
         return found + [check.message for check in lasting if check.message != self.agent.fault]
 
     def _report(self, now: float) -> None:
         agent = self.agent
         if self._heartbeat and agent.state != self._state:
             self.get_logger().info(agent.state)
-        rate = (self._samples - self._samples_reported) / max(1e-3, now - self._reported_at)
+        elapsed = self.robot_time() - self._counted_at
+        rate = (self._samples - self._samples_reported) / max(1e-3, elapsed)
         saturated = {f"saturated {part}": count for part, count in agent.saturation().items()}
         links = {f"link {name}": status for name, status in agent.links().items()}
         blocking = [f"its {check.name}" for check in self.checks if check.blocks]
@@ -238,7 +281,7 @@ class AgentNode(LoopNode):
             counts={"samples": self._samples, **saturated},
             notes={"loop rate": f"{rate:.1f}", **links},
             waiting_for=listing(self._missing or agent.waiting or blocking),
-            warnings=self._warnings(now),
+            warnings=self._warnings(),
             checks=self.checks,
             output=outputs_of(self._robot, self._reading, width) if self._reading else (),
             reference=agent.reference[0] if self._reference else (),
@@ -247,12 +290,13 @@ class AgentNode(LoopNode):
         )
         self._reporter.report(status)
         self._reported_at = now
+        self._counted_at += elapsed
         self._samples_reported = self._samples
         self._state = agent.state
 
     def close(self) -> int:
         if not self.lockstep:
-            self.agent.watch(time.monotonic())
+            self.agent.watch(self.robot_time())
             self._disarm()
             self.speak([LEAVE])
             if self._actuator:

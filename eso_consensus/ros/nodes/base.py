@@ -5,10 +5,13 @@ import posixpath
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from functools import partial
 
 from rclpy.node import Node
 from rclpy.parameter import Parameter
+from rosgraph_msgs.msg import Clock
 
+from ...safety.robot_clock import RobotClock
 from ...scenario.resolved import Scenario
 from ...stop import StopFlag
 from ..runtime.options import Options
@@ -50,6 +53,23 @@ class LoopNode(Node):
         self.recorders = [] if options.outputs_only else self.monitors  # of symbols and commands
         self.due = 0.0  # when the periodic task is next due, on the steady clock
         self.finished = False
+        self.robot_clock = RobotClock()
+        for subscription in self.subscriptions:  # with use_sim_time, rclpy has made one
+            if subscription.msg_type is Clock:
+                subscription.callback = partial(self._on_clock, subscription.callback)
+
+    def _on_clock(self, tell_rclpy: Callable[..., None], message: Clock) -> None:
+        tell_rclpy(message)
+        if self.robot_clock.follow(message.clock.sec + message.clock.nanosec / 1e9):
+            self.on_reset()
+
+    def on_reset(self) -> None:
+        """The simulator's time has gone back."""
+
+    def robot_time(self) -> float:
+        """The time to tell an agent or a guard. Without `use_sim_time`, it is the steady one."""
+        steady = time.monotonic()
+        return self.robot_clock.at(steady) if self.sim_time else steady
 
     def in_group(self, *names: str) -> str:
         """The full name of something in the group's namespace."""

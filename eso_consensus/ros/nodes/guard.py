@@ -46,7 +46,7 @@ class GuardNode(LoopNode):
             self.create_subscription(Float64MultiArray, "stop", self._on_stop, listen(False, 1))
 
     def _on_beat(self, _: Empty) -> None:
-        self._guard.beat(time.monotonic())
+        self._guard.beat(self.robot_time())
 
     def _on_stop(self, message: Float64MultiArray) -> None:
         self._guard.learn(message.data)
@@ -54,14 +54,18 @@ class GuardNode(LoopNode):
     def _on_goal(self) -> None:
         self._guard.learn([])  # a stop would cancel the goal
 
+    def on_reset(self) -> None:
+        self._guard.forget_pose()
+
     def _on_sample(self, message: Any) -> None:
         if (reading := self._messages.reading(message)) is not None:
-            self._guard.sample(time.monotonic(), reading)
+            self._guard.sample(self.robot_time(), reading)
 
     def periodic_task(self, now: float) -> None:
         self._inspector.update(now, driving=not self._guard.holding(now))
-        self._actuator.send(self._guard.command(now))
-        if self._guard.acknowledges(now, self._inspector.reaches_driver):
+        moment = self.robot_time()
+        self._actuator.send(self._guard.command(moment))
+        if self._guard.acknowledges(moment, self._inspector.reaches_driver):
             self._answers.publish(Empty())
         was_holding = self._holding
         self._holding = self._guard.holding(now)
@@ -79,5 +83,5 @@ class GuardNode(LoopNode):
             while (now := time.monotonic()) < deadline and not self._guard.holding(now):
                 self.listen(self.interval)
         finally:
-            self._actuator.close(lambda: self._guard.stop(time.monotonic()))
+            self._actuator.close(lambda: self._guard.stop(self.robot_time()))
         return 0

@@ -1,7 +1,6 @@
 """The node of `eso-consensus identify`: an agent whose law is the experiment, in no group."""
 
 import sys
-import time
 
 from ...assembly.agent import make_experiment
 from ...design.hardware import design_of
@@ -20,7 +19,7 @@ class IdentifyNode(AgentNode):
         agent, self._experiment = make_experiment(scenario, name, options.move, guarded=True)
         super().__init__(scenario, name, options, agent)
         self._gain_is_known = design_of(scenario, name).gain_is_known
-        self._deadline = time.monotonic() + PATIENCE
+        self._deadline = self.robot_time() + PATIENCE
         self._shown_at = 0.0
 
     def speak(self, values: list[int]) -> None:
@@ -30,7 +29,7 @@ class IdentifyNode(AgentNode):
         super().periodic_task(now)
         if self.agent.state in ("fault", "disarmed"):
             raise ExperimentError(self.agent.fault or "it was disarmed.")
-        if self.agent.state != "engaged" and now > self._deadline:
+        if self.agent.state != "engaged" and self.robot_time() > self._deadline:
             causes = " ".join(check.message for check in self.checks if check.blocks)
             raise ExperimentError(causes or "its readings do not settle.")
         if self.agent.state == "engaged" and now - self._shown_at > PROGRESS_INTERVAL:

@@ -8,12 +8,12 @@ from dataclasses import replace
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from std_msgs.msg import String
 
-from ...robots.checks import Survey, run_checks
+from ...robots.checks import Survey, gravest_of_each, run_checks
 from ...robots.inspection import Check, Inspection, Outcome
 from ..runtime import graph
 from ..runtime.query import Queries
 from ..runtime.topics import LATCHED, SURVEY_INTERVAL, UNKNOWN_NODE, node_of
-from .actuator import Actuator
+from .actuator import Actuator, Outlet
 from .base import LoopNode
 from .lifecycle import Lifecycles
 
@@ -38,18 +38,50 @@ class Inspector:
         on_goal: Callable[[], None],
         thorough: bool = True,
     ) -> None:
+        self._topics = [
+            TopicInspector(node, inspection.of_topic(outlet.messages), outlet, on_goal, thorough)
+            for outlet in (actuator.outlets if actuator else ())
+        ] or [TopicInspector(node, inspection, None, on_goal, thorough)]
+
+    def update(
+        self, now: float, driving: bool, rate: float = 0.0, unreadable: bool = False
+    ) -> None:
+        """`rate` and `unreadable` are what the node knows of its readings, as in `Survey`."""
+        for topic in self._topics:
+            topic.update(now, driving, rate, unreadable)
+
+    @property
+    def checks(self) -> list[Check]:
+        return gravest_of_each([topic.checks for topic in self._topics])
+
+    @property
+    def reaches_driver(self) -> bool:
+        return all(topic.reaches_driver for topic in self._topics)
+
+
+class TopicInspector:
+    """Asks whoever listens on one command topic."""
+
+    def __init__(
+        self,
+        node: LoopNode,
+        inspection: Inspection,
+        outlet: Outlet | None,
+        on_goal: Callable[[], None],
+        thorough: bool,
+    ) -> None:
         messages = inspection.messages
         self.checks: list[Check] = []
         self.may_send = False
         self.reaches_driver = False
         self._node = node
         self._inspection = inspection
-        self._actuator = actuator
+        self._outlet = outlet
         self._on_goal = on_goal
         self._thorough = thorough
         self._file = Survey(
             command_topic=node.resolve_topic_name(messages.command_topic),
-            command_type=graph.class_type(messages.command_class) if actuator else "",
+            command_type=graph.class_type(messages.command_class) if outlet else "",
             state_topic=node.resolve_topic_name(messages.state_topic),
             state_type=graph.class_type(messages.state_class),
             sim_time=node.sim_time,
@@ -62,8 +94,8 @@ class Inspector:
         self._matches = 0  # of our publisher, at the last survey
         self._due = 0.0
         self._driven_at = -math.inf
-        if actuator:
-            actuator.approved = -1
+        if outlet:
+            outlet.approved = -1
             if topic := inspection.goal_status_topic(self._file.command_topic):
                 node.create_subscription(GoalStatusArray, topic, self._on_goals, LATCHED)
 
@@ -78,24 +110,21 @@ class Inspector:
     def _on_description(self, message: String) -> None:
         self._description = message.data
 
-    def update(
-        self, now: float, driving: bool, rate: float = 0.0, unreadable: bool = False
-    ) -> None:
-        """`rate` and `unreadable` are what the node knows of its readings, as in `Survey`."""
+    def update(self, now: float, driving: bool, rate: float, unreadable: bool) -> None:
         if abs(rate - self._rate) > RATE_STEP * self._rate:
             self._rate = rate
         if driving:
             self._driven_at = now
         under_way = self.may_send and now - self._driven_at < STOPPING
         # Counted before the survey, so that whoever is counted is also seen.
-        matches = self._actuator.publisher.get_subscription_count() if self._actuator else 0
+        matches = self._outlet.publisher.get_subscription_count() if self._outlet else 0
         if now >= self._due or matches != self._matches:
             self._matches = matches
             self._judge(self._survey(now, unreadable), now, under_way)
-        if self._actuator and not self.may_send:
-            self._actuator.approved = -1
-        elif self._actuator:
-            self._actuator.approved = math.inf if under_way else matches
+        if self._outlet and not self.may_send:
+            self._outlet.approved = -1
+        elif self._outlet:
+            self._outlet.approved = math.inf if under_way else matches
 
     def _judge(self, survey: Survey, now: float, under_way: bool) -> None:
         """A robot that is `under_way` keeps its commands while a newcomer is asked.
@@ -115,7 +144,7 @@ class Inspector:
         node = self._node
         messages = self._inspection.messages
         publishers = node.get_publishers_info_by_topic(self._file.state_topic)
-        time_comes = not node.sim_time or node.get_clock().now().nanoseconds > 0
+        time_comes = not node.sim_time or node.robot_clock.told is not None
         survey = replace(
             self._file,
             state_types=sorted(set(map(graph.type_of, publishers))),
@@ -127,12 +156,12 @@ class Inspector:
             found = self._nearby(survey.state_topic, survey.state_type, messages.state_types)
             found = {topic: kind for topic, kind in found.items() if node.count_publishers(topic)}
             survey = replace(survey, other_state_topics=found)
-        if self._actuator:
-            survey = self._with_subscribers(survey, self._actuator, now)
+        if self._outlet:
+            survey = self._with_subscribers(survey, self._outlet, now)
         node.refresh()
         return survey
 
-    def _with_subscribers(self, survey: Survey, actuator: Actuator, now: float) -> Survey:
+    def _with_subscribers(self, survey: Survey, outlet: Outlet, now: float) -> Survey:
         node = self._node
         subscribers = self._queries.update(graph.subscribers(node, survey.command_topic), now)
         if self._queries.departed:  # a controller that has gone never tells that its goal has ended
@@ -140,7 +169,7 @@ class Inspector:
         survey = replace(
             survey,
             subscribers=subscribers,
-            matched=graph.driver_listens(node, actuator.publisher, self._matches),
+            matched=graph.driver_listens(node, outlet.publisher, self._matches),
             busy=bool(self._goals),
         )
         if not self._thorough:

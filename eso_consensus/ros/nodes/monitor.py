@@ -59,7 +59,8 @@ class MonitorNode(LoopNode):
         self._engaged: set[str] = set()  # the agents that were, at any time
         self._problems: dict[str, None] = {}
         self._faults: dict[str, Fault] = {}
-        self._moved_at = self._shown_at = time.monotonic()
+        self._shown_at = time.monotonic()
+        self._moved_at = self._shown_run_time = self._run_time()
         self._failure = ""
 
     def _subscribe(self) -> None:
@@ -71,12 +72,12 @@ class MonitorNode(LoopNode):
             messages = messages_of(self.scenario, agent)
             home = self.in_group(agent)
             state_topic = as_agent_sees(messages.state_topic, home)
-            command_topic = as_agent_sees(messages.command_topic, home)
             states[messages.state_class, state_topic].append((messages, track))
             if self.options.outputs_only:
                 continue
-            if not self.scenario.agents[agent].passive:
-                commands[messages.command_class, command_topic].append((messages, track))
+            for part in () if self.scenario.agents[agent].passive else messages.by_topic():
+                command_topic = as_agent_sees(part.command_topic, home)
+                commands[part.command_class, command_topic].append((part, track))
             topic = f"{home}/{group.symbol_topic}"
             callback = partial(self._on_symbol, track)
             self.create_subscription(group.symbol_class, topic, callback, everything)
@@ -93,12 +94,12 @@ class MonitorNode(LoopNode):
     def _on_state(self, readers: list[tuple[Messages, Track]], message: Any) -> None:
         for messages, track in readers:
             if (reading := messages.reading(message)) is not None:
-                track.hear_reading(reading, time.monotonic())
+                track.hear_reading(reading, self._run_time())
 
     def _on_command(self, readers: list[tuple[Messages, Track]], message: Any) -> None:
         for messages, track in readers:
             if (command := messages.command(message)) is not None:
-                track.hear_command(command)
+                track.hear_command(messages.merged(track.command, command))
 
     def _on_symbol(self, track: Track, message: Any) -> None:
         for value in self._group.values(message):
@@ -125,15 +126,17 @@ class MonitorNode(LoopNode):
     def periodic_task(self, now: float) -> None:
         recording = self._recording
         rows = self._recording.rows
-        clock = self.get_clock().now().nanoseconds / 1e9 if self.sim_time else now
-        recording.update(clock, now)
+        run_time = self._run_time()
+        recording.update(run_time, run_time)
         if recording.rows > rows:
-            self._moved_at = now
+            self._moved_at = run_time
             self._show_state()
         if now - self._shown_at >= 1:
+            paused = run_time == self._shown_run_time
             self._shown_at = now
-            print(self._progress(now), flush=True)
-        idle = now - self._moved_at
+            self._shown_run_time = run_time
+            print(self._progress(now) + "   the simulator is paused" * paused, flush=True)
+        idle = run_time - self._moved_at
         partial_group = len(self._names) < len(self.scenario.agents)
         patient = math.isinf(self.scenario.duration) or (self.lockstep and partial_group)
         if recording.complete:
@@ -144,6 +147,10 @@ class MonitorNode(LoopNode):
         elif recording.rows <= 1 and idle > START_LIMIT and not patient:
             self._failure = f"the run did not start: {self._holdup(now)}."
         self.finished = self.finished or bool(self._failure)
+
+    def _run_time(self) -> float:
+        """In lockstep, the time on /clock may be our own, and would stall with the run."""
+        return time.monotonic() if self.lockstep else self.robot_time()
 
     def _heard_last_words(self) -> bool:
         tracks = self._recording.tracks.items()
@@ -181,7 +188,7 @@ class MonitorNode(LoopNode):
     def _progress(self, now: float) -> str:
         recording = self._recording
         if not recording.rows:
-            if now - self._moved_at > SLOW_START:
+            if self._run_time() - self._moved_at > SLOW_START:
                 return f"still starting: {self._holdup(now)}"
             up = sum(now - self._heard_at[name] < SILENT for name in self._names)
             return f"starting: {up} of {len(self._names)} agents are up"

@@ -2,6 +2,7 @@
 
 import math
 import time
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ...assembly.setup import samples_per_period
 from ...links.lockstep import PeerError
 from ...robots.kinds import messages_of, simulator_of
+from ...robots.messages import Messages
 from ...scenario.resolved import Scenario
 from ..runtime.options import Options
 from ..runtime.topics import DISCOVERY, PUBLISH, SURVEY_INTERVAL, UNKNOWN_NODE, listen, unheard
@@ -30,9 +32,10 @@ class PlantNode(LoopNode):
         self._message = messages.new_state()
         self._publisher = self.create_publisher(messages.state_class, messages.state_topic, PUBLISH)
         qos = listen(self.lockstep)
-        self.create_subscription(
-            messages.command_class, messages.command_topic, self._on_command, qos
-        )
+        self._parts = messages.by_topic()
+        for part in self._parts:
+            callback = partial(self._on_command, part)
+            self.create_subscription(part.command_class, part.command_topic, callback, qos)
         self._last_sample = scenario.periods * samples_per_period(scenario, name)
         speed = options.speed if self.lockstep else 1.0
         self._pace = self._simulator.step / speed if speed else 0.0
@@ -46,11 +49,13 @@ class PlantNode(LoopNode):
         self._next_at: float | None = None  # when the next sample is due; None before the start
         self._born = self._surveyed_at = self._free_at = time.monotonic()
 
-    def _on_command(self, message: Any) -> None:
-        command = self._messages.command(message)
+    def _on_command(self, part: Messages, message: Any) -> None:
+        command = part.command(message)
         if command is None or not all(map(math.isfinite, command)) or self._next_at is None:
             return
-        self._command = np.array(command)
+        self._command = np.array(part.merged(self._command, command))
+        if part is not self._parts[-1]:  # the last topic completes the answer to a sample
+            return
         self._commanded_at = time.monotonic()
         if not self.lockstep:
             self._unanswered = max(0, self._unanswered - 1)

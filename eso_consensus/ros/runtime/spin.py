@@ -11,6 +11,7 @@ from typing import Any, cast
 
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
 
 STOCK = "ESO_CONSENSUS_STOCK_EXECUTOR"
 MOST_AT_ONCE = 5000
@@ -62,6 +63,10 @@ class WaitSetSpinner(StockSpinner):
         self._calls = self._wait_set_for_calls()
         self._listeners: dict[int, tuple[Any, Any, Any]] = {}  # by the handle's address
         self._messages: Any = None
+        # A simulator tells the time at every step, often 1000 times a second. That wakes no node:
+        # the newest is taken just before whatever else does.
+        subscriptions: list[Any] = [s for node in nodes for s in node.subscriptions]
+        self._clocks = [s for s in subscriptions if s.msg_type is Clock]
         for method in WAIT_SET_METHODS:
             getattr(self._calls, method)
         for subscription in nodes[0].subscriptions:
@@ -82,6 +87,7 @@ class WaitSetSpinner(StockSpinner):
             s.handle.pointer: (s.handle, s.msg_type, s.callback)
             for node in self._nodes
             for s in node.subscriptions
+            if s not in self._clocks
         }
         if found != self._listeners:
             self._listeners = found
@@ -90,6 +96,7 @@ class WaitSetSpinner(StockSpinner):
     def wait(self, timeout: float) -> None:
         if self._messages is None:  # nothing is subscribed yet
             time.sleep(timeout)
+            self._take_clocks()
         # Nodes that share a process answer each other, and must be done before their tasks run.
         elif self._handle(timeout) and len(self._nodes) > 1:
             self._handle(0.0)
@@ -100,11 +107,17 @@ class WaitSetSpinner(StockSpinner):
         for handle, _, _ in self._listeners.values():
             messages.add_subscription(handle)
         messages.wait(int(timeout * 1e9))
+        self._take_clocks()
         for address in (ready := messages.get_ready_entities("subscription")):
             handle, kind, callback = self._listeners[address]
             if taken := handle.take_message(kind, False):
                 callback(taken[0])
         return bool(ready)
+
+    def _take_clocks(self) -> None:
+        for subscription in self._clocks:
+            if taken := subscription.handle.take_message(Clock, False):
+                subscription.callback(taken[0])
 
     def serve(self, parameters: bool = True) -> None:
         services = self._services if parameters else self._urgent
@@ -121,6 +134,7 @@ class WaitSetSpinner(StockSpinner):
 
     def collect(self, timeout: float) -> None:
         time.sleep(timeout)
+        self._take_clocks()
         for handle, kind, callback in self._listeners.values():
             for _ in range(MOST_AT_ONCE):
                 if not (taken := handle.take_message(kind, False)):
