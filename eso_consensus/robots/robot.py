@@ -17,6 +17,7 @@ class Body(NamedTuple):
 
     reach: float  # from its centre to its output
     home: tuple[float, ...]  # where it stands when its readings are zero
+    stretch: tuple[float, ...] = ()  # how many times the clearance it needs along each axis
 
 
 class Robot:
