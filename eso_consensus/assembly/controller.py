@@ -69,9 +69,10 @@ def hardware_parts(members: Sequence[Member], setups: Sequence[Setup]) -> Parts:
         Standstill(setups, interface.holds_load, interface.lag, body_width, bool(impulse_limit)),
         Windup(setups, interface.holds_load),
         Oscillation(setups),
+        *interface.detectors,
     ]
     if avoidance:
-        detectors.append(NoHeadway(setups))
+        detectors.append(NoHeadway(setups, interface.manoeuvring))
     return Parts(
         interface,
         outlier_filter,

@@ -16,6 +16,8 @@ from .turning import TurnRamp
 from .weaving import Weaving
 
 SHARPEST_TURN = 0.6  # rad between two readings: 12 rad/s at 20 Hz
+MANOEUVRE = 0.2  # rad/s, in the mean over MANOEUVRE_TIME. A blocked base that rocks turns less
+MANOEUVRE_TIME = 1.0  # seconds
 LARGEST_CORRECTION = 10.0  # metres by which a localiser may move the pose
 
 
@@ -56,6 +58,7 @@ class GroundInterface(Interface):
         turning = np.array([robot.hardware.turn_acceleration_limit or np.inf for robot in robots])
         self._ramp = TurnRamp(turning, setups[0].step)
         self._weaving = Weaving(setups, self.lag)
+        self._mean_turns = np.zeros(len(robots))
         self._predictor = SmithPredictor(setups)
         self._stop = RepeatedStop(2 * len(robots))
         self._corrections = np.full(2 * len(robots), LARGEST_CORRECTION)
@@ -106,6 +109,7 @@ class GroundInterface(Interface):
         if self._turns and step:
             measured = np.angle(self._headings / headings) / step
             self._weaving.note(step, self._ramp.last_turns, measured)
+            self._mean_turns += (measured - self._mean_turns) * step / (step + MANOEUVRE_TIME)
         return self._predictor.predict(step, u, outputs)
 
     def limit(self, u: np.ndarray) -> np.ndarray:
@@ -128,6 +132,9 @@ class GroundInterface(Interface):
     @property
     def detectors(self) -> list[Detector]:
         return [self._weaving] if self._turns else []
+
+    def manoeuvring(self) -> np.ndarray:
+        return (np.abs(self._mean_turns) > MANOEUVRE).repeat(2)
 
     def commands(self, u: np.ndarray, idle: np.ndarray | None, turns: np.ndarray) -> np.ndarray:
         twists = self._twists(u)
