@@ -1,6 +1,7 @@
 """Carries the topics of a bridge file between Gazebo and ROS 2, in place of ros_gz_bridge."""
 
 import sys
+import time
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,28 @@ from .bridge_file import Route, read_routes
 from .transport import gz_class, gz_node
 
 QUEUE = 10  # messages, as in ros_gz_bridge
+REPEAT_INTERVAL = 0.05  # seconds
+
+
+class Repeats:
+    """Thins out what a paused Gazebo repeats, up to 1000 times a second on each topic.
+
+    The relay would fall behind, and the agents would then start with readings that are seconds old.
+    """
+
+    def __init__(self) -> None:
+        self._stamp: tuple[int, int] | None = None
+        self._passed_at = 0.0
+
+    def passes(self, message: Any) -> bool:
+        told = message.sim if hasattr(message, "sim") else message.header.stamp
+        stamp = told.sec, told.nsec
+        now = time.monotonic()
+        if stamp == self._stamp and now - self._passed_at < REPEAT_INTERVAL:
+            return False
+        self._stamp = stamp
+        self._passed_at = now
+        return True
 
 
 def carry(route: Route, ros: Any, gz: Any) -> None:
@@ -31,7 +54,8 @@ def carry(route: Route, ros: Any, gz: Any) -> None:
         publisher.publish(outgoing)
 
     if route.to_ros:
-        gz.subscribe(gz_type, route.gz_topic, forward)
+        repeats = Repeats()
+        gz.subscribe(gz_type, route.gz_topic, lambda new: repeats.passes(new) and forward(new))
     else:
         ros.create_subscription(ros_type, route.ros_topic, forward, QUEUE)
 

@@ -45,7 +45,7 @@ class Trial:
         return json.loads((self.simulation.out / "agents" / "summary.json").read_text())
 
     def until(self, condition: Callable[[], object], what: str, seconds: float = 30.0) -> None:
-        """Wait for at most `seconds` of simulated time."""
+        """Wait for at most `seconds` of simulated time. A fault ends the wait."""
         simulation = self.simulation
         first = last = simulation.time
         moved_at = time.monotonic()
@@ -55,7 +55,7 @@ class Trial:
                 last = simulation.time
                 moved_at = time.monotonic()
             stuck = time.monotonic() - moved_at > PATIENCE or self.agents.poll() is not None
-            if stuck or last - first > seconds:
+            if stuck or ".agent]: fault" in self.log or last - first > seconds:
                 raise TimeoutError(f"at t = {last:g} s, still waiting for {what}:\n{self.log}")
             time.sleep(0.1)
 
