@@ -166,6 +166,17 @@ def test_arms_that_start_stretched_out_agree(write):
 
 
 @needs("mujoco")
+def test_a_turret_that_is_far_heavier_when_stretched_out_settles(write):
+    """Its gain is that of the upright arm. With a firm anchor it would swing, as a UR10's does."""
+    elbow = '<origin xyz="0.6 0 0"/><axis xyz="0 0 1"/>'
+    path = write(two_links(0, 6).replace(elbow, '<axis xyz="0 1 0"/>'), "arm.urdf")
+    more = ["reference={value: [0.5, 0], pinned: [a]}", "protocol.gain=3", "duration=15"]
+    more += ["defaults.hardware.delay=0.004", "defaults.hardware.stand_in.initial_state=[0, 0]"]
+    result = simulate(pair_by_effort(write, path, "[j1, j2]", more))
+    assert result.converged, result.verdict()
+
+
+@needs("mujoco")
 def test_arms_with_a_zero_moment_in_a_fixed_link_agree(write):
     result = simulate(pair_by_effort(write, FILES / "flat_inertia.urdf", "[j]", ["duration=6"]))
     assert result.spreads[0] > 0.1 and result.converged, result.verdict()

@@ -1,7 +1,7 @@
 # Two different arms in Gazebo, by effort:  scripts/gazebo arms_effort
 version: 2
 use_sim_time: true
-duration: 15
+duration: 30
 tolerance: 0.01
 channels: [turret, shoulder, elbow]
 graph: {edges: [[small, large]]}

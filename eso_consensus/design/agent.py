@@ -20,6 +20,9 @@ from .notes import Notes
 from .observer import Loop, complete_observer, require_hurwitz
 
 FIRMEST_ANCHOR = 12.0  # per second. More gains nothing beside a surface whose roots are at −2
+# The observer slows in step with a true gain that is below input_gain. Under this share of it, a
+# firm anchor would make the joint swing.
+HEAVY_SHARE = 0.14
 HAND_RAMP_TIME = 0.1  # seconds
 HAND_EFFORT_SHARE = 1 / 3  # the rest is left for its load
 HAND_EPSILON = 4.0  # seconds
@@ -109,6 +112,7 @@ def _hardware_channel(
         reason = "of a higher order it would send where it is heading, and a servo would overshoot"
         agent = replace(agent, order=fill(None, "order", 1, reason))
     assert agent.hardware
+    least_gain_share = design.least_gain_share(agent, index)
     agent = design.with_limits(agent, agent.hardware, index, fill)
     if math.isinf(agent.command_limit):
         problem = "a hardware agent must state its limit. Add command_limit beside hardware."
@@ -117,9 +121,8 @@ def _hardware_channel(
     if not agent.passive and follows_a_hand(file):
         agent = _behind_a_hand(agent, design, fill)
     assert agent.hardware and agent.order
-    loop = Loop(
-        agent, agent.order, rate, gain, _surface(agent, agent.order, fill), design.servo_lag
-    )
+    surface = _surface(agent, agent.order, fill)
+    loop = Loop(agent, agent.order, rate, gain, surface, design.servo_lag, least_gain_share)
     if design.robot.body:  # it must first hear where the others are, and then keep clear of them
         spec = _resolved(loop, 1 + 4 * staleness(file), True, fill)
     else:  # a geometric scale asks for the paper's law
@@ -212,5 +215,9 @@ def _acceleration_limit(loop: Loop, fill: Fill) -> float:
 def _anchor_gain(loop: Loop, epsilon: float, fill: Fill) -> float:
     """From order 2 up it acts through estimated derivatives, and must be slower than those."""
     share = 1.0 if loop.order == 1 else 0.16
-    usual = rounded(min(FIRMEST_ANCHOR, share / epsilon), 2)
-    return fill(loop.agent.anchor_gain, "anchor_gain", usual, "as firm as the observer allows")
+    usual = min(FIRMEST_ANCHOR, share / epsilon)
+    reason = "as firm as the observer allows"
+    if loop.least_gain_share < HEAVY_SHARE:
+        usual *= (loop.least_gain_share / HEAVY_SHARE) ** 2
+        reason = "soft, as the joint is far heavier in some poses"
+    return fill(loop.agent.anchor_gain, "anchor_gain", rounded(usual, 2), reason)

@@ -21,6 +21,7 @@ class Loop(NamedTuple):
     input_gain: float
     surface_gains: Floats
     servo_lag: float | None  # of a driver that closes a loop of its own
+    least_gain_share: float = 1.0  # of input_gain, which the true gain keeps at worst
 
     @property
     def authority(self) -> float:

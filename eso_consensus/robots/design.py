@@ -48,9 +48,7 @@ class Design:
     value_range = 30.0  # the least that a shared line's values must cover, to either side of 0
     identifiable = False  # whether `identify` may push it to and fro
     gain_is_known = False  # whether input_gain is 1 by its nature
-    separate_commands = (
-        False  # whether each channel has its own command, and may have its own topic
-    )
+    separate_commands = False  # whether each channel may have a command topic of its own
 
     def __init__(self, robot: "Robot") -> None:
         self.robot = robot
@@ -114,6 +112,10 @@ class Design:
         """One channel, with the order, gain and limits that follow from the kind of robot."""
         order = fill(agent.order, "order", self.robot.order, "the robot's")
         return replace(with_passive_limits(agent), order=order)
+
+    def least_gain_share(self, agent: AgentSection, channel: int) -> float:
+        """The share of its gain that is left at worst, if `with_limits` derives that gain."""
+        return 1.0
 
     def max_gap(self, leaders: Sequence[AgentSection]) -> tuple[float, str] | None:
         """One channel's, with its reason. `leaders` are the passive robots that it hears."""

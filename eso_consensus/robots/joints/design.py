@@ -128,6 +128,14 @@ class EffortDesign(JointDesign):
         order = fill(agent.order, "order", 2, "that of a torque-driven joint")
         return replace(with_passive_limits(agent), order=order)
 
+    def least_gain_share(self, agent: AgentSection, channel: int) -> float:
+        keys = cast(JointKeys, agent.hardware)
+        if not keys.urdf or agent.input_gain is not None:
+            return 1.0
+        from .inertia import least_gain_shares
+
+        return least_gain_shares(read_urdf(keys.urdf), _joint_names(keys), self._rotors())[channel]
+
     def _rotors(self) -> tuple[float, ...]:
         count = len(_joint_names(self.robot.hardware))
         given = [pick(self.robot.hardware.rotor_inertia, joint, count) for joint in range(count)]

@@ -97,13 +97,12 @@ def mass_matrices(robot: Any, names: Sequence[str], poses: np.ndarray) -> np.nda
 
 
 @lru_cache(maxsize=16)
-def effort_gains(
-    robot: Any, names: tuple[str, ...], rotors: tuple[float, ...] | None = None
-) -> list[float]:
+def _gains_by_pose(
+    robot: Any, names: tuple[str, ...], rotors: tuple[float, ...] | None
+) -> np.ndarray:
     """Each joint's acceleration for a unit of its effort: b_i = ((M(q) + diag(rotors))⁻¹)_ii.
 
-    That exceeds 1/M_ii, because the other joints give way. Of its values over the poses q, a high
-    one is taken, as a true gain above the assumed one is the unstable side.
+    That exceeds 1/M_ii, because the other joints give way. Each row is a random pose q.
     """
     if rotors is None:
         rotors = (ROTOR_INERTIA,) * len(names)
@@ -118,7 +117,20 @@ def effort_gains(
         raise BadKeyError(
             KEY, "some motion of the arm has no positive inertia. Mend that, or give input_gain."
         )
-    gains = np.diagonal(np.linalg.inv(masses), axis1=1, axis2=2)
+    return np.diagonal(np.linalg.inv(masses), axis1=1, axis2=2)
+
+
+def effort_gains(
+    robot: Any, names: tuple[str, ...], rotors: tuple[float, ...] | None = None
+) -> list[float]:
+    """A high gain for each joint, as a true gain above the assumed one is the unstable side."""
+    gains = _gains_by_pose(robot, names, rotors)
     usual = np.quantile(gains, QUANTILE, axis=0)
     least_stable = gains.max(axis=0) / MOST_EXCESS
     return np.maximum(usual, least_stable).tolist()
+
+
+def least_gain_shares(robot: Any, names: tuple[str, ...], rotors: tuple[float, ...]) -> list[float]:
+    """Each joint's gain in its heaviest pose, as a share of the one from `effort_gains`."""
+    least = _gains_by_pose(robot, names, rotors).min(axis=0)
+    return (least / effort_gains(robot, names, rotors)).tolist()
