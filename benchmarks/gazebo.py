@@ -36,8 +36,15 @@ def _drive_to_rest(run: Trial) -> None:
     run.run_for(2.0)
 
 
+def _speed_after_reset(run: Trial, count: int) -> float:
+    run.reset()
+    run.until_all_say("the time on /clock went back", count)
+    run.run_for(1.0)
+    return run.simulation.truth().top_speed
+
+
 def _measure(name: str, kind: str, folder: Path) -> None:
-    """Each trial starts paused, is paused on the way, and is reset at its end."""
+    """Each trial starts paused, is paused on the way, and is reset at rest and in motion."""
     worlds = _worlds(folder, 100 if kind == "grip" else 1)
     label = f"{name}, {kind}"
     overrides = os.environ.get("OVERRIDES", "").split()
@@ -59,11 +66,11 @@ def _measure(name: str, kind: str, folder: Path) -> None:
         print(*run.complaints, sep="\n", end="\n" * bool(run.complaints))
         gazebos = (folder / "gazebo.log").read_text().splitlines()
         show(f"{label}: Gazebo's warnings", len(gazebos))
-        run.reset()
-        run.until_all_say("disarmed")
-        run.run_for(1.0)
         limit = min(agent.speed_limit for agent in simulation.scenario.agents.values())
-        show(f"{label}: top speed after a reset", simulation.truth().top_speed, most=limit)
+        show(f"{label}: top speed after a reset at rest", _speed_after_reset(run, 1), most=limit)
+        simulation.arm()
+        run.until(lambda: simulation.truth().top_speed > limit / 2, "motion")
+        show(f"{label}: the same after one in motion", _speed_after_reset(run, 2), most=limit)
 
 
 def measure(folder: Path) -> None:

@@ -11,6 +11,7 @@ from eso_consensus import ScenarioError
 from eso_consensus.stop import StopFlag
 
 from .bridge_file import GazeboError
+from .picture import draw_truth
 from .simulation import WORLDS, Simulation, shipped_worlds
 from .truth import Truth
 
@@ -57,6 +58,8 @@ def _run(options: argparse.Namespace, stop: StopFlag) -> int:
                 simulation.require_alive()
                 time.sleep(0.1)
         truth = simulation.truth()  # before the robots are let go
+    draw_truth(truth, list(simulation.scenario.agents), out / "truth.png")
+    print(f"Gazebo's view: {out / 'truth.png'}")
     return max(agents.returncode, _verdict(truth))
 
 
