@@ -10,6 +10,7 @@ from .control.coupling import Coupling
 from .control.setup import LARGEST_READING, Heard, Setup
 from .controller import Controller
 from .neighbourhood import Neighbourhood, consensus_errors, too_far
+from .robots.aids import Aid, Fix, Points
 from .safety.pacing import Pacing
 from .safety.supervisor import Event, State
 from .safety.watchdog import Watchdog
@@ -158,6 +159,31 @@ class Agent:
             raise ValueError(f"the reference must be a finite number, not {given}")
         return values.tolist()
 
+    def localize(self, pose: Sequence[float], age: float = 0.0) -> None:
+        """Take a ground robot's [x, y, yaw] in the group's frame, as it was `age` seconds ago."""
+        self.take(Fix(_numbers("pose", pose, 3).tolist(), age))
+
+    def avoid(self, points: Sequence[Sequence[float]], age: float = 0.0) -> None:
+        """Take all that lies around a ground robot, as [x, y] points in its own frame.
+
+        From then on it stands still whenever it has had no such call for 0.6 s.
+        """
+        rows = np.array(points, float)
+        if rows.size and rows.shape[1:] != (2,):
+            raise ValueError(f"the points need the shape (n, 2), not {rows.shape}")
+        self.take(Points(rows.reshape(-1, 2), age))
+
+    def take(self, aid: Aid) -> None:
+        """Take what any further sensor tells. Ages count back from the last sample."""
+        if not math.isfinite(aid.age):
+            raise ValueError(f"the age must be a finite number of seconds, not {aid.age}")
+        self._controller.take(0, aid)
+
+    @property
+    def frame(self) -> list[float]:
+        """A ground robot's origin as it is now known: its odometry frame's [x, y, yaw], or NaN."""
+        return self._controller.interface.frame(0)
+
     def receive(self, neighbour: str, value: int) -> None:
         """Take one Int8 value from a neighbour's stream."""
         self._links.receive(neighbour, int(value))
@@ -221,7 +247,8 @@ class Agent:
             commands = self._controller.command().tolist()
         if math.isnan(commands[0]):
             return None
-        return commands if self._setup.channels else commands[0]
+        size = self._controller.interface.command_size
+        return commands[:size] if self._setup.channels else commands[0]
 
     def _heard(self) -> Heard:
         errors = consensus_errors(self._coupling, [self._neighbourhood])[0]

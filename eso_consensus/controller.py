@@ -10,11 +10,12 @@ from itertools import chain
 
 import numpy as np
 
-from .control.barrier import CollisionAvoidance
 from .control.estimator import Estimator
 from .control.feedback import Feedback
+from .control.navigator import Navigator
 from .control.saturation import SaturationWatch
 from .control.setup import Heard, Setup, gather, tunings_of, whole_agents
+from .robots.aids import Aid
 from .robots.interface import Interface
 from .safety.filters import ReadingFilter
 from .safety.impulse_limit import ImpulseLimit
@@ -43,7 +44,7 @@ class Parts:
     feedback: Feedback
     position_limits: PositionLimits | None = None
     response: ResponseMonitor | None = None
-    avoidance: CollisionAvoidance | None = None
+    navigator: Navigator | None = None
     impulse_limit: ImpulseLimit | None = None
     resumption: Resumption | None = None
 
@@ -63,7 +64,7 @@ class Controller:
         self._feedback = parts.feedback
         self._position_limits = parts.position_limits
         self._response = parts.response
-        self._avoidance = parts.avoidance
+        self._navigator = parts.navigator
         self._impulse_limit = parts.impulse_limit
         self._resumption = parts.resumption
         self.width = len(first.tunings)  # rows for each agent
@@ -124,6 +125,11 @@ class Controller:
         if self._warming:
             self._warm_up(outputs, accepted)
 
+    def take(self, agent: int, aid: Aid) -> None:
+        """Use what one agent's further sensor tells."""
+        for alarm in self.interface.take(agent, aid):
+            self._raise(alarm)
+
     def _speeds(self) -> np.ndarray:
         return self.estimator.speeds(self._acted)
 
@@ -136,8 +142,8 @@ class Controller:
         self._feedback.hear(heard)
         if (causes := heard.too_far) is not None:
             self._raise(Alarm(Event.TOO_FAR, causes != "", lambda row: str(causes[row])))
-        if self._avoidance and heard.neighbours is not None:
-            self._avoidance.see(heard.neighbours * self.law.ratio[:, None])
+        if self._navigator and heard.neighbours is not None:
+            self._navigator.surroundings.hear(heard.neighbours * self.law.ratio[:, None])
 
     def command(self) -> np.ndarray:
         """The commands as the drivers take them, with NaN where nothing may be sent."""
@@ -231,7 +237,7 @@ class Controller:
         outputs = self._filter.outputs
         self.interface.engage(rows, outputs)
         self._filter.clear_warnings(rows)
-        self._last_values = np.where(rows, self.law.value(outputs), self._last_values)
+        self._last_values = np.where(rows, self._values_at(outputs), self._last_values)
         if not self.interface.holds_load:  # whoever moved it until now was no disturbance
             self._feedback.anchor_at(rows, outputs)
             self.estimator.reset_to(rows, outputs)
@@ -242,9 +248,9 @@ class Controller:
         if self._resumption:
             for alarm in self._resumption.alarms(self.time, outputs, self.estimator.cold, ready):
                 self._raise(alarm)
-        if self._avoidance:
+        if self._navigator:
             self._feedback.anchor_at(~self.engaged, outputs)  # it tells the others where it stands
-            self._raise(self._overlap(self._avoidance.overlaps(outputs), ready))
+            self._raise(self._overlap(self._navigator.surroundings.overlaps(outputs), ready))
         unanchored = self._unanchored & ~self.estimator.cold
         self._feedback.anchor_at(unanchored, outputs)
         self._unanchored &= ~unanchored
@@ -268,7 +274,7 @@ class Controller:
     @property
     def speaking(self) -> np.ndarray:
         """The rows whose values are sent. A robot with a body also sends while it warms up."""
-        if self._avoidance is None or not self._warming:
+        if self._navigator is None or not self._warming:
             return self.engaged
         located = ~whole_agents(self.estimator.cold, self.width)
         if self._resumption:  # until its new position is borne out, the others keep its old one
@@ -278,16 +284,20 @@ class Controller:
     @property
     def avoids_collisions(self) -> bool:
         """Whether it needs to hear where each neighbour is."""
-        return self._avoidance is not None
+        return self._navigator is not None
 
     def values(self) -> np.ndarray:
         """What the rows tell their neighbours."""
-        values = self.law.value(self._feedback.setpoint(self.estimator.estimates))
+        values = self._values_at(self._feedback.setpoint(self.estimator.estimates))
         if self._passive:  # no follower may be led on a guess
             values = self._last_values = np.where(
                 self._filter.rejected(), self._last_values, values
             )
         return values
+
+    def _values_at(self, setpoint: np.ndarray) -> np.ndarray:
+        values = self.law.value(setpoint)
+        return values - self._navigator.swing(values) if self._navigator else values
 
     def stop(self) -> np.ndarray | None:
         """The commands that would stop the robots now, or None if there is nothing to stop."""
@@ -304,6 +314,9 @@ class Controller:
         rows = range(agent * self.width, (agent + 1) * self.width)
         found = self.saturation.warnings(agent)
         found += filter(None, map(self._filter.warning, rows))
+        found += self.interface.warnings(agent)
+        if self._navigator and (warning := self._navigator.warning(agent)):
+            found.append(warning)
         if self._response:
             setpoint = self._feedback.setpoint(self.estimator.estimates)
             found += self._response.warnings(rows, setpoint)

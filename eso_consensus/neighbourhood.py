@@ -65,6 +65,8 @@ class Neighbourhood:
         others.append(self._aim())
         if self._wraps and self._periods_apart <= TURN_PERIODS:
             others = [self._nearest_turn(values, own) for values in others]
+        if self.topology.lead < math.inf:
+            others[-1] = _within(self.topology.lead, own, others[-1])
         weights = [weight * (name in counted) for name, weight in self.topology.weights.items()]
         return [own, *others], [*weights, self.topology.pin]
 
@@ -170,6 +172,12 @@ class Neighbourhood:
 
     def _with_added_turns(self, values: Values) -> Values:
         return [value + added for value, added in zip(values, self._added_turns, strict=True)]
+
+
+def _within(distance: float, start: Values, end: Values) -> Values:
+    """The point nearest to `end` that lies within `distance` of `start`."""
+    share = distance / max(distance, math.dist(start, end))
+    return [first + share * (last - first) for first, last in zip(start, end, strict=True)]
 
 
 def too_far(agents: Sequence[Neighbourhood]) -> np.ndarray | None:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..control.barrier import CollisionAvoidance
 from ..control.feedback import Feedback, LimitedFeedback, PapersFeedback
 from ..control.law import Law
+from ..control.navigator import Navigator
 from ..control.norms import EachChannel, Euclidean
 from ..control.reference_generator import ReferenceGenerator
 from ..control.setup import Setup, axes_of, gather, tunings_of
@@ -52,13 +52,13 @@ def hardware_parts(members: Sequence[Member], setups: Sequence[Setup]) -> Parts:
     law = Law(tunings)
     outlier_filter = OutlierFilter(setups)
 
-    avoidance = _avoidance(setups)
-    body_width = len(setups[0].tunings) if avoidance else 1  # channels that move as one
-    norm = Euclidean(body_width) if avoidance else EachChannel()
-    generator = ReferenceGenerator(tunings, norm, avoidance)
+    navigator = _navigator(setups, interface)
+    body_width = len(setups[0].tunings) if navigator else 1  # channels that move as one
+    norm = Euclidean(body_width) if navigator else EachChannel()
+    generator = ReferenceGenerator(tunings, norm, navigator)
     feedback = LimitedFeedback(law, generator, interface.limit, interface.integrates_input)
     if setups[0].passive:
-        return Parts(interface, outlier_filter, feedback, avoidance=avoidance)
+        return Parts(interface, outlier_filter, feedback, navigator=navigator)
     impulse_limit = None
     if interface.holds_load and tunings[0].order == 2:  # its input is a force, and can add up
         impulse_limit = ImpulseLimit(setups, generator)
@@ -70,8 +70,9 @@ def hardware_parts(members: Sequence[Member], setups: Sequence[Setup]) -> Parts:
         Windup(setups, interface.holds_load),
         Oscillation(setups),
         *interface.detectors,
+        *interface.detectors,
     ]
-    if avoidance:
+    if navigator:
         detectors.append(NoHeadway(setups, interface.manoeuvring))
     return Parts(
         interface,
@@ -79,13 +80,12 @@ def hardware_parts(members: Sequence[Member], setups: Sequence[Setup]) -> Parts:
         feedback,
         position_limits=PositionLimits(axes) if limited else None,
         response=ResponseMonitor(setups, detectors, generator, interface.causes),
-        avoidance=avoidance,
+        navigator=navigator,
         impulse_limit=impulse_limit,
         resumption=Resumption(setups),
     )
 
 
-def _avoidance(setups: Sequence[Setup]) -> CollisionAvoidance | None:
-    hardware = [setup.hardware for setup in setups if setup.hardware]
-    neighbours = [robot.neighbours for robot in hardware if robot.neighbours is not None]
-    return CollisionAvoidance(setups, neighbours) if neighbours else None
+def _navigator(setups: Sequence[Setup], interface: Interface) -> Navigator | None:
+    bodies = [setup.hardware.body for setup in setups if setup.hardware and setup.hardware.body]
+    return Navigator(setups, bodies, interface) if bodies else None

@@ -3,10 +3,10 @@
 import math
 from dataclasses import replace
 
-from ..control.setup import Axis, HardwareSetup, Neighbour, Setup, Tuning
+from ..control.setup import Axis, BodySetup, HardwareSetup, Neighbour, Setup, Tuning
 from ..control.topology import Topology
 from ..robots.kinds import robot_of
-from ..robots.robot import Robot
+from ..robots.robot import Body, Robot
 from ..safety.watchdog import longest_blind_time
 from ..scenario.channels import channel_names, split
 from ..scenario.resolved import AgentSpec, Group, Hardware, Protocol, Scenario
@@ -18,6 +18,7 @@ LEAST_NOISE_BAND = 0.005  # even a perfect sensor sees a robot tremble
 TRACKING_ERROR = 0.08  # metres by which two robots together may stray from their setpoints
 HAND_MARGIN = 0.012  # rad by which a follower stays inside its position limits
 OVERTRAVEL = 0.02  # rad beyond a position limit, at which an end stop may lie
+USUAL_EXTENT = 0.15  # metres: the radius of a small robot
 LEAST_OVERLAP = 0.05  # metres. No two robots are so small that they can stand nearer
 
 
@@ -26,9 +27,9 @@ def samples_per_period(scenario: Scenario, name: str) -> int:
 
 
 def _reach(scenario: Group, *names: str) -> float:
-    """The distances from these agents' centres to their outputs, added up."""
+    """The distances from these agents' centres to their setpoints, added up."""
     bodies = [robot_of(scenario, name).body for name in names]
-    return sum(body.reach for body in bodies if body)
+    return sum(max(body.reach, body.lead) for body in bodies if body)
 
 
 def safety_distance(scenario: Group, a: str, b: str) -> float:
@@ -52,6 +53,37 @@ def _neighbour(scenario: Scenario, name: str, other: str) -> Neighbour:
         offset=tuple(channel.offset for channel in split(scenario, other)),
         safety_distance=safety_distance(scenario, name, other),
         overlap_distance=overlap,
+        stretch=stretch_between(scenario, name, other),
+    )
+
+
+def stretch_between(scenario: Group, a: str, b: str) -> Floats:
+    """For each axis of their space, the larger of two robots' factors on the clearance."""
+    bodies = [body for name in (a, b) if (body := robot_of(scenario, name).body)]
+    usual = (1.0,) * (scenario.width - bodies[0].oriented)
+    return tuple(map(max, usual, *(body.stretch or usual for body in bodies)))
+
+
+def extent_of(scenario: Group, name: str) -> float:
+    body = robot_of(scenario, name).body
+    return (body and body.extent) or (scenario.clearance or 2 * USUAL_EXTENT) / 2
+
+
+def _body(scenario: Scenario, topology: Topology, body: Body) -> BodySetup:
+    """The deadband covers half a step of the quantizer, unless the group would then stop short."""
+    name = topology.name
+    protocol = scenario.protocol
+    degree = sum(topology.weights.values()) + topology.pin
+    half_a_step = 0.6 * protocol.scale.floor / protocol.output_scale * degree
+    graph = scenario.spectrum
+    harmless = scenario.tolerance * graph.slowest / (3 * (graph.depth + 1))
+    return BodySetup(
+        neighbours=tuple(_neighbour(scenario, name, other) for other in topology.weights),
+        dimensions=scenario.width - body.oriented,
+        oriented=body.oriented,
+        extent=extent_of(scenario, name),
+        tether=_reach(scenario, name) + TRACKING_ERROR / 2,
+        deadband=min(half_a_step, harmless),
     )
 
 
@@ -126,16 +158,14 @@ def _hardware_setup(scenario: Scenario, topology: Topology, hardware: Hardware) 
     patience = max(hardware.stale_timeout, hardware.resume_within)
     if spec.passive:  # it drives nothing, so it need not stop before it gives up
         blind_time = patience
-    neighbours = None
-    if robot_of(scenario, name).body:
-        neighbours = tuple(_neighbour(scenario, name, other) for other in topology.weights)
+    body = robot_of(scenario, name).body
     return HardwareSetup(
         axes=tuple(_axis(label, channel, scenario.tolerance) for label, channel in channels),
         delay=hardware.delay,
         blind_time=blind_time,
         patience=patience,
         guard_timeout=hardware.guard_timeout,
-        neighbours=neighbours,
+        body=_body(scenario, topology, body) if body else None,
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..control.law import output_lag
 from ..control.topology import Topology
+from ..robots.kinds import robot_of
 from ..scenario.channels import reference_values, reference_velocities, split
 from ..scenario.hearing import heard, hops, is_one_way, leaders, listeners
 from ..scenario.resolved import AgentSpec, Scenario
@@ -87,6 +88,20 @@ def _ranks(
     return {name: rank for rank, name in enumerate(hops(roots, audience))}
 
 
+def _lead(scenario: Scenario, pin: float) -> float:
+    """The gap to the reference whose pull moves all N agents at full speed: N·speed_limit/pin.
+
+    It is a limit only where an obstacle can hold a robot up. The others then wait for that one,
+    as a reference that is far off would tear the formation apart.
+    """
+    agents = scenario.agents
+    robots = (robot_of(scenario, name) for name in agents if agents[name].hardware)
+    if not (pin and any(robot.sees_obstacles for robot in robots)):
+        return math.inf
+    slowest = min(split(scenario, name)[0].speed_limit for name in agents)
+    return len(agents) * slowest / pin
+
+
 def make_topologies(scenario: Scenario) -> dict[str, Topology]:
     linked = neighbours(scenario, scenario.protocol.gain)
     pinned = pins(scenario, scenario.protocol.gain)
@@ -120,6 +135,7 @@ def make_topologies(scenario: Scenario) -> dict[str, Topology]:
             channels=scenario.channels or (),
             max_gaps=max_gaps if min(max_gaps) < math.inf else (),
             leader_turns={other: turns for other, turns in leader_turns.items() if any(turns)},
+            lead=_lead(scenario, pinned[name]),
             ranges=tuple(map(_range, channels)) if passive else (),
         )
     return topologies

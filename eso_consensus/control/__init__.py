@@ -20,8 +20,13 @@ Files, from the neighbours' values to the input:
     coupling.py             turns the values into the consensus error
     reference_generator.py  applies the speed and acceleration limits, and moves the anchor
     pursuit.py              limits the speed towards a leader that a person moves
-    barrier.py              keeps the clearance between robots
-    workspace.py            keeps the setpoint within the position limits
+    navigator.py            moves a robot with a body, with the help of these:
+        shape.py            turns the formation with the heading
+        surroundings.py     finds the gaps to neighbours, position limits and scan points
+        barrier.py          keeps a velocity within those gaps
+        detour.py           finds a way out of a deadlock
+        rest.py             decides when it has arrived
+    workspace.py            keeps any other setpoint within the position limits
     law.py                  computes u, within command_limit
     feedback.py             joins the reference generator to the law
 

@@ -1,95 +1,112 @@
-"""Collision avoidance between robots that hear each other, in two dimensions or more."""
+"""The barrier function, which keeps a velocity clear of everything, in any dimension.
 
-from collections.abc import Sequence
+Whatever lies in the direction n, with the room h to spare, asks the same of a velocity v:
+
+    n·v ≤ min(α·h, √(a·h))
+
+α is CLOSING_RATE, and a is the acceleration limit. The root is the speed from which half of a
+stops the robot in time, and the last stretch is exponential. Each such rule is a half-space.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from .setup import Neighbour, Setup, gather
-from .workspace import NO_LIMIT
-
 CLOSING_RATE = 1.5  # per second: slow enough for a robot that trails its setpoint to stop in time
-CREEP = 1e-3  # of speed_limit: a closing speed this small is rounding, and slows nobody down
+ROUNDING = 1e-9  # a speed by which a half-space may be exceeded
 
 
-class CollisionAvoidance:
-    """A barrier function: the speed towards each neighbour is at most min(α·h, √(a·h)).
+class Gaps(NamedTuple):
+    """What lies around some robots. A slot that holds nothing has a direction of zero."""
 
-    h is the distance less the safety distance, α is CLOSING_RATE and a the acceleration limit.
-    Arrays are indexed [neighbour, robot, coordinate].
+    directions: np.ndarray  # unit vectors towards each thing, as [robot, thing, coordinate]
+    rooms: np.ndarray  # how much nearer it may come, as [robot, thing]. Negative if too near
+
+
+def joined(*parts: Gaps) -> Gaps:
+    directions = np.concatenate([part.directions for part in parts], axis=1)
+    return Gaps(directions, np.concatenate([part.rooms for part in parts], axis=1))
+
+
+def gaps_to(vectors: np.ndarray, distances: np.ndarray, stretch: np.ndarray | None = None) -> Gaps:
+    """The gaps to points that lie `vectors` away, and must stay `distances` away. NaN is no point.
+
+    With a `stretch` for each axis, the zone around a point is an ellipsoid and not a ball.
     """
-
-    def __init__(self, setups: Sequence[Setup], neighbours: Sequence[Sequence[Neighbour]]) -> None:
-        self._neighbours = neighbours
-        self._dimensions = len(setups[0].tunings)
-        first_channels = [setup.tunings[0] for setup in setups]
-        self._speed = np.minimum(gather(first_channels, "speed_limit"), NO_LIMIT)
-        self._acceleration = np.minimum(gather(first_channels, "acceleration_limit"), NO_LIMIT)
-        shape = max(map(len, neighbours)), len(setups)
-        self._offsets = np.zeros((*shape, self._dimensions))
-        self._safety_distances = np.zeros(shape)
-        self._overlap_distances = np.zeros(shape)
-        for robot, heard in enumerate(neighbours):
-            for index, neighbour in enumerate(heard):
-                self._offsets[index, robot] = neighbour.offset
-                self._safety_distances[index, robot] = neighbour.safety_distance
-                self._overlap_distances[index, robot] = neighbour.overlap_distance
-        self._has_clearance = bool(self._safety_distances.any())
-        self._positions = np.full(self._offsets.shape, np.nan)
-
-    def see(self, values: np.ndarray) -> None:
-        """Take a column for each neighbour: where it was last heard, less its offset, or NaN."""
-        columns = values[:, : len(self._offsets)]
-        self._positions = self._offsets + columns.T.reshape(self._offsets.shape)
-
-    def overlaps(self, outputs: np.ndarray) -> dict[int, str]:
-        """For each robot that seems to stand where a neighbour does, that neighbour's name."""
-        gaps = self._positions - outputs.reshape(-1, self._dimensions)
-        too_near = np.linalg.norm(gaps, axis=2) < self._overlap_distances
-        robots = np.flatnonzero(too_near.any(axis=0)).tolist()
-        return {
-            robot: self._neighbours[robot][too_near[:, robot].argmax()].name for robot in robots
-        }
-
-    def restrict(self, velocity: np.ndarray, setpoint: np.ndarray) -> np.ndarray:
-        if not self._has_clearance:
-            return velocity
-        directions, allowed = self._half_spaces(setpoint.reshape(-1, self._dimensions))
-        motion = velocity.reshape(-1, self._dimensions)
-        # What is cut from the approach goes to the right, so that two robots pass each other.
-        motion = _cut(motion, directions, allowed, directions - _to_the_right(directions))
-        for _ in range(2):
-            motion = _cut(motion, directions, allowed, directions)
-        # Between several robots, one cut may undo another. Then slow down.
-        closing_speeds = (motion * directions).sum(axis=2)
-        excess = closing_speeds / (np.maximum(allowed, 0.0) + CREEP * self._speed)
-        return (motion / np.maximum(1.0, excess.max(axis=0))[:, None]).ravel()
-
-    def _half_spaces(self, setpoints: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The unit vector towards each neighbour, and the speed that is allowed along it."""
-        gaps = self._positions - setpoints
-        distances = np.sqrt((gaps * gaps).sum(axis=2))
-        known = distances > 0
-        directions = np.divide(
-            gaps, distances[:, :, None], np.zeros(gaps.shape), where=known[:, :, None]
-        )
-        room = distances - self._safety_distances
-        allowed = np.minimum(CLOSING_RATE * room, np.sqrt(self._acceleration * np.abs(room)))
-        return directions, np.where(known, allowed, NO_LIMIT)
+    scaled = vectors if stretch is None else vectors / stretch
+    lengths = np.sqrt(dot(scaled, scaled))
+    present = lengths > 0
+    lengths = np.where(present, lengths, 1.0)
+    gradients = np.where(present[..., None], scaled, 0.0) / lengths[..., None]
+    rooms = lengths - distances
+    if stretch is not None:
+        gradients = gradients / stretch
+        slopes = np.where(present, np.sqrt(dot(gradients, gradients)), 1.0)
+        gradients = gradients / slopes[..., None]
+        rooms = rooms / slopes
+    return Gaps(gradients, np.where(present, rooms, 1.0))
 
 
-def _to_the_right(directions: np.ndarray) -> np.ndarray:
-    """Each direction's horizontal part, turned clockwise by a right angle."""
-    turned = np.zeros(directions.shape)
-    turned[:, :, 0] = directions[:, :, 1]
-    turned[:, :, 1] = -directions[:, :, 0]
-    return turned
+def closing_speeds(rooms: np.ndarray, accelerations: np.ndarray) -> np.ndarray:
+    """The bounds of the half-spaces. None is negative, so standing still is always allowed."""
+    rooms = np.maximum(rooms, 0.0)
+    return np.minimum(CLOSING_RATE * rooms, np.sqrt(accelerations[:, None] * rooms))
 
 
-def _cut(
-    motion: np.ndarray, directions: np.ndarray, allowed: np.ndarray, corrections: np.ndarray
-) -> np.ndarray:
-    """For one neighbour after the other, take away its correction times the excess speed."""
-    for direction, most, correction in zip(directions, allowed, corrections, strict=True):
-        excess = np.maximum(np.einsum("ij,ij->i", motion, direction) - most, 0.0)
-        motion = motion - excess[:, None] * correction
-    return motion
+def retreat(gaps: Gaps) -> np.ndarray:
+    """A velocity away from what is too near already. It grows with the deepest intrusion."""
+    depths = np.maximum(-gaps.rooms, 0.0)
+    weights = depths / np.maximum(depths.sum(axis=1, keepdims=True), ROUNDING)
+    away = -np.einsum("rt,rtc->rc", weights, gaps.directions)
+    return CLOSING_RATE * depths.max(axis=1, keepdims=True) * away
+
+
+def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Along the last axis."""
+    return np.einsum("...c,...c->...", a, b)
+
+
+def allowed_share(velocities: np.ndarray, normals: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """For each robot, the largest share of its velocity, up to 1, that lies in all half-spaces."""
+    speeds = dot(normals, velocities[:, None])
+    shares = np.divide(bounds, speeds, np.ones(speeds.shape), where=speeds > bounds + ROUNDING)
+    return shares.min(axis=1, initial=1.0)
+
+
+def project(velocities: np.ndarray, normals: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """For each robot, the nearest velocity that lies in all of its half-spaces n·v ≤ bound.
+
+    This solves that quadratic programme exactly. The half-spaces are taken up one by one, the
+    most violated first. The new optimum then lies on that one's boundary, so finding it is the
+    same problem with one dimension less.
+    """
+    return _project(velocities, normals, bounds, velocities.shape[1])
+
+
+def _project(wanted: np.ndarray, normals: np.ndarray, bounds: np.ndarray, free: int) -> np.ndarray:
+    """`free` counts the dimensions that are left."""
+    nearest = wanted.copy()
+    robots = np.arange(len(wanted))  # those that are not yet done
+    taken = np.zeros((len(wanted), 0), int)  # the half-spaces that they have taken up
+    for _ in range(normals.shape[1] if free else 0):
+        excess = dot(normals[robots], nearest[robots, None]) - bounds[robots]
+        violating = excess.max(axis=1) > ROUNDING
+        if not violating.any():
+            break
+        robots = robots[violating]
+        taken = taken[violating]
+        worst = excess[violating].argmax(axis=1)
+
+        normal = normals[robots, worst]
+        normal_size = dot(normal, normal)[:, None]
+        across = np.divide(normal, normal_size, np.zeros(normal.shape), where=normal_size > 1e-18)
+        overshoot = dot(normal, wanted[robots]) - bounds[robots, worst]
+        on_boundary = wanted[robots] - overshoot[:, None] * across
+
+        # The earlier half-spaces, for a step from that point along the boundary.
+        earlier = normals[robots[:, None], taken]
+        along = earlier - dot(earlier, normal[:, None])[..., None] * across[:, None]
+        spare = bounds[robots[:, None], taken] - dot(earlier, on_boundary[:, None])
+        nearest[robots] = on_boundary + _project(0 * on_boundary, along, spare, free - 1)
+        taken = np.column_stack([taken, worst])
+    return nearest

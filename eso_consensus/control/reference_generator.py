@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .barrier import CollisionAvoidance
 from .law import output_lag
+from .navigator import Navigator
 from .norms import Limit, Norm
 from .pursuit import Pursuit
 from .setup import Tuning, gather
@@ -49,11 +49,9 @@ class ReferenceGenerator:
     All are in the outputs' units, with one row for each channel of each agent.
     """
 
-    def __init__(
-        self, tunings: Sequence[Tuning], norm: Norm, avoidance: CollisionAvoidance | None
-    ) -> None:
+    def __init__(self, tunings: Sequence[Tuning], norm: Norm, navigator: Navigator | None) -> None:
         self._norm = norm
-        self._avoidance = avoidance
+        self.navigator = navigator
         self._workspace = Workspace(tunings)
         self._integral = IntegralTerm(tunings) if any(t.integral_gain for t in tunings) else None
         self._pursuit = Pursuit(tunings) if tunings[0].follows_a_hand else None
@@ -80,6 +78,8 @@ class ReferenceGenerator:
         self._last_velocity = np.zeros(rows)  # r at the sample before
         self._step = 0.0  # since that sample
         self._rate = np.zeros(rows)
+        self._forgone: np.ndarray | float = 0.0  # the part of it that the navigator kept back
+        self._waited: np.ndarray | None = None  # the distance that the anchor waited, if tethered
         self._idle: np.ndarray | None = None
         self._shortfall: np.ndarray | None = None  # the speed that a target could not take
         self._taken = np.zeros(rows)  # the speed that it took
@@ -88,6 +88,8 @@ class ReferenceGenerator:
 
     def set_error(self, error: np.ndarray, cut_off: np.ndarray | None) -> None:
         """Hold w. A row goes no faster than lets it stop before it meets its neighbours."""
+        if self.navigator:
+            error = self.navigator.velocity_for(error, self.anchor)
         self._error = self._speed_limit.apply(error)
         if self._brakes or self._pursuit:
             braking = self._braking * self._norm.size(error)  # a·d
@@ -102,6 +104,17 @@ class ReferenceGenerator:
         """Let time pass. The anchor waits for a robot that is already doing all that it may."""
         if self._pursuit:
             self._pursuit.advance(step, self.anchor, self._idle)
+        if self.navigator:
+            self._advance_body(self.navigator, step)
+        else:
+            self._advance_channels(step)
+        if self._integral:
+            self._integral.advance(step, self._error_that_acts())
+            self._integral.value = self._speed_limit.apply(self._integral.value)
+        self._last_velocity = self._velocity
+        self._step = step
+
+    def _advance_channels(self, step: float) -> None:
         distance = self._velocity * step
         if self._saturation is not None:
             distance[self._velocity * self._saturation > 0] = 0.0
@@ -109,16 +122,20 @@ class ReferenceGenerator:
             distance = np.where(self._shortfall, self._taken * step, distance)
         self.anchor += distance
         self.travel += distance
-        if self._integral:
-            self._integral.advance(step, self._error_that_acts())
-            self._integral.value = self._speed_limit.apply(self._integral.value)
-        self._last_velocity = self._velocity
-        self._step = step
+
+    def _advance_body(self, navigator: Navigator, step: float) -> None:
+        """Its channels wait together, as the velocity is clear only in its own direction."""
+        navigator.advance(step, self._idle)
+        wanted = self._velocity * step
+        distance = navigator.tether(wanted)
+        self._waited = None if distance is wanted else wanted - distance
+        self.anchor += distance
+        self.travel += self.desired_speeds * step
 
     def _error_that_acts(self) -> np.ndarray:
         """w, or 0 where a limit already keeps the row from going that way."""
         error = self._error
-        for blocked in self._held_back, self._saturation, self._shortfall:
+        for blocked in self._held_back, self._saturation, self._shortfall, self._waited:
             if blocked is not None:
                 error = np.where(error * blocked > 0, 0.0, error)
         return error
@@ -131,7 +148,9 @@ class ReferenceGenerator:
         self, outputs: np.ndarray, setpoint: np.ndarray, idle: np.ndarray | None
     ) -> np.ndarray:
         """Choose r for this sample, and return the rate for the law. `idle` rows stand still."""
-        self._velocity = self._ramped(self._desired_velocity(setpoint))
+        self._velocity = self._ramped(self._desired_velocity(setpoint, outputs))
+        if self.navigator:
+            self._velocity = self.navigator.brake(self._velocity)
         if idle is not None:
             self._velocity = np.where(idle, 0.0, self._velocity)
             if self._integral:
@@ -161,10 +180,14 @@ class ReferenceGenerator:
         self._shortfall = wanted - taken
         self._taken = taken
 
+    def note_forgone(self, rates: np.ndarray) -> None:
+        """The navigator has kept back these `rates`, so the robot is not at fault for them."""
+        self._forgone = rates
+
     @property
     def desired_speeds(self) -> np.ndarray:
         """Those that the outputs were last asked for."""
-        return self._rate / self._rate_per_speed
+        return (self._rate - self._forgone) / self._rate_per_speed
 
     def distances_to_go(self, outputs: np.ndarray) -> np.ndarray:
         """To the anchor or, for a row that has none, to the middle of its neighbours."""
@@ -177,20 +200,22 @@ class ReferenceGenerator:
         wanted_further = np.abs(self._error) > self._degree * margin
         return wanted_further & (self._workspace.room(self._error, setpoint) < margin)
 
-    def _desired_velocity(self, setpoint: np.ndarray) -> np.ndarray:
+    def _desired_velocity(self, setpoint: np.ndarray, outputs: np.ndarray) -> np.ndarray:
         if self._integral is None:
-            return self._kept_clear(self._error, setpoint)
+            return self._kept_clear(self._error, setpoint, outputs)
         unlimited = self._error + self._integral.value
-        velocity = self._kept_clear(self._speed_limit.apply(unlimited), setpoint)
+        velocity = self._kept_clear(self._speed_limit.apply(unlimited), setpoint, outputs)
         self._held_back = None
         if velocity is not unlimited:
             taken = unlimited - velocity
             self._held_back = taken * (np.abs(taken) > 1e-9)  # less than that is rounding
         return velocity
 
-    def _kept_clear(self, velocity: np.ndarray, setpoint: np.ndarray) -> np.ndarray:
-        if self._avoidance:
-            velocity = self._speed_limit.apply(self._avoidance.restrict(velocity, setpoint))
+    def _kept_clear(
+        self, velocity: np.ndarray, setpoint: np.ndarray, outputs: np.ndarray
+    ) -> np.ndarray:
+        if self.navigator:
+            return self._speed_limit.apply(self.navigator.plan(velocity, setpoint, outputs))
         return self._workspace.restrict(velocity, setpoint)
 
     def _ramped(self, velocity: np.ndarray) -> np.ndarray:

@@ -70,6 +70,19 @@ class Neighbour:
     offset: tuple[float, ...]
     safety_distance: float  # to be kept; 0 without a clearance
     overlap_distance: float  # within which the two cannot really stand
+    stretch: tuple[float, ...]  # multiplies the safety distance along each axis
+
+
+@dataclass(frozen=True)
+class BodySetup:
+    """A robot whose channels are the coordinates of a body in space."""
+
+    neighbours: tuple[Neighbour, ...]  # those that it must keep clear of
+    dimensions: int
+    oriented: bool  # whether a further channel is a heading, which turns the offsets
+    extent: float  # its radius
+    tether: float  # the furthest that its setpoint may move from its centre
+    deadband: float  # a desired speed that is too small to wake it
 
 
 @dataclass(frozen=True)
@@ -81,8 +94,7 @@ class HardwareSetup:
     blind_time: float  # seconds without a good reading after which it stops
     patience: float  # the same, after which that is a fault and it cannot resume
     guard_timeout: float  # seconds without a heartbeat after which the guard stops the robot
-    # If its channels are the coordinates of a body in space, those that it must keep clear of.
-    neighbours: tuple[Neighbour, ...] | None = None
+    body: BodySetup | None = None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """One agent's view of the graph."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -23,4 +24,5 @@ class Topology:
     max_gaps: tuple[float, ...] = ()  # empty if no channel has one
     # For passive neighbours, the period of each angle that wraps where `turns` has none, or 0.
     leader_turns: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    lead: float = math.inf  # a reference that is further off pulls no harder
     ranges: tuple[tuple[float, float], ...] = ()  # that its position limits allow

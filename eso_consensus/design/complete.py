@@ -23,7 +23,7 @@ from .line import with_line
 from .notes import Notes
 from .protocol import default_rate, with_protocol
 from .rates import USUAL_RATE
-from .room import require_clearance, require_common_pose
+from .room import require_clearance, require_common_pose, require_obstacles
 from .spectrum import spectrum
 from .starts import with_random_starts
 from .upgrade import upgrade
@@ -47,6 +47,7 @@ def complete(file: ScenarioFile, folder: Path, try_plants: bool) -> Scenario:
     if file.rules.common_pose:
         require_common_pose(group)
     require_clearance(group)
+    require_obstacles(group)
 
     scenario = with_protocol(group, notes)
     duration = complete_duration(scenario, file.duration, notes)

@@ -3,12 +3,13 @@
 import itertools
 import math
 
-from ..assembly.setup import safety_distance
+from ..assembly.setup import safety_distance, stretch_between
 from ..robots.kinds import share_a_space
 from ..scenario.channels import channel_names, split
 from ..scenario.errors import BadKeyError
 from ..scenario.hearing import heard
 from ..scenario.resolved import Group
+from ..scenario.schema import MAX_OBSTACLES
 
 
 def require_common_pose(group: Group) -> None:
@@ -35,6 +36,22 @@ def require_common_pose(group: Group) -> None:
             )
 
 
+def require_obstacles(group: Group) -> None:
+    obstacles = group.obstacles or ()
+    if obstacles and not (share_a_space(group) and group.width > 1):
+        raise BadKeyError("obstacles", "they are for robots that move in one space. Leave it out.")
+    if len(obstacles) > MAX_OBSTACLES:
+        raise BadKeyError("obstacles", f"give at most {MAX_OBSTACLES:,}.")
+    for number, obstacle in enumerate(obstacles, 1):
+        lengths = len(obstacle.circle or ()), len(obstacle.box or ())
+        if lengths not in ((3, 0), (0, 4)) or min((obstacle.circle or obstacle.box or ())[2:]) <= 0:
+            raise BadKeyError(
+                "obstacles",
+                f"write number {number} as {{circle: [x, y, radius]}} or as "
+                "{box: [x, y, width, depth]}, with sizes above 0.",
+            )
+
+
 def require_clearance(group: Group) -> None:
     """The formation must leave its robots the clearance, and the room that they need to keep it."""
     if not group.clearance:
@@ -46,11 +63,13 @@ def require_clearance(group: Group) -> None:
     linked = heard(group)
     ordered = sorted(offsets, key=offsets.__getitem__)
     widest = max(safety_distance(group, name, name) for name in offsets)
+    widest *= max(stretch_between(group, name, name)[0] for name in offsets)
     for index, a in enumerate(ordered):
         for b in itertools.islice(ordered, index + 1, None):
             if offsets[b][0] - offsets[a][0] > widest:
                 break
-            gap = math.dist(offsets[a], offsets[b])
+            axes = zip(offsets[a], offsets[b], stretch_between(group, a, b), strict=False)
+            gap = math.hypot(*((first - second) / stretch for first, second, stretch in axes))
             avoid_each_other = a in linked[b] or b in linked[a]
             least = safety_distance(group, a, b) if avoid_each_other else group.clearance
             if gap < least:

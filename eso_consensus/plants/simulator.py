@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import astuple
 from typing import Any
 
@@ -97,6 +97,13 @@ class Simulator(ABC):
     def centres(self) -> np.ndarray:
         """Of robots that have a body, in the shape of the outputs."""
         return self.outputs
+
+    def aids(self) -> Iterator[tuple[int, Any]]:
+        """What further sensors tell at this sample, each with the index of its member."""
+        return iter(())
+
+    def see(self, centres: Callable[[int], np.ndarray]) -> None:  # noqa: B027
+        """Learn where to find the `centres` of all robots in a member's run, by its index."""
 
     @abstractmethod
     def measure(self) -> np.ndarray:

@@ -6,8 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Patch, Rectangle
 
 from ..scenario.resolved import Scenario
+from ..scenario.schema import Obstacle
 from .result import Result
 
 NAMED = 10  # agents that get their own colour and label
@@ -76,12 +78,22 @@ def draw_paths(axes: Axes, result: Result, centres: np.ndarray) -> None:
         label = result.names[i] if i < NAMED else None
         (line,) = axes.plot(*path, "o-", markevery=[-1], markersize=9, linewidth=1, label=label)
         axes.plot(*path[:, :1], "o", color=line.get_color(), fillstyle="none")
+    for obstacle in result.scenario.obstacles or ():
+        axes.add_patch(_outline(obstacle))
     if result.references is not None:
         axes.plot(*result.references.T[:2], "k+:", markevery=[-1], label="reference")
     axes.set(xlabel="x (m)", ylabel="y (m)", title="paths of the centres")
     axes.set_aspect("equal", "datalim")
     axes.grid(alpha=0.3)
     axes.legend(fontsize="x-small", ncol=2)
+
+
+def _outline(obstacle: Obstacle) -> Patch:
+    x, y, *size = obstacle.circle or obstacle.box or ()
+    if obstacle.circle:
+        return Circle((x, y), size[0], color="0.5")
+    width, depth = size
+    return Rectangle((x - width / 2, y - depth / 2), width, depth, color="0.5")
 
 
 def draw_symbols(axes: Axes, result: Result) -> None:

@@ -11,7 +11,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..assembly.leader import follows_a_hand
+from ..assembly.setup import extent_of
 from ..control.setup import LARGEST_READING, gather
+from ..control.shape import swing
+from ..plants.obstacles import distances
+from ..robots.kinds import robot_of
 from ..safety.supervisor import Fault
 from ..scenario.bit_rate import bits_per_second, bits_per_value
 from ..scenario.channels import labels, split
@@ -67,6 +71,16 @@ class Result:
             for robot in range(1, len(self.names))
         )
         return min(float(np.fmin.reduce(gap, axis=None, initial=math.inf)) for gap in gaps)
+
+    @cached_property
+    def least_gap(self) -> float | None:
+        """Between any robot's edge and any of the `obstacles`. Negative if they overlapped."""
+        if self.centres is None or not self.scenario.obstacles:
+            return None
+        centres = self.centres.reshape(len(self.centres), len(self.names), self.scenario.width)
+        gaps = distances(centres[:, :, 0] + 1j * centres[:, :, 1], self.scenario.obstacles)
+        gaps -= [extent_of(self.scenario, name) for name in self.names]
+        return float(np.fmin.reduce(gaps, axis=None, initial=math.inf))
 
     @cached_property
     def following(self) -> dict[str, Following]:
@@ -178,6 +192,10 @@ class Result:
             figures += f" less the resolution, {self.resolution:.2g}"
         if self.least_distance is not None:
             figures += f". The least distance between robots was {self.least_distance:.2g}"
+        if self.least_gap is not None and self.least_gap > 0:
+            figures += f". The least gap to an obstacle was {self.least_gap:.2g}"
+        elif self.least_gap is not None:
+            figures += ". A robot ran into an obstacle"
         if self.following:
             name, (lag, overshoot) = max(self.following.items(), key=lambda item: item[1].lag)
             figures += f". {name} trails by {lag:.3f} s, and overshoots by {overshoot:.3f}"
@@ -198,6 +216,7 @@ class Result:
             "spread": self.spread,
             "reference_error": self.reference_error,
             "least_distance": self.least_distance,
+            "least_gap": self.least_gap,
             "following": {name: found._asdict() for name, found in self.following.items()},
             "settling_time": self.settling_time,
             "tolerance": self.scenario.tolerance,
@@ -245,6 +264,8 @@ class Disagreement:
         self._offsets = gather(specs, "offset")
         self._ratios = gather(specs, "ratio")
         wraps = [getattr(spec.hardware, "wrap", None) or 0.0 for spec in specs]
+        body = robot_of(scenario, names[0]).body
+        self._oriented = bool(body and body.oriented)
         self._turns = np.abs(wraps / self._ratios).reshape(len(names), -1)
 
     def __call__(self, outputs: np.ndarray, targets: np.ndarray | None) -> np.ndarray:
@@ -255,6 +276,9 @@ class Disagreement:
                 guide = values[:, self._turns.argmin(axis=0), range(self._turns.shape[1])]
                 gaps = (guide if targets is None else targets)[:, None] - values
                 values = values + np.nan_to_num(self._turns * np.rint(gaps / self._turns))
+            if self._oriented:  # the shape is judged as the mean heading turns it
+                headings = values[:, :, 2].mean(axis=1, keepdims=True)
+                values = values - swing(self._offsets.reshape(self._turns.shape), headings)
             low = values.min(axis=1)
             high = values.max(axis=1)
             misses = 0 * low if targets is None else np.maximum(high - targets, targets - low)

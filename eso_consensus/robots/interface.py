@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..control.navigator import Manoeuvre
 from ..control.setup import Setup, gather, tunings_of
 from ..safety.detectors import Detector
 from ..safety.guard import StopRule
 from ..safety.supervisor import Alarm, Event
+from .aids import Aid
 
 if TYPE_CHECKING:
     from .robot import Robot
@@ -32,6 +34,7 @@ class Interface:
     def __init__(self, setups: Sequence[Setup], robots: Sequence["Robot"]) -> None:
         tunings = tunings_of(setups)
         self.reading_size = len(setups[0].tunings)  # for one robot
+        self.command_size = self.reading_size  # any further rows of its commands are not sent
         self._safe_command = gather(tunings, "safe_command")
         self._full_input = np.copysign(
             gather(tunings, "command_limit"), gather(tunings, "input_gain")
@@ -40,6 +43,10 @@ class Interface:
     def read(self, readings: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray | None]:
         """The outputs and, if their frame can be corrected, the largest jump that is true."""
         return readings, None
+
+    def take(self, robot: int, aid: Aid) -> Iterator[Alarm]:
+        """Use what a further sensor tells of one robot."""
+        raise ValueError("this kind of robot has no use for poses or scans")
 
     def alarms(self) -> Iterator[Alarm]:
         """What it finds wrong with the readings that it has turned into NaN."""
@@ -60,6 +67,23 @@ class Interface:
     def limit(self, u: np.ndarray) -> np.ndarray:
         """`u` within the robot's own limits."""
         return u
+
+    @property
+    def leads(self) -> np.ndarray | float:
+        """For robots with a body: a vector from each one's centre to its output."""
+        return 0.0
+
+    @property
+    def scan_points(self) -> np.ndarray | None:
+        """For those: what they must keep clear of, as [robot, point, coordinate], if anything."""
+        return None
+
+    def steer(self, u: np.ndarray, aims: np.ndarray, resting: np.ndarray) -> Manoeuvre:
+        """For those: the nearest motion to the velocities `u` that they can make now.
+
+        `aims` lead from their centres to where they are going. The `resting` ones have arrived.
+        """
+        return Manoeuvre(u, 0.0)
 
     def commands(self, u: np.ndarray, idle: np.ndarray | None, turns: np.ndarray) -> np.ndarray:
         """`idle` rows are not engaged. `turns` are the outputs less the driver's readings."""
@@ -95,6 +119,13 @@ class Interface:
     def stop(self, turns: np.ndarray) -> np.ndarray:
         """The commands that would stop each row now."""
         return self._safe_command
+
+    def frame(self, robot: int) -> list[float]:
+        """Where the frame of a robot's readings lies in the group's, if that can change."""
+        return []
+
+    def warnings(self, robot: int) -> Iterator[str]:
+        return iter(())
 
     def stop_rule(self) -> StopRule:
         """What the guard of one robot needs to know."""

@@ -36,8 +36,6 @@ class HardwareKeys(GroundKeys, JointKeys):
 class ResolvedHardware(Hardware, HardwareKeys):
     """A `hardware` section once its omitted keys are derived, with the keys of all kinds."""
 
-    pass
-
 
 def robot_of(scenario: ScenarioFile, name: str) -> Robot:
     """An agent's robot. A simulated plant poses as one of the default kind."""
@@ -50,6 +48,7 @@ def robot_of(scenario: ScenarioFile, name: str) -> Robot:
     except Exception as error:  # the user's class may raise anything
         raise broken_class("hardware.interface", interface, error) from None
     robot.hardware = hardware
+    robot.channels = scenario.channels or ()
     return robot
 
 

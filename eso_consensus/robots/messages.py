@@ -4,6 +4,7 @@ Message classes are imported at their first use, so only a node ever loads them.
 """
 
 import copy
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from importlib import import_module
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..scenario.errors import ScenarioError
 from ..scenario.schema import PerChannel
+from .aids import AidTopic
 
 if TYPE_CHECKING:
     from .robot import Robot
@@ -94,6 +96,11 @@ class Messages(ABC):
         return []
 
     @property
+    def aids(self) -> list[AidTopic]:
+        """The topics of its further sensors."""
+        return []
+
+    @property
     def stamps_commands(self) -> bool:
         """Whether each command must carry the time."""
         return hasattr(self.command_class, "header")
@@ -128,6 +135,18 @@ class Messages(ABC):
 
 def _listed_class(name: str, packages: Mapping[str, str]) -> Any:
     return message_class(f"{packages[name]}/{name}" if packages else name)
+
+
+def pose_in(message: Any) -> Any:
+    """The `Pose` of a message that has one, with or without a covariance."""
+    return getattr(message.pose, "pose", message.pose)
+
+
+def yaw_of(q: Any) -> float:
+    """Of a quaternion. One of all zeros is no orientation, and gives NaN."""
+    ahead = q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z
+    left = 2 * (q.w * q.z + q.x * q.y)
+    return math.atan2(left, ahead) if ahead or left else math.nan
 
 
 def stamp_of(message: Any) -> int:

@@ -18,6 +18,9 @@ class Body(NamedTuple):
     reach: float  # from its centre to its output
     home: tuple[float, ...]  # where it stands when its readings are zero
     stretch: tuple[float, ...] = ()  # how many times the clearance it needs along each axis
+    lead: float = 0.0  # how far its setpoint may be from its centre, if further than `reach`
+    extent: float | None = None  # its radius, if it is not half of the clearance
+    oriented: bool = False  # whether its channels are x, y and a heading that turns the offsets
 
 
 class Robot:
@@ -43,6 +46,8 @@ class Robot:
     command_fields: Sequence[str] = ("data",)
 
     hardware: Any  # the scenario's `hardware` section, set once the constructor has run
+    channels: Sequence[str]  # the scenario's, set likewise
+    frame: Sequence[float] = ()  # where its agent has found the frame of its readings to lie
 
     def outputs(self, reading: Sequence[float]) -> Sequence[float]:
         """y, on which the group agrees."""
@@ -77,6 +82,10 @@ class Robot:
     def body(self) -> Body | None:
         """Robots with a body keep their `clearance`, and their limits hold for the whole vector."""
         return None
+
+    @property
+    def sees_obstacles(self) -> bool:
+        return False
 
     def centre(self, reading: Sequence[float]) -> Sequence[float]:
         """Where the middle of its body is."""

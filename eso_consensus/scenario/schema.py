@@ -16,6 +16,7 @@ MAX_AGENTS = 20_000
 MAX_EDGES = 100_000
 MAX_ORDER = 5
 MAX_CHANNELS = 32
+MAX_OBSTACLES = 1000
 MAX_RECORDED = 50_000_000  # agents × channels × periods
 LARGEST = 1e12
 TINY = 1e-12
@@ -295,6 +296,12 @@ class Faults:
 
 
 @dataclass(frozen=True)
+class Obstacle:
+    circle: Floats | None = key(None, "`[x, y, radius]`.")
+    box: Floats | None = key(None, "`[x, y, width, depth]`, about its centre.")
+
+
+@dataclass(frozen=True)
 class End:
     port: str = key(MISSING, "A serial device or a pyserial URL.")
     agents: tuple[Name, ...] = key(MISSING, "The agents at this end.")
@@ -374,6 +381,7 @@ class ScenarioFile:
     channels: tuple[Channel, ...] | None = key(None, "Names of the values to agree on, up to 32.")
     clearance: float | None = key(None, "The least distance between two robots' centres.", 0)
     rules: Rules = field(default=Rules(), compare=False, repr=False)
+    obstacles: tuple[Obstacle, ...] | None = key(None, "What stand-ins' lidars see, up to 1,000.")
 
     @property
     def width(self) -> int:

@@ -93,6 +93,8 @@ class ObserverGroup:
         if self._returns:
             self._bring_back()
         self._controller.measure(simulator.measure(), simulator.step, simulator.missed)
+        for member, aid in simulator.aids():
+            self._controller.take(member, aid)
         if self._probe:
             self._probe(simulator, self._controller.estimator)
 

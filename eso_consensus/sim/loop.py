@@ -116,6 +116,7 @@ class _Loop:
             self._groups.append((columns_of(indices, first.width), group))
             for index, member in enumerate(indices):
                 self._group_of[member] = group, index
+            group.simulator.see(partial(self._centres_in_the_run_of, indices))
 
         shape = periods + 1, len(members) * first.width
         self._signals = Signals(scenarios, record, periods + 1)
@@ -127,6 +128,14 @@ class _Loop:
         self._references: list[list[list[float]]] = []  # if it moves, as [row][run][channel]
         reference = first.reference
         self._pinned = reference.pinned[0] if reference and reference.velocity else ""
+
+    def _centres_in_the_run_of(self, members: Sequence[int], index: int) -> np.ndarray:
+        """As they were at the start of this period, with a row for each robot."""
+        first = self._scenarios[0]
+        if self._centres is None:
+            return np.zeros((0, first.width))
+        runs = self._centres[self._rows - 1].reshape(len(self._scenarios), -1, first.width)
+        return runs[members[index] // len(first.agents)]
 
     def run(self, progress: Progress | None) -> None:
         """In each period the agents command, the plants move, and the agents exchange values."""

@@ -1,15 +1,17 @@
-"""Ground robots. Each reads [x, y, yaw] in its odometry frame, and its channels are x and y."""
+"""Ground robots. Each reads [x, y, yaw] in its odometry frame, and its channels are x and y.
 
+A third channel is a heading, with which the formation turns.
+"""
+
+import math
 from collections.abc import Sequence
-
-import numpy as np
 
 from ...plants.simulator import Member, Simulator
 from ..robot import Body, Robot
 from .design import GroundDesign
 from .inspection import GroundInspection
 from .interface import GroundInterface
-from .kinematics import as_rows, in_group_frame
+from .kinematics import Pose
 from .messages import GroundMessages
 from .simulator import GroundSimulator
 
@@ -31,31 +33,45 @@ class GroundRobot(Robot):
 
     @property
     def body(self) -> Body:
-        reach = self.hardware.lookahead if self.turns else 0.0
-        return Body(reach, home=self.hardware.origin[:2])
+        keys = self.hardware
+        oriented = len(self.channels) == 3
+        lead = keys.lookahead if self.turns else 0.0
+        # To hold a point ahead of it in place, a base must be free to back up and to swing round.
+        reach = lead if keys.reverse and not oriented else 0.0
+        return Body(reach, keys.origin[:2], lead=lead, extent=keys.radius, oriented=oriented)
+
+    @property
+    def sees_obstacles(self) -> bool:
+        return bool(self.hardware.scan_topic)
+
+    @property
+    def origin(self) -> Sequence[float]:
+        """Where its odometry frame lies, as far as that is known."""
+        unknown = [math.nan] * 3
+        return self.frame or (unknown if self.hardware.pose_topic else self.hardware.origin)
 
     def outputs(self, reading: Sequence[float]) -> Sequence[float]:
-        return self._ahead(reading, self.body.reach)
+        return self._ahead(reading, self.body.reach)[: len(self.channels)]
 
     def centre(self, reading: Sequence[float]) -> Sequence[float]:
-        return self._ahead(reading, 0.0)
+        return [*self._ahead(reading, 0.0)[:2], 0.0][: len(self.channels)]
 
     def _ahead(self, reading: Sequence[float], distance: float) -> list[float]:
-        with np.errstate(all="ignore"):
-            centre, heading = in_group_frame(np.array([reading]), np.array([self.hardware.origin]))
-            return as_rows(centre + distance * heading).tolist()
+        if not math.isfinite(sum(reading)):
+            return [math.nan] * 3
+        return Pose.of(self.origin).then(Pose.of(reading)).then(Pose(distance, 1)).numbers
 
 
 class Differential(GroundRobot):
     """Its output lies `lookahead` ahead of the axle, where it can move in any direction.
 
-    The command is [forward, turn].
+    With a heading, or with `reverse: false`, it is the centre. The command is [forward, turn].
     """
 
     turns = True
 
 
 class Holonomic(GroundRobot):
-    """Its output is its centre, and the command is [forward, left]."""
+    """Its output is its centre, and the command is [forward, left]. A heading adds the turn."""
 
     turns = False

@@ -11,6 +11,7 @@ from typing import Any, cast
 import numpy as np
 
 from ...plants.catalog import require_numbers
+from ...plants.obstacles import distances
 from ...scenario.channels import split
 from ...scenario.derived import Fill, rounded
 from ...scenario.errors import BadKeyError
@@ -27,8 +28,10 @@ from ..design import Design, stand_in_like, starting_at
 from ..servo import with_passive_limits, with_servo_limits
 from ..topic_names import topic_warning
 from .keys import GroundKeys
-from .simulator import BASE
+from .simulator import BASE, STAND_IN_KEYS
 
+HEADING = "heading"  # the name of the third channel
+HEADING_WRAPS = PerChannel((0.0, 0.0, math.tau))
 WALL_MARGIN = 0.2  # metres between a random start and the position limits
 LEAST_SPACING = 0.35  # metres between two random starts, which is room for small bases
 USUAL_MAX_GAP = 100.0  # metres
@@ -45,24 +48,31 @@ class GroundDesign(Design):
     def prepare(self, file: ScenarioFile, name: str, folder: Path, fill: Fill) -> HardwareSection:
         hardware = cast(GroundKeys, super().prepare(file, name, folder, fill))
         agent = file.agents[name]
-        if file.width != 2:
-            problem = "a base agrees on a position. Add channels: [x, y]."
+        oriented = file.width == 3 and (file.channels or ())[2] == HEADING
+        if file.width != 2 and not oriented:
+            problem = "a base agrees on a position. Add channels: [x, y], or [x, y, heading]."
             raise BadKeyError("hardware.interface", problem)
-        if len(hardware.origin) != 3:
-            raise BadKeyError("hardware.origin", "write it as [x, y, yaw].")
+        for key in "origin", "scan_pose":
+            if len(getattr(hardware, key)) != 3:
+                raise BadKeyError(f"hardware.{key}", "write it as [x, y, yaw].")
+        if hardware.scan_topic and not (hardware.radius or file.clearance):
+            raise BadKeyError("hardware.radius", "to keep clear of a scan, it needs one. Add it.")
+        if not (hardware.reverse or self.robot.turns):
+            problem = "a holonomic base does not turn to face its way. Leave it out."
+            raise BadKeyError("hardware.reverse", problem)
         for key in "speed_limit", "acceleration_limit", "anchor_gain", "command_limit":
             if isinstance(getattr(agent, key), PerChannel):
                 raise BadKeyError(key, "for a base it holds over the ground. Give one value.")
         useless = {
             "ratio": agent.ratio != 1,
             "input_gain": agent.input_gain not in (None, 1),
-            "hardware.wrap": hardware.wrap,
+            "hardware.wrap": hardware.wrap and not (oriented and hardware.wrap == HEADING_WRAPS),
             "hardware.urdf": getattr(hardware, "urdf", None),
         }
         for key, given in useless.items():
             if given:
                 raise BadKeyError(key, "a base has no use for it. Leave it out.")
-        return hardware
+        return replace(hardware, wrap=cast(float, HEADING_WRAPS)) if oriented else hardware
 
     def _try_robot(self, width: int) -> None:
         """A base has its own interface, and uses none of a user's methods."""
@@ -71,9 +81,15 @@ class GroundDesign(Design):
         self, agent: AgentSection, hardware: HardwareSection, channel: int, fill: Fill
     ) -> AgentSection:
         agent = with_servo_limits(with_passive_limits(agent), hardware, fill)
-        if agent.passive or not self.robot.turns:
+        if channel == 2:  # a heading has no walls
+            hardware = replace(hardware, position_limits=None)
+            agent = replace(agent, hardware=hardware)
+        if agent.passive or not self._turns():
             return agent
         return _with_accelerations(agent, cast(GroundKeys, hardware), fill)
+
+    def _turns(self) -> bool:
+        return bool(self.robot.turns or self.robot.body.oriented)
 
     def max_gap(self, leaders: Sequence[AgentSection]) -> tuple[float, str]:
         return USUAL_MAX_GAP, "no formation starts so scattered"
@@ -82,7 +98,7 @@ class GroundDesign(Design):
         return stand_in_like(agent, BASE)
 
     def completed(self, agent: AgentSpec, hardware: Hardware, fill: Fill) -> Hardware:
-        if agent.passive or not self.robot.turns:
+        if agent.passive or not self._turns():
             return hardware
         keys = cast(GroundKeys, hardware)
         usual = rounded(agent.speed_limit / keys.lookahead)
@@ -94,7 +110,7 @@ class GroundDesign(Design):
     def stand_in_states(self, stand_in: StandInSection) -> int:
         if stand_in.model != BASE:
             raise BadKeyError("plant.model", f"a mobile base's stand-in is {BASE}. Leave it out.")
-        require_numbers(stand_in, {"lag": 100, "slip": 1, "turn_acceleration_limit": 1e6})
+        require_numbers(stand_in, STAND_IN_KEYS)
         return 3
 
     def usual_start(self) -> tuple[Floats, str] | None:
@@ -106,7 +122,7 @@ class GroundDesign(Design):
         self, group: Group, name: str, size: int, rng: np.random.Generator, taken: list[Floats]
     ) -> AgentSpec:
         spacing = max(LEAST_SPACING, 1.2 * (group.clearance or 0))
-        walls = np.array([c.hardware.workspace for c in split(group, name) if c.hardware])
+        walls = np.array([c.hardware.workspace for c in split(group, name)[:2] if c.hardware])
         lowest = walls[:, 0] + WALL_MARGIN
         highest = walls[:, 1] - WALL_MARGIN
         for attempt in range(1000):
@@ -114,7 +130,8 @@ class GroundDesign(Design):
             low = np.clip(-reach, lowest, highest)
             high = np.clip(reach, lowest, highest)
             position = tuple(rng.uniform(low, high).tolist())
-            if all(math.dist(position, other) > spacing for other in taken):
+            gap = distances(np.array([complex(*position)]), group.obstacles or ())[0]
+            if gap > spacing and all(math.dist(position, other) > spacing for other in taken):
                 break
         taken.append(position)
         x, y, yaw = self.robot.hardware.origin
@@ -130,7 +147,7 @@ class GroundDesign(Design):
             warning = topic_warning(str(keys.command_topic), "velocity")
             if warning and scenario.agents[name].driven:
                 yield name, warning
-            if keys.state_type == "Odometry":
+            if keys.state_type == "Odometry" and not keys.pose_topic:
                 origins[name] = keys.origin[:2]
         counts = Counter(origins.values())
         for name, origin in origins.items():

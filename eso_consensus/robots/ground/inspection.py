@@ -40,7 +40,7 @@ class GroundInspection(Inspection):
 
     @property
     def caveat(self) -> str:
-        if self.messages.state_type != "Odometry":
+        if self.messages.state_type != "Odometry" or self.robot.hardware.pose_topic:
             return ""
         return "This rests on odometry, which does not see wheels slip or a wrong origin."
 

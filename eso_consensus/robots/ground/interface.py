@@ -5,27 +5,37 @@ from typing import Any
 
 import numpy as np
 
-from ...control.setup import Setup, gather, hardware_of
+from ...control.navigator import Manoeuvre
+from ...control.setup import Setup
 from ...safety.detectors import Detector
 from ...safety.supervisor import Alarm, Event
+from ..aids import Aid, Fix, Points, Sweep
 from ..interface import Interface
 from ..servo import RepeatedStop, SmithPredictor
-from .kinematics import as_points, as_rows, in_group_frame
-from .odometry import OdometryWatch
-from .turning import TurnRamp
+from .kinematics import Pose, PoseHistory, as_points, as_vectors
+from .positioning import Positioning
+from .scanner import Scanner, read_sweep
+from .steering import Steering
 from .weaving import Weaving
 
 SHARPEST_TURN = 0.6  # rad between two readings: 12 rad/s at 20 Hz
-MANOEUVRE = 0.2  # rad/s, in the mean over MANOEUVRE_TIME. A blocked base that rocks turns less
-MANOEUVRE_TIME = 1.0  # seconds
 LARGEST_CORRECTION = 10.0  # metres by which a localiser may move the pose
+BLIND = (
+    "it has no fresh scan, so it stands still, and the group waits for it. Check its lidar, "
+    "hardware.scan_topic, and that the scan and the odometry have the same clock."
+)
+UNSEEN = (
+    "its scan does not cover its way, so it stands still, and the group waits for it. Check "
+    "hardware.scan_pose, and that free space reads +inf. If it cannot see behind, give "
+    "hardware.reverse: false."
+)
 
 
 class GroundInterface(Interface):
     """u is the output's velocity over the ground. The stop is zero, and then silence.
 
-    In the robot's own frame, u is (forward, left). A differential base makes the second by
-    turning, at left/lookahead.
+    A third channel holds the heading on which the group agrees. That starts as the base's own, and
+    from then on is only a number, which its input moves. The base turns to it when it can.
     """
 
     holds_load = False
@@ -49,105 +59,145 @@ class GroundInterface(Interface):
 
     def __init__(self, setups: Sequence[Setup], robots: Sequence[Any]) -> None:
         super().__init__(setups, robots)
+        count = len(robots)
         self.reading_size = 3
-        self._turns: bool = robots[0].turns
-        self._origins = np.array([robot.hardware.origin for robot in robots])
-        self._lookaheads = np.array([robot.body.reach for robot in robots])
-        self._turn_limits = np.array([robot.hardware.turn_limit or np.inf for robot in robots])
+        self._width = len(setups[0].tunings)
+        self._differential: bool = robots[0].turns
+        self._oriented: bool = robots[0].body.oriented
+        self.command_size = 2 if self._differential else self._width
+        self._passive = setups[0].passive
+        self._reaches = np.array([robot.body.reach for robot in robots])
         self._speed_limits = np.array([setup.tunings[0].speed_limit for setup in setups])
-        turning = np.array([robot.hardware.turn_acceleration_limit or np.inf for robot in robots])
-        self._ramp = TurnRamp(turning, setups[0].step)
+        self._reverses = np.array([robot.hardware.reverse for robot in robots])
+        self._mounts = [Pose.of(robot.hardware.scan_pose) for robot in robots]
+        self._positioning = Positioning(setups, robots)
+        self._scanner = Scanner([bool(robot.hardware.scan_topic) for robot in robots])
+        self._steering = Steering(setups, robots)
         self._weaving = Weaving(setups, self.lag)
-        self._mean_turns = np.zeros(len(robots))
         self._predictor = SmithPredictor(setups)
-        self._stop = RepeatedStop(2 * len(robots))
-        self._corrections = np.full(2 * len(robots), LARGEST_CORRECTION)
-        self._step = setups[0].step
-        self._patience = gather(hardware_of(setups), "patience")
-        self._watches = [
-            OdometryWatch(setup, robot.hardware.origin, robot.hardware.turn_limit or 0.0)
-            for setup, robot in zip(setups, robots, strict=True)
-        ]
-        self._headings = np.ones(len(robots), complex)  # that are trusted
+        self._stop = RepeatedStop(self._width * count)
+        self._corrections = np.full(self._width * count, LARGEST_CORRECTION)
+        self._history = PoseHistory()  # of the centres and headings that are trusted
+        self._headings = np.ones(count, complex)  # that are trusted
         self._read_headings = self._headings
         self._earlier_headings = self._headings
+        self._agreed_headings = np.zeros(count)
+        self._has_engaged = np.zeros(count, bool)
+        self._engaged = np.zeros(count, bool)
+        self._cannot_see = np.zeros(count, bool)
 
     def read(self, readings: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
-        poses = readings.reshape(-1, 3)
         self._earlier_headings = self._read_headings
-        with np.errstate(all="ignore"):
-            centres, self._read_headings = in_group_frame(poses, self._origins)
-            outputs = as_rows(centres + self._lookaheads * self._read_headings)
-        for robot, (watch, pose) in enumerate(zip(self._watches, poses.tolist(), strict=True)):
-            watch.read(pose, step)
-            if watch.is_reset:
-                outputs[2 * robot : 2 * robot + 2] = np.nan
-        return outputs, self._corrections
+        centres, self._read_headings = self._positioning.read(readings.reshape(-1, 3), step)
+        outputs = as_vectors(centres + self._reaches * self._read_headings)
+        if self._oriented:
+            agreeing = self._has_engaged & (not self._passive)
+            own = np.angle(self._read_headings)
+            self._agreed_headings = np.where(agreeing, self._agreed_headings, own)
+            outputs = np.column_stack([outputs, self._agreed_headings])
+        return outputs.ravel(), self._corrections
+
+    def take(self, robot: int, aid: Aid) -> Iterator[Alarm]:
+        if isinstance(aid, Fix):
+            self._positioning.take(robot, aid, bool(self._engaged[robot]))
+            yield from self.alarms()
+        elif pose := self._history.pose(robot, aid.age):
+            points, seen = self._in_own_frame(robot, aid)
+            self._scanner.take(robot, pose.position + pose.heading * points, seen, aid.age)
+
+    def _in_own_frame(self, robot: int, aid: Points | Sweep) -> tuple[np.ndarray, Any]:
+        if isinstance(aid, Sweep):
+            return read_sweep(aid, self._mounts[robot])
+        return as_points(aid.points[np.isfinite(aid.points).all(axis=1)]), None
 
     def alarms(self) -> Iterator[Alarm]:
-        """A zero that lasts as long as any other bad reading may is no glitch."""
-        times = np.repeat([watch.time_since_reset for watch in self._watches], 2)
-        lasting = times + self._step > self._patience
-        yield Alarm(Event.LOST, lasting & (times > 0), lambda row: self._watches[row // 2].cause())
+        for robot, event, cause in self._positioning.events(self._engaged):
+            rows = np.arange(len(self._engaged)).repeat(self._width) == robot
+            yield Alarm(event, rows, cause)
 
     def note_silence(self) -> None:
-        for watch in self._watches:
-            watch.note_silence()
+        self._positioning.note_silence()
 
     def advance(
         self, step: float, u: np.ndarray, outputs: np.ndarray, accepted: np.ndarray | None
     ) -> np.ndarray:
         """A heading is trusted once two readings in a row are alike."""
-        turns = self._twists(u).imag
         headings = self._headings
         trusted = np.abs(self._read_headings - self._earlier_headings) < SHARPEST_TURN
         if accepted is not None:
-            trusted &= accepted.reshape(-1, 2).all(axis=1)
+            trusted &= accepted.reshape(-1, self._width).all(axis=1)
         self._headings = np.where(trusted, self._read_headings, self._headings)
-        if self._turns:
-            self._ramp.advance(step, turns)
-        if self._turns and step:
+        centres = self._over_the_ground(outputs) - self._reaches * self._headings
+        self._history.add(step, centres, self._headings)
+        self._scanner.advance(step)
+        self._steering.advance(step, (self._over_the_ground(u) / headings).real)
+        if self._oriented:
+            self._agreed_headings = self._agreed_headings + step * u[2 :: self._width]
+        if self._differential and step:
             measured = np.angle(self._headings / headings) / step
-            self._weaving.note(step, self._ramp.last_turns, measured)
-            self._mean_turns += (measured - self._mean_turns) * step / (step + MANOEUVRE_TIME)
+            self._weaving.note(step, self._steering.last_turns, measured)
         return self._predictor.predict(step, u, outputs)
 
     def limit(self, u: np.ndarray) -> np.ndarray:
-        """Slow down without changing the direction. Then ramp the turn."""
-        twists = self._twists(u)
-        if self._turns:
-            forward_share = np.abs(twists.real) / self._speed_limits
-            bearings = np.angle(as_points(u) / self._headings)
-            fastest = np.minimum(self._turn_limits, self._ramp.fastest(bearings))
-            share = np.maximum(forward_share, np.abs(twists.imag) / fastest)
-        else:
-            share = np.abs(twists) / self._speed_limits
-        u = u / np.maximum(1.0, share * (1 + 1e-12)).repeat(2)  # even rounding stays within
-        if not self._turns:
-            return u
-        to_the_left = 1j * self._headings * self._lookaheads  # the output's velocity for 1 rad/s
-        turns = self._twists(u).imag
-        return u - as_rows((turns - self._ramp.asked(turns)) * to_the_left)
+        """Slow down without changing the direction."""
+        shares = np.abs(self._over_the_ground(u)) / self._speed_limits
+        shares = shares * (1 + 1e-12)  # even rounding stays within
+        return u / np.maximum(1.0, shares).repeat(self._width)
+
+    @property
+    def leads(self) -> np.ndarray:
+        return as_vectors(self._reaches * self._headings)
+
+    @property
+    def scan_points(self) -> np.ndarray | None:
+        return self._scanner.points
+
+    def steer(self, u: np.ndarray, aims: np.ndarray, resting: np.ndarray) -> Manoeuvre:
+        steering = self._steering
+        velocities = as_points(u) / self._headings
+        turns = np.zeros(len(resting))
+        if self._differential:
+            may_reverse = self._reverses & self._scanner.sees(-np.ones(len(resting)))
+            velocities, turns = steering.drive(
+                velocities, as_points(aims) / self._headings, may_reverse
+            )
+        self._cannot_see = ~self._scanner.sees(velocities) & ~resting
+        velocities = np.where(resting | self._cannot_see, 0.0, velocities)
+        turns = np.where(resting, 0.0, turns)
+        if self._oriented:
+            free_to_turn = steering.parking(resting) | (not self._differential)
+            angles = np.angle(np.exp(1j * self._agreed_headings) / self._headings)
+            turns = np.where(free_to_turn, steering.face(angles), turns)
+        steering.send(np.where(self._scanner.blind, 0.0, turns))
+        steering.halt(~self._engaged)
+        swing = 1j * self._headings * self._reaches * steering.turns
+        return Manoeuvre(as_vectors(velocities * self._headings), as_vectors(swing))
 
     @property
     def detectors(self) -> list[Detector]:
-        return [self._weaving] if self._turns else []
-
-    def manoeuvring(self) -> np.ndarray:
-        return (np.abs(self._mean_turns) > MANOEUVRE).repeat(2)
+        return [self._weaving] if self._differential else []
 
     def commands(self, u: np.ndarray, idle: np.ndarray | None, turns: np.ndarray) -> np.ndarray:
-        twists = self._twists(u)
-        if self._turns:
-            twists.imag = self._ramp.sent(twists.imag)
-        commands = as_rows(twists)
+        """[forward, turn] or [forward, left], and with a third channel 0 or the turn."""
+        velocities = self._over_the_ground(u) / self._headings
+        commands = np.zeros((len(velocities), self._width))
+        # The turn's share of u leaves a trace of rounding, and a base at rest is sent exactly 0.
+        commands[:, 0] = np.where(np.abs(velocities.real) > 1e-12, velocities.real, 0.0)
+        commands[:, 1] = self._steering.turns if self._differential else velocities.imag
+        if self.command_size > 2:
+            commands[:, 2] = self._steering.turns
         if idle is None:
-            return commands
-        return self._stop.in_place_of(commands, idle, self.stop(turns))
+            return commands.ravel()
+        return self._stop.in_place_of(commands.ravel(), idle, self.stop(turns))
+
+    def engage(self, rows: np.ndarray, outputs: np.ndarray) -> None:
+        self._engaged |= rows[:: self._width]
+        self._has_engaged |= self._engaged
 
     def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
         self._stop.begin(rows)
-        self._ramp.last_turns[rows[::2]] = 0.0  # a stop is not ramped
+        self._engaged &= ~rows[:: self._width]
+        self._steering.halt(~self._engaged)
 
     def cancel_stop(self, rows: np.ndarray) -> None:
         self._stop.cancel(rows)
@@ -156,9 +206,17 @@ class GroundInterface(Interface):
     def stopping(self) -> bool:
         return bool(self._stop.pending.any())
 
-    def _twists(self, u: np.ndarray) -> np.ndarray:
-        """Each robot's two commands, as the parts of a complex number."""
-        twists = as_points(u) / self._headings
-        if self._turns:
-            twists.imag /= self._lookaheads
-        return twists
+    def frame(self, robot: int) -> list[float]:
+        return self._positioning.origins[robot].tolist()
+
+    def warnings(self, robot: int) -> Iterator[str]:
+        if warning := self._positioning.warning(robot):
+            yield warning
+        elif self._scanner.blind[robot] and self._engaged[robot]:
+            yield BLIND
+        elif self._cannot_see[robot] and self._engaged[robot]:
+            yield UNSEEN
+
+    def _over_the_ground(self, rows: np.ndarray) -> np.ndarray:
+        """Each base's first two channels, as a complex number."""
+        return as_points(rows.reshape(-1, self._width))

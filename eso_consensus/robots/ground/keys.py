@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ...scenario.schema import DERIVED, TINY, Floats, HardwareSection, key
+from ...scenario.schema import DERIVED, TINY, Floats, HardwareSection, Topic, key
 
 
 @dataclass(frozen=True)
@@ -15,4 +15,13 @@ class GroundKeys(HardwareSection):
     turn_limit: float | None = key(DERIVED, "A differential base's fastest turn, in rad/s.", TINY)
     turn_acceleration_limit: float | None = key(
         DERIVED, "The fastest change of that turn, in rad/s².", TINY, math.inf
+    )
+    reverse: bool = key(True, "`false`: a differential base never drives backwards.")
+    pose_topic: Topic | None = key(
+        None, "A base's occasional poses in the group's frame. They replace `origin`."
+    )
+    scan_topic: Topic | None = key(None, "A base's `LaserScan`, of which it keeps clear.")
+    scan_pose: Floats = key((0.0, 0.0, 0.0), "`[x, y, yaw]` of that lidar on the base.")
+    radius: float | None = key(
+        None, "Of the circle that holds a base. Without it, half of `clearance`.", 0.001, 100
     )

@@ -4,10 +4,8 @@ import cmath
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from ...control.setup import Setup
-from .kinematics import in_group_frame
+from .kinematics import Pose
 
 LARGEST_CORRECTION_TO_ZERO = 0.5  # metres. A longer jump to zero is a reset, whatever the yaw does
 POSITION_SLACK = 0.01  # metres, and ...
@@ -36,6 +34,11 @@ class OdometryWatch:
     @property
     def is_reset(self) -> bool:
         return self._before_reset is not None
+
+    def forget(self) -> None:
+        """A localiser will find the new frame, so the reset no longer counts."""
+        self._before_reset = None
+        self.time_since_reset = 0.0
 
     def note_silence(self) -> None:
         self._unread = RUN_ON
@@ -77,9 +80,8 @@ class OdometryWatch:
     def cause(self) -> str:
         assert self._before_reset
         position, yaw = self._before_reset
-        pose = np.array([[position.real, position.imag, yaw]])
-        (centre,), (heading,) = in_group_frame(pose, np.array([self._origin]))
-        origin = f"[{centre.real:.3f}, {centre.imag:.3f}, {cmath.phase(heading):.3f}]"
+        pose = Pose.of(self._origin).then(Pose(position, cmath.exp(1j * yaw)))
+        origin = "[{:.3f}, {:.3f}, {:.3f}]".format(*pose.numbers)
         return (
             "the base's odometry has jumped to zero, as when its driver restarts. If the base had "
             f"not moved by then, hardware.origin is now {origin}. Write that, and start its agent "

@@ -27,7 +27,8 @@ class Weaving(Detector):
 
     def __init__(self, setups: Sequence[Setup], lag: float) -> None:
         """A sound base may trail its commands by `lag`, beyond its delay."""
-        self._patience = gather(hardware_of(setups), "delay")[::2] + lag
+        self._width = len(setups[0].tunings)
+        self._patience = gather(hardware_of(setups), "delay")[:: self._width] + lag
         self._opposed_for = np.zeros(len(setups))
         self._last_side = np.zeros(len(setups))
         self._swings = np.zeros(len(setups))
@@ -42,6 +43,6 @@ class Weaving(Detector):
         self._swings = self._swings * MEMORY / (MEMORY + step) + swings
 
     def check(self, step: float, now: Motion) -> np.ndarray | None:
-        self._swings *= now.engaged[::2]
+        self._swings *= now.engaged[:: self._width]
         weaves = self._swings > SWINGS
-        return weaves.repeat(2) if weaves.any() else None
+        return weaves.repeat(self._width) if weaves.any() else None

@@ -1,0 +1,161 @@
+"""Moves robots that have a body: in formation, clear of everything, and at last to rest.
+
+The reference generator calls it at four points of each sample:
+
+    plan   the velocity that the group wants, turned by any detour and projected onto the barrier
+    brake  that velocity once it is ramped, slowed if the ramp would take it too near
+    drive  the law's input, as the chassis can apply it, slowed by the barrier at the body itself
+    tether the setpoint's step, shortened if it would leave the robot behind
+
+The first two keep the setpoint clear. The third keeps the robot clear, wherever its setpoint is.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from .barrier import allowed_share, closing_speeds, dot, gaps_to, project, retreat
+from .detour import Detour, makes_no_headway
+from .rest import Rest
+from .setup import BodySetup, Setup, axes_of, gather, tunings_of
+from .shape import swing, swing_velocity
+from .surroundings import Surroundings
+from .workspace import NO_LIMIT
+
+SETPOINT_MARGIN = 0.12  # metres between a scan point and a body that stood on its setpoint
+BODY_MARGIN = 0.04  # the same for the body itself. It covers the scan's noise and its age
+HARD_BRAKING = 2.0  # times the barrier's closing speed, beyond which the ramp is overruled
+CREEP = 0.02  # of speed_limit: a closing speed that is always let pass, to slide round a curve
+AIM_TIME = 1.0  # seconds of its planned motion by which a chassis aims ahead of the setpoint
+HELD_UP_TIME = 3.0  # seconds of obstruction that are worth a warning
+
+
+class Manoeuvre(NamedTuple):
+    """Velocities, with a row for each robot."""
+
+    centre: np.ndarray
+    swing: np.ndarray | float  # of the output about the centre
+
+
+class Chassis(Protocol):
+    """What the navigator asks of a robot's interface. Arrays have a row for each robot."""
+
+    @property
+    def leads(self) -> np.ndarray | float: ...
+
+    @property
+    def scan_points(self) -> np.ndarray | None: ...
+
+    def steer(self, u: np.ndarray, aims: np.ndarray, resting: np.ndarray) -> Manoeuvre: ...
+
+
+class Navigator:
+    """Its arguments and results have a row for each channel, as the controller's do."""
+
+    def __init__(
+        self, setups: Sequence[Setup], bodies: Sequence[BodySetup], chassis: Chassis
+    ) -> None:
+        first_channels = [setup.tunings[0] for setup in setups]
+        robots = len(setups)
+        self._chassis = chassis
+        self._shape = robots, len(setups[0].tunings)
+        self._space = np.s_[:, : bodies[0].dimensions]  # the channels that are a position
+        self._oriented = bodies[0].oriented
+        self._offsets = gather(tunings_of(setups), "offset").reshape(self._shape)
+        self._speeds = np.minimum(gather(first_channels, "speed_limit"), NO_LIMIT)
+        self._accelerations = np.minimum(gather(first_channels, "acceleration_limit"), NO_LIMIT)
+        self._tethers = gather(bodies, "tether")[:, None]
+        self._deadbands = gather(bodies, "deadband")
+        self.surroundings = Surroundings(setups, bodies)
+        self._detour = Detour(robots)
+        self._rest = Rest(axes_of(setups)[:: self._shape[1]], bodies[0].dimensions)
+        self._step = 0.0
+        self._obstructed = np.zeros(robots, bool)
+        self._obstacles = np.zeros(robots, int)  # what obstructed each robot last
+        self._held_up_for = np.zeros(robots)
+        self._idle = np.ones(robots, bool)
+        self._leads = np.zeros((robots, bodies[0].dimensions))  # from the centres to the setpoints
+
+    def swing(self, values: np.ndarray) -> np.ndarray | float:
+        """How far the headings among these values have moved the robots' places."""
+        if not self._oriented:
+            return 0.0
+        return swing(self._offsets, values.reshape(self._shape)[:, 2]).ravel()
+
+    def velocity_for(self, errors: np.ndarray, setpoint: np.ndarray) -> np.ndarray:
+        """The setpoints' velocity that changes the values at the rate of the consensus `errors`."""
+        if not self._oriented:
+            return errors
+        headings = setpoint.reshape(self._shape)[:, 2] - self._offsets[:, 2]
+        rates = errors.reshape(self._shape)[:, 2]
+        return errors + swing_velocity(self._offsets, headings, rates).ravel()
+
+    def advance(self, step: float, idle: np.ndarray | None) -> None:
+        self._step = step
+        self._idle = np.zeros(self._shape[0], bool) if idle is None else idle[:: self._shape[1]]
+        obstructed = self._obstructed & ~self._idle
+        self._detour.advance(step, obstructed)
+        self._held_up_for = (self._held_up_for + step) * (obstructed | (self._detour.angles > 0))
+
+    def plan(self, velocity: np.ndarray, setpoint: np.ndarray, outputs: np.ndarray) -> np.ndarray:
+        planned = velocity.reshape(self._shape).copy()
+        setpoints = setpoint.reshape(self._shape)[self._space]
+        positions = outputs.reshape(self._shape)[self._space]
+        self._centres = positions - self._chassis.leads
+        self._leads = setpoints - self._centres
+        # Decoded values never quite agree. Without a deadband, the link would never fall silent.
+        settled = self._rest.resting & (np.abs(planned).max(axis=1) <= self._deadbands)
+        planned[settled] = 0.0
+
+        gaps = self.surroundings.around(setpoints, self._chassis.scan_points, SETPOINT_MARGIN)
+        self._normals = gaps.directions
+        self._bounds = closing_speeds(gaps.rooms, self._accelerations)
+        tried = self._detour.turned(planned[self._space])
+        wanted = tried + retreat(gaps) if gaps.rooms.min() < 0 else tried
+        allowed = project(wanted, self._normals, self._bounds)
+        self._note_obstruction(tried, allowed)
+        self._rest.update(self._step, setpoints - positions, allowed)
+        self._aims = self._leads + AIM_TIME * allowed
+        planned[self._space] = allowed
+        return planned.ravel()
+
+    def _note_obstruction(self, tried: np.ndarray, allowed: np.ndarray) -> None:
+        """There is no way round a position limit."""
+        self._obstructed = makes_no_headway(tried, allowed)
+        if self._obstructed.any():
+            worst = (dot(self._normals, tried[:, None]) - self._bounds).argmax(axis=1)
+            self._obstructed &= ~self.surroundings.is_wall(worst)
+            self._obstacles = np.where(self._obstructed, worst, self._obstacles)
+            self._detour.choose_sides(tried, allowed, ~self.surroundings.is_neighbour(worst))
+
+    def brake(self, velocity: np.ndarray) -> np.ndarray:
+        bounds = HARD_BRAKING * self._bounds + CREEP * self._speeds[:, None]
+        return self._slowed(velocity, self._normals, bounds)
+
+    def drive(self, u: np.ndarray) -> np.ndarray:
+        inputs = u.reshape(self._shape).copy()
+        motion, swing = self._chassis.steer(inputs[self._space], self._aims, self._rest.resting)
+        if (points := self._chassis.scan_points) is not None:
+            gaps = self.surroundings.to_points(self._centres, points, BODY_MARGIN)
+            bounds = closing_speeds(gaps.rooms, HARD_BRAKING * self._accelerations)
+            motion = motion * allowed_share(motion, gaps.directions, bounds)[:, None]
+        inputs[self._space] = motion + swing
+        return inputs.ravel()
+
+    def tether(self, distance: np.ndarray) -> np.ndarray:
+        """The setpoint waits for a robot that is blocked, is slow, or has to turn first."""
+        ahead = gaps_to(self._leads[:, None], self._tethers)
+        return self._slowed(distance, ahead.directions, np.maximum(-ahead.rooms, 0.0))
+
+    def _slowed(self, motion: np.ndarray, normals: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+        """A motion that is within the half-spaces comes back as it is."""
+        motions = motion.reshape(self._shape)
+        shares = allowed_share(motions[self._space], normals, bounds)
+        return motion if shares.min() == 1 else (motions * shares[:, None]).ravel()
+
+    def warning(self, robot: int) -> str:
+        if self._held_up_for[robot] < HELD_UP_TIME or self._idle[robot]:
+            return ""
+        obstacle = self.surroundings.name(robot, int(self._obstacles[robot]))
+        return f"it is held up by {obstacle}, and the group waits for it. It seeks a way round."

@@ -1,0 +1,115 @@
+"""Corrects a base's odometry by occasional poses in the group's frame.
+
+It estimates the origin: the pose of the odometry's frame within the group's. A pose and the
+odometry of the same moment give one such origin, so a pose is as good late as it is fresh.
+"""
+
+import math
+
+from .kinematics import HISTORY, Pose
+
+BLEND_TIME = 0.7  # seconds in which most of a correction is taken up
+BLEND_SPEED = 0.4  # of speed_limit: the fastest that a correction moves the robot's position
+BLEND_TURN = 0.3  # rad/s: the same for its heading
+# A pose is believed if it is this near to the odometry's, in metres and in radians ...
+USUAL_MISS = 0.15
+DRIFT = 0.15  # ... plus this share of the motion since the last one that was believed
+CONFIRMATIONS = 3  # poses in a row that must agree on a larger miss, and ...
+CONFIRMATION_TIME = 1.0  # ... seconds that they must span, as a fast sensor repeats its errors
+LARGEST_MISS = 1.0  # metres or radians. A base that was so wrong stops, for its operator to look
+UNCORRECTED_TRAVEL = 3.0  # metres on odometry alone that are worth a warning
+
+
+class Localiser:
+    """For one base. `origin` is None until it is known."""
+
+    def __init__(self, origin: Pose | None, speed_limit: float) -> None:
+        self.origin = origin
+        self._target = origin  # towards which the origin moves
+        self._speed = BLEND_SPEED * speed_limit
+        self._odometry: Pose | None = None
+        self._believed = False  # whether any pose has been
+        self._travel = 0.0  # in metres, since a pose was last believed
+        self._turning = 0.0  # the same in radians
+        self._candidate: Pose | None = None  # the origin by the last pose, if that was doubted
+        self._confirmations = 0
+        self._candidate_age = 0.0
+        self._too_old = 0.0  # the age of the last pose, if it could not be used
+        self.jumped = False  # whether the origin has, since the caller last cleared this
+
+    def forget(self) -> None:
+        """The odometry has a new frame."""
+        self.origin = self._target = self._odometry = None
+        self._believed = False
+
+    def advance(self, step: float, odometry: Pose) -> None:
+        """Move the origin towards its target, so that the robot's own pose changes smoothly."""
+        distance, angle = (self._odometry or odometry).gap_to(odometry)
+        # A glitch of the odometry is no motion, and must not widen the gate.
+        self._travel += min(distance, step * self._speed / BLEND_SPEED)
+        self._turning += min(angle, step)
+        self._odometry = odometry
+        self._candidate_age += step
+        if self.origin is None or self._target is None:
+            return
+        here = self.origin.then(odometry)
+        there = self._target.then(odometry)
+        distance, angle = here.gap_to(there)
+        time = max(BLEND_TIME, distance / self._speed, angle / BLEND_TURN, step)
+        self.origin = here.towards(there, step / time).then(odometry.inverse())
+
+    def take(self, pose: Pose, odometry: Pose, age: float, engaged: bool) -> None:
+        """`odometry` is that of the pose's moment, `age` seconds ago.
+
+        AMCL repeats no pose while its robot stands, so the first one may be of any age.
+        """
+        self._too_old = age if age > HISTORY and self._believed else 0.0
+        if self._too_old:
+            return
+        origin = pose.then(odometry.inverse())
+        if self._target is None:
+            self._believe(origin)
+            self.origin = origin
+            return
+        distance, angle = self._target.then(odometry).gap_to(pose)
+        plausible = distance <= USUAL_MISS + DRIFT * self._travel
+        plausible &= angle <= USUAL_MISS + DRIFT * (self._travel + self._turning)
+        first_at_rest = not (self._believed or engaged)
+        if plausible and not first_at_rest:
+            self._believe(origin)
+        elif first_at_rest or self._confirms(origin, pose, odometry):
+            self._believe(origin)
+            if not engaged or max(distance, angle) > LARGEST_MISS:
+                self.origin = origin
+                self.jumped = True
+
+    def _confirms(self, origin: Pose, pose: Pose, odometry: Pose) -> bool:
+        miss = max(self._candidate.then(odometry).gap_to(pose)) if self._candidate else math.inf
+        if miss > 2 * USUAL_MISS:
+            self._confirmations = 0
+            self._candidate_age = 0.0
+        self._candidate = origin
+        self._confirmations += 1
+        return self._confirmations >= CONFIRMATIONS and self._candidate_age >= CONFIRMATION_TIME
+
+    def _believe(self, origin: Pose) -> None:
+        self._target = origin
+        self._believed = True
+        self._candidate = None
+        self._travel = 0.0
+        self._turning = 0.0
+
+    def warning(self) -> str:
+        if self.origin is None:
+            return "it waits for a first pose on hardware.pose_topic. Give AMCL its initial pose."
+        if self._too_old:
+            return (
+                f"its poses are stamped over {HISTORY:g} s before its odometry, and are not used. "
+                "Give the two the same clock."
+            )
+        if self._travel > UNCORRECTED_TRAVEL:
+            return (
+                f"it has driven over {UNCORRECTED_TRAVEL:g} m on odometry alone. Its poses have "
+                "stopped, or they are wild. Check its localiser."
+            )
+        return ""

@@ -1,0 +1,91 @@
+"""Where the bases are in the group's frame, by their odometry and any poses that correct it."""
+
+import cmath
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...control.setup import Setup
+from ...safety.supervisor import Event
+from ..aids import Fix
+from .kinematics import Pose, PoseHistory, in_group_frame
+from .localiser import LARGEST_MISS, Localiser
+from .odometry import OdometryWatch
+
+RESET = (
+    "the base's odometry has jumped to zero, as when its driver restarts. Check that its "
+    "localiser has found it again, and arm it."
+)
+RELOCATED = (
+    f"its poses lie over {LARGEST_MISS:g} m or rad from where it was. It has been carried off, or "
+    "its localiser is lost. Check its pose, and arm it again."
+)
+
+
+class Positioning:
+    def __init__(self, setups: Sequence[Setup], robots: Sequence[Any]) -> None:
+        keys = [robot.hardware for robot in robots]
+        self._speed_limits = [setup.tunings[0].speed_limit for setup in setups]
+        self._patience = [setup.hardware.patience for setup in setups if setup.hardware]
+        self._step = setups[0].step
+        self._watches = [
+            OdometryWatch(setup, own.origin, own.turn_limit or 0.0)
+            for setup, own in zip(setups, keys, strict=True)
+        ]
+        self._localisers = {
+            robot: Localiser(None, self._speed_limits[robot])
+            for robot, own in enumerate(keys)
+            if own.pose_topic
+        }
+        self._history = PoseHistory()  # of the odometry
+        self.origins = np.array([robot.origin for robot in robots], float)  # NaN while unknown
+
+    def read(self, poses: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
+        """The centres and headings, from rows of [x, y, yaw]. A centre that is not known is NaN."""
+        for watch, pose in zip(self._watches, poses.tolist(), strict=True):
+            watch.read(pose, step)
+        reset = np.array([watch.is_reset for watch in self._watches])
+        with np.errstate(all="ignore"):
+            positions = np.where(reset, np.nan, poses[:, 0] + 1j * poses[:, 1])
+            headings = np.exp(1j * poses[:, 2])
+            self._history.add(step, positions, headings)
+            for robot, localiser in self._localisers.items():
+                odometry = Pose(complex(positions[robot]), complex(headings[robot]))
+                if cmath.isfinite(odometry.position + odometry.heading):
+                    localiser.advance(step, odometry)
+                self.origins[robot] = localiser.origin.numbers if localiser.origin else np.nan
+            centres, headings = in_group_frame(poses, self.origins)
+        return np.where(reset, np.nan, centres), headings
+
+    def take(self, robot: int, fix: Fix, engaged: bool) -> None:
+        odometry = self._history.pose(robot, fix.age)
+        if odometry is None or not np.isfinite(fix.pose).all():
+            return
+        if robot not in self._localisers:
+            origin = Pose.of(self.origins[robot])
+            self._localisers[robot] = Localiser(origin, self._speed_limits[robot])
+        self._localisers[robot].take(Pose.of(fix.pose), odometry, fix.age, engaged)
+
+    def events(self, engaged: np.ndarray) -> Iterator[tuple[int, Event, str]]:
+        """What has happened to each base's frame. A zero that outlasts a glitch is a reset."""
+        for robot, watch in enumerate(self._watches):
+            localiser = self._localisers.get(robot)
+            lasting = watch.time_since_reset + self._step > self._patience[robot]
+            if watch.time_since_reset and lasting and localiser:
+                watch.forget()
+                localiser.forget()
+                self._history.forget(robot)
+                yield robot, Event.LOST, RESET
+            elif watch.time_since_reset and lasting:
+                yield robot, Event.LOST, watch.cause()
+            elif localiser and localiser.jumped:
+                localiser.jumped = False
+                yield robot, Event.LOST if engaged[robot] else Event.RESTART, RELOCATED
+
+    def note_silence(self) -> None:
+        for watch in self._watches:
+            watch.note_silence()
+
+    def warning(self, robot: int) -> str:
+        return self._localisers[robot].warning() if robot in self._localisers else ""
