@@ -21,8 +21,9 @@ RING = {"graph": {"shape": "ring", "size": 3}, "defaults": {"plant": {"model": "
 
 
 @pytest.mark.parametrize("name", shipped_scenarios())
-def test_a_dict_gives_what_its_file_gives(name):
+def test_a_dict_gives_what_its_file_gives(name, monkeypatch):
     path = shipped_scenarios()[name]
+    monkeypatch.chdir(path.parent)  # a dict's paths are relative to the working directory
     data = yaml.safe_load(path.read_text(encoding="utf-8"))
     assert load_scenario({"name": path.stem, **data}) == load_scenario(path)
 
