@@ -39,6 +39,8 @@ def check_agreement(run, within):
     scenario = run.simulation.scenario
     run.until(lambda: run.spread < scenario.tolerance / 2, "agreement", scenario.duration)
     run.run_for(1.0)
+    # The agents' spread leaves out the reference, which they may still be nearing.
+    run.until(lambda: run.simulation.truth().final_spread < 0.9 * within, "true agreement", 5)
     truth = run.simulation.truth()
     assert truth.spreads[0] > 10 * within
     below(within, "true spread", truth.final_spread)
@@ -91,7 +93,7 @@ def test_arms_agree_by_position_from_a_paused_start_and_across_a_pause(tmp_path)
 
 
 def test_arms_agree_by_effort_with_a_topic_for_each_joint(tmp_path):
-    with short_trial("arms_effort", tmp_path) as run:
+    with short_trial("arms_effort", tmp_path, "reference.value=[0.4, -0.2, -0.1]") as run:
         run.until_all_say("engaged")
         run.run_for(1.0)
         check_agreement(run, 0.01)
