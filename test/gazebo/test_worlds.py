@@ -93,7 +93,9 @@ def test_arms_agree_by_position_from_a_paused_start_and_across_a_pause(tmp_path)
 
 
 def test_arms_agree_by_effort_with_a_topic_for_each_joint(tmp_path):
-    with short_trial("arms_effort", tmp_path, "reference.value=[0.4, -0.2, -0.1]") as run:
+    with short_trial(
+        "arms_effort", tmp_path, "reference.value=[0.4, -0.2, -0.1]", speed=0.4
+    ) as run:
         run.until_all_say("engaged")
         run.run_for(1.0)
         check_agreement(run, 0.01)
