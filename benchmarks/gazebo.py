@@ -44,7 +44,10 @@ def _speed_after_reset(run: Trial, count: int) -> float:
 
 
 def _measure(name: str, kind: str, folder: Path) -> None:
-    """Each trial starts paused, is paused on the way, and is reset at rest and in motion."""
+    """Each trial starts paused, is paused on the way, and is reset at rest and in motion.
+
+    A fault ends it with an error.
+    """
     worlds = _worlds(folder, 100 if kind == "grip" else 1)
     label = f"{name}, {kind}"
     overrides = os.environ.get("OVERRIDES", "").split()
@@ -62,7 +65,7 @@ def _measure(name: str, kind: str, folder: Path) -> None:
         show(f"{label}: true spread", truth.final_spread, most=truth.tolerance)
         if truth.mobile:
             show(f"{label}: least distance (m)", truth.least_distance, least=TOUCHING)
-        show(f"{label}: warnings and faults", len(run.complaints), most=0)
+        show(f"{label}: the agents' warnings", len(run.complaints))
         print(*run.complaints, sep="\n", end="\n" * bool(run.complaints))
         gazebos = (folder / "gazebo.log").read_text().splitlines()
         show(f"{label}: Gazebo's warnings", len(gazebos))

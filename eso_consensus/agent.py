@@ -112,6 +112,10 @@ class Agent:
         """Discard the estimates, as after a gap in the samples, and warm up again."""
         self._controller.fire(Event.RESTART)
 
+    def note_reset(self) -> None:
+        """Its simulator has put the robot back at its start, so odometry at zero is right."""
+        self._controller.interface.note_reset()
+
     def watch(self, now: float) -> None:
         """Tell the time, in seconds on a steady clock. It stops driving if the samples have."""
         for event, cause in self._watchdog.overdue(now):

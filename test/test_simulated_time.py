@@ -82,6 +82,20 @@ def test_after_a_reset_a_base_is_stopped_at_once():
     assert [stop.command() for _ in range(STOP_REPEATS + 1)] == [[0, 0]] * STOP_REPEATS + [None]
 
 
+@pytest.mark.parametrize("told, state", [(True, "engaged"), (False, "fault")])
+def test_odometry_may_return_to_zero_only_with_a_reset(told, state):
+    agent = make_agent(load_scenario(CONVOY), "lead")
+    for pose in [[2.0, 1.0, 0.5]] * 10 + [[0.0, 0.0, 0.0]] * 10:
+        agent.measure(pose)
+    if told:
+        agent.note_reset()
+    agent.arm()
+    for _ in range(25):
+        agent.measure([0.0, 0.0, 0.0])
+        agent.command()
+    assert agent.state == state
+
+
 @pytest.mark.parametrize("wrong", [float("nan"), 2.0])
 def test_after_a_reset_an_arm_is_held_where_two_new_readings_agree(wrong):
     stop = ResetStop(make_guard(load_scenario("three_arms"), "hobby").rule)

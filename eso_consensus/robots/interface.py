@@ -52,6 +52,9 @@ class Interface:
         """What it finds wrong with the readings that it has turned into NaN."""
         return iter(())
 
+    def note_reset(self) -> None:
+        """Its simulator has put the robot back at its start."""
+
     def note_silence(self) -> None:
         """Readings have been missing for an unknown time."""
 

@@ -115,6 +115,9 @@ class GroundInterface(Interface):
             rows = np.arange(len(self._engaged)).repeat(self._width) == robot
             yield Alarm(event, rows, cause)
 
+    def note_reset(self) -> None:
+        self._positioning.start_over()
+
     def note_silence(self) -> None:
         self._positioning.note_silence()
 

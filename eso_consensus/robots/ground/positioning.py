@@ -25,13 +25,20 @@ RELOCATED = (
 
 class Positioning:
     def __init__(self, setups: Sequence[Setup], robots: Sequence[Any]) -> None:
-        keys = [robot.hardware for robot in robots]
+        self._setups = setups
+        self._robots = robots
         self._speed_limits = [setup.tunings[0].speed_limit for setup in setups]
         self._patience = [setup.hardware.patience for setup in setups if setup.hardware]
         self._step = setups[0].step
+        self.start_over()
+
+    def start_over(self) -> None:
+        """Know only what the file says of each base's frame."""
+        robots = self._robots
+        keys = [robot.hardware for robot in robots]
         self._watches = [
             OdometryWatch(setup, own.origin, own.turn_limit or 0.0)
-            for setup, own in zip(setups, keys, strict=True)
+            for setup, own in zip(self._setups, keys, strict=True)
         ]
         self._localisers = {
             robot: Localiser(None, self._speed_limits[robot])

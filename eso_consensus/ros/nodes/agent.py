@@ -81,6 +81,7 @@ class AgentNode(LoopNode):
         self._reading: Sequence[float] = ()
         self._unreadable = False  # whether a state has come that says nothing of this robot
         self._disarmed_because = ""  # if it did so by itself
+        self._was_reset = False  # since it was last armed
         self._reset_stop = None
         if spec.driven and self.sim_time:
             self._reset_stop = ResetStop(make_guard(scenario, name).rule)
@@ -169,6 +170,9 @@ class AgentNode(LoopNode):
         if not request.data:
             self._disarm()
         elif not mismatch:
+            if self._was_reset:  # only now, as readings of the old world can follow the reset
+                self.agent.note_reset()
+                self._was_reset = False
             self.agent.arm()
             self._disarmed_because = ""
             if self._reset_stop:
@@ -186,6 +190,7 @@ class AgentNode(LoopNode):
         if self._reset_stop and self.agent.heartbeat(self.robot_time()):  # it has something to stop
             self._reset_stop.begin()
         self._let_go(RESET)
+        self._was_reset = True
         self.agent.restart()
         self._send()
 
