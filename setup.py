@@ -34,6 +34,7 @@ setup(
         (f"share/{NAME}", ["package.xml"]),
         (f"share/{NAME}/launch", glob("launch/*.launch.py")),
         (f"share/{NAME}/config", glob("config/*.yaml")),
+        (f"share/{NAME}/rviz", glob("rviz/*.rviz")),
         (f"share/{NAME}/config/paper", glob("config/paper/*.yaml")),
         (f"share/{NAME}/config/gazebo", glob("config/gazebo/*.yaml")),
         (f"share/{NAME}/worlds", glob("worlds/*.*")),

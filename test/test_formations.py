@@ -134,7 +134,7 @@ def test_robots_that_seem_to_overlap_do_not_engage_and_say_why():
 @pytest.mark.parametrize("change", [[0.05, 0, 0], [0.3, -0.4, 0.5], [0, 0, 3]])
 def test_a_pose_that_jumps_is_taken_up_with_no_lurch_and_no_fault(change):
     kick = f"agents.elm.hardware.stand_in.kicks=[{{time: 30, change: {change}}}]"
-    result = run("formation", kick, "duration=50", "protocol.period=0.05")
+    result = run("formation", kick, "duration=60", "protocol.period=0.05")
     wheels = result.commands[590:, 6:8] * [1, 0.1]
     below(0.08, "change of speed in a sample", np.diff(wheels, axis=0))
     assert result.converged and result.spreads[605] > 0.03
@@ -178,7 +178,7 @@ def test_a_base_in_a_users_loop():
         agent.measure([0.0, 0.0, 0.0])
         command = agent.command()
     assert agent.estimates[0::2] == pytest.approx([1, 2.1], abs=0.03)
-    assert abs(command[0]) < 1e-3 and 0.5 < command[1] <= 2.8
+    assert abs(command[0]) < 1e-3 and command[1] == pytest.approx(6 * 0.05 * 0.5)  # on its ramp
     agent.disarm()
     assert [agent.command() for _ in range(11)] == [[0, 0]] * 10 + [None]
 

@@ -112,7 +112,8 @@ def test_a_rehearsal_shows_too_far_but_no_random_start_has_it():
     far = "agents.follower.hardware.stand_in.initial_state=[5]"
     free = "defaults.hardware.position_limits=null", "duration=2"
     result = simulate(load_scenario("leader_follower", [far, *free]))
-    assert result.faults["follower"].kind == "too far" and np.ptp(result.outputs[:, 6]) == 0
+    assert result.faults["follower"].kind == "too far"
+    below(0.0016, "motion, as it holds a pose that it reads to one count", result.outputs[:, 6] - 5)
     runs = run_seeds(load_scenario("leader_follower", free), 20, lambda _: True)
     assert not any(run.faults for run in runs)
 
@@ -145,7 +146,7 @@ def test_one_zero_pose_is_a_glitch_and_driving_through_zero_is_no_reset():
     group.machines["b"].reads = between(4, 4.05, lambda pose: 0 * pose)
     group.run(8)
     group.agents["a"].set_reference([-1, 0])
-    group.run(16)
+    group.run(24)
     assert not group.faults and group.machines["b"].y == pytest.approx([-1.8, 0.6], abs=0.12)
 
 

@@ -7,9 +7,9 @@ import pytest
 import release
 import release_2
 import yaml
-from helpers import DATA, table
+from helpers import DATA, below, table
 
-from eso_consensus import load_scenario, simulate
+from eso_consensus import load_scenario, make_agent, simulate
 from eso_consensus.assembly.line import make_line
 from eso_consensus.links.line import Packet
 from eso_consensus.links.packets import Packer
@@ -18,6 +18,7 @@ from eso_consensus.scenario.dump import dump_scenario
 FIRST, SECOND = DATA / "release_1", DATA / "release_2"
 RUNS = sorted(path.parent for path in DATA.glob("release_*/*/outputs.csv"))
 SOURCES = sorted(DATA.glob("release_*/sources/*.yaml"))
+STREAMS = sorted(DATA.glob("release_*/*/streams.json"))
 every_release = pytest.mark.parametrize("folder", [FIRST, SECOND], ids=lambda path: path.name)
 
 
@@ -39,7 +40,18 @@ def assert_holds(new, old, where=""):
         assert new == (pytest.approx(old, abs=1e-9) if isinstance(old, float) else old), where
 
 
-@pytest.mark.parametrize("run", RUNS, ids=short)
+def test_a_saved_rehearsal_of_bases_opens_and_goes_the_same_way():
+    """Bases steer and avoid each other in another way than they did, so it does not repeat."""
+    run = SECOND / "bases"
+    result = simulate(load_scenario(run / "scenario.yaml"))
+    old = table(run / "outputs.csv")
+    assert result.outputs.shape == old.shape and not result.faults
+    np.testing.assert_allclose(result.outputs[0], old[0], rtol=0, atol=1e-9)
+    below(0.4, "distance from the saved run's end, after 2 m", result.outputs[-1] - old[-1])
+    assert saved(run / "summary.json").keys() <= result.summary().keys()
+
+
+@pytest.mark.parametrize("run", [run for run in RUNS if run.name != "bases"], ids=short)
 def test_a_saved_run_repeats(run):
     result = simulate(load_scenario(run / "scenario.yaml"))
     np.testing.assert_allclose(result.outputs, table(run / "outputs.csv"), rtol=0, atol=1e-9)
@@ -50,7 +62,10 @@ def test_a_saved_run_repeats(run):
 
 
 # Behind a hand, a file that gives no gains gets quicker ones than bcfaf3d derived.
-@pytest.mark.parametrize("source", [s for s in SOURCES if s.stem != "arms"], ids=short)
+# A base that is given no ramp gets a gentler one, on which its wheels grip.
+@pytest.mark.parametrize(
+    "source", [s for s in SOURCES if s.stem not in ("arms", "bases")], ids=short
+)
 def test_a_file_derives_what_it_did(source):
     scenario = load_scenario(source)
     complete = source.parents[1] / source.stem / "scenario.yaml"
@@ -58,7 +73,22 @@ def test_a_file_derives_what_it_did(source):
     assert_holds(yaml.safe_load(dump_scenario(scenario)), yaml.safe_load(complete.read_text()))
 
 
-@pytest.mark.parametrize("file", sorted(DATA.glob("release_*/*/streams.json")), ids=short)
+def test_the_streams_of_saved_bases_still_decode():
+    """Each holds checks on the encoder's state, which a decoder that differed would fail."""
+    scenario = load_scenario(SECOND / "bases" / "scenario.yaml")
+    streams = saved(SECOND / "bases" / "streams.json")
+    for name in scenario.agents:
+        agent = make_agent(scenario, name)
+        for other in agent.links():
+            statuses = []
+            for value in streams[other]["values"]:
+                agent.receive(other, value)
+                statuses.append(agent.links()[other])
+            assert set(statuses[statuses.index("in step") :]) == {"in step"}
+    assert release_2.streams(scenario).keys() == streams.keys()
+
+
+@pytest.mark.parametrize("file", [f for f in STREAMS if f.parent.name != "bases"], ids=short)
 def test_a_users_loop_gets_the_same_streams_and_commands(file):
     program = release if FIRST in file.parents else release_2
     found = program.streams(load_scenario(file.with_name("scenario.yaml")))

@@ -70,10 +70,9 @@ def hardware_parts(members: Sequence[Member], setups: Sequence[Setup]) -> Parts:
         Windup(setups, interface.holds_load),
         Oscillation(setups),
         *interface.detectors,
-        *interface.detectors,
     ]
     if navigator:
-        detectors.append(NoHeadway(setups, interface.manoeuvring))
+        detectors.append(NoHeadway(setups))
     return Parts(
         interface,
         outlier_filter,

@@ -96,7 +96,7 @@ class Navigator:
         self._idle = np.zeros(self._shape[0], bool) if idle is None else idle[:: self._shape[1]]
         obstructed = self._obstructed & ~self._idle
         self._detour.advance(step, obstructed)
-        self._held_up_for = (self._held_up_for + step) * (obstructed | (self._detour.angles > 0))
+        self._held_up_for = (self._held_up_for + step) * (obstructed | (self._detour.angles != 0))
 
     def plan(self, velocity: np.ndarray, setpoint: np.ndarray, outputs: np.ndarray) -> np.ndarray:
         planned = velocity.reshape(self._shape).copy()
@@ -114,20 +114,32 @@ class Navigator:
         tried = self._detour.turned(planned[self._space])
         wanted = tried + retreat(gaps) if gaps.rooms.min() < 0 else tried
         allowed = project(wanted, self._normals, self._bounds)
-        self._note_obstruction(tried, allowed)
+        self._note_obstruction(tried, allowed, setpoint)
         self._rest.update(self._step, setpoints - positions, allowed)
         self._aims = self._leads + AIM_TIME * allowed
         planned[self._space] = allowed
         return planned.ravel()
 
-    def _note_obstruction(self, tried: np.ndarray, allowed: np.ndarray) -> None:
+    def _note_obstruction(
+        self, tried: np.ndarray, allowed: np.ndarray, setpoint: np.ndarray
+    ) -> None:
         """There is no way round a position limit."""
         self._obstructed = makes_no_headway(tried, allowed)
         if self._obstructed.any():
             worst = (dot(self._normals, tried[:, None]) - self._bounds).argmax(axis=1)
             self._obstructed &= ~self.surroundings.is_wall(worst)
             self._obstacles = np.where(self._obstructed, worst, self._obstacles)
-            self._detour.choose_sides(tried, allowed, ~self.surroundings.is_neighbour(worst))
+            self._choose_sides(worst, tried, setpoint)
+
+    def _choose_sides(self, things: np.ndarray, tried: np.ndarray, setpoint: np.ndarray) -> None:
+        """Take the shorter way round. Two neighbours judge that by their places, and so agree."""
+        towards = self._normals[np.arange(len(things)), things]
+        offsets = self._offsets.ravel()
+        own_places = (offsets + self.swing(setpoint - offsets)).reshape(self._shape)[self._space]
+        relative_goals = own_places - self.surroundings.places_of(things)
+        self._detour.choose_sides(
+            towards, np.where(np.isnan(relative_goals), tried, relative_goals)
+        )
 
     def brake(self, velocity: np.ndarray) -> np.ndarray:
         bounds = HARD_BRAKING * self._bounds + CREEP * self._speeds[:, None]

@@ -27,6 +27,7 @@ class Surroundings:
                 self._safety_distances[robot, index] = neighbour.safety_distance
                 self._overlap_distances[robot, index] = neighbour.overlap_distance
                 self._stretch[robot, index] = neighbour.stretch
+        self._places = self._offsets  # as the headings have turned them
         self._is_round = bool((self._stretch == 1).all())
         self._positions = np.full((*shape, dimensions), np.nan)
         self._avoided = self._positions  # those of them from which a clearance is kept
@@ -43,10 +44,9 @@ class Surroundings:
         """Take a row for each channel, and a column for each neighbour's last value, or NaN."""
         robots, neighbours, width = self._offsets.shape
         values = values[:, :neighbours].reshape(robots, width, neighbours).swapaxes(1, 2)
-        positions = values + self._offsets
         if self._bodies[0].oriented:
-            positions = positions + swing(self._offsets, values[:, :, 2])
-        self._positions = positions[:, :, : self._dimensions]
+            self._places = self._offsets + swing(self._offsets, values[:, :, 2])
+        self._positions = (values + self._places)[:, :, : self._dimensions]
         self._avoided = np.where(self._safety_distances[..., None] > 0, self._positions, np.nan)
 
     def overlaps(self, outputs: np.ndarray) -> dict[int, str]:
@@ -70,8 +70,12 @@ class Surroundings:
     def to_points(self, positions: np.ndarray, points: np.ndarray, margin: float) -> Gaps:
         return gaps_to(points - positions[:, None], self._extents + margin)
 
-    def is_neighbour(self, things: np.ndarray) -> np.ndarray:
-        return things < self._offsets.shape[1]
+    def places_of(self, things: np.ndarray) -> np.ndarray:
+        """For one thing of each robot, its place in the formation. NaN unless it is a neighbour."""
+        found = np.full((len(things), self._dimensions), np.nan)
+        robots = np.flatnonzero(things < self._offsets.shape[1])
+        found[robots] = self._places[robots, things[robots], : self._dimensions]
+        return found
 
     def is_wall(self, things: np.ndarray) -> np.ndarray:
         first_wall = self._offsets.shape[1]

@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 
 from ..control.setup import gather
+from ..control.shape import swing
 from ..robots.kinds import robot_of
 from ..scenario.channels import reference_values, split
 from ..scenario.hearing import heard
@@ -35,13 +36,23 @@ def distances_to_go(scenario: Scenario, members: Mapping[str, Status]) -> dict[s
         sources = nx.descendants(hears, name) | {name}
         targets = [members[n].reference or usual_reference for n in pinned if n in sources]
         goals = np.array(targets if targets else [*map(values.get, sources & leaders)])
-        distances[name] = _distance(scenario, name, goals - own)
+        gaps = goals - own + _swing(scenario, name, goals) - _swing(scenario, name, own)
+        distances[name] = _distance(scenario, name, gaps)
     return distances
 
 
 def _value(scenario: Scenario, name: str, status: Status) -> np.ndarray:
     channels = split(scenario, name)
-    return (np.array(status.output) - gather(channels, "offset")) / gather(channels, "ratio")
+    value = (np.array(status.output) - gather(channels, "offset")) / gather(channels, "ratio")
+    return value - _swing(scenario, name, value)
+
+
+def _swing(scenario: Scenario, name: str, values: np.ndarray) -> np.ndarray | float:
+    """How far the heading in these values moves a robot's place, if the formation turns."""
+    body = robot_of(scenario, name).body
+    if not (body and body.oriented):
+        return 0.0
+    return swing(gather(split(scenario, name), "offset"), values[..., 2])
 
 
 def _distance(scenario: Scenario, name: str, gaps: np.ndarray) -> float:
@@ -53,4 +64,6 @@ def _distance(scenario: Scenario, name: str, gaps: np.ndarray) -> float:
         if hardware and hardware.wrap and np.isinf(hardware.position_limits).all():
             moves[:, index] -= hardware.wrap * np.rint(moves[:, index] / hardware.wrap)
     move = moves.mean(axis=0)
-    return float(np.linalg.norm(move) if robot_of(scenario, name).body else np.abs(move).max())
+    if body := robot_of(scenario, name).body:
+        return float(np.linalg.norm(move[: len(move) - body.oriented]))
+    return float(np.abs(move).max())

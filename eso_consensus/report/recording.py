@@ -52,6 +52,10 @@ class Track:
         self.heard_at = now
         self.samples = self.samples + 1
 
+    def hear_frame(self, frame: Sequence[float]) -> None:
+        """Its agent has found where the frame of its readings lies."""
+        self._robot.frame = frame
+
     def hear_command(self, values: Sequence[float]) -> None:
         if self._lockstep and self._answers % self._per_row == 0:
             self.commands.extend(values)

@@ -11,6 +11,7 @@ from ..robots.inspection import Check, Outcome
 
 CHECK = "check "  # begins the key of a check, whose value is "outcome: message"
 SUSPECTS = "suspects of "  # begins a further key, if the check may be about several robots
+LISTS = "output", "reference", "frame"  # the keys whose values are lists of numbers
 ERROR_LEVEL = b"\x02"  # of a DiagnosticStatus
 
 
@@ -26,6 +27,7 @@ class Status:
     checks: Sequence[Check] = ()  # of a hardware agent's driver
     output: Sequence[float] = ()  # by the last reading
     reference: Sequence[float] = ()  # of a pinned agent
+    frame: Sequence[float] = ()  # where the frame of its readings lies, if that can change
 
     @property
     def problems(self) -> list[str]:
@@ -39,8 +41,8 @@ class Status:
         """The keys and values of its DiagnosticStatus."""
         pairs = [("state", self.state), ("waiting for", self.waiting_for), ("fault", self.fault)]
         pairs += [(key, str(value)) for key, value in {**self.notes, **self.counts}.items()]
-        for key, numbers in ("output", self.output), ("reference", self.reference):
-            if numbers:
+        for key in LISTS:
+            if numbers := getattr(self, key):
                 pairs.append((key, " ".join(f"{number:.6f}" for number in numbers)))
         for check in self.checks:
             text = f"{check.outcome.value}: {check.message}".removesuffix(": ")
@@ -63,6 +65,7 @@ class Status:
             suspects = counts.get(SUSPECTS + name, 1)
             with suppress(ValueError):  # an outcome of a later release
                 checks.append(Check(name, Outcome(outcome), message, suspects))
+        lists: Any = {key: [float(word) for word in texts.get(key, "").split()] for key in LISTS}
         return cls(
             state=texts.get("state", ""),
             counts=counts,
@@ -72,8 +75,7 @@ class Status:
             fault=texts.get("fault", ""),
             error=problems[0] if failed else "",
             checks=checks,
-            output=[float(word) for word in texts.get("output", "").split()],
-            reference=[float(word) for word in texts.get("reference", "").split()],
+            **lists,
         )
 
 

@@ -98,10 +98,6 @@ class Interface:
         """For the faults that only this kind of robot can have."""
         return []
 
-    def manoeuvring(self) -> np.ndarray:
-        """The rows of a robot that cannot yet go its way, as a base that is turning round."""
-        return np.zeros(len(self._full_input), bool)
-
     def engage(self, rows: np.ndarray, outputs: np.ndarray) -> None:
         """These rows start to drive."""
 

@@ -22,7 +22,10 @@ Where each rule stands. A path with a folder starts at the top of the package.
     oscillation        detectors.py (Oscillation)
     position limits    control/workspace.py keeps within them; position_limits.py raises the fault
     speed limits       control/reference_generator.py, and robots/ground/interface.py for a base
-    clearance          control/barrier.py
+    clearance          control/navigator.py, with barrier.py beside it
+    scan and blindness robots/ground/scanner.py
+    wild poses         robots/ground/localiser.py
+    wrong turns        robots/ground/turn_detectors.py
     neighbour too far  control/admission.py leaves it out; neighbourhood.py, one folder up,
                        decides whether the agent itself is at fault
     odometry reset     robots/ground/odometry.py

@@ -6,7 +6,7 @@ Every array has one row for each channel of each agent.
 import math
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -241,14 +241,12 @@ class NoHeadway(Detector):
     LEAST_DISTANCE = 0.2  # metres asked for in that time. Less is lost in rocking, or in a push
     LEAST_HEADWAY = 0.25  # of that distance. Wheels that slip on a floor still make more
 
-    def __init__(self, setups: Sequence[Setup], manoeuvring: Callable[[], np.ndarray]) -> None:
-        """Rows that are `manoeuvring` need make no headway yet."""
-        self._manoeuvring = manoeuvring
+    def __init__(self, setups: Sequence[Setup]) -> None:
         self._width = len(setups[0].tunings)
         self._enabled = np.isfinite(gather(axes_of(setups), "blocked_timeout"))
         self._time = 0.0
         self._asked = np.zeros(len(self._enabled))  # ∫ desired speed
-        self._driving_for = Stopwatch(len(self._enabled))
+        self._engaged_for = Stopwatch(len(self._enabled))
         self._history: deque[tuple[float, np.ndarray, np.ndarray]] = deque()
 
     def check(self, step: float, now: Motion) -> np.ndarray | None:
@@ -263,8 +261,7 @@ class NoHeadway(Detector):
         distances_squared = (asked * asked).sum(axis=1)
         stuck = (asked * moved).sum(axis=1) < self.LEAST_HEADWAY * distances_squared
         stuck &= distances_squared > self.LEAST_DISTANCE**2
-        driving = now.engaged & ~self._manoeuvring()
-        judged = self._enabled & (self._driving_for.run(step, driving) > self.WINDOW)
+        judged = self._enabled & (self._engaged_for.run(step, now.engaged) > self.WINDOW)
         return stuck.repeat(self._width) & judged if stuck.any() else None
 
 

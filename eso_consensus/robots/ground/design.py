@@ -37,7 +37,7 @@ LEAST_SPACING = 0.35  # metres between two random starts, which is room for smal
 USUAL_MAX_GAP = 100.0  # metres
 # A TurtleBot3 Burger in Gazebo keeps its grip with these. Odometry does not see a wheel slip.
 TURN_ACCELERATION = 0.5  # rad/s²
-TIME_TO_FULL_SPEED = 2.0  # seconds
+TIME_TO_FULL_SPEED = 1.0  # seconds
 
 
 class GroundDesign(Design):
@@ -165,8 +165,8 @@ def _with_accelerations(agent: AgentSection, keys: GroundKeys, fill: Fill) -> Ag
         turning = fill(given, key, TURN_ACCELERATION, "a small base's wheels still grip")
     else:  # as in a complete file from before there was such a key
         turning = fill(given, key, math.inf, "the file has its own ramp and anchor, and no other")
-    usual = min(agent.speed_limit / TIME_TO_FULL_SPEED, (given or math.inf) * keys.lookahead)
-    reason = "full speed in 2 s, and within a stated turn_acceleration_limit at lookahead"
+    usual = agent.speed_limit / TIME_TO_FULL_SPEED
+    reason = "full speed in a second"
     return replace(
         agent,
         acceleration_limit=fill(

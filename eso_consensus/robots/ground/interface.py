@@ -16,7 +16,7 @@ from .kinematics import Pose, PoseHistory, as_points, as_vectors
 from .positioning import Positioning
 from .scanner import Scanner, read_sweep
 from .steering import Steering
-from .weaving import Weaving
+from .turn_detectors import NoTurn, Turns, Weaving, WrongTurn
 
 SHARPEST_TURN = 0.6  # rad between two readings: 12 rad/s at 20 Hz
 LARGEST_CORRECTION = 10.0  # metres by which a localiser may move the pose
@@ -73,7 +73,8 @@ class GroundInterface(Interface):
         self._positioning = Positioning(setups, robots)
         self._scanner = Scanner([bool(robot.hardware.scan_topic) for robot in robots])
         self._steering = Steering(setups, robots)
-        self._weaving = Weaving(setups, self.lag)
+        self._turns = turns = Turns(setups, self.lag)
+        self._detectors: list[Detector] = [NoTurn(turns, setups), WrongTurn(turns), Weaving(turns)]
         self._predictor = SmithPredictor(setups)
         self._stop = RepeatedStop(self._width * count)
         self._corrections = np.full(self._width * count, LARGEST_CORRECTION)
@@ -135,7 +136,7 @@ class GroundInterface(Interface):
             self._agreed_headings = self._agreed_headings + step * u[2 :: self._width]
         if self._differential and step:
             measured = np.angle(self._headings / headings) / step
-            self._weaving.note(step, self._steering.last_turns, measured)
+            self._turns.note(step, self._steering.last_turns, measured)
         return self._predictor.predict(step, u, outputs)
 
     def limit(self, u: np.ndarray) -> np.ndarray:
@@ -175,7 +176,7 @@ class GroundInterface(Interface):
 
     @property
     def detectors(self) -> list[Detector]:
-        return [self._weaving] if self._differential else []
+        return self._detectors if self._differential else []
 
     def commands(self, u: np.ndarray, idle: np.ndarray | None, turns: np.ndarray) -> np.ndarray:
         """[forward, turn] or [forward, left], and with a third channel 0 or the turn."""

@@ -11,7 +11,7 @@ from ...control.setup import Setup, axes_of, gather
 TURN_GAIN = 1.5  # per second: well damped behind wheels that lag by a quarter of a second
 PARKING_DELAY = 1.5  # seconds of rest before it turns to the heading, as it may yet have to move
 FINEST_HEADING = 0.015  # rad, which is above the noise of a heading from odometry
-HEADROOM = 2.0  # times acceleration_limit, so that a base can regain its setpoint
+HEADROOM = 1.5  # times acceleration_limit, so that a base can regain its setpoint
 SHUNTING = 0.05  # metres. If its aim is nearer than this, a base may back up to it
 
 

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from geometry_msgs.msg import Point
 from visualization_msgs.msg import Marker
 
+from ...scenario.schema import Obstacle
+
 SPACING = 1.2
 
 
@@ -54,6 +56,18 @@ def robot_markers(
             link.scale.y = 0.06
             link.scale.z = 1.5 * width
             markers.append(link)
+    return _dressed(markers)
+
+
+def obstacle_markers(obstacles: Sequence[Obstacle]) -> list[Marker]:
+    markers = []
+    for i, obstacle in enumerate(obstacles):
+        x, y, *size = obstacle.circle or obstacle.box or ()
+        marker = Marker(ns="obstacles", id=i, type=Marker.CUBE if obstacle.box else Marker.CYLINDER)
+        marker.pose.position = _just_above((x, y))
+        marker.scale.x, marker.scale.y = size if obstacle.box else (2 * size[0], 2 * size[0])
+        marker.scale.z = 0.2
+        markers.append(marker)
     return _dressed(markers)
 
 

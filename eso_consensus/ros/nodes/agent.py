@@ -30,6 +30,7 @@ from ..messages.group import GroupMessages
 from ..runtime.options import Options
 from ..runtime.topics import DISARM, PUBLISH, listen, unheard
 from .actuator import Actuator
+from .aids import AidInputs
 from .base import LoopNode
 from .heartbeat import Heartbeat
 from .inspector import Inspector
@@ -63,6 +64,7 @@ class AgentNode(LoopNode):
         self._inspector = None
         if spec.hardware:
             self._inspector = Inspector(self, inspection, self._actuator, self._on_goal)
+        self._aids = AidInputs(self, self._messages.aids, self.agent.take)
         self._lasting = LastingChecks()
         self._reporter = Reporter(self, self._messages.label)
         self._estimates = None
@@ -120,6 +122,7 @@ class AgentNode(LoopNode):
                 return
         self._samples = self._samples + 1
         self._owes_command = True
+        self._aids.note_sample(stamp_of(message))
         values = self.agent.measure(reading, step, now)
         if self._heartbeat:
             self._heartbeat.announce(now)
@@ -205,6 +208,8 @@ class AgentNode(LoopNode):
     def periodic_task(self, now: float) -> None:
         if self._missing is not None:
             self._start_listening(now)
+        if self._samples:
+            self._aids.look(now)
         earlier_checks = self.checks
         self._inspect(now)
         self.agent.watch(self.robot_time())
@@ -263,6 +268,7 @@ class AgentNode(LoopNode):
             for topic in self._streams
             if self.count_publishers(topic) > 1
         ]
+        found += self._aids.warnings
         lasting = self._lasting.update(self.checks, self.robot_time())
         return found + [check.message for check in lasting if check.message != self.agent.fault]
 
@@ -276,6 +282,7 @@ class AgentNode(LoopNode):
         links = {f"link {name}": status for name, status in agent.links().items()}
         blocking = [f"its {check.name}" for check in self.checks if check.blocks]
         width = self.scenario.width
+        self._robot.frame = agent.frame
         status = Status(
             state=agent.state,
             counts={"samples": self._samples, **saturated},
@@ -285,6 +292,7 @@ class AgentNode(LoopNode):
             checks=self.checks,
             output=outputs_of(self._robot, self._reading, width) if self._reading else (),
             reference=agent.reference[0] if self._reference else (),
+            frame=self._robot.frame,
             fault=agent.fault_kind,
             error=agent.fault,
         )

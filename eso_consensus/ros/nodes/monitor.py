@@ -26,7 +26,7 @@ from ...scenario.resolved import Scenario
 from ..messages import diagnostics
 from ..messages.diagnostics import SILENT
 from ..messages.group import GroupMessages
-from ..messages.markers import pendulum_markers, robot_markers
+from ..messages.markers import obstacle_markers, pendulum_markers, robot_markers
 from ..runtime.options import Options
 from ..runtime.topics import MONITORS, as_agent_sees, listen
 from .base import LoopNode
@@ -115,6 +115,8 @@ class MonitorNode(LoopNode):
                 status = self._statuses[source] = Status.read(written)
                 self._heard_at[source] = time.monotonic()
                 self._engaged |= {source} if status.state == "engaged" else set()
+                if status.frame:
+                    self._recording.tracks[source].hear_frame(status.frame)
                 if status.fault:
                     fault = Fault(self._recording.time, status.fault, status.error)
                     self._faults.setdefault(source, fault)
@@ -168,11 +170,12 @@ class MonitorNode(LoopNode):
             }
             tracks = self._recording.tracks.items()
             robots = {
-                name: (t.centre, t.output)
+                name: (t.centre, t.output[: len(t.output) - body.oriented])
                 for name, t in tracks
-                if robot_of(self.scenario, name).body
+                if (body := robot_of(self.scenario, name).body)
             }
             markers = robot_markers(robots, heard(self.scenario), self.scenario.clearance or 0.2)
+            markers += obstacle_markers(self.scenario.obstacles or ())
             self._markers.publish(MarkerArray(markers=pendulum_markers(angles) + markers))
 
     def _holdup(self, now: float) -> str:

@@ -14,6 +14,7 @@ from ...robots.messages import Messages
 from ...scenario.resolved import Scenario
 from ..runtime.options import Options
 from ..runtime.topics import DISCOVERY, PUBLISH, SURVEY_INTERVAL, UNKNOWN_NODE, listen, unheard
+from .aids import AidOutputs
 from .base import LoopNode
 
 COMMAND_LIFE = 0.2  # seconds that a plant's command acts in real time, as a guard would allow
@@ -31,6 +32,7 @@ class PlantNode(LoopNode):
         self._messages = messages = messages_of(scenario, name)
         self._message = messages.new_state()
         self._publisher = self.create_publisher(messages.state_class, messages.state_topic, PUBLISH)
+        self._aids = AidOutputs(self, messages.aids)
         qos = listen(self.lockstep)
         self._parts = messages.by_topic()
         for part in self._parts:
@@ -121,10 +123,12 @@ class PlantNode(LoopNode):
 
     def _publish(self) -> None:
         simulator = self._simulator
+        nanoseconds = self._epoch + round(simulator.samples * simulator.step * 1e9)
         if header := getattr(self._message, "header", None):
-            nanoseconds = self._epoch + round(simulator.samples * simulator.step * 1e9)
             header.stamp.sec, header.stamp.nanosec = divmod(nanoseconds, 10**9)
         self._messages.write_state(self._message, simulator.measure().tolist())
         if simulator.missed is None:
             self._publisher.publish(self._message)
             self._unanswered += 1
+        for _, aid in simulator.aids():
+            self._aids.publish(aid, nanoseconds)

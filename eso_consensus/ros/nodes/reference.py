@@ -11,7 +11,7 @@ from typing import Any
 from std_msgs.msg import Float64MultiArray
 
 from ...agent import Agent
-from ...robots.messages import message_class
+from ...robots.messages import message_class, yaw_of
 from ..messages.group import GroupMessages
 from ..runtime.topics import LATCHED
 from .base import LoopNode
@@ -28,11 +28,14 @@ def hear_reference(node: LoopNode, take: Callable[[Sequence[float]], None]) -> N
     channels = node.scenario.channels or ()
 
     def on_goal(goal: Any) -> None:
-        take([getattr(goal.pose.position, axis) for axis in channels])
+        position = goal.pose.position
+        known = {"x": position.x, "y": position.y, "z": position.z}
+        known["heading"] = yaw_of(goal.pose.orientation)
+        take([known[channel] for channel in channels])
 
     topic = node.in_group("reference")
     node.create_subscription(group.reference_class, topic, lambda m: take(group.values(m)), 10)
-    if channels and {*channels} <= {"x", "y", "z"}:
+    if channels and {*channels} <= {"x", "y", "z", "heading"}:
         topic = node.in_group("goal_pose")
         node.create_subscription(message_class("geometry_msgs/PoseStamped"), topic, on_goal, 10)
 

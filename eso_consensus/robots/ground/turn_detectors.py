@@ -1,0 +1,102 @@
+"""Fault detectors for the turns of a differential base. Its position shows none of these."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...control.setup import Setup, gather, hardware_of
+from ...safety.detectors import LEAST_RESPONSE, Detector, Motion, Stopwatch
+from ...safety.supervisor import Event
+
+CLEAR_TURN = 0.1  # rad/s, which is well above the noise of a heading from odometry
+SMOOTHING = 0.15  # seconds over which both rates are averaged
+
+
+class Turns:
+    """The rates of turn that the bases were sent and that they made, with an item for each."""
+
+    def __init__(self, setups: Sequence[Setup], lag: float) -> None:
+        """A sound base may trail its commands by `lag`, beyond its delay."""
+        self.width = len(setups[0].tunings)
+        self.patience = gather(hardware_of(setups), "delay")[:: self.width] + lag
+        self.sent = np.zeros(len(setups))
+        self.made = np.zeros(len(setups))
+
+    def note(self, step: float, sent: np.ndarray, made: np.ndarray) -> None:
+        share = step / (step + SMOOTHING)
+        self.sent = self.sent + share * (sent - self.sent)
+        self.made = self.made + share * (made - self.made)
+
+    @property
+    def opposed(self) -> np.ndarray:
+        clear = np.minimum(np.abs(self.sent), np.abs(self.made)) > CLEAR_TURN
+        return clear & (self.sent * self.made < 0)
+
+    def rows(self, bases: np.ndarray) -> np.ndarray | None:
+        return bases.repeat(self.width) if bases.any() else None
+
+
+class NoTurn(Detector):
+    """It is told to turn, and does not. It would wait for ever to face its way."""
+
+    event = Event.NO_RESPONSE
+    cause = "does not turn."
+    TIMEOUT = 1.5  # seconds. Even a slow driver takes less to pass through a standstill
+
+    def __init__(self, turns: Turns, setups: Sequence[Setup]) -> None:
+        self._turns = turns
+        axes = [setup.hardware.axes[0] for setup in setups if setup.hardware]
+        may_be_blocked = np.isinf(gather(axes, "blocked_timeout"))
+        self._timeouts = np.where(may_be_blocked, np.inf, self.TIMEOUT + turns.patience)
+        self._standing = Stopwatch(len(setups))
+
+    def check(self, step: float, now: Motion) -> np.ndarray | None:
+        asked = np.abs(self._turns.sent)
+        stands = (asked > 2 * CLEAR_TURN) & (np.abs(self._turns.made) < 2 * LEAST_RESPONSE * asked)
+        return self._turns.rows(self._standing.run(step, stands) > self._timeouts)
+
+
+class WrongTurn(Detector):
+    """It turns against its command, ever faster. A base that only lags would be slowing down."""
+
+    event = Event.RUNAWAY
+    cause = "turns the wrong way."
+
+    def __init__(self, turns: Turns) -> None:
+        self._turns = turns
+        self._first_rates = np.zeros(len(turns.made))  # when it began to oppose
+        self._opposing = Stopwatch(len(turns.made))
+
+    def check(self, step: float, now: Motion) -> np.ndarray | None:
+        rates = np.abs(self._turns.made)
+        np.copyto(self._first_rates, rates, where=self._opposing.seconds == 0)
+        lasting = self._opposing.run(step, self._turns.opposed) > 2 * self._turns.patience
+        return self._turns.rows(lasting & (rates > self._first_rates + CLEAR_TURN))
+
+
+class Weaving(Detector):
+    """Again and again, it still turns one way long after it was told to turn the other.
+
+    That is too slow for `Oscillation`. A base that is led along a slalom turns as it is told.
+    """
+
+    event = Event.OSCILLATION
+    cause = "weaves."
+    SWINGS = 4  # within about MEMORY. A bump or a sharp change of the goal makes fewer
+    MEMORY = 30.0  # seconds, for a swing takes several
+
+    def __init__(self, turns: Turns) -> None:
+        self._turns = turns
+        self._opposing = Stopwatch(len(turns.made))
+        self._last_sides = np.zeros(len(turns.made))
+        self._swings = np.zeros(len(turns.made))
+
+    def check(self, step: float, now: Motion) -> np.ndarray | None:
+        turns = self._turns
+        sides = np.sign(turns.made)
+        lasting = self._opposing.run(step, turns.opposed) > turns.patience
+        swings = lasting & (sides != self._last_sides)
+        self._last_sides = np.where(swings, sides, self._last_sides)
+        self._swings = self._swings * self.MEMORY / (self.MEMORY + step) + swings
+        self._swings *= now.engaged[:: turns.width]
+        return turns.rows(self._swings > self.SWINGS)
