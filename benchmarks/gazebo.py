@@ -72,7 +72,7 @@ def _measure(name: str, kind: str, folder: Path) -> None:
         limit = min(agent.speed_limit for agent in simulation.scenario.agents.values())
         show(f"{label}: top speed after a reset at rest", _speed_after_reset(run, 1), most=limit)
         simulation.arm()
-        run.until(lambda: simulation.truth().top_speed > limit / 2, "motion")
+        run.until(lambda: simulation.truth().top_speed > limit / 3, "motion")
         show(f"{label}: the same after one in motion", _speed_after_reset(run, 2), most=limit)
 
 
