@@ -27,6 +27,7 @@ class StopRule:
     endless: bool  # whether it is sent for ever. If not, only a robot that was driven gets it
     # If the stop is the measured pose: how far from the agent's last target that may lie.
     pose_tolerance: np.ndarray | None = None
+    keep_alive: bool = False  # whether a robot that was once driven must never be left in silence
 
 
 class Guard:
@@ -44,6 +45,7 @@ class Guard:
         self._wraps = gather(hardware.axes, "wrap")
         self._stop = list(rule.command)
         self._stops_owed = 0  # if the agent goes now
+        self.keeping_alive = False  # whether the stream of commands has begun, and must go on
         self._readings: deque[Sequence[float]] = deque(maxlen=3)
         self._sampled_at = -math.inf
         self._answered_at = -math.inf
@@ -57,6 +59,7 @@ class Guard:
         self._stops_owed = STOP_REPEATS if len(stop) == len(self._stop) else 0
         if self._stops_owed:
             self._stop = list(stop)
+            self.keeping_alive = self.rule.keep_alive
 
     def forget_pose(self) -> None:
         """The simulator was reset, so a stop that is a pose would throw the robot back there."""
@@ -73,12 +76,13 @@ class Guard:
         return steady_time(now) - self.beat_at > self.timeout
 
     def command(self, now: float) -> list[float] | None:
-        """What to send now, if anything."""
-        return self.stop(now) if self.holding(now) else None
+        """What to send now, if anything. An agent that has restarted lives, but sends nothing."""
+        left_in_silence = self.keeping_alive and not self._stops_owed
+        return self.stop(now) if self.holding(now) or left_in_silence else None
 
     def stop(self, now: float) -> list[float] | None:
         """What to send for an agent that is gone, if anything."""
-        if self.rule.endless:
+        if self.rule.endless or self.keeping_alive:
             return self._stop
         if self._stops_owed == STOP_REPEATS and self.rule.pose_tolerance is not None:
             if pose := self._plausible_pose(now, self.rule.pose_tolerance):

@@ -224,7 +224,8 @@ class AgentNode(LoopNode):
             return
         engaged = self.agent.state == "engaged"
         rate = 1 / self._sampling.mean_step if self._samples else 0.0
-        self._inspector.update(now, engaged, rate, self._unreadable)
+        driving = engaged or bool(self._heartbeat and self._heartbeat.commanding)
+        self._inspector.update(now, driving, rate, self._unreadable)
         self.checks = self._inspector.checks
         if not self._heartbeat:
             return

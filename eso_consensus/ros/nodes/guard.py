@@ -62,7 +62,8 @@ class GuardNode(LoopNode):
             self._guard.sample(self.robot_time(), reading)
 
     def periodic_task(self, now: float) -> None:
-        self._inspector.update(now, driving=not self._guard.holding(now))
+        driving = self._guard.keeping_alive or not self._guard.holding(now)
+        self._inspector.update(now, driving)
         moment = self.robot_time()
         self._actuator.send(self._guard.command(moment))
         if self._guard.acknowledges(moment, self._inspector.reaches_driver):

@@ -25,6 +25,7 @@ class Heartbeat:
         self._agent = agent
         self._state = agent.state
         self._acknowledged_at = -math.inf
+        self.commanding = False  # at the last beat, whether it drove or was repeating its stop
         self._beats = node.create_publisher(Empty, "heartbeat", 1)
         self._beat = Empty()
         self._stops = None  # the guard knows an endless stop from the scenario
@@ -46,6 +47,7 @@ class Heartbeat:
 
     def beat(self, now: float) -> None:
         stop = self._agent.heartbeat(now)
+        self.commanding = bool(stop)
         self._state = self._agent.state
         if self._stops:
             self._stops.publish(Float64MultiArray(data=stop))
