@@ -16,6 +16,8 @@ from .inspection import Inspection
 from .joints import EffortJoints, PositionJoints, VelocityJoints
 from .joints.keys import JointKeys
 from .messages import Messages
+from .multirotor import Multirotor
+from .multirotor.keys import MultirotorKeys
 from .robot import Robot
 
 KINDS: dict[str, type[Robot]] = {
@@ -24,12 +26,13 @@ KINDS: dict[str, type[Robot]] = {
     "position": PositionJoints,
     "differential": Differential,
     "holonomic": Holonomic,
+    "multirotor": Multirotor,
 }
 DEFAULT_KIND = ClassName("effort")  # also that of a simulated plant's topics
 
 
 @dataclass(frozen=True)
-class HardwareKeys(GroundKeys, JointKeys):
+class HardwareKeys(MultirotorKeys, GroundKeys, JointKeys):
     """A file's `hardware` section takes the keys of all kinds, as `defaults` may serve several."""
 
 

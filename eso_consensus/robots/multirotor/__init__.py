@@ -1,0 +1,39 @@
+"""Multirotors. Each reads [x, y, z, yaw] from its flight stack, which it tells a velocity."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...plants.simulator import Member, Simulator
+from ..robot import Body, Robot
+from .design import MultirotorDesign
+from .frames import Frames, origin_of
+from .inspection import MultirotorInspection
+from .interface import MultirotorInterface
+from .messages import MultirotorMessages
+from .simulator import MultirotorSimulator
+
+
+class Multirotor(Robot):
+    """Its output is its centre. The command is [forward, left, up], or along its pose's axes."""
+
+    state_topic = "odom"
+    state_type = "Odometry"
+    command_topic = "cmd_vel"
+    command_type = "Twist"
+    design = MultirotorDesign
+    interface = MultirotorInterface
+    messages = MultirotorMessages
+    inspection = MultirotorInspection
+
+    @classmethod
+    def simulator(cls, members: Sequence[Member], robots: Sequence[Robot]) -> Simulator:
+        return MultirotorSimulator(members, robots)
+
+    @property
+    def body(self) -> Body:
+        home = origin_of(self.hardware)[:3]
+        return Body(reach=0.0, home=home, stretch=(1.0, 1.0, self.hardware.downwash))
+
+    def outputs(self, reading: Sequence[float]) -> Sequence[float]:
+        return Frames([self]).to_group(np.array([reading[:3]]))[0].tolist()

@@ -1,0 +1,114 @@
+"""How multirotors are read, driven and stopped."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...control.norms import Euclidean
+from ...control.setup import Setup, gather, tunings_of
+from ...safety.detectors import Detector
+from ...safety.guard import StopRule
+from ...safety.supervisor import Event
+from ..interface import Interface
+from .authority import LostAuthority
+from .frames import Frames, turned
+from .prediction import StoppingPoint
+
+LARGEST_YAW_STEP = 0.5  # rad between two readings. It is never told to turn
+LARGEST_CORRECTION = 0.5  # metres by which its estimator may move the pose. More is a lost track
+
+
+class MultirotorInterface(Interface):
+    """u is the velocity in the group's frame. The stop is a velocity of zero, which hovers.
+
+    A velocity command can cut a take-off short, so nothing is sent until it first engages. From
+    then on the stop is sent for ever, because a flight stack takes silence for a lost link.
+    """
+
+    holds_load = False
+    endless_stop = False  # the guard must learn from the agent that the flight has begun
+    lag = 0.5  # it must tilt before it gains speed
+    silence_share = 0.8  # so that the hover is under way before stale_timeout ends
+    causes = {
+        Event.NO_RESPONSE: (
+            "the multirotor does not move as commanded. It is not flying in a mode that takes "
+            "velocities, its pose is frozen, its yaw or hardware.command_frame is wrong, or the "
+            "wind is beyond command_limit."
+        ),
+        Event.RUNAWAY: (
+            "the multirotor moves against its commands. Its yaw or hardware.command_frame is "
+            "wrong, or the wind is beyond command_limit."
+        ),
+        Event.OSCILLATION: (
+            "the multirotor swings. It answers later than the agent expects, so raise "
+            "hardware.delay."
+        ),
+    }
+
+    def __init__(self, setups: Sequence[Setup], robots: Sequence[Any]) -> None:
+        super().__init__(setups, robots)
+        self.reading_size = 4
+        self._frames = Frames(robots)
+        self._stopping_point = StoppingPoint(setups, robots)
+        self._norm = Euclidean(3)
+        self._command_limits = gather(tunings_of(setups), "command_limit")
+        self._corrections = np.full(3 * len(robots), LARGEST_CORRECTION)
+        self._streaming = np.repeat([robot.hardware.hover_at_start for robot in robots], 3)
+        self._yaws = np.zeros(len(robots))  # the last that were accepted
+        self._last_yaws = np.full(len(robots), np.nan)  # the last that were finite
+
+    def read(self, readings: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
+        """A pose whose yaw is needed, and is missing or has just jumped, counts as no pose."""
+        poses = readings.reshape(-1, 4)
+        positions = self._frames.to_group(poses[:, :3])
+        rejected = ~self._accept_yaws(poses[:, 3])
+        positions[rejected & self._frames.need_yaw] = np.nan
+        return positions.ravel(), self._corrections
+
+    def _accept_yaws(self, yaws: np.ndarray) -> np.ndarray:
+        finite = np.isfinite(yaws)
+        yaws = np.where(finite, yaws, self._last_yaws)
+        jumped = np.cos(yaws - self._last_yaws) < math.cos(LARGEST_YAW_STEP)
+        accepted = finite & ~jumped
+        self._last_yaws = yaws
+        self._yaws = np.where(accepted, yaws, self._yaws)
+        return accepted
+
+    def advance(
+        self, step: float, u: np.ndarray, outputs: np.ndarray, accepted: np.ndarray | None
+    ) -> np.ndarray:
+        return self._stopping_point.predict(step, outputs, accepted)
+
+    def limit(self, u: np.ndarray) -> np.ndarray:
+        return self._norm.limit(u, self._command_limits)
+
+    @property
+    def detectors(self) -> list[Detector]:
+        return [LostAuthority(len(self._yaws))]
+
+    def manoeuvring(self) -> np.ndarray:
+        """Always, as a gust or a change of course costs headway. `LostAuthority` judges instead."""
+        return np.ones(len(self._streaming), bool)
+
+    def commands(self, u: np.ndarray, idle: np.ndarray | None, turns: np.ndarray) -> np.ndarray:
+        angles = self._frames.command_angles(self._yaws)
+        commands = turned(u.reshape(-1, 3), -angles).ravel()
+        if idle is None:
+            return commands
+        stop = np.where(self._streaming, self.stop(turns), np.nan)
+        return np.where(idle, stop, commands)
+
+    def engage(self, rows: np.ndarray, outputs: np.ndarray) -> None:
+        self._streaming |= rows
+
+    def cancel_stop(self, rows: np.ndarray) -> None:
+        self._streaming &= ~rows
+
+    @property
+    def stopping(self) -> bool:
+        return bool(self._streaming.any())
+
+    def stop_rule(self) -> StopRule:
+        return StopRule(self._safe_command.tolist(), endless=False, keep_alive=True)
