@@ -66,7 +66,7 @@ def _verdict(truth: Truth) -> int:
     side = "within" if agreed else "BEYOND"
     print(f"By Gazebo's true poses, the spread is {truth.final_spread:.2g}, {side} {tolerance:g}.")
     if truth.mobile:
-        print(f"The least distance between two axles was {truth.least_distance:.2f} m.")
+        print(f"The least distance between two robots was {truth.least_distance:.2f} m.")
     return 0 if agreed else 1
 
 

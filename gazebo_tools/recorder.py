@@ -30,7 +30,8 @@ class Recorder:
             if pose.name in self._models:
                 p = pose.position
                 q = pose.orientation
-                self._write(scene.header.stamp, pose.name, pose=[p.x, p.y, q.x, q.y, q.z, q.w])
+                on_floor = [p.x, p.y, q.x, q.y, q.z, q.w]
+                self._write(scene.header.stamp, pose.name, pose=on_floor, height=p.z)
 
     def _write(self, stamp: Any, model: str, **state: Any) -> None:
         now = stamp.sec + stamp.nsec / 1e9

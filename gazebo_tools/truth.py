@@ -31,7 +31,7 @@ class Truth:
         first = max(track[0][0] for track in tracks.values())
         last = min(track[-1][0] for track in tracks.values())
         self.times = np.arange(first, max(first, last) + 1e-9, INTERVAL)
-        # Joint angles, or a base's [x, y, yaw].
+        # Joint angles, a base's [x, y, yaw], or a multirotor's [x, y, z].
         self.states = np.stack([_resampled(track, self.times) for track in tracks.values()], 1)
         self.mobile = any(robot_of(scenario, name).body for name in scenario.agents)
 
@@ -41,7 +41,7 @@ class Truth:
 
     @property
     def outputs(self) -> np.ndarray:
-        if not self.mobile:
+        if not self.mobile or _flies(self._scenario):
             return self.states
         bodies = [robot_of(self._scenario, name).body for name in self._scenario.agents]
         reaches = np.array([[body.reach if body else 0.0] for body in bodies])
@@ -77,8 +77,9 @@ class Truth:
 
     @property
     def least_distance(self) -> float:
-        """Between the axles of two bases."""
-        centres = self.states[:, :, :2].swapaxes(0, 1)
+        """Between the axles of two bases, or the centres of two multirotors."""
+        dimensions = 3 if _flies(self._scenario) else 2
+        centres = self.states[:, :, :dimensions].swapaxes(0, 1)
         return min(float(self._sizes(a - b).min()) for a, b in itertools.combinations(centres, 2))
 
     def _sizes(self, vectors: np.ndarray) -> np.ndarray:
@@ -106,7 +107,13 @@ def _tracks(path: Path, scenario: Scenario) -> dict[str, list[list[float]]]:
     return tracks
 
 
+def _flies(scenario: Scenario) -> bool:
+    return "z" in (scenario.channels or ())
+
+
 def _state(record: dict[str, Any], scenario: Scenario) -> list[float]:
+    if "pose" in record and _flies(scenario):
+        return [*record["pose"][:2], record["height"]]
     if "pose" in record:
         x, y, qx, qy, qz, qw = record["pose"]
         return [x, y, math.atan2(2 * (qw * qz + qx * qy), 1 - 2 * (qy * qy + qz * qz))]
