@@ -20,9 +20,9 @@ class LostAuthority(Detector):
     event = Event.NO_RESPONSE
     cause = "is no longer steered by its commands."
 
-    def __init__(self, robots: int) -> None:
+    def __init__(self, rows: int) -> None:
         self._norm = Euclidean(3)
-        self._overpowered = Stopwatch(3 * robots)
+        self._overpowered = Stopwatch(rows)
 
     def check(self, step: float, now: Motion) -> np.ndarray | None:
         disturbances = self._norm.size(now.effect - now.share)

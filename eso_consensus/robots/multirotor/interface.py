@@ -1,6 +1,5 @@
 """How multirotors are read, driven and stopped."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,9 +13,9 @@ from ...safety.supervisor import Event
 from ..interface import Interface
 from .authority import LostAuthority
 from .frames import Frames, turned
+from .pose_filter import FreezeFilter, YawFilter
 from .prediction import StoppingPoint
 
-LARGEST_YAW_STEP = 0.5  # rad between two readings. It is never told to turn
 LARGEST_CORRECTION = 0.5  # metres by which its estimator may move the pose. More is a lost track
 
 
@@ -56,25 +55,18 @@ class MultirotorInterface(Interface):
         self._command_limits = gather(tunings_of(setups), "command_limit")
         self._corrections = np.full(3 * len(robots), LARGEST_CORRECTION)
         self._streaming = np.repeat([robot.hardware.hover_at_start for robot in robots], 3)
-        self._yaws = np.zeros(len(robots))  # the last that were accepted
-        self._last_yaws = np.full(len(robots), np.nan)  # the last that were finite
+        self._yaw_filter = YawFilter(len(robots))
+        self._freeze_filter = FreezeFilter(robots, setups[0].step)
 
     def read(self, readings: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
-        """A pose whose yaw is needed, and is missing or has just jumped, counts as no pose."""
+        """A pose that is frozen, or whose yaw is needed and rejected, counts as no pose."""
         poses = readings.reshape(-1, 4)
         positions = self._frames.to_group(poses[:, :3])
-        rejected = ~self._accept_yaws(poses[:, 3])
-        positions[rejected & self._frames.need_yaw] = np.nan
+        velocities = self._stopping_point.velocities.reshape(-1, 3)
+        frozen = self._freeze_filter.rejects(positions, velocities)
+        no_yaw = self._yaw_filter.rejects(poses[:, 3]) & self._frames.need_yaw
+        positions[frozen | no_yaw] = np.nan
         return positions.ravel(), self._corrections
-
-    def _accept_yaws(self, yaws: np.ndarray) -> np.ndarray:
-        finite = np.isfinite(yaws)
-        yaws = np.where(finite, yaws, self._last_yaws)
-        jumped = np.cos(yaws - self._last_yaws) < math.cos(LARGEST_YAW_STEP)
-        accepted = finite & ~jumped
-        self._last_yaws = yaws
-        self._yaws = np.where(accepted, yaws, self._yaws)
-        return accepted
 
     def advance(
         self, step: float, u: np.ndarray, outputs: np.ndarray, accepted: np.ndarray | None
@@ -86,14 +78,14 @@ class MultirotorInterface(Interface):
 
     @property
     def detectors(self) -> list[Detector]:
-        return [LostAuthority(len(self._yaws))]
+        return [LostAuthority(len(self._streaming))]
 
     def manoeuvring(self) -> np.ndarray:
         """Always, as a gust or a change of course costs headway. `LostAuthority` judges instead."""
         return np.ones(len(self._streaming), bool)
 
     def commands(self, u: np.ndarray, idle: np.ndarray | None, turns: np.ndarray) -> np.ndarray:
-        angles = self._frames.command_angles(self._yaws)
+        angles = self._frames.command_angles(self._yaw_filter.yaws)
         commands = turned(u.reshape(-1, 3), -angles).ravel()
         if idle is None:
             return commands

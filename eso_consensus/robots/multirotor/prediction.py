@@ -19,13 +19,13 @@ class StoppingPoint:
         horizons = [robot.hardware.response_time + robot.hardware.delay for robot in robots]
         self._horizons = np.repeat(horizons, 3)  # τ
         self._sample_time = setups[0].step
-        self._velocities = np.zeros(len(self._horizons))
+        self.velocities = np.zeros(len(self._horizons))
         self._last_outputs = np.full(len(self._horizons), np.nan)
 
     def predict(self, step: float, outputs: np.ndarray, accepted: np.ndarray | None) -> np.ndarray:
         """Only two accepted readings in a row tell a velocity, so a jump of the pose is none."""
         trusted = outputs if accepted is None else np.where(accepted, outputs, np.nan)
-        surprises = np.nan_to_num(trusted - self._last_outputs - self._velocities * step)
-        self._velocities += surprises / (step + self._sample_time)  # smoothed over one sample
+        surprises = np.nan_to_num(trusted - self._last_outputs - self.velocities * step)
+        self.velocities += surprises / (step + self._sample_time)  # smoothed over one sample
         self._last_outputs = trusted.copy()
-        return outputs + self._horizons * self._velocities
+        return outputs + self._horizons * self.velocities
