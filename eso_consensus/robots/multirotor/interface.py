@@ -95,6 +95,9 @@ class MultirotorInterface(Interface):
     def engage(self, rows: np.ndarray, outputs: np.ndarray) -> None:
         self._streaming |= rows
 
+    def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
+        self._stopping_point.velocities[rows] = 0.0  # they may never have another reading to go by
+
     def cancel_stop(self, rows: np.ndarray) -> None:
         self._streaming &= ~rows
 

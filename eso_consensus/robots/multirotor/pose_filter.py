@@ -33,9 +33,12 @@ class FreezeFilter:
         resolutions = np.array([np.max(robot.hardware.resolution) for robot in robots])
         self._least_speeds = CLEAR_SPEED + 2 * resolutions / sample_time
         self._last_read = np.full((len(robots), 3), np.nan)
+        self._frozen = np.zeros(len(robots), bool)
 
     def rejects(self, positions: np.ndarray, velocities: np.ndarray) -> np.ndarray:
         """Both have a row for each multirotor. `velocities` are from the accepted positions."""
         repeated = (positions == self._last_read).all(axis=1)
         self._last_read = positions.copy()
-        return repeated & (np.linalg.norm(velocities, axis=1) > self._least_speeds)
+        moving = np.linalg.norm(velocities, axis=1) > self._least_speeds
+        self._frozen = repeated & (self._frozen | moving)
+        return self._frozen
