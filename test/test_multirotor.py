@@ -324,7 +324,7 @@ def test_the_command_frame_is_compared_with_that_of_mavros(
         (f"{HARDWARE}.wrap=6.28", "wrap.*no use"),
         (f"{HARDWARE}.command_type=Float64", "Twist or TwistStamped"),
         (f"{STAND_IN}.slip=0.1", "no such key"),
-        (f"{STAND_IN}.model=pendulum", "stand-in is multirotor"),
+        (f"{STAND_IN}.model=pendulum", "stand-in is airframe"),
         (f"{STAND_IN}.initial_state=[0, 0, 1]", "initial_state"),
     ],
 )

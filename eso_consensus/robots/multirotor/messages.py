@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
-from ..messages import Messages
+from ..messages import Messages, pose_in, yaw_of
 
-POSES = {"Odometry": attrgetter("pose.pose"), "PoseStamped": attrgetter("pose")}
 VELOCITIES = {"Twist": attrgetter("linear"), "TwistStamped": attrgetter("twist.linear")}
 
 
@@ -26,15 +25,15 @@ class MultirotorMessages(Messages):
         return ["a multirotor's pose"]
 
     def reading(self, message: Any) -> list[float]:
-        pose = POSES[self.state_type](message)
-        return [pose.position.x, pose.position.y, pose.position.z, _yaw_of(pose.orientation)]
+        pose = pose_in(message)
+        return [pose.position.x, pose.position.y, pose.position.z, yaw_of(pose.orientation)]
 
     def command(self, message: Any) -> list[float]:
         velocity = VELOCITIES[self.command_type](message)
         return [velocity.x, velocity.y, velocity.z]
 
     def write_state(self, message: Any, reading: Sequence[float]) -> None:
-        pose = POSES[self.state_type](message)
+        pose = pose_in(message)
         pose.position.x, pose.position.y, pose.position.z, yaw = reading
         pose.orientation.w = math.cos(yaw / 2)
         pose.orientation.z = math.sin(yaw / 2)
@@ -42,10 +41,3 @@ class MultirotorMessages(Messages):
     def write_command(self, message: Any, values: Sequence[float]) -> None:
         velocity = VELOCITIES[self.command_type](message)
         velocity.x, velocity.y, velocity.z = values
-
-
-def _yaw_of(q: Any) -> float:
-    """The bearing of the nose, however it is tilted. A quaternion of zeros has none: NaN."""
-    nose_x = (q.w + q.y) * (q.w - q.y) + (q.x + q.z) * (q.x - q.z)
-    nose_y = 2 * (q.x * q.y + q.w * q.z)
-    return math.atan2(nose_y, nose_x) if math.hypot(nose_x, nose_y) > 0 else math.nan

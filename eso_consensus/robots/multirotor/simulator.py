@@ -18,7 +18,7 @@ from ...plants.simulator import (
 )
 from .frames import Frames, turned
 
-MODEL = "multirotor"  # it is no `Plant`
+MODEL = "airframe"  # it is no `Plant`
 
 
 class MultirotorSimulator(Simulator):
