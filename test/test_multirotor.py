@@ -321,6 +321,8 @@ def test_the_command_frame_is_compared_with_that_of_mavros(
         (f"{HARDWARE}.downwash=0.5", "downwash"),
         (f"{HARDWARE}.safe_command=-0.2", "a stop of its own"),
         (f"{HARDWARE}.turn_limit=1", "turn_limit.*no use"),
+        (f"{HARDWARE}.scan_topic=scan", "scan_topic.*no use"),
+        (f"{HARDWARE}.blocked_timeout=1", "blocked_timeout.*no use"),
         (f"{HARDWARE}.wrap=6.28", "wrap.*no use"),
         (f"{HARDWARE}.command_type=Float64", "Twist or TwistStamped"),
         (f"{STAND_IN}.slip=0.1", "no such key"),

@@ -13,6 +13,8 @@ from .interface import MultirotorInterface
 from .messages import MultirotorMessages
 from .simulator import MultirotorSimulator
 
+STRAY = 0.05  # metres by which it may leave its setpoint's path, beyond what a base does
+
 
 class Multirotor(Robot):
     """Its output is its centre. The command is [forward, left, up], or along its pose's axes."""
@@ -33,7 +35,7 @@ class Multirotor(Robot):
     @property
     def body(self) -> Body:
         home = origin_of(self.hardware)[:3]
-        return Body(reach=0.0, home=home, stretch=(1.0, 1.0, self.hardware.downwash))
+        return Body(reach=0.0, home=home, stretch=(1.0, 1.0, self.hardware.downwash), lead=STRAY)
 
     def outputs(self, reading: Sequence[float]) -> Sequence[float]:
         return Frames([self]).to_group(np.array([reading[:3]]))[0].tolist()

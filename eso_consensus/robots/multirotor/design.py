@@ -13,7 +13,7 @@ from ...scenario.channels import split
 from ...scenario.derived import Fill, rounded
 from ...scenario.errors import BadKeyError
 from ...scenario.parse import keys
-from ...scenario.resolved import AgentSpec, Group, Scenario
+from ...scenario.resolved import AgentSpec, Group, Hardware, Scenario
 from ...scenario.schema import (
     AgentSection,
     Floats,
@@ -74,6 +74,10 @@ class MultirotorDesign(Design):
     def stand_in(self, agent: AgentSpec, hardware: HardwareSection) -> StandInSection:
         return stand_in_like(agent, MODEL)
 
+    def completed(self, agent: AgentSpec, hardware: Hardware, fill: Fill) -> Hardware:
+        """To stand still under a command is what it does in a wind, and shows no blockage."""
+        return replace(hardware, blocked_timeout=math.inf)
+
     def stand_in_states(self, stand_in: StandInSection) -> int:
         if stand_in.model != MODEL:
             raise BadKeyError("plant.model", f"a multirotor's stand-in is {MODEL}. Leave it out.")
@@ -115,6 +119,8 @@ def _useless_keys(agent: AgentSection, hardware: HardwareSection) -> Iterator[st
         yield "ratio"
     if agent.input_gain not in (None, 1):
         yield "input_gain"
+    if hardware.blocked_timeout not in (HardwareSection.blocked_timeout, math.inf):
+        yield "hardware.blocked_timeout"
     for key in "wrap", "gripper":
         if getattr(hardware, key):
             yield f"hardware.{key}"

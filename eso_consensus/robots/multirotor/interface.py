@@ -28,7 +28,6 @@ class MultirotorInterface(Interface):
 
     holds_load = False
     endless_stop = False  # the guard must learn from the agent that the flight has begun
-    lag = 0.5  # it must tilt before it gains speed
     silence_share = 0.8  # so that the hover is under way before stale_timeout ends
     causes = {
         Event.NO_RESPONSE: (
@@ -79,10 +78,6 @@ class MultirotorInterface(Interface):
     @property
     def detectors(self) -> list[Detector]:
         return [LostAuthority(len(self._streaming))]
-
-    def manoeuvring(self) -> np.ndarray:
-        """Always, as a gust or a change of course costs headway. `LostAuthority` judges instead."""
-        return np.ones(len(self._streaming), bool)
 
     def commands(self, u: np.ndarray, idle: np.ndarray | None, turns: np.ndarray) -> np.ndarray:
         angles = self._frames.command_angles(self._yaw_filter.yaws)
