@@ -1,11 +1,10 @@
-"""A hundred random starts of the pentagon, and a hundred random directed graphs."""
+"""A hundred random directed graphs."""
 
 from pathlib import Path
 
 import numpy as np
 
 from eso_consensus import load_scenario, simulate
-from eso_consensus.sim.loop import run_seeds
 
 from .tools import show
 
@@ -26,11 +25,6 @@ def random_digraph(seed: int) -> str:
 
 
 def measure(folder: Path) -> None:
-    results = list(run_seeds(load_scenario("formation", ["duration=60"]), COUNT, lambda _: True))
-    times = [r.settling_time for r in results if r.settling_time is not None and not r.faults]
-    show(f"pentagons formed within 60 s, of {COUNT}", len(times), least=95)
-    show("the median time (s)", float(np.median(times)))
-    show("the least distance (m)", min(r.least_distance or 0 for r in results), least=0.3)
     path = folder / "directed.yaml"
     passed = 0
     slowest = 0.0

@@ -136,7 +136,7 @@ def symbols(max_symbol: int | None) -> Callable[[HandPath, int], tuple[float, fl
         cable = Cable(baud)
 
         def command(time: float, reading: np.ndarray, servo: Any) -> Any:
-            near.take("lead", leader.measure(reading, STEP, time))
+            near.take("lead", leader.measure(reading.tolist(), STEP, time))
             if data := near.poll(time).data:
                 cable.write(time, data, len(data))
             for _, values in far.poll(time, b"".join(cable.read(time))).streams:

@@ -182,6 +182,7 @@ class Controller:
         u = self._acted
         share = self.interface.share(u, outputs)
         path = outputs - self._filter.total_shifts  # a jump of the reading is no motion
+        path = self.interface.less_corrections(path)
         for alarm in self._response.check(step, self.engaged, u, share, path, self.estimator):
             self._raise(alarm)
 

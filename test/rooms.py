@@ -67,3 +67,28 @@ def least_gap(result):
         x, y, radius = obstacle.circle
         gaps.append(np.abs(paths - complex(x, y)).min() - radius - RADIUS)
     return min(gaps)
+
+
+def places(result, row=-1):
+    """Each robot's output less its offset. In the right shape, they are all alike."""
+    outputs = result.outputs[row].reshape(*result.outputs[row].shape[:-1], 5, -1)
+    return outputs[..., 0] + 1j * outputs[..., 1] - PENTAGON
+
+
+def drifting_journey(metres, seed=0, **hardware):
+    """The worst distance between two robots' `places`, once the group has learnt its speed."""
+    sets = "reference.velocity=[0.15, 0]", f"duration={40 + metres / 0.15}", f"seed={seed}"
+    stand_in = {"lag": 0.2, "slip": 0.15, "drift": 0.03, "pose_interval": 1, "pose_age": 0.3}
+    (result,) = run_together([ring([0, 0], *sets, stand_in=stand_in, **hardware)])
+    assert not result.faults
+    found = places(result, result.time > 40)
+    return np.abs(found[:, :, None] - found[:, None]).max()
+
+
+def quarter_turn(*overrides, **hardware):
+    """The result, and the worst errors of a centre and of a heading at its end."""
+    scenario = ring([0, 0], "duration=50", *overrides, heading=np.pi / 2, **hardware)
+    (result,) = run_together([scenario])
+    yaws = result.outputs[-1, 2::3]
+    heading_errors = np.abs(np.angle(np.exp(1j * yaws) / 1j))
+    return result, np.abs(centres(result)[-1] - 1j * PENTAGON).max(), heading_errors.max()

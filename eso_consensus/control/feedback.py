@@ -80,11 +80,8 @@ class LimitedFeedback(Feedback):
         saturated = limited if self._integrated else u
         if saturated is not wanted and np.count_nonzero(excess := wanted - saturated):
             self._generator.note_saturation(excess * law.input_gain)
-        if navigator := self._generator.navigator:
-            steered = navigator.drive(u)
-            self._generator.note_forgone(law.rate_of(u - steered))
-            return steered
-        return u
+        navigator = self._generator.navigator
+        return navigator.drive(u) if navigator else u
 
     def setpoint(self, estimates: np.ndarray) -> np.ndarray:
         if self._generator.all_anchored:

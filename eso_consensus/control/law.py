@@ -57,10 +57,6 @@ class Law:
         """Hold this rate of σ for the inputs that follow."""
         self._feedforward = self._input_per_rate * rate
 
-    def rate_of(self, u: np.ndarray) -> np.ndarray:
-        """The rate of σ that this much of the input stands for."""
-        return u / self._input_per_rate
-
     def unlimited_input(self, estimates: np.ndarray) -> np.ndarray:
         return self._feedforward - (self._feedback * estimates).dot(self._ones)
 

@@ -75,6 +75,7 @@ class Navigator:
         self._obstacles = np.zeros(robots, int)  # what obstructed each robot last
         self._held_up_for = np.zeros(robots)
         self._idle = np.ones(robots, bool)
+        self.driven_shares = np.ones(self._offsets.size)  # of the law's last input
         self._leads = np.zeros((robots, bodies[0].dimensions))  # from the centres to the setpoints
 
     def swing(self, values: np.ndarray) -> np.ndarray | float:
@@ -152,6 +153,9 @@ class Navigator:
             gaps = self.surroundings.to_points(self._centres, points, BODY_MARGIN)
             bounds = closing_speeds(gaps.rooms, HARD_BRAKING * self._accelerations)
             motion = motion * allowed_share(motion, gaps.directions, bounds)[:, None]
+        asked = inputs[self._space]
+        shares = dot(asked, motion + swing) / np.maximum(dot(asked, asked), 1e-24)
+        self.driven_shares = np.clip(shares, 0.0, 1.0).repeat(self._shape[1])
         inputs[self._space] = motion + swing
         return inputs.ravel()
 

@@ -78,7 +78,6 @@ class ReferenceGenerator:
         self._last_velocity = np.zeros(rows)  # r at the sample before
         self._step = 0.0  # since that sample
         self._rate = np.zeros(rows)
-        self._forgone: np.ndarray | float = 0.0  # the part of it that the navigator kept back
         self._waited: np.ndarray | None = None  # the distance that the anchor waited, if tethered
         self._idle: np.ndarray | None = None
         self._shortfall: np.ndarray | None = None  # the speed that a target could not take
@@ -180,14 +179,11 @@ class ReferenceGenerator:
         self._shortfall = wanted - taken
         self._taken = taken
 
-    def note_forgone(self, rates: np.ndarray) -> None:
-        """The navigator has kept back these `rates`, so the robot is not at fault for them."""
-        self._forgone = rates
-
     @property
     def desired_speeds(self) -> np.ndarray:
-        """Those that the outputs were last asked for."""
-        return (self._rate - self._forgone) / self._rate_per_speed
+        """Those that the outputs were last asked for, less what the navigator kept back."""
+        speeds = self._rate / self._rate_per_speed
+        return speeds * self.navigator.driven_shares if self.navigator else speeds
 
     def distances_to_go(self, outputs: np.ndarray) -> np.ndarray:
         """To the anchor or, for a row that has none, to the middle of its neighbours."""

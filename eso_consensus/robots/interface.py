@@ -52,6 +52,10 @@ class Interface:
         """What it finds wrong with the readings that it has turned into NaN."""
         return iter(())
 
+    def less_corrections(self, outputs: np.ndarray) -> np.ndarray:
+        """The outputs without all that a localiser has added to them, which is no motion."""
+        return outputs
+
     def note_silence(self) -> None:
         """Readings have been missing for an unknown time."""
 

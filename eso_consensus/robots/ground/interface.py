@@ -116,6 +116,11 @@ class GroundInterface(Interface):
             rows = np.arange(len(self._engaged)).repeat(self._width) == robot
             yield Alarm(event, rows, cause)
 
+    def less_corrections(self, outputs: np.ndarray) -> np.ndarray:
+        rows = outputs.reshape(-1, self._width).copy()
+        rows[:, :2] -= as_vectors(self._positioning.corrections)
+        return rows.ravel()
+
     def note_silence(self) -> None:
         self._positioning.note_silence()
 

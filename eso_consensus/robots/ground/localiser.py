@@ -20,6 +20,24 @@ LARGEST_MISS = 1.0  # metres or radians. A base that was so wrong stops, for its
 UNCORRECTED_TRAVEL = 3.0  # metres on odometry alone that are worth a warning
 
 
+class SlipWatch:
+    """Notices odometry that runs on while the poses stand, as against something unseen."""
+
+    DISTANCE = 0.4  # metres of odometry over which the two are compared
+    LEAST_HEADWAY = 0.25  # of that distance. Wheels that only slip on a floor make more
+
+    def __init__(self) -> None:
+        self._start: tuple[Pose, Pose] | None = None
+
+    def spins(self, pose: Pose, odometry: Pose) -> bool:
+        self._start = first_pose, first_odometry = self._start or (pose, odometry)
+        distance, _ = first_odometry.gap_to(odometry)
+        if distance < self.DISTANCE:
+            return False
+        self._start = pose, odometry
+        return first_pose.gap_to(pose)[0] < self.LEAST_HEADWAY * distance
+
+
 class Localiser:
     """For one base. `origin` is None until it is known."""
 
@@ -36,14 +54,17 @@ class Localiser:
         self._candidate_age = 0.0
         self._too_old = 0.0  # the age of the last pose, if it could not be used
         self.jumped = False  # whether the origin has, since the caller last cleared this
+        self.spun = False  # likewise, whether its wheels have turned with no effect
+        self._slip = SlipWatch()
 
     def forget(self) -> None:
         """The odometry has a new frame."""
         self.origin = self._target = self._odometry = None
         self._believed = False
+        self._slip = SlipWatch()
 
-    def advance(self, step: float, odometry: Pose) -> None:
-        """Move the origin towards its target, so that the robot's own pose changes smoothly."""
+    def advance(self, step: float, odometry: Pose) -> complex:
+        """Move the origin smoothly towards its target. Return how far that moves the robot."""
         distance, angle = (self._odometry or odometry).gap_to(odometry)
         # A glitch of the odometry is no motion, and must not widen the gate.
         self._travel += min(distance, step * self._speed / BLEND_SPEED)
@@ -51,12 +72,14 @@ class Localiser:
         self._odometry = odometry
         self._candidate_age += step
         if self.origin is None or self._target is None:
-            return
+            return 0j
         here = self.origin.then(odometry)
         there = self._target.then(odometry)
         distance, angle = here.gap_to(there)
         time = max(BLEND_TIME, distance / self._speed, angle / BLEND_TURN, step)
-        self.origin = here.towards(there, step / time).then(odometry.inverse())
+        corrected = here.towards(there, step / time)
+        self.origin = corrected.then(odometry.inverse())
+        return corrected.position - here.position
 
     def take(self, pose: Pose, odometry: Pose, age: float, engaged: bool) -> None:
         """`odometry` is that of the pose's moment, `age` seconds ago.
@@ -66,6 +89,7 @@ class Localiser:
         self._too_old = age if age > HISTORY and self._believed else 0.0
         if self._too_old:
             return
+        self.spun |= self._slip.spins(pose, odometry)
         origin = pose.then(odometry.inverse())
         if self._target is None:
             self._believe(origin)

@@ -17,6 +17,10 @@ RESET = (
     "the base's odometry has jumped to zero, as when its driver restarts. Check that its "
     "localiser has found it again, and arm it."
 )
+SPUN = (
+    "its odometry moves, but its poses stand still. Its wheels spin against something, or its "
+    "localiser is frozen. Clear its path, and arm again."
+)
 RELOCATED = (
     f"its poses lie over {LARGEST_MISS:g} m or rad from where it was. It has been carried off, or "
     "its localiser is lost. Check its pose, and arm it again."
@@ -39,6 +43,7 @@ class Positioning:
             if own.pose_topic
         }
         self._history = PoseHistory()  # of the odometry
+        self.corrections = np.zeros(len(robots), complex)  # the sum of all gradual ones
         self.origins = np.array([robot.origin for robot in robots], float)  # NaN while unknown
 
     def read(self, poses: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
@@ -53,7 +58,7 @@ class Positioning:
             for robot, localiser in self._localisers.items():
                 odometry = Pose(complex(positions[robot]), complex(headings[robot]))
                 if cmath.isfinite(odometry.position + odometry.heading):
-                    localiser.advance(step, odometry)
+                    self.corrections[robot] += localiser.advance(step, odometry)
                 self.origins[robot] = localiser.origin.numbers if localiser.origin else np.nan
             centres, headings = in_group_frame(poses, self.origins)
         return np.where(reset, np.nan, centres), headings
@@ -79,6 +84,9 @@ class Positioning:
                 yield robot, Event.LOST, RESET
             elif watch.time_since_reset and lasting:
                 yield robot, Event.LOST, watch.cause()
+            elif localiser and localiser.spun:
+                localiser.spun = False
+                yield robot, Event.NO_RESPONSE, SPUN
             elif localiser and localiser.jumped:
                 localiser.jumped = False
                 yield robot, Event.LOST if engaged[robot] else Event.RESTART, RELOCATED
