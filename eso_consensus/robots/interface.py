@@ -55,6 +55,10 @@ class Interface:
     def note_reset(self) -> None:
         """Its simulator has put the robot back at its start."""
 
+    def less_corrections(self, outputs: np.ndarray) -> np.ndarray:
+        """The outputs without all that a localiser has added to them, which is no motion."""
+        return outputs
+
     def note_silence(self) -> None:
         """Readings have been missing for an unknown time."""
 

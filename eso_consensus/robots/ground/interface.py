@@ -119,6 +119,11 @@ class GroundInterface(Interface):
     def note_reset(self) -> None:
         self._positioning.start_over()
 
+    def less_corrections(self, outputs: np.ndarray) -> np.ndarray:
+        rows = outputs.reshape(-1, self._width).copy()
+        rows[:, :2] -= as_vectors(self._positioning.corrections)
+        return rows.ravel()
+
     def note_silence(self) -> None:
         self._positioning.note_silence()
 
