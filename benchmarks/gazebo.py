@@ -30,9 +30,10 @@ def _worlds(folder: Path, floor_friction: float) -> Path:
 
 
 def _drive_to_rest(run: Trial) -> None:
-    """Until the agents' own spread is a fifth of their tolerance. The truth has no say in that."""
+    """Until the agents' own spread is well within their tolerance. The truth has no say in that."""
     scenario = run.simulation.scenario
-    run.until(lambda: run.spread < scenario.tolerance / 5, "agreement", 2 * scenario.duration)
+    share = 1 / 2 if scenario.clearance else 1 / 5  # bases come to rest short of a fifth
+    run.until(lambda: run.spread < share * scenario.tolerance, "agreement", 2 * scenario.duration)
     run.run_for(2.0)
 
 
