@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ..ros.nodes.remote import Remote
 
 SETTLING = 5.0  # seconds for agents that have just started to hear from their drivers
-LEADER_WAIT = 3.0  # seconds for discovery, and for a report
+LEADER_WAIT = 5.0  # seconds. Discovery retries after 3, and each agent reports within 1
 OLD_REPORTS = 1.5  # seconds, within which each agent reports anew
 
 
@@ -102,8 +102,12 @@ def _include_stopped_leaders(remote: "Remote", scenario: Scenario) -> None:
     """A passive leader needs no arming, and may be at another end, unless it has a fault."""
     leaders = [name for name in scenario.agents if scenario.agents[name].passive]
     remote.wait_until(lambda: all(name in remote.statuses for name in leaders), LEADER_WAIT)
-    for name, status in remote.statuses.items():
-        if name in leaders and name not in remote.names and status.state in ("fault", "disarmed"):
+    statuses = remote.statuses
+    for name in leaders:
+        if name not in statuses:
+            message = "no word from this leader, so a fault of its own is not cleared."
+            print(f"warning: {name}: {message}", file=sys.stderr)
+        elif name not in remote.names and statuses[name].state in ("fault", "disarmed"):
             remote.names.append(name)
 
 

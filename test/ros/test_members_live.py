@@ -44,6 +44,13 @@ def test_a_leader_whose_reading_drops_to_zero_holds_its_follower_until_enable(la
     until(lambda: np.abs(arm.y - reading).max() < 0.01, "the follower to follow again")
 
 
+def test_enable_says_that_it_has_not_heard_the_leader(lab, write):
+    path = write(FOLLOWER)
+    lab.node("agent", path, "a")
+    enable = lab.cli("enable", path)
+    assert enable.finish() == 0 and "warning: lead: no word from this leader" in enable.text
+
+
 def test_an_agent_that_is_paused_in_motion_gives_no_fault_and_no_step(lab, write):
     # The guard gets room for a busy host's own pauses, which add to ours.
     path = write(ARM % ("position, guard_timeout: 0.4, stale_timeout: 0.4", "Float64MultiArray"))
