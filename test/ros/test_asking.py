@@ -113,6 +113,22 @@ def test_no_slip_in_the_file_sends_a_command_and_each_is_named(lab, write):
     assert "no hardware agent engaged" in summary(lab.out)["failure"]
 
 
+def test_three_of_six_joints_and_an_inactive_controller_get_no_command(lab, write):
+    text = BY_POSITION.replace(", c4, c5, c6", "").replace(
+        ", ".join(SIX_JOINTS), "pan, lift, elbow"
+    )
+    path, probe = write(text), lab.probe()
+    arms = Arm(probe, "a", "position", START), Arm(probe, "b", "position", START, active=False)
+    run = lab.run(path)
+    causes = {"a": "give channels 6 names", "b": "/b/forward_position_controller is inactive"}
+    for name, cause in causes.items():
+        until(lambda: cause in problem(probe, name), cause)  # noqa: B023
+    enable = lab.cli("enable", path)
+    assert enable.finish() == 1 and all(cause in enable.text for cause in causes.values())
+    run.ctrl_c()
+    assert run.finish() == 1 and not any(arm.received for arm in arms)
+
+
 def test_nothing_is_sent_before_the_answer_nor_to_a_restarted_driver_that_differs(lab, write):
     probe = lab.probe()
     arm = Arm(probe, "a", "effort", START, answers=False)
