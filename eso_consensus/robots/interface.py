@@ -52,6 +52,13 @@ class Interface:
         """What it finds wrong with the readings that it has turned into NaN."""
         return iter(())
 
+    def note_reset(self) -> None:
+        """Its simulator has put the robot back at its start."""
+
+    def less_corrections(self, outputs: np.ndarray) -> np.ndarray:
+        """The outputs without all that a localiser has added to them, which is no motion."""
+        return outputs
+
     def note_silence(self) -> None:
         """Readings have been missing for an unknown time."""
 
@@ -97,10 +104,6 @@ class Interface:
     def detectors(self) -> list[Detector]:
         """For the faults that only this kind of robot can have."""
         return []
-
-    def manoeuvring(self) -> np.ndarray:
-        """The rows of a robot that cannot yet go its way, as a base that is turning round."""
-        return np.zeros(len(self._full_input), bool)
 
     def engage(self, rows: np.ndarray, outputs: np.ndarray) -> None:
         """These rows start to drive."""

@@ -30,6 +30,7 @@ from ..messages.group import GroupMessages
 from ..runtime.options import Options
 from ..runtime.topics import DISARM, PUBLISH, listen, unheard
 from .actuator import Actuator
+from .aids import AidInputs
 from .base import LoopNode
 from .heartbeat import Heartbeat
 from .inspector import Inspector
@@ -63,6 +64,7 @@ class AgentNode(LoopNode):
         self._inspector = None
         if spec.hardware:
             self._inspector = Inspector(self, inspection, self._actuator, self._on_goal)
+        self._aids = AidInputs(self, self._messages.aids, self.agent.take)
         self._lasting = LastingChecks()
         self._reporter = Reporter(self, self._messages.label)
         self._estimates = None
@@ -81,6 +83,7 @@ class AgentNode(LoopNode):
         self._reading: Sequence[float] = ()
         self._unreadable = False  # whether a state has come that says nothing of this robot
         self._disarmed_because = ""  # if it did so by itself
+        self._was_reset = False  # since it was last armed
         self._reset_stop = None
         if spec.driven and self.sim_time:
             self._reset_stop = ResetStop(make_guard(scenario, name).rule)
@@ -120,6 +123,7 @@ class AgentNode(LoopNode):
                 return
         self._samples = self._samples + 1
         self._owes_command = True
+        self._aids.note_sample(stamp_of(message))
         values = self.agent.measure(reading, step, now)
         if self._heartbeat:
             self._heartbeat.announce(now)
@@ -169,6 +173,9 @@ class AgentNode(LoopNode):
         if not request.data:
             self._disarm()
         elif not mismatch:
+            if self._was_reset:  # only now, as readings of the old world can follow the reset
+                self.agent.note_reset()
+                self._was_reset = False
             self.agent.arm()
             self._disarmed_because = ""
             if self._reset_stop:
@@ -186,6 +193,7 @@ class AgentNode(LoopNode):
         if self._reset_stop and self.agent.heartbeat(self.robot_time()):  # it has something to stop
             self._reset_stop.begin()
         self._let_go(RESET)
+        self._was_reset = True
         self.agent.restart()
         self._send()
 
@@ -205,6 +213,8 @@ class AgentNode(LoopNode):
     def periodic_task(self, now: float) -> None:
         if self._missing is not None:
             self._start_listening(now)
+        if self._samples:
+            self._aids.look(now)
         earlier_checks = self.checks
         self._inspect(now)
         self.agent.watch(self.robot_time())
@@ -224,7 +234,8 @@ class AgentNode(LoopNode):
             return
         engaged = self.agent.state == "engaged"
         rate = 1 / self._sampling.mean_step if self._samples else 0.0
-        self._inspector.update(now, engaged, rate, self._unreadable)
+        driving = engaged or bool(self._heartbeat and self._heartbeat.commanding)
+        self._inspector.update(now, driving, rate, self._unreadable)
         self.checks = self._inspector.checks
         if not self._heartbeat:
             return
@@ -263,6 +274,7 @@ class AgentNode(LoopNode):
             for topic in self._streams
             if self.count_publishers(topic) > 1
         ]
+        found += self._aids.warnings
         lasting = self._lasting.update(self.checks, self.robot_time())
         return found + [check.message for check in lasting if check.message != self.agent.fault]
 
@@ -276,6 +288,7 @@ class AgentNode(LoopNode):
         links = {f"link {name}": status for name, status in agent.links().items()}
         blocking = [f"its {check.name}" for check in self.checks if check.blocks]
         width = self.scenario.width
+        self._robot.frame = agent.frame
         status = Status(
             state=agent.state,
             counts={"samples": self._samples, **saturated},
@@ -285,6 +298,7 @@ class AgentNode(LoopNode):
             checks=self.checks,
             output=outputs_of(self._robot, self._reading, width) if self._reading else (),
             reference=agent.reference[0] if self._reference else (),
+            frame=self._robot.frame,
             fault=agent.fault_kind,
             error=agent.fault,
         )
