@@ -209,7 +209,8 @@ class Agent:
             self.watch(now)
             self._watchdog.sampled_at = now
         if SHORTEST_STEP <= step <= LONGEST_STEP:
-            self._controller.measure(readings, step, None, self._pacing.stride(step, now))
+            arrival = now if self._setup.hardware else None  # a simulated plant waits for us
+            self._controller.measure(readings, step, None, self._pacing.stride(step, arrival))
         else:
             cause = f"unusable step of {step} s between samples"
             self._controller.fire(Event.BAD_READINGS, cause=cause)

@@ -42,6 +42,23 @@ def test_agents_stepped_by_hand_equal_simulate(timing):
     np.testing.assert_allclose(rows[::20], simulate(scenario).outputs, atol=1e-8)
 
 
+@pytest.mark.parametrize("timing", ["lockstep", "real_time"])
+def test_the_commands_for_a_simulated_plant_do_not_depend_on_when_its_samples_arrive(timing):
+    scenario = load_scenario("five_pendulums", [f"timing={timing}"])
+
+    def commands(gaps):
+        agent, found = make_agent(scenario, "p2"), []
+        for sample, now in enumerate(np.cumsum(gaps)):
+            agent.measure(math.sin(sample / 200), None, now)
+            for neighbour in agent.waiting:
+                agent.receive(neighbour, 0)
+            found.append(agent.command())
+        return found
+
+    steady = commands([0.005] * 400)
+    assert any(steady) and commands(([0.05] + [0.0] * 9) * 40) == steady
+
+
 def test_in_lockstep_a_command_needs_the_neighbours_symbols():
     agent = make_agent(load_scenario("five_pendulums"), "p2")
     sent = [agent.measure(0.0) for _ in range(11)]
