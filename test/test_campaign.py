@@ -1,9 +1,11 @@
 """A slice of `scripts/benchmark campaign`."""
 
 import campaign
+import pytest
 from helpers import below
 
 
+@pytest.mark.slow
 def test_no_flaw_throws_a_sound_member_or_makes_two_bases_touch():
     outcomes = [campaign.flawed_run(seed) for seed in range(60)]
     assert len({outcome.flaw for outcome in outcomes}) > 15 and any(o.faults for o in outcomes)
@@ -11,5 +13,6 @@ def test_no_flaw_throws_a_sound_member_or_makes_two_bases_touch():
     assert campaign.TOUCHING < min(outcome.least_distance for outcome in outcomes) < 2
 
 
+@pytest.mark.slow
 def test_rough_runs_give_no_fault():
     assert [campaign.rough_run(seed) for seed in range(30)] == [{}] * 30

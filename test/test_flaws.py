@@ -151,6 +151,7 @@ def rough_rehearsals(overrides, seeds):
 
 
 @both_versions
+@pytest.mark.slow
 def test_no_false_fault_in_200_rough_rehearsals(version):
     results = run_together(list(rough_rehearsals([*version, "protocol.period=0.05"], range(200))))
     assert [result.faults for result in results] == [{}] * 200

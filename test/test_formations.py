@@ -74,6 +74,7 @@ def test_a_directed_chain_follows_at_one_bit_despite_slip_lag_and_loss(write, lo
 
 
 @pytest.mark.parametrize("interface, count", [("differential", 20), ("holonomic", 4)])
+@pytest.mark.slow
 def test_five_bases_form_a_pentagon_and_keep_clear(interface, count):
     """`scripts/benchmark rooms` runs two hundred."""
     results = from_starts(

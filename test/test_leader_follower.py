@@ -154,6 +154,7 @@ agents:
     + ["[[lead, a], [lead, b], [lead, c], [lead, d]]"],
     ids=["chain", "reversed chain", "star"],
 )
+@pytest.mark.slow
 def test_mixed_chains_and_stars_stay_stable(write, directed, edges):
     result = simulate(load_scenario(write(MIXED % (directed, edges)), ["duration=20"]))
     assert result.converged and not result.faults

@@ -6,12 +6,14 @@ import math
 import numpy as np
 import pytest
 import rooms
-from helpers import below, from_starts, summary
+from helpers import ROOT, below, from_starts, summary
 from machines import Base, Group, wedge
 
 from eso_consensus import ScenarioError, load_scenario, simulate
 from eso_consensus.cli.main import main
+from eso_consensus.plants.obstacles import distances, ranges_to_boxes
 from eso_consensus.robots.aids import Sweep
+from eso_consensus.scenario.schema import Obstacle
 
 BEARINGS = np.radians(np.arange(-180, 180, 2))
 PEN = [(0.4, 0, 0.05, 0.85), (-0.4, 0, 0.05, 0.85), (0, 0.4, 0.85, 0.05), (0, -0.4, 0.85, 0.05)]
@@ -21,6 +23,7 @@ def warnings(agent):
     return " ".join(agent.warnings())
 
 
+@pytest.mark.slow
 def test_a_ring_of_bases_crosses_rooms_with_posts_and_touches_nothing():
     for result in rooms.cross_rooms(range(4)):
         assert not result.faults and rooms.least_gap(result) > 0.03
@@ -52,6 +55,7 @@ def test_the_group_waits_for_a_base_that_is_walled_in():
     ]
 
 
+@pytest.mark.slow
 def test_the_shipped_room_reports_its_gap(tmp_path):
     assert main(["simulate", "room", f"--out={tmp_path}"]) == 0
     assert summary(tmp_path)["least_gap"] > 0.03 and not summary(tmp_path)["warnings"]
@@ -160,7 +164,38 @@ def test_something_that_appears_just_ahead_is_not_hit():
     assert max(point.real for point in lone.path) < wall - 0.11 and not lone.agent.fault
 
 
+@pytest.mark.slow
+def test_a_column_follows_a_driven_leader_round_the_corner_of_a_corridor():
+    """The corridor is 1.6 m wide. It runs along x to 3, and then along y."""
+    centres = np.array([-1.4 + 5.3j, 1 - 1.3j, 4.3 + 4j])
+    sizes = np.array([7.2 + 9j, 12 + 1j, 1 + 12j])
+    boxes = zip(centres.real, centres.imag, sizes.real, sizes.imag, strict=True)
+    walls = [Obstacle(box=box) for box in boxes]
+    bases = {"lead": Base(0, 0, grip=1), "second": Base(-0.7, 0), "third": Base(-1.4, 0)}
+    group = Group(load_scenario(ROOT / "examples" / "nav2_leader.yaml"), bases)
+    least_gap = math.inf
+    for sample in range(90 * 20):
+        lead = bases["lead"]
+        turning = lead.y[0] > 2.6 and lead.yaw < math.pi / 2 - 0.05
+        lead.command = np.array([0.12, 0.3 * turning]) * (sample > 40 and lead.y[1] < 4)
+        poses = {name: [*base.y, base.yaw] for name, base in bases.items()}
+        group.run(0.05)
+        points = np.array([complex(*base.y) for base in bases.values()])
+        least_gap = min(least_gap, distances(points, walls).min() - 0.15)
+        for (name, agent), point in zip(group.agents.items(), points, strict=True):
+            if sample % 4 == 0:
+                agent.localize(poses[name])
+                rays = np.exp(1j * (BEARINGS + bases[name].yaw))
+                ranges = ranges_to_boxes(centres - point, sizes, rays)
+                agent.take(Sweep(BEARINGS, np.where(ranges < 3.5, ranges, np.inf), 0.12, 3.5))
+    assert not group.faults and least_gap > 0.02
+    column = points[0] - 0.7 * np.arange(3) * cmath.exp(1j * lead.yaw)
+    below(0.05, "distance from the column", points - column)
+    assert points[0].imag > 4
+
+
 @pytest.mark.parametrize("reverse", [True, False])
+@pytest.mark.slow
 def test_the_pentagon_forms_and_then_all_is_quite_still(reverse):
     results = from_starts("formation", 6, "duration=70", f"defaults.hardware.reverse={reverse}")
     for result in results:

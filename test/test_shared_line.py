@@ -117,6 +117,7 @@ def test_the_diagnosis_tells_the_troubles_apart(moving):
         ring(32, 9600),
     ],
 )
+@pytest.mark.slow
 def test_the_ends_find_their_turns_and_keep_them(overrides):
     scenario = load_scenario(RADIO, overrides)
     rounds = staleness(scenario)
@@ -138,6 +139,7 @@ def test_a_slot_holds_both_ports_and_the_air_and_the_duty_cycle_counts_the_air_a
     assert staleness(sparing) == pytest.approx((rest + 0.03) * 1.005)
 
 
+@pytest.mark.slow
 def test_drifting_clocks_keep_their_turns_for_an_hour():
     air = Air(load_scenario(RADIO, [*ring(3, 300), "protocol.period=0.3", "faults.loss=0.3"]))
     run(air, 30)
@@ -146,6 +148,7 @@ def test_drifting_clocks_keep_their_turns_for_an_hour():
     below(0.002, "share of bytes that collide", (air.collided - collided) / air.sent)
 
 
+@pytest.mark.slow
 def test_two_groups_merge():
     scenario = load_scenario(RADIO, ["faults.outages=[{start: 0, duration: 20, agents: [p1, p3]}]"])
     clashed = 0
@@ -173,6 +176,7 @@ def test_an_understated_latency_still_carries_the_group():
 
 
 @pytest.mark.parametrize("line", ["bridge.baud=300", "faults.loss=0.3", "faults.damage=0.01"])
+@pytest.mark.slow
 def test_the_group_agrees(line):
     results = from_starts(RADIO, 10, line, "duration=30")
     assert all(result.converged for result in results)
@@ -189,6 +193,7 @@ def test_the_rounding_of_a_steady_value_averages_out():
 
 
 @pytest.mark.parametrize("dead", range(5))
+@pytest.mark.slow
 def test_the_others_agree_without_a_dead_end_and_it_returns(dead):
     faults = f"faults.restarts=[{{agent: p{dead + 1}, time: 3, downtime: 37}}]"
     for result in from_starts(RADIO, 2, faults):

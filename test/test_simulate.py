@@ -72,6 +72,7 @@ def test_the_least_that_a_user_writes_converges():
 
 
 @pytest.mark.parametrize("feedback", ["observer", "full_state"])
+@pytest.mark.slow
 def test_orders_1_to_5_and_zero_dynamics_agree(feedback):
     result = run("mixed_orders", f"defaults.feedback={feedback}")
     assert {spec.order for spec in result.scenario.agents.values()} == {1, 2, 3, 4, 5}
@@ -146,6 +147,7 @@ def test_larger_graphs_on_derived_values(graph):
 
 
 @pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.slow
 def test_5_percent_loss_from_100_starts(design):
     results = from_starts(design, 100, "faults.loss=0.05")
     assert max(result.spread for result in results) <= 0.05

@@ -93,5 +93,6 @@ def test_a_kept_pose_starts_it_and_it_drives_only_while_scans_come(lab, write):
     lidars.append(probe.node.create_publisher(LaserScan, "/a/scan", qos_profile_sensor_data))
     until(lambda: speed() > 0.2, "motion")
     lidars.clear()
+    until(lambda: speed() == 0, "the stop", 3)
     until(lambda: "no fresh scan" in probe.status("/a/agent")["problem"], "the next warning")
-    assert speed() == 0 and probe.status("/a/agent")["state"] == "engaged"
+    assert probe.status("/a/agent")["state"] == "engaged"
