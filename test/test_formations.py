@@ -110,6 +110,14 @@ def test_a_convoy_settles_behind_drivers_that_limit_their_turns(limit, stated):
     below(0.1, "turn at the end", turns[-200:])
 
 
+@pytest.mark.parametrize("limit, own", [(1, ".inf"), (1, "10"), (0.15, "null")])
+def test_a_convoy_that_outruns_its_drivers_turns_reports_oscillation(limit, own):
+    result = run(CONVOY, f"{SLOW_DRIVER}={limit}", f"{OWN_LIMIT}={own}", "duration=25")
+    assert {fault.kind for fault in result.faults.values()} == {"oscillation"}
+    assert all("turn_acceleration_limit" in fault.cause for fault in result.faults.values())
+    assert result.least_distance > 0.3
+
+
 def test_a_file_that_states_its_ramp_and_its_anchor_gets_no_other_ramp():
     scenario = load_scenario(DATA / "release_2" / "bases" / "scenario.yaml")
     assert scenario.agents["a"].hardware.turn_acceleration_limit == math.inf

@@ -130,7 +130,7 @@ def test_a_base_whose_scan_stops_stands_and_goes_on_when_it_returns():
 )
 def test_what_a_range_means(ahead, moves):
     lone = Lone([5, 0], scan_topic="scan", reverse=False)
-    lone.run(6, lone.scan(np.where(np.abs(BEARINGS) < 1, ahead, np.inf)))
+    lone.run(11, lone.scan(np.where(np.abs(BEARINGS) < 1, ahead, np.inf)))
     assert (max(point.real for point in lone.path) > 0.05) == moves and not lone.agent.fault
     assert moves or "the group waits" in warnings(lone.agent)
 

@@ -20,7 +20,7 @@ from .detour import Detour, makes_no_headway
 from .rest import Rest
 from .setup import BodySetup, Setup, axes_of, gather, tunings_of
 from .shape import swing, swing_velocity
-from .surroundings import Surroundings
+from .surroundings import SCANNED, Surroundings
 from .workspace import NO_LIMIT
 
 SETPOINT_MARGIN = 0.12  # metres between a scan point and a body that stood on its setpoint
@@ -28,7 +28,7 @@ BODY_MARGIN = 0.04  # the same for the body itself. It covers the scan's noise a
 HARD_BRAKING = 2.0  # times the barrier's closing speed, beyond which the ramp is overruled
 CREEP = 0.02  # of speed_limit: a closing speed that is always let pass, to slide round a curve
 AIM_TIME = 1.0  # seconds of its planned motion by which a chassis aims ahead of the setpoint
-HELD_UP_TIME = 3.0  # seconds of obstruction that are worth a warning
+HELD_UP_TIME = 8.0  # seconds of obstruction that are worth a warning. A usual detour takes less
 
 
 class Manoeuvre(NamedTuple):
@@ -73,6 +73,7 @@ class Navigator:
         self._step = 0.0
         self._obstructed = np.zeros(robots, bool)
         self._obstacles = np.zeros(robots, int)  # what obstructed each robot last
+        self._body_held = np.zeros(robots, bool)  # by its scan, wherever its setpoint is
         self._held_up_for = np.zeros(robots)
         self._idle = np.ones(robots, bool)
         self.driven_shares = np.ones(self._offsets.size)  # of the law's last input
@@ -97,7 +98,8 @@ class Navigator:
         self._idle = np.zeros(self._shape[0], bool) if idle is None else idle[:: self._shape[1]]
         obstructed = self._obstructed & ~self._idle
         self._detour.advance(step, obstructed)
-        self._held_up_for = (self._held_up_for + step) * (obstructed | (self._detour.angles != 0))
+        held_up = obstructed | (self._detour.angles != 0) | self._body_held
+        self._held_up_for = (self._held_up_for + step) * held_up
 
     def plan(self, velocity: np.ndarray, setpoint: np.ndarray, outputs: np.ndarray) -> np.ndarray:
         planned = velocity.reshape(self._shape).copy()
@@ -152,7 +154,9 @@ class Navigator:
         if (points := self._chassis.scan_points) is not None:
             gaps = self.surroundings.to_points(self._centres, points, BODY_MARGIN)
             bounds = closing_speeds(gaps.rooms, HARD_BRAKING * self._accelerations)
-            motion = motion * allowed_share(motion, gaps.directions, bounds)[:, None]
+            allowed = motion * allowed_share(motion, gaps.directions, bounds)[:, None]
+            self._body_held = makes_no_headway(motion, allowed)
+            motion = allowed
         asked = inputs[self._space]
         shares = dot(asked, motion + swing) / np.maximum(dot(asked, asked), 1e-24)
         self.driven_shares = np.clip(shares, 0.0, 1.0).repeat(self._shape[1])
@@ -174,4 +178,6 @@ class Navigator:
         if self._held_up_for[robot] < HELD_UP_TIME or self._idle[robot]:
             return ""
         obstacle = self.surroundings.name(robot, int(self._obstacles[robot]))
+        if self._body_held[robot]:
+            obstacle = SCANNED
         return f"it is held up by {obstacle}, and the group waits for it. It seeks a way round."

@@ -8,6 +8,8 @@ from .barrier import Gaps, gaps_to, joined
 from .setup import BodySetup, Setup, gather, tunings_of
 from .shape import swing
 
+SCANNED = "something in its scan"
+
 
 class Surroundings:
     """Arrays are indexed [robot, thing, coordinate]. The things stand in the order of the title."""
@@ -84,4 +86,4 @@ class Surroundings:
     def name(self, robot: int, thing: int) -> str:
         """Of a neighbour or a scan point."""
         neighbours = self._bodies[robot].neighbours
-        return neighbours[thing].name if thing < len(neighbours) else "something in its scan"
+        return neighbours[thing].name if thing < len(neighbours) else SCANNED

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...control.setup import Setup, gather, hardware_of
-from ...safety.detectors import LEAST_RESPONSE, Detector, Motion, Stopwatch
+from ...safety.detectors import Detector, Motion, Stopwatch
 from ...safety.supervisor import Event
 
 CLEAR_TURN = 0.1  # rad/s, which is well above the noise of a heading from odometry
@@ -51,8 +51,8 @@ class NoTurn(Detector):
         self._standing = Stopwatch(len(setups))
 
     def check(self, step: float, now: Motion) -> np.ndarray | None:
-        asked = np.abs(self._turns.sent)
-        stands = (asked > 2 * CLEAR_TURN) & (np.abs(self._turns.made) < 2 * LEAST_RESPONSE * asked)
+        told = np.abs(self._turns.sent) > 3 * CLEAR_TURN
+        stands = told & (np.abs(self._turns.made) < CLEAR_TURN)
         return self._turns.rows(self._standing.run(step, stands) > self._timeouts)
 
 
@@ -75,28 +75,24 @@ class WrongTurn(Detector):
 
 
 class Weaving(Detector):
-    """Again and again, it still turns one way long after it was told to turn the other.
+    """It still turns one way long after it was told to turn the other, and so swings past its way.
 
     That is too slow for `Oscillation`. A base that is led along a slalom turns as it is told.
     """
 
     event = Event.OSCILLATION
     cause = "weaves."
-    SWINGS = 4  # within about MEMORY. A bump or a sharp change of the goal makes fewer
+    LONGEST = 0.5  # seconds of that, beyond its lag, within about MEMORY. A bump takes less
     MEMORY = 30.0  # seconds, for a swing takes several
 
     def __init__(self, turns: Turns) -> None:
         self._turns = turns
         self._opposing = Stopwatch(len(turns.made))
-        self._last_sides = np.zeros(len(turns.made))
-        self._swings = np.zeros(len(turns.made))
+        self._late_for = np.zeros(len(turns.made))
 
     def check(self, step: float, now: Motion) -> np.ndarray | None:
         turns = self._turns
-        sides = np.sign(turns.made)
-        lasting = self._opposing.run(step, turns.opposed) > turns.patience
-        swings = lasting & (sides != self._last_sides)
-        self._last_sides = np.where(swings, sides, self._last_sides)
-        self._swings = self._swings * self.MEMORY / (self.MEMORY + step) + swings
-        self._swings *= now.engaged[:: turns.width]
-        return turns.rows(self._swings > self.SWINGS)
+        late = self._opposing.run(step, turns.opposed) > turns.patience
+        self._late_for = self._late_for * self.MEMORY / (self.MEMORY + step) + step * late
+        self._late_for *= now.engaged[:: turns.width]
+        return turns.rows(self._late_for > self.LONGEST)
