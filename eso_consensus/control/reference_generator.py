@@ -119,8 +119,8 @@ class ReferenceGenerator:
             distance[self._velocity * self._saturation > 0] = 0.0
         if self._shortfall is not None:
             distance = np.where(self._shortfall, self._taken * step, distance)
-        self.anchor += distance
-        self.travel += distance
+        self.anchor = self.anchor + distance  # on short arrays, += takes twice as long
+        self.travel = self.travel + distance
 
     def _advance_body(self, navigator: Navigator, step: float) -> None:
         """Its channels wait together, as the velocity is clear only in its own direction."""

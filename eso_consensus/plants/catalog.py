@@ -86,6 +86,8 @@ def require_numbers(plant: PlantSection, largest: Mapping[str, float]) -> None:
         if key not in largest:
             mend = suggest(key, [*largest, *keys(type(plant))])
             raise BadKeyError(f"plant.{key}", f"{plant.model} has no such key. {mend}")
+        if isinstance(value, str):
+            raise BadKeyError(f"plant.{key}", f"{value!r} is text. Write a number, with no quotes.")
         if type(value) not in (int, float) or not 0 <= value <= largest[key]:
             problem = f"{value!r} is out of range. Use 0 to {largest[key]:g}."
             raise BadKeyError(f"plant.{key}", problem)
