@@ -74,6 +74,7 @@ def test_a_directed_chain_follows_at_one_bit_despite_slip_lag_and_loss(write, lo
 
 
 @pytest.mark.parametrize("interface, count", [("differential", 20), ("holonomic", 4)])
+@pytest.mark.slow
 def test_five_bases_form_a_pentagon_and_keep_clear(interface, count):
     """`scripts/benchmark rooms` runs two hundred."""
     results = from_starts(
@@ -107,6 +108,14 @@ def test_a_convoy_settles_behind_drivers_that_limit_their_turns(limit, stated):
     own = result.scenario.agents["tail"].hardware.turn_acceleration_limit
     below(own * result.time[1] + 1e-6, "change of the turn in a row", np.diff(turns, axis=0))
     below(0.1, "turn at the end", turns[-200:])
+
+
+@pytest.mark.parametrize("limit, own", [(1, ".inf"), (1, "10"), (0.15, "null")])
+def test_a_convoy_that_outruns_its_drivers_turns_reports_oscillation(limit, own):
+    result = run(CONVOY, f"{SLOW_DRIVER}={limit}", f"{OWN_LIMIT}={own}", "duration=25")
+    assert {fault.kind for fault in result.faults.values()} == {"oscillation"}
+    assert all("turn_acceleration_limit" in fault.cause for fault in result.faults.values())
+    assert result.least_distance > 0.3
 
 
 def test_a_file_that_states_its_ramp_and_its_anchor_gets_no_other_ramp():
