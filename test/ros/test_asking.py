@@ -188,6 +188,20 @@ def test_enable_disarms_again_if_an_agent_does_not_engage_in_time(lab, write):
     assert not arm.received
 
 
+def test_a_controller_that_is_switched_off_in_motion_is_named_at_once(lab, write):
+    probe = lab.probe()
+    arm = Arm(probe, "a", "position", START)
+    start(lab, write(BY_POSITION))
+    for _ in range(3):  # the agent's own survey comes once a second, and may be in time by luck
+        probe.enable("a")
+        before = arm.pose[0]
+        until(lambda: arm.pose[0] > before + 0.05, "motion")  # noqa: B023
+        arm.switch(False)
+        probe.await_state("a", "fault")
+        assert probe.status("/a/agent")["fault"] == "trip" and "is inactive" in problem(probe)
+        arm.switch(True)
+
+
 def test_a_goal_from_someone_else_disarms_the_agent_with_no_stop(lab, write):
     text = BY_POSITION.replace("forward_position_controller/commands", "jtc/joint_trajectory")
     text = text.replace("jtc", "joint_trajectory_controller") + "    command_type: JointTrajectory"

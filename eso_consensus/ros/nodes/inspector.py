@@ -103,9 +103,12 @@ class TopicInspector:
         earlier = self._goals
         live = (goal for goal in message.status_list if goal.status in LIVE_GOAL)
         self._goals = {bytes(goal.goal_info.goal_id.uuid) for goal in live}
-        self._due = 0.0
+        self._survey_soon()
         if self._goals - earlier:
             self._on_goal()
+
+    def _survey_soon(self) -> None:
+        self._due = 0.0
 
     def _on_description(self, message: String) -> None:
         self._description = message.data
@@ -175,7 +178,7 @@ class TopicInspector:
         if not self._thorough:
             return survey
         if survey.controllers and not self._lifecycles:
-            self._lifecycles = Lifecycles(node)
+            self._lifecycles = Lifecycles(node, self._survey_soon)
             if self._inspection.reads_description:
                 topic = posixpath.dirname(survey.controllers[0].node)
                 topic = posixpath.join(topic, "robot_description")

@@ -1,7 +1,7 @@
 """Follows whether controllers are active. ros2_control gives them no service to ask."""
 
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -21,8 +21,9 @@ DEPTH = 100  # messages that may wait: every node of the robot shares /diagnosti
 class Lifecycles:
     """A controller announces each change itself. Until one comes, its manager's reports must do."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, on_change: Callable[[], None] = lambda: None) -> None:
         self._node = node
+        self._on_change = on_change
         self._log = ActivityLog(time.monotonic())
         self._followed: set[str] = set()
         self._announced: dict[str, str] = {}
@@ -36,6 +37,7 @@ class Lifecycles:
     def _on_transition(self, controller: str, event: TransitionEvent) -> None:
         if event.goal_state.id in PRIMARY:
             self._announced[controller] = event.goal_state.label
+            self._on_change()
 
     def forget(self, departed: Collection[str]) -> None:
         for name in departed:
