@@ -63,13 +63,14 @@ def _figure(value: float) -> str:
 def _print(scenario: Scenario, found: dict[str, Any]) -> None:
     graph = scenario.spectrum
     print(f"{scenario.name}: {found['agents']} agents, {found['edges']} edges, {scenario.timing}")
-    print("\nSpectrum, with weights and gain" + (", and the pins" if scenario.reference else ""))
+    parts = "the weights, the gain and the pins" if scenario.reference else "the weights and gain"
+    print(f"\nSpectrum of the graph's Laplacian, with {parts}")
     print(
         f"  λ2 = {_figure(graph.slowest)}   λN = {_figure(graph.fastest)}   d* = {graph.degree:g}"
     )
     for key, value in found["theorems"].items():
         print(f"  {LETTERS.get(key, key)} = {_figure(value)}")
-    print("\nConditions, which are sufficient but not necessary")
+    print("\nConditions of the paper's theorems, which are sufficient but not necessary")
     for row in found["conditions"]:
         verdict = "holds" if row["holds"] else "FAILS"
         figures = "{value:.6g} against {bound:.6g}, margin {margin:.4g}".format(**row)
@@ -94,7 +95,7 @@ def _print(scenario: Scenario, found: dict[str, Any]) -> None:
         state = "on" if scenario.protocol.integral_gain else "off"
         print(
             "  {with:.3g} s with the integral term, and {without:.3g} s without.".format(**times),
-            f"It is {state}.",
+            f"The term is {state}.",
         )
     print(f"Bit rate: at most {found['bit_rate']:.4g} bit/s of information from each agent")
     if found["least_baud"]:

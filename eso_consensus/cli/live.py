@@ -52,7 +52,9 @@ def identify(options: Namespace) -> int:
         from ..ros.nodes.remote import is_running
 
         if is_running(name, namespace, options.stop):
-            raise ScenarioError(f"the agent of {name} is running, and would fight back. Stop it.")
+            raise ScenarioError(
+                f"the agent of {name} is running, and would send commands too. Stop it."
+            )
     print(f"Moving {name} by up to {move:g}, once it rests. Ctrl-C stops.", file=sys.stderr)
     with tempfile.TemporaryDirectory() as folder:
         file = write_scenario(scenario, Path(folder))

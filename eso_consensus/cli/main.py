@@ -45,7 +45,7 @@ def _parser() -> argparse.ArgumentParser:
         "paper": "reproduce the paper's figures",
         "status": "show each running agent's state, and its checks of the driver",
         "enable": "arm the scenario's hardware agents, all at once",
-        "disable": "disarm them",
+        "disable": "disarm the scenario's hardware agents",
         "identify": "move a real robot a little, and print its gain and delay as YAML",
     }
     for name, job in jobs.items():
@@ -53,27 +53,54 @@ def _parser() -> argparse.ArgumentParser:
         if name not in ("paper", "init"):
             add("scenario", help="a path, or a shipped name such as five_pendulums")
         if name != "init":
-            add("--set", action="append", default=[], metavar="KEY=VALUE", help="override a key")
+            add(
+                "--set",
+                action="append",
+                default=[],
+                metavar="KEY=VALUE",
+                help="override a key of the scenario, as in defaults.rate=100",
+            )
         if name in ("run", "simulate", "check", "paper"):
             add("--duration", metavar="S", help="seconds to run")
             add("--out", metavar="DIR", help="the result folder (default: a new one in results/)")
             add("--overwrite", action="store_true", help="replace an earlier run's results")
         if name in ("run", "simulate", "check"):
-            add("--timing", choices=["lockstep", "real_time"], help="override the scenario's")
+            add(
+                "--timing", choices=["lockstep", "real_time"], help="override the scenario's timing"
+            )
         if name in ("run", "status", "enable", "disable"):
             add("--only", default="", metavar="A,B", help="only these agents")
         if name in ("init", "run", "status", "enable", "disable", "identify"):
             add("--namespace", default="", help="the group's namespace")
         if name in ("run", "identify"):
-            add("--stand-ins", action="store_true", help="simulate each driver, on its own topics")
+            add(
+                "--stand-ins",
+                action="store_true",
+                help="start a simulated robot in place of each driver",
+            )
         if name == "identify":
             add("agent", help="a hardware agent")
             add(
-                "--move", type=float, default=0.1, metavar="D", help="stay within ±D (default: 0.1)"
+                "--move",
+                type=float,
+                default=0.1,
+                metavar="D",
+                help="move each joint by at most D, in its own unit (default: 0.1)",
             )
         if name == "run":
-            add("--speed", type=float, default=1.0, metavar="X", help="lockstep's pace; 0: unpaced")
-            add("--processes", type=_count, metavar="N", help="pack simulated nodes into at most N")
+            add(
+                "--speed",
+                type=float,
+                default=1.0,
+                metavar="X",
+                help="the pace of lockstep: 1 is the wall clock, and 0 is as fast as possible",
+            )
+            add(
+                "--processes",
+                type=_count,
+                metavar="N",
+                help="pack the simulated nodes into at most N processes",
+            )
         if name == "simulate":
             add("--seeds", type=_count, metavar="N", help="repeat from N random starts")
         if name == "sweep":
@@ -81,7 +108,12 @@ def _parser() -> argparse.ArgumentParser:
         if name == "init":
             add("--out", metavar="FILE", help="a new file to write (default: print it)")
         if name == "enable":
-            add("--wait", type=_seconds, metavar="S", help="disarm unless all engage within S s")
+            add(
+                "--wait",
+                type=_seconds,
+                metavar="S",
+                help="wait up to S seconds until all have engaged, and otherwise disarm them",
+            )
         if name == "status":
             add("--watch", action="store_true", help="keep the table live, until Ctrl-C")
         if name in ("check", "status"):

@@ -74,8 +74,8 @@ def _agent(draft: Draft, home: str) -> Section:
     own_states = posixpath.dirname(draft.state_topic) in beside
     active = controller.activity.states <= {"active"}
     topics = {
-        "state_topic": entry(draft.state_topic, own_states, "see that it is this robot's"),
-        "command_topic": entry(controller.topic, active, "see that this controller is active"),
+        "state_topic": entry(draft.state_topic, own_states, "check that it is this robot's"),
+        "command_topic": entry(controller.topic, active, "check that this controller is active"),
     }
     return {**draft.keys, "hardware": {**topics, **draft.hardware}}
 

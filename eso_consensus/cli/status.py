@@ -20,7 +20,9 @@ PATIENCE = 8.0  # seconds to find the agents. Discovery retries after 3, and eac
 SETTLING = 3.0  # seconds more for agents that have just started to hear from their drivers
 REFRESH = 1.0  # seconds between two tables
 CLEAR_SCREEN = "\033[H\033[J"
-SILENT = Status("silent", error="no word from it. Check the run, its namespace and ROS_DOMAIN_ID.")
+SILENT = Status(
+    "silent", error="it does not report. Check the run, its namespace and ROS_DOMAIN_ID."
+)
 
 
 def findings(scenario: Scenario, names: list[str], heard: Mapping[str, Status]) -> dict[str, Any]:

@@ -106,7 +106,7 @@ def _hardware_channel(
     try_plant: bool,
 ) -> tuple[AgentSpec, int]:
     if agent.passive and agent.order is None and not design.servo_lag and _leads_a_servo(file):
-        reason = "of a higher order it would send where it is heading, and a servo would overshoot"
+        reason = "a higher order would send a predicted position, and servos would overshoot"
         agent = replace(agent, order=fill(None, "order", 1, reason))
     assert agent.hardware
     agent = design.with_limits(agent, agent.hardware, index, fill)
@@ -145,7 +145,7 @@ def _behind_a_hand(agent: AgentSection, design: Design, fill: Fill) -> AgentSect
         ramp = HAND_EFFORT_SHARE * abs(agent.input_gain or 1.0) * agent.command_limit
     else:
         return agent
-    reason = "for a hand: full speed in a tenth of a second, or a third of full effort"
+    reason = "to follow a hand: full speed in 0.1 s, or a third of full effort"
     limit = fill(agent.acceleration_limit, "acceleration_limit", rounded(ramp), reason)
     agent = replace(agent, acceleration_limit=limit)
     if not design.robot.interface.integrates_input:
@@ -213,4 +213,6 @@ def _anchor_gain(loop: Loop, epsilon: float, fill: Fill) -> float:
     """From order 2 up it acts through estimated derivatives, and must be slower than those."""
     share = 1.0 if loop.order == 1 else 0.16
     usual = rounded(min(FIRMEST_ANCHOR, share / epsilon), 2)
-    return fill(loop.agent.anchor_gain, "anchor_gain", usual, "as firm as the observer allows")
+    return fill(
+        loop.agent.anchor_gain, "anchor_gain", usual, "the highest that the observer allows"
+    )

@@ -24,7 +24,7 @@ def coupling_gain(
     moving = has_moving_leader(scenario)
     rate = min(s.rate or usual_rate for s in scenario.agents.values())
     if given is None and follows_a_hand(scenario):
-        reason = "it covers most of its distance from a hand in each period"
+        reason = "a follower closes most of its gap to the leader in each period"
         return notes.fill(None, key, hand_gain(scenario, graph), reason)
     if given is not None or not (moving or is_one_way(scenario) or scenario.shared_line):
         return given or 1.0
@@ -41,5 +41,5 @@ def coupling_gain(
         line_gain = TIME_CONSTANTS_PER_ROUND / graph.degree / staleness(scenario)
         if line_gain < gain:
             gain = line_gain
-            reason = "an agent nears what it has heard within a round of turns"
+            reason = "low enough for values that are a round of the shared line old"
     return notes.fill(None, key, rounded(gain, 2), reason)

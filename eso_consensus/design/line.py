@@ -87,7 +87,7 @@ def with_line(scenario: ScenarioFile, notes: Notes) -> ScenarioFile:
     reason = "eight rounds of turns"
     if bridge.timeout is not None and bridge.timeout < LEAST_ROUNDS * line.round:
         problem = (
-            f"a round takes {line.round:.3g} s, so sound ends would drop out. Try {timeout:g}."
+            f"a round takes {line.round:.3g} s, so working ends would time out. Try {timeout:g}."
         )
         raise BadKeyError("bridge.timeout", problem)
     timeout = notes.fill(bridge.timeout, "bridge.timeout", timeout, reason)

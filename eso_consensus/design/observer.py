@@ -72,7 +72,9 @@ def complete_observer(loop: Loop, least_warm_up: float, fill: Fill) -> Observer:
     warm_up = fill(given.warm_up, "observer.warm_up", warm_up, "the observer's peak has died away")
 
     unbounded = (math.inf,) * len(gains)
-    bounds = fill(given.bounds, "observer.bounds", unbounded, "the warm-up hides the peak")
+    bounds = fill(
+        given.bounds, "observer.bounds", unbounded, "no bounds are needed after a warm-up"
+    )
     _require_length("observer.bounds", bounds, len(gains))
     return Observer(epsilon, gains, bounds, warm_up)
 

@@ -159,7 +159,7 @@ def _adaptive(group: Group, kappa: float, notes: Notes) -> _Choices:
     given = group.protocol
     max_symbol = USUAL_MAX_SYMBOL, "the paper's"
     if follows_a_hand(group):
-        max_symbol = hand_max_symbol(group), "enough for a quick hand"
+        max_symbol = hand_max_symbol(group), "enough levels for a fast leader"
     initial = 2 * kappa / (given.max_symbol or max_symbol[0])
     return _Choices(
         rule=("adaptive", "it needs no bound on the start"),
@@ -217,9 +217,9 @@ def with_protocol(group: Group, notes: Notes) -> Scenario:
 
 def _repair_interval(scenario: Group, max_symbol: int, period: float) -> tuple[float, str]:
     if scenario.bridge is None:
-        return 0.1, "quick, as DDS has room"
+        return 0.1, "short, as DDS has bandwidth to spare"
     if scenario.shared_line:
-        return 0.1, "quick, as no repair crosses a shared line"
+        return 0.1, "short, as a shared line needs no resynchronisation"
     streams = bridge.busiest(scenario)
     baud = bridge.slowest_baud(scenario.bridge)
     if baud < (least := packets.least_baud(streams, max_symbol, period)):
@@ -230,4 +230,4 @@ def _repair_interval(scenario: Group, max_symbol: int, period: float) -> tuple[f
         )
     spare = baud - packets.load(streams, max_symbol, period, packets.BATCH)
     interval = rounded(max(0.1, packets.repair_load(streams) / spare), 2)
-    return interval, "repairs of all streams fit the line's spare room"
+    return interval, "resynchronising all streams fits the line's spare bandwidth"

@@ -39,7 +39,7 @@ def require_common_pose(group: Group) -> None:
 def require_obstacles(group: Group) -> None:
     obstacles = group.obstacles or ()
     if obstacles and not (share_a_space(group) and group.width > 1):
-        raise BadKeyError("obstacles", "they are for robots that move in one space. Leave it out.")
+        raise BadKeyError("obstacles", "they are for mobile robots. Leave it out.")
     if len(obstacles) > MAX_OBSTACLES:
         raise BadKeyError("obstacles", f"give at most {MAX_OBSTACLES:,}.")
     for number, obstacle in enumerate(obstacles, 1):
@@ -57,7 +57,7 @@ def require_clearance(group: Group) -> None:
     if not group.clearance:
         return
     if not share_a_space(group):
-        problem = "it is for robots that move in one space, as mobile bases alone do. Leave it out."
+        problem = "it is for groups in which every agent is a mobile robot. Leave it out."
         raise BadKeyError("clearance", problem)
     offsets = {name: [channel.offset for channel in split(group, name)] for name in group.agents}
     linked = heard(group)

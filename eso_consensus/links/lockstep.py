@@ -42,7 +42,7 @@ class LockstepLinks:
         elif frame and frame[1] != self._wire.fingerprint:
             raise PeerError(f"{neighbour} has other protocol values. Use one scenario and timing.")
         elif value not in w.START and value not in w.DIGIT:
-            raise PeerError(f"{neighbour} sent {value}, which means nothing in lockstep.")
+            raise PeerError(f"{neighbour} sent {value}, which is not valid in lockstep.")
 
     def tick(self, values: Sequence[float] | None) -> list[int]:
         codec = self._wire.codec

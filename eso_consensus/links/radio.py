@@ -126,7 +126,7 @@ class RadioNode:
                 sent_at = now - self._line.transit(len(raw)) - unread
                 self._hear(packet, now, sent_at, traffic)
             elif raw not in self._sent:
-                self._problems["a second end speaks for these agents. Stop one of them."] = None
+                self._problems["a second bridge sends for these agents. Stop one of them."] = None
         if self._turns.take(now):
             traffic.data = self._line.pack(self._packet(now))
             self._sent.append(traffic.data)

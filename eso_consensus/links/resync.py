@@ -274,5 +274,5 @@ class RealTimeLinks:
             if receiver.status is Status.FOREIGN:
                 found.append(f"{name} has other protocol values. Give both the same scenario.")
             if receiver.nonsense:
-                found.append(f"{name}/symbol carried values that mean nothing. Check its sender.")
+                found.append(f"{name}/symbol carried invalid values. Check its sender.")
         return found

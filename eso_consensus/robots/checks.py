@@ -207,7 +207,7 @@ def _activity(controller: Subscriber) -> Check:
     activity = controller.activity
     namespace, name = posixpath.split(controller.node)
     if activity.pending:
-        return Check("activity", Outcome.WAITING, f"no word yet on whether {name} is active.")
+        return Check("activity", Outcome.WAITING, f"it is not yet known whether {name} is active.")
     if not activity.states:
         return unasked("activity")
     if activity.states == {"active"}:

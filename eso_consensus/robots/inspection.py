@@ -98,7 +98,7 @@ class Inspection:
 
 
 def unasked(name: str) -> Check:
-    return Check(name, Outcome.UNCHECKED, "the driver does not tell.")
+    return Check(name, Outcome.UNCHECKED, "the driver does not report this.")
 
 
 def limits_check(excesses: Sequence[str]) -> Check:

@@ -68,8 +68,8 @@ def with_servo_limits(
         raise BadKeyError("hardware.safe_command", problem)
     if agent.speed_limit is None or np.isinf(agent.speed_limit):
         raise BadKeyError("speed_limit", f"by {kind}, an agent must state its speed. Add it.")
-    order = fill(agent.order, "order", 1, "a servo is told its speed")
-    gain = fill(agent.input_gain, "input_gain", 1.0, "a servo does as it is told")
+    order = fill(agent.order, "order", 1, "a servo's input is its speed")
+    gain = fill(agent.input_gain, "input_gain", 1.0, "a servo moves at the commanded speed")
     fastest = rounded(HEADROOM * agent.speed_limit / (abs(gain) or 1))
     # More than this, as from the defaults of a mixed group, would only serve a failed sensor.
     given = agent.command_limit if agent.command_limit <= slack * fastest else None

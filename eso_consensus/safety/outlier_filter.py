@@ -275,7 +275,7 @@ class OutlierFilter(ReadingFilter):
 
     def _no_possible_reading(self, row: int) -> str:
         return (
-            f"{self._axes[row].name} has had no possible reading for {self._timeouts[row]:g} s. "
+            f"{self._axes[row].name} has had no plausible reading for {self._timeouts[row]:g} s. "
             "Its sensor has failed or jumped, or another node publishes it. If it is an angle "
             "that wraps, give hardware.wrap. If it is only noisy or coarse, give hardware.noise, "
             "or raise hardware.jump_limit."
@@ -288,6 +288,6 @@ class OutlierFilter(ReadingFilter):
         if not self._flickering[row]:
             return ""
         return (
-            f"impossible readings of {self._axes[row].name} keep coming, and are dropped. "
+            f"implausible readings of {self._axes[row].name} keep coming, and are dropped. "
             "The likely cause is a second publisher on its state_topic, or a bad cable."
         )

@@ -77,6 +77,6 @@ class Resumption:
 
     def _still_lost(self, row: int) -> str:
         return (
-            f"{self._axes[row].name} has had no possible reading for {self._patience[row]:g} s. "
+            f"{self._axes[row].name} has had no plausible reading for {self._patience[row]:g} s. "
             "Check its sensor, or raise hardware.resume_within."
         )

@@ -37,7 +37,7 @@ def require_consistent(scenario: ScenarioFile) -> None:
     _require_channels(scenario)
     hardware = any(spec.hardware for spec in scenario.agents.values())
     if scenario.timing == "lockstep" and needs_real_time(scenario):
-        raise BadKeyError("timing", f"{REAL_TIME} cannot wait. Use real_time.")
+        raise BadKeyError("timing", f"{REAL_TIME} cannot run in lockstep. Use real_time.")
     if scenario.use_sim_time and not hardware:
         problem = "only hardware can follow another simulator's clock. Remove this key."
         raise BadKeyError("use_sim_time", problem)

@@ -179,7 +179,7 @@ class Parser:
             return class_name(text)
         if kind is bool:
             if text.lower() not in _BOOLEANS:
-                raise item.error(f"{text!r} is not a truth value. Write true or false.")
+                raise item.error(f"{text!r} is not a boolean. Write true or false.")
             return _BOOLEANS[text.lower()]
         if kind is schema.Topic and not is_topic(text):
             raise item.error(f"ROS cannot take the topic {text!r}. Write one like /arm/commands.")

@@ -70,7 +70,7 @@ class Graph:
 @dataclass(frozen=True)
 class ScaleSection:
     rule: Literal["geometric", "adaptive"] | None = key(DERIVED, "Only `geometric` is proved.")
-    initial: float | None = key(DERIVED, "β0.", TINY)
+    initial: float | None = key(DERIVED, "β0, the first step.", TINY)
     decay: float | None = key(DERIVED, "γ, the ratio between two levels.", 0.01, 1 - 1e-15)
     floor: float | None = key(DERIVED, "The least scale.", TINY)
 
@@ -104,7 +104,7 @@ class ProtocolSection:
     )
     state_bound: float | None = key(DERIVED, "C_s, the largest value sent at the start.", TINY)
     repair_interval: float | None = key(
-        DERIVED, "Seconds between attempts to repair a link.", 1e-5, 1
+        DERIVED, "Seconds between attempts to resynchronise a link.", 1e-5, 1
     )
     scale: ScaleSection = key(ScaleSection(), "The quantizer's step, β.")
     integral_gain: float | None = key(
@@ -131,7 +131,9 @@ class ObserverSection:
         DERIVED, "M: order + 1 values. `.inf` is no bound.", TINY, math.inf
     )
     warm_up: float | None = each(
-        DERIVED, "Seconds of watching first. 0 is the paper's cold start.", 0
+        DERIVED,
+        "Seconds for which the observer runs before the agent drives. 0 is the paper's cold start.",
+        0,
     )
 
 
@@ -157,7 +159,7 @@ class PlantSection:
         MISSING, "A shipped model or `module:Class`. Unlisted keys go to the model."
     )
     initial_state: Floats | None = each(DERIVED, "x(0), with any zero dynamics last.")
-    disturbance: Disturbance = key(Disturbance(), "w.")
+    disturbance: Disturbance = key(Disturbance(), "The disturbance w.")
     kicks: tuple[Kick, ...] = key((), "Sudden changes of the state.")
     resolution: float | None = each(0.0, "Readings are rounded to this.", 0)
     noise: float | None = each(0.0, "RMS noise on readings.", 0)
@@ -207,7 +209,10 @@ class HardwareSection:
         DERIVED, "`[low, high]`. It stops short of them. Leaving is a fault.", -math.inf, math.inf
     )
     jump_limit: float | None = each(
-        DERIVED, "A reading this far off its path is doubted. `.inf`: never.", TINY, math.inf
+        DERIVED,
+        "A reading this far from its prediction is rejected. `.inf`: never.",
+        TINY,
+        math.inf,
     )
     friction: float = each(
         USUAL_FRICTION, "The share of `command_limit` that sticking may take.", 0, 1
@@ -222,7 +227,7 @@ class HardwareSection:
     guard_timeout: float = key(0.18, "Seconds without a heartbeat until the guard acts.", 0.02, 1)
     enabled_at_start: bool = key(False, "Arm without being asked.")
     stand_in: StandInSection = key(
-        StandInSection(), "The machine in a rehearsal, with the keys of `plant`."
+        StandInSection(), "The simulated robot in a rehearsal, with the keys of `plant`."
     )
     gripper: bool = each(False, "This channel may be blocked for ever, with a bounded push.")
     resume_within: float = key(
@@ -244,8 +249,8 @@ class AgentSection:
     offset: float = each(0.0, "The agent settles this far from the group.")
     publish_estimates: bool = key(False, "Publish the observer's state on `estimates`.")
     observer: ObserverSection = key(ObserverSection(), "The extended state observer.")
-    plant: PlantSection | None = key(None, "A simulated machine.")
-    hardware: HardwareSection | None = key(None, "A real machine, in place of `plant`.")
+    plant: PlantSection | None = key(None, "A simulated plant.")
+    hardware: HardwareSection | None = key(None, "A real robot, in place of `plant`.")
     ratio: float = each(1.0, "The group agrees on (output − offset)/ratio. −1 mirrors.", -1e6, 1e6)
     speed_limit: float | None = each(
         DERIVED, "The fastest that it asks its output to move.", TINY, math.inf
@@ -254,7 +259,7 @@ class AgentSection:
         DERIVED, "The same for a change of speed.", TINY, math.inf
     )
     anchor_gain: float | None = each(
-        DERIVED, "μ, per second: how firmly it holds its place.", 0, 1e6
+        DERIVED, "μ, per second: how firmly it tracks its setpoint.", 0, 1e6
     )
     passive: bool = key(False, "It measures and sends, hears nobody and commands nothing.")
     max_gap: float | None = each(
@@ -291,7 +296,7 @@ class Faults:
     loss: float = key(0.0, "The chance that a listener misses a message.", 0, 1)
     delay: float = key(0.0, "Seconds on every link, rounded up to periods.", 0, 60)
     damage: float = key(0.0, "The chance that a byte on a shared line is garbled.", 0, 1)
-    outages: tuple[Outage, ...] = key((), "Partitions.")
+    outages: tuple[Outage, ...] = key((), "Times during which the network is split.")
     restarts: tuple[Restart, ...] = key((), "Agents that die and come back.")
 
 
@@ -359,7 +364,7 @@ class Rules:
 class ScenarioFile:
     """What a file says. `design` resolves it into a `Scenario`."""
 
-    version: int = key(VERSION, "The format.", 1, VERSION)
+    version: int = key(VERSION, "The version of the file format.", 1, VERSION)
     name: str | None = key(DERIVED, "The report's title. It defaults to the file's name.")
     seed: int = key(0, "For random starts, noise and faults.", 0)
     duration: float | None = key(DERIVED, "Seconds. `.inf` runs until stopped.", 1e-3, math.inf)
@@ -371,8 +376,10 @@ class ScenarioFile:
     use_sim_time: bool = key(False, "Hardware agents and the monitor follow `/clock`.")
     python_path: tuple[str, ...] | None = key(DERIVED, "Folders searched for a `module:Class`.")
     graph: Graph = key(Graph(), "Who hears whom: `edges`, `adjacency`, `shape` or `file`.")
-    protocol: ProtocolSection = key(ProtocolSection(), "What all agents share.")
-    reference: Reference | None = key(None, "A place to go.")
+    protocol: ProtocolSection = key(
+        ProtocolSection(), "The protocol values, which all agents share."
+    )
+    reference: Reference | None = key(None, "A target for the group.")
     faults: Faults | None = key(None, "Link faults for `simulate`.")
     bridge: Bridge | None = key(None, "A serial line or a radio between ROS graphs.")
     agents: Mapping[str, AgentSection] = field(default_factory=dict, repr=False)

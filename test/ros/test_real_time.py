@@ -64,7 +64,7 @@ def test_bad_peers_are_reported_and_survived(lab, write):
     def noticed():
         intruder.publish(Int8(data=40))
         problem = probe.status("/a/agent")["problem"]
-        return "second publisher" in problem and "mean nothing" in problem
+        return "second publisher" in problem and "invalid values" in problem
 
     until(noticed, "the intruder")
     assert probe.status("/a/agent")["state"] == "engaged"

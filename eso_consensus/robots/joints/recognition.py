@@ -45,7 +45,9 @@ def recognise_joints(scene: Scene) -> Iterator[Draft | LeftOut]:
         if is_inactive(controller):
             yield LeftOut(controller.topic, "its controller is not active")
         elif not (0 < len(joints) <= MAX_CHANNELS and quantity_of(controller)):
-            yield LeftOut(controller.topic, "its subscriber does not tell its joints and interface")
+            yield LeftOut(
+                controller.topic, "its subscriber does not report its joints and interface"
+            )
         elif not state_topic:
             yield LeftOut(controller.topic, "no JointState nearby gives all of its joints")
         elif claimed & {(state_topic, joint) for joint in joints}:

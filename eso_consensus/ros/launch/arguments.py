@@ -60,7 +60,9 @@ def read_arguments(context: LaunchContext, source: str | None) -> tuple[Scenario
     for name in sorted(_foreign(context)):
         if given[name] != ARGUMENTS[name][0]:
             mend = "To use it, pass it in the include."
-            get_logger("eso_consensus").info(f"{name}:={given[name]} is not meant for us. {mend}")
+            get_logger("eso_consensus").info(
+                f"{name}:={given[name]} is the enclosing launch file's. {mend}"
+            )
         given[name] = ARGUMENTS[name][0]
     overrides = [f"{key}={given[key]}" for key in ("duration", "timing") if given[key]]
     scenario = load_scenario(source or os.path.expanduser(given["scenario"]), overrides)
@@ -71,7 +73,7 @@ def read_arguments(context: LaunchContext, source: str | None) -> tuple[Scenario
     stand_ins = given["stand_ins"].lower()
     processes = given["processes"]
     if stand_ins not in ("true", "1", "false", "0"):  # a slip must not mean the real robot
-        raise ScenarioError(f"stand_ins:={stand_ins} is not a truth value. Write true or false.")
+        raise ScenarioError(f"stand_ins:={stand_ins} is not a boolean. Write true or false.")
     if processes and not (processes.isdecimal() and len(processes) < 8 and int(processes)):
         raise ScenarioError(f"processes:={processes} is not a count. Write one such as 2.")
     homes = given.get("ros_namespace", ""), given["namespace"]  # the first is PushRosNamespace's

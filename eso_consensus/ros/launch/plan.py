@@ -52,7 +52,9 @@ class Process:
         how = f"exited with status {status}"
         if status < 0:
             how = f"was ended by signal {-status} ({signal.strsignal(-status)})"
-        then = "The run stops." if self.vital else f"The rest go on. To rejoin: {self.restart}"
+        then = (
+            "The run stops." if self.vital else f"The other agents go on. To rejoin: {self.restart}"
+        )
         names = listing(self.name.split(","))
         who = "the monitor" if self.role == "monitor" else f"the {self.role} of {names}"
         return f"{who} {how}. {then}"
@@ -159,7 +161,7 @@ def prepare(scenario: Scenario, run: Run) -> tuple[list[Process], list[str]]:
         require_observer(scenario, name)
     warnings = design_warnings(scenario)
     if scenario.faults:
-        warnings.append("faults are rehearsed by simulate only, and this run ignores them.")
+        warnings.append("only simulate uses the faults section, so this run ignores it.")
     if count >= LOCALHOST_PROCESSES and scenario.timing == "lockstep" and not cyclone.in_use():
         warnings.append(
             f"in lockstep, localhost-only discovery finds {LOCALHOST_PROCESSES} processes at most. "

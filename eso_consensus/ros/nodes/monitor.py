@@ -180,7 +180,7 @@ class MonitorNode(LoopNode):
 
     def _holdup(self, now: float) -> str:
         if silent := [name for name in self._names if now - self._heard_at[name] > SILENT]:
-            return f"no word from the agent of {listing(silent)}"
+            return f"no report from the agent of {listing(silent)}"
         waits = {name: self._statuses[name].waiting_for for name in self._names}
         least = min(track.samples for track in self._recording.tracks.values())
         last = [name for name, track in self._recording.tracks.items() if track.samples == least]
