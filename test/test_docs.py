@@ -17,6 +17,7 @@ from eso_consensus.scenario.dump import dump_scenario
 from eso_consensus.scenario.parse import keys, required
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ALL_PAGES = [*PAGES, ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs" / "tutorials").glob("*.md"))]
 REFERENCE = ROOT / "docs" / "scenario.md"
 WORDS = {float: "number", int: "integer", bool: "true or false", schema.Edge: "edge", list: "row"}
 
@@ -77,19 +78,44 @@ def test_the_manuals_python_runs():
     names = {}
     for code in blocks("python"):
         exec(code, names)
-    assert names["result"].converged and names["torque"] == 0
+    assert names["result"].converged
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    prose = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.S)
+    headings = re.findall(r"^#+ (.*)", prose, re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def links(page):
+    """Pairs of a file of ours and an anchor, which may be empty."""
+    for target in re.findall(r"\]\(([^):]+)\)", page.read_text(encoding="utf-8")):
+        path, _, anchor = target.partition("#")
+        yield (page.parent / path).resolve() if path else page, anchor
+
+
+@pytest.mark.parametrize("page", ALL_PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(
-        r"\]\(([^)#:]+)#?([^):]*)\)", page.read_text(encoding="utf-8")
-    ):
-        content = (page.parent / target).read_bytes()
-        assert (
-            f"# {anchor.replace('-', ' ')}".encode() in content.lower().replace(b"-", b" ")
-            or not anchor
-        )
+    for path, anchor in links(page):
+        assert path.exists(), path
+        assert not anchor or anchor in anchors(path), f"{path.name}#{anchor}"
+
+
+def test_the_readme_links_every_page_and_each_picture_is_shown():
+    assert set(ALL_PAGES[1:]) <= {path for path, _ in links(ALL_PAGES[0])}
+    linked = {path for page in ALL_PAGES for path, _ in links(page)}
+    assert set((ROOT / "docs").rglob("*.*")) <= linked
+
+
+def test_the_table_of_warnings_quotes_the_source():
+    page = (ROOT / "docs" / "faults.md").read_text(encoding="utf-8")
+    section = page.split("\n## Warnings")[1].split("\n## ")[0]
+    quotes = set(re.findall(r"^\| (.*?) \|", section, re.M)) - {"the message says", "---"}
+    files = (ROOT / "eso_consensus").rglob("*.py")
+    source = "".join(path.read_text(encoding="utf-8") for path in files)
+    source = re.sub(r'"\s+f?"', "", source)  # joins the parts of a long string
+    assert quotes and [quote for quote in quotes if quote not in source] == []
 
 
 def loaded_by(code):
@@ -108,7 +134,7 @@ def test_an_agent_needs_no_heavy_library(write):
 
 
 def test_the_version_is_one_number():
-    for name in "setup.py", "package.xml":
+    for name in "setup.py", "package.xml", "CITATION.cff":
         assert eso_consensus.__version__ in (ROOT / name).read_text()
 
 

@@ -1,0 +1,55 @@
+"""The tutorials' commands that start ROS 2 nodes."""
+
+import numpy as np
+import pytest
+from controllers import Arm
+from live import until
+from tutorials import command, save_files
+
+# A busy host must not pass for a fault.
+PATIENT = "--set=defaults.hardware.stale_timeout=2", "--set=defaults.hardware.guard_timeout=1"
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def type_in(lab, tutorial, job):
+    typed = command(tutorial, job)
+    process = lab.cli(*typed.arguments)
+    assert process.finish() == 0, process.text
+    typed.check(process.text)
+
+
+def test_the_pendulums(lab):
+    run = lab.cli("run", "five_pendulums", "--speed=0")  # what scripts/demo starts, but unpaced
+    assert run.finish() == 0
+    demo = command("pendulums", "scripts/demo")
+    demo._replace(shown=demo.shown[-2:]).check(run.text, exact_numbers=True)
+
+
+@pytest.mark.alone
+def test_the_arms(lab):
+    probe = lab.probe()
+    arms = Arm(probe, "left", "position", [0.1] * 6), Arm(probe, "right", "position", [0.5] * 6)
+    type_in(lab, "arms", "init")
+    run = lab.cli(*command("arms", "run").arguments, *PATIENT)
+    run.reach(1)
+    type_in(lab, "arms", "status")
+    type_in(lab, "arms", "enable")
+    until(lambda: np.abs(arms[0].pose - arms[1].pose).max() < 0.01, "one pose")
+    type_in(lab, "arms", "disable")
+    run.ctrl_c()
+    run.finish()
+
+
+@pytest.mark.alone
+def test_your_own_robot(lab):
+    save_files("your-own", lab.folder)
+    run = lab.cli(*command("your-own", "run").arguments, *PATIENT)
+    run.reach(1)
+    type_in(lab, "your-own", "enable")
+    until(lambda: run.spread() < 0.01, "one level")
+    run.ctrl_c()
+    run.finish()

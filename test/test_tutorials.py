@@ -1,0 +1,25 @@
+"""The tutorials' commands that need no ROS 2, typed into an empty folder."""
+
+import subprocess
+import sys
+
+import pytest
+from tutorials import FOLDER, WITHOUT_ROS, commands, save_files
+
+NAMES = sorted(page.stem for page in FOLDER.glob("*.md"))
+# test/ros/test_tutorials_live.py runs the first of these, and test/gazebo the last one's world.
+ELSEWHERE = {"scripts/demo", "init", "run", "status", "enable", "disable", "scripts/gazebo"}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_command_prints_what_its_tutorial_shows(name, tmp_path):
+    save_files(name, tmp_path)
+    assert {command.job for command in commands(name)} <= {*WITHOUT_ROS, *ELSEWHERE}
+    offline = [command for command in commands(name) if command.job in WITHOUT_ROS]
+    assert offline
+    for command in offline:
+        words = [sys.executable, "-m", "eso_consensus", *command.arguments]
+        done = subprocess.run(words, cwd=tmp_path, capture_output=True, encoding="utf-8")
+        assert done.returncode == 0, done.stdout + done.stderr
+        # Runs of simulated plants repeat in every release. Rehearsals of hardware may improve.
+        command.check(done.stdout, exact_numbers=name == "pendulums")
