@@ -112,6 +112,10 @@ class Agent:
         """Discard the estimates, as after a gap in the samples, and warm up again."""
         self._controller.fire(Event.RESTART)
 
+    def note_reset(self) -> None:
+        """Its simulator has put the robot back at its start, so odometry at zero is right."""
+        self._controller.interface.note_reset()
+
     def watch(self, now: float) -> None:
         """Tell the time, in seconds on a steady clock. It stops driving if the samples have."""
         for event, cause in self._watchdog.overdue(now):
@@ -205,7 +209,8 @@ class Agent:
             self.watch(now)
             self._watchdog.sampled_at = now
         if SHORTEST_STEP <= step <= LONGEST_STEP:
-            self._controller.measure(readings, step, None, self._pacing.stride(step, now))
+            arrival = now if self._setup.hardware else None  # a simulated plant waits for us
+            self._controller.measure(readings, step, None, self._pacing.stride(step, arrival))
         else:
             cause = f"unusable step of {step} s between samples"
             self._controller.fire(Event.BAD_READINGS, cause=cause)

@@ -52,6 +52,9 @@ class Interface:
         """What it finds wrong with the readings that it has turned into NaN."""
         return iter(())
 
+    def note_reset(self) -> None:
+        """Its simulator has put the robot back at its start."""
+
     def less_corrections(self, outputs: np.ndarray) -> np.ndarray:
         """The outputs without all that a localiser has added to them, which is no motion."""
         return outputs

@@ -32,13 +32,13 @@ def test_the_pendulums(lab):
 @pytest.mark.alone
 def test_the_arms(lab):
     probe = lab.probe()
-    arms = Arm(probe, "left", "position", [0.1] * 6), Arm(probe, "right", "position", [0.5] * 6)
+    arms = [Arm(probe, f"arm{i}", "position", [0.2 * i] * 6) for i in range(3)]
     type_in(lab, "arms", "init")
     run = lab.cli(*command("arms", "run").arguments, *PATIENT)
     run.reach(1)
     type_in(lab, "arms", "status")
     type_in(lab, "arms", "enable")
-    until(lambda: np.abs(arms[0].pose - arms[1].pose).max() < 0.01, "one pose")
+    until(lambda: np.ptp([arm.pose for arm in arms], axis=0).max() < 0.01, "one pose")
     type_in(lab, "arms", "disable")
     run.ctrl_c()
     run.finish()

@@ -116,6 +116,9 @@ class GroundInterface(Interface):
             rows = np.arange(len(self._engaged)).repeat(self._width) == robot
             yield Alarm(event, rows, cause)
 
+    def note_reset(self) -> None:
+        self._positioning.start_over()
+
     def less_corrections(self, outputs: np.ndarray) -> np.ndarray:
         rows = outputs.reshape(-1, self._width).copy()
         rows[:, :2] -= as_vectors(self._positioning.corrections)
