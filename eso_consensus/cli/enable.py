@@ -105,7 +105,7 @@ def _include_stopped_leaders(remote: "Remote", scenario: Scenario) -> None:
     statuses = remote.statuses
     for name in leaders:
         if name not in statuses:
-            message = "no word from this leader, so a fault of its own is not cleared."
+            message = "this leader does not report, so any fault of it is not cleared."
             print(f"warning: {name}: {message}", file=sys.stderr)
         elif name not in remote.names and statuses[name].state in ("fault", "disarmed"):
             remote.names.append(name)

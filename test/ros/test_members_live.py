@@ -48,7 +48,7 @@ def test_enable_says_that_it_has_not_heard_the_leader(lab, write):
     path = write(FOLLOWER)
     lab.node("agent", path, "a")
     enable = lab.cli("enable", path)
-    assert enable.finish() == 0 and "warning: lead: no word from this leader" in enable.text
+    assert enable.finish() == 0 and "warning: lead: this leader does not report" in enable.text
 
 
 def test_an_agent_that_is_paused_in_motion_gives_no_fault_and_no_step(lab, write):
