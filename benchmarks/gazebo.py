@@ -66,6 +66,9 @@ def _measure(name: str, kind: str, folder: Path) -> None:
         show(f"{label}: true spread", truth.final_spread, most=truth.tolerance)
         if truth.mobile:
             show(f"{label}: least distance (m)", truth.least_distance, least=TOUCHING)
+        if truth.obstacles:
+            show(f"{label}: least gap to an obstacle (m)", truth.least_gap, least=0)
+            show(f"{label}: largest error of odometry (m)", max(run.odometry_errors()))
         show(f"{label}: the agents' warnings", len(run.complaints))
         print(*run.complaints, sep="\n", end="\n" * bool(run.complaints))
         gazebos = (folder / "gazebo.log").read_text().splitlines()

@@ -70,6 +70,8 @@ def _verdict(truth: Truth) -> int:
     print(f"By Gazebo's true poses, the spread is {truth.final_spread:.2g}, {side} {tolerance:g}.")
     if truth.mobile:
         print(f"The least distance between two robots was {truth.least_distance:.2f} m.")
+    if truth.obstacles:
+        print(f"The least gap to an obstacle was {truth.least_gap:.2f} m.")
     return 0 if agreed else 1
 
 

@@ -18,6 +18,12 @@ def _vector(source: Any, target: Any) -> None:
     target.z = source.z
 
 
+def _pose(gz: Any, ros: Any) -> None:
+    _vector(gz.position, ros.position)
+    _vector(gz.orientation, ros.orientation)
+    ros.orientation.w = gz.orientation.w
+
+
 def clock(gz: Any, ros: Any) -> None:
     _time(gz.sim, ros.clock)
 
@@ -31,10 +37,25 @@ def joint_state(gz: Any, ros: Any) -> None:
 
 def odometry(gz: Any, ros: Any) -> None:
     _time(gz.header.stamp, ros.header.stamp)
-    _vector(gz.pose.position, ros.pose.pose.position)
-    _vector(gz.pose.orientation, ros.pose.pose.orientation)
-    ros.pose.pose.orientation.w = gz.pose.orientation.w
+    _pose(gz.pose, ros.pose.pose)
     twist(gz.twist, ros.twist.twist)
+
+
+def stamped_pose(gz: Any, ros: Any) -> None:
+    _time(gz.header.stamp, ros.header.stamp)
+    _pose(gz, ros.pose)
+
+
+def laser_scan(gz: Any, ros: Any) -> None:
+    """Of a lidar with several planes, it takes the middle one, as ros_gz_bridge does."""
+    _time(gz.header.stamp, ros.header.stamp)
+    ros.angle_min = gz.angle_min
+    ros.angle_max = gz.angle_max
+    ros.angle_increment = gz.angle_step
+    ros.range_min = gz.range_min
+    ros.range_max = gz.range_max
+    first = gz.vertical_count // 2 * gz.count
+    ros.ranges = array("f", gz.ranges[first : first + gz.count])
 
 
 def number(ros: Any, gz: Any) -> None:
@@ -65,6 +86,8 @@ CONVERSIONS: dict[tuple[str, str, str], Conversion] = {
     ("GZ_TO_ROS", "rosgraph_msgs/msg/Clock", "gz.msgs.Clock"): clock,
     ("GZ_TO_ROS", "sensor_msgs/msg/JointState", "gz.msgs.Model"): joint_state,
     ("GZ_TO_ROS", "nav_msgs/msg/Odometry", "gz.msgs.Odometry"): odometry,
+    ("GZ_TO_ROS", "geometry_msgs/msg/PoseStamped", "gz.msgs.Pose"): stamped_pose,
+    ("GZ_TO_ROS", "sensor_msgs/msg/LaserScan", "gz.msgs.LaserScan"): laser_scan,
     ("ROS_TO_GZ", "std_msgs/msg/Float64", "gz.msgs.Double"): number,
     ("ROS_TO_GZ", "geometry_msgs/msg/Twist", "gz.msgs.Twist"): twist,
     ("ROS_TO_GZ", "geometry_msgs/msg/TwistStamped", "gz.msgs.Twist"): stamped_twist,

@@ -6,6 +6,8 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from eso_consensus.report.figure import outline
+
 from .truth import Truth
 
 
@@ -29,6 +31,8 @@ def _draw_paths(axes: Axes, truth: Truth, names: Sequence[str]) -> None:
     """As seen from above, with a dot where each robot ends."""
     for name, path in zip(names, truth.outputs.swapaxes(0, 1), strict=True):
         axes.plot(path[:, 0], path[:, 1], marker="o", markevery=[-1], label=name)
+    for obstacle in truth.obstacles:
+        axes.add_patch(outline(obstacle))
     axes.set(xlabel="x (m)", ylabel="y (m)")
     axes.set_aspect("equal", "datalim")
 

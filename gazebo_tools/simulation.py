@@ -1,5 +1,6 @@
 """One run: Gazebo, the relay, the recorder, and `eso-consensus run`."""
 
+import json
 import os
 import signal
 import subprocess
@@ -19,6 +20,10 @@ from .truth import Truth, newest_time
 ROOT = Path(__file__).resolve().parents[1]
 WORLDS = ROOT / "worlds"
 INSTALL = "scripts/gazebo --install"
+NO_RENDERING = (
+    "Gazebo cannot render here, and lidars need that. "
+    "On Debian or Ubuntu, install libegl-mesa0 and libgl1-mesa-dri."
+)
 GRACE = 10.0  # seconds for a process to end when it is asked to
 RUN_GRACE = 150.0  # the same for the agents' run, which first writes its results
 USUAL_STEP = "0.001"  # seconds, in a world that states none
@@ -29,6 +34,11 @@ def launcher() -> Path:
     cache = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
     home = os.environ.get("ESO_CONSENSUS_GAZEBO") or Path(cache, "eso_consensus")
     return Path(home, f"relay-{os.environ.get('ROS_WHEELS') or 'jazzy'}", "in-gazebo")
+
+
+def can_render() -> bool:
+    probe: list[str | Path] = [launcher(), "python3", Path(__file__).with_name("rendering.py")]
+    return subprocess.run(probe, capture_output=True).returncode == 0
 
 
 def shipped_worlds() -> list[str]:
@@ -53,7 +63,9 @@ class Simulation:
         self._world = world
         self._bridge_file = world.with_suffix(".bridge.yaml")
         self._name, self._step = _name_and_step(world)
-        read_routes(self._bridge_file)  # so that a slip shows before anything starts
+        routes = read_routes(self._bridge_file)  # so that a slip shows before anything starts
+        if any(route.gz_type == "gz.msgs.LaserScan" for route in routes) and not can_render():
+            raise GazeboError(NO_RENDERING)
         # The caller ends the run, so that it can take the truth while the robots are still driven.
         endless = [*overrides, "duration=.inf"]
         self._run_arguments = [scenario, *(f"--set={override}" for override in endless)]
@@ -86,7 +98,8 @@ class Simulation:
         record = self._record, self._bridge_file, self._name, *mobile
         self._start_helper("recorder", *tool, "gazebo_tools.recorder", *record)
         self._start_helper("relay", *tool, "gazebo_tools.relay", self._bridge_file)
-        flags = ["-s", "-v", "2", "-z", f"{speed / self._step:g}"] + ([] if paused else ["-r"])
+        flags = ["-s", "--headless-rendering", "-v", "2", "-z", f"{speed / self._step:g}"]
+        flags += [] if paused else ["-r"]
         self._start_helper("gazebo", "gz", "sim", *flags, self._world)
 
     def show_window(self) -> None:
@@ -115,6 +128,14 @@ class Simulation:
         call += ["--timeout", "10000"]
         done = subprocess.run(list(map(str, call)), env=self._environment, capture_output=True)
         return b"true" in done.stdout
+
+    def odometry(self, name: str) -> complex:
+        """Where a base is by its wheels' turns, in the frame of its start."""
+        call = [launcher(), "gz", "topic", "-t", f"/model/{name}/odometry"]
+        call += ["--echo", "-n", "1", "--json-output"]
+        said = subprocess.check_output(list(map(str, call)), env=self._environment, timeout=60)
+        position = json.loads(said.splitlines()[0])["pose"]["position"]
+        return complex(position.get("x", 0.0), position.get("y", 0.0))  # zeros are left out
 
     def truth(self) -> Truth:
         return Truth(self._record, self.scenario)

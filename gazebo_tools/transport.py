@@ -8,11 +8,13 @@ from typing import Any
 
 from gz.transport import Node
 
+IRREGULAR_MODULES = {"LaserScan": "laserscan"}
+
 
 def gz_class(name: str) -> Any:
     """The class of a type such as gz.msgs.JointTrajectory."""
     kind = name.removeprefix("gz.msgs.")
-    module = re.sub("(?<=[a-z])(?=[A-Z])", "_", kind).lower()
+    module = IRREGULAR_MODULES.get(kind) or re.sub("(?<=[a-z])(?=[A-Z])", "_", kind).lower()
     return getattr(import_module(f"gz.msgs.{module}_pb2"), kind)
 
 

@@ -1,5 +1,6 @@
 """Steps that the tests and the benchmark share: waiting, pausing, resetting and judging."""
 
+import cmath
 import json
 import math
 import os
@@ -43,6 +44,16 @@ class Trial:
     def summary(self) -> dict[str, Any]:
         """The agents' own, once the simulation has ended."""
         return json.loads((self.simulation.out / "agents" / "summary.json").read_text())
+
+    def odometry_errors(self) -> list[float]:
+        """How far each base truly is from where its odometry alone puts it. Ask at rest."""
+        states = self.simulation.truth().states
+        errors = []
+        for index, name in enumerate(self.simulation.scenario.agents):
+            x, y, yaw = states[0, index]
+            by_odometry = complex(x, y) + cmath.exp(1j * yaw) * self.simulation.odometry(name)
+            errors.append(abs(by_odometry - complex(*states[-1, index, :2])))
+        return errors
 
     def until(self, condition: Callable[[], object], what: str, seconds: float = 30.0) -> None:
         """Wait for at most `seconds` of simulated time. A fault ends the wait."""

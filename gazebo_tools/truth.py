@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from eso_consensus import Scenario
+from eso_consensus.plants.obstacles import distances
 from eso_consensus.robots.kinds import robot_of
 from eso_consensus.scenario.channels import channel_names, reference_values, split
 
@@ -17,6 +18,7 @@ from .bridge_file import GazeboError
 INTERVAL = 0.02  # seconds between rows
 BASES_TOLERANCE = 0.08  # metres. A scenario's own tolerance is on odometry, which drifts
 TOUCHING = 0.25  # metres between two axles, at which the corners of two shipped bases can meet
+RADIUS = TOUCHING / 2  # of the circle round its axle that holds a shipped base
 TAIL = 8192  # bytes, which hold several lines of the record
 
 
@@ -33,6 +35,7 @@ class Truth:
         self.times = np.arange(first, max(first, last) + 1e-9, INTERVAL)
         # Joint angles, a base's [x, y, yaw], or a multirotor's [x, y, z].
         self.states = np.stack([_resampled(track, self.times) for track in tracks.values()], 1)
+        self.obstacles = scenario.obstacles or ()
         self.mobile = any(robot_of(scenario, name).body for name in scenario.agents)
 
     @property
@@ -81,6 +84,12 @@ class Truth:
         dimensions = 3 if _flies(self._scenario) else 2
         centres = self.states[:, :, :dimensions].swapaxes(0, 1)
         return min(float(self._sizes(a - b).min()) for a, b in itertools.combinations(centres, 2))
+
+    @property
+    def least_gap(self) -> float:
+        """Between the circle that holds a base and any of the scenario's `obstacles`."""
+        axles = self.states[:, :, 0] + 1j * self.states[:, :, 1]
+        return float(distances(axles, self.obstacles).min()) - RADIUS
 
     def _sizes(self, vectors: np.ndarray) -> np.ndarray:
         return np.linalg.norm(vectors, 2 if self.mobile else np.inf, axis=-1)

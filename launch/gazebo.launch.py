@@ -42,7 +42,7 @@ def _start(context: LaunchContext) -> list[Any]:
         raise RuntimeError(f"there is no world {given['world']!r}. Use one of {names}.")
     _share("ros_gz_bridge")
     flags = [] if given["paused"] == "true" else ["-r"]
-    flags += [] if given["window"] == "true" else ["-s"]
+    flags += [] if given["window"] == "true" else ["-s", "--headless-rendering"]
     gazebo = IncludeLaunchDescription(
         PythonLaunchDescriptionSource(str(_share("ros_gz_sim") / "launch" / "gz_sim.launch.py")),
         launch_arguments=[

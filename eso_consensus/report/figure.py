@@ -79,7 +79,7 @@ def draw_paths(axes: Axes, result: Result, centres: np.ndarray) -> None:
         (line,) = axes.plot(*path, "o-", markevery=[-1], markersize=9, linewidth=1, label=label)
         axes.plot(*path[:, :1], "o", color=line.get_color(), fillstyle="none")
     for obstacle in result.scenario.obstacles or ():
-        axes.add_patch(_outline(obstacle))
+        axes.add_patch(outline(obstacle))
     if result.references is not None:
         axes.plot(*result.references.T[:2], "k+:", markevery=[-1], label="reference")
     axes.set(xlabel="x (m)", ylabel="y (m)", title="paths of the centres")
@@ -88,7 +88,7 @@ def draw_paths(axes: Axes, result: Result, centres: np.ndarray) -> None:
     axes.legend(fontsize="x-small", ncol=2)
 
 
-def _outline(obstacle: Obstacle) -> Patch:
+def outline(obstacle: Obstacle) -> Patch:
     x, y, *size = obstacle.circle or obstacle.box or ()
     if obstacle.circle:
         return Circle((x, y), size[0], color="0.5")

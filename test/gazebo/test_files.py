@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from eso_consensus import load_scenario
+from eso_consensus.robots.aids import Fix
 from eso_consensus.robots.kinds import messages_of
 from eso_consensus.scenario.channels import split
 from gazebo_tools.bridge_file import GazeboError, read_routes
@@ -22,20 +23,43 @@ def test_a_bridge_file_carries_the_clock_and_just_the_scenarios_topics(world):
     for name in scenario.agents:
         messages = messages_of(scenario, name)
         wanted.add((f"/{name}/{messages.state_topic}", messages.state_type, True))
+        for aid in messages.aids:
+            kind = "PoseStamped" if aid.kind is Fix else "LaserScan"
+            wanted.add((f"/{name}/{aid.name}", kind, True))
         for channel in split(scenario, name):
             wanted.add((f"/{name}/{channel.hardware.command_topic}", messages.command_type, False))
     routes = read_routes(WORLDS / f"{world}.bridge.yaml")
     assert {(r.ros_topic, posixpath.basename(r.ros_type), r.to_ros) for r in routes} == wanted
 
 
-def test_each_base_stands_at_its_origin():
-    agents = load_scenario("gazebo/bases").agents
+@pytest.mark.parametrize("world", ["bases", "room"])
+def test_each_base_stands_at_its_origin(world):
+    agents = load_scenario(f"gazebo/{world}").agents
     poses = {
         include.findtext("name"): [float(word) for word in include.findtext("pose").split()]
-        for include in ElementTree.parse(WORLDS / "bases.sdf").iterfind("world/include[name]")
+        for include in ElementTree.parse(WORLDS / f"{world}.sdf").iterfind("world/include[name]")
     }
     origins = {name: agent.hardware.origin for name, agent in agents.items()}
     assert {name: (x, y, yaw) for name, (x, y, *_, yaw) in poses.items()} == origins
+
+
+def test_the_judge_knows_the_box_that_stands_in_the_room():
+    box = ElementTree.parse(WORLDS / "room.sdf").find("world/model[@name='box']")
+    x, y, *_ = map(float, box.findtext("pose").split())
+    width, depth, _ = map(float, box.findtext("link/collision/geometry/box/size").split())
+    (obstacle,) = load_scenario("gazebo/room").obstacles
+    assert obstacle.box == (x, y, width, depth)
+
+
+def test_a_base_that_drives_through_the_box_has_a_negative_gap(write):
+    scenario = load_scenario("gazebo/room")
+    lines = [
+        json.dumps({"time": time, "model": name, "pose": [x, y, 0, 0, 0, 1]})
+        for time, x in [(0, -1.8), (2, 0.2)]
+        for y, name in enumerate(scenario.agents)
+    ]
+    truth = Truth(write("\n".join([*lines, ""]), "truth.jsonl"), scenario)
+    assert truth.least_gap == pytest.approx(-0.2 - 0.125)
 
 
 @pytest.mark.parametrize(
@@ -44,7 +68,7 @@ def test_each_base_stands_at_its_origin():
         ("topic_name: /a", "Write a list"),
         ("- [", "cannot read"),
         ("- {direction: GZ_TO_ROS}", "entry 1 names no topic"),
-        ("- {topic_name: /scan, ros_type_name: sensor_msgs/msg/LaserScan}", "Use ros_gz_bridge"),
+        ("- {topic_name: /imu, ros_type_name: sensor_msgs/msg/Imu}", "Use ros_gz_bridge"),
     ],
 )
 def test_a_bridge_file_that_the_relay_cannot_serve_is_refused(write, text, words):
