@@ -23,7 +23,7 @@ clearance: 0.4
 defaults:
   rate: 20
   speed_limit: 0.5
-  hardware: {interface: multirotor, guard_timeout: 0.4, stand_in: {disturbance: {bias: 0.05}}}
+  hardware: {interface: multirotor, guard_timeout: 0.3, stand_in: {disturbance: {bias: 0.05}}}
 agents:
   a: {hardware: {stand_in: {initial_state: [0.5, 0.3, 1, 2]}}}
   b: {offset: [0, 1.5, 0], hardware: {stand_in: {initial_state: [-0.5, 2, 1, -1]}}}
@@ -87,7 +87,13 @@ def test_a_driver_with_the_names_of_mavros_is_asked_for_its_frame(lab, write):
     commands = []
     driver.create_subscription(TwistStamped, "~/cmd_vel", commands.append, qos_profile_sensor_data)
     poses = driver.create_publisher(PoseStamped, "local_position/pose", qos_profile_sensor_data)
-    driver.create_timer(0.05, lambda: poses.publish(PoseStamped()))
+    pose = PoseStamped()
+
+    def publish_pose():
+        pose.header.stamp = driver.get_clock().now().to_msg()
+        poses.publish(pose)
+
+    driver.create_timer(0.05, publish_pose)
     path = write(PAIR)
     sets = [f"--set={override}" for override in MAVROS]
 
