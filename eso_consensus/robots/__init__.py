@@ -6,8 +6,8 @@ Start with `robot.py`. A `Robot` names four parts, each with its base class in a
     messages.py    turns ROS messages into numbers and back
     inspection.py  compares the keys with what the driver says. `checks.py` runs it
 
-`joints/` and `ground/` hold the shipped kinds, and `kinds.py` lists them. `plain.py` holds the
-parts for a user's own robot. `drafts.py` serves the `init` command.
+Each folder holds shipped kinds, and `kinds.py` lists them. `plain.py` holds the parts for a
+user's own robot. `drafts.py` serves the `init` command.
 
 Terms (see `control/__init__.py` for row and channel, and `safety/__init__.py` for engaged):
     the file    The scenario file. A key is one setting in it.

@@ -14,7 +14,7 @@ def test_three_form_a_triangle_in_a_wind_and_a_killed_agents_stays_in_the_air(tm
         run.until_all_say("engaged")
         run.run_for(1.0)
         run.until(lambda: run.spread < 0.02, "the triangle")
-        run.run_for(1.0)
+        run.run_for(4.0)  # the agents' spread leaves out the reference, which they near last
         positions = run.simulation.truth().outputs
         below(0.05, "distance from the corners", np.linalg.norm(positions[-1] - TRIANGLE, axis=1))
         gaps = (positions - np.roll(positions, 1, axis=1)) / [1, 1, 3]
