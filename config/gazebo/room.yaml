@@ -1,7 +1,7 @@
 # Three bases pass a box on a slippery floor, by their lidars and their poses:  scripts/gazebo room
 version: 2
 use_sim_time: true
-duration: 50
+duration: 60
 tolerance: 0.02
 channels: [x, y]
 graph: {shape: complete, size: 3}
