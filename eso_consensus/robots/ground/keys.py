@@ -9,7 +9,8 @@ from ...scenario.schema import DERIVED, TINY, Floats, HardwareSection, Topic, ke
 @dataclass(frozen=True)
 class GroundKeys(HardwareSection):
     origin: Floats = key(
-        (0.0, 0.0, 0.0), "`[x, y, yaw]` of a base's odometry in the group's frame."
+        (0.0, 0.0, 0.0),
+        "Of its odometry in the group's frame: `[x, y, yaw]`, or in the air with `z` too.",
     )
     lookahead: float = key(0.1, "Metres from a differential base's axle to its output.", 0.001, 100)
     turn_limit: float | None = key(DERIVED, "A differential base's fastest turn, in rad/s.", TINY)
