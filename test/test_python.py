@@ -126,9 +126,10 @@ def test_signals_run_channel_by_channel_and_are_filled_up_with_nan():
     np.testing.assert_array_equal(result.estimates[:, 2, [0, 1, 3, 4]], result.states[:, 2])
 
 
-@pytest.mark.parametrize("name", ["formation", "three_arms"])
-def test_the_estimates_of_hardware_follow_its_outputs(name):
-    result = simulate(load_scenario(name, ["duration=2"]), record=("estimates", "states"))
+@pytest.mark.parametrize("name, seconds", [("formation", 4), ("three_arms", 2)])
+def test_the_estimates_of_hardware_follow_its_outputs(name, seconds):
+    """Both have got going by then. While a base speeds up, its estimate leads it by more."""
+    result = simulate(load_scenario(name, [f"duration={seconds}"]), record=("estimates", "states"))
     agent = result.scenario.agents[result.names[0]]
     width = result.scenario.width
     estimated = result.estimates[-1, 0, :: agent.order + 1][:width]
