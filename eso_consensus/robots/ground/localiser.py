@@ -125,7 +125,7 @@ class Localiser:
 
     def warning(self) -> str:
         if self.origin is None:
-            return "it waits for a first pose on hardware.pose_topic. Give AMCL its initial pose."
+            return "it waits for a first pose on hardware.pose_topic. AMCL needs its initial pose."
         if self._too_old:
             return (
                 f"its poses are stamped over {HISTORY:g} s before its odometry, and are not used. "
