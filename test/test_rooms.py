@@ -255,6 +255,21 @@ def test_wild_poses_are_not_believed(error, interval, seconds):
     assert lone.agent.frame == pytest.approx([1, 2, 0.7], abs=1e-6) and not lone.agent.fault
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("garbage", [1.7e308, -1e200, math.inf, math.nan])
+def test_garbage_from_any_sensor_changes_nothing(garbage):
+    lone = lost_base()
+
+    def sense():
+        lone.tell_pose()()
+        lone.agent.localize([garbage] * 3)
+        lone.agent.avoid([[garbage, garbage]])
+
+    lone.base.reads = lambda time, pose: [garbage] * 3 if 4 < time < 4.06 else pose
+    lone.run(8, sense)
+    assert lone.agent.frame == pytest.approx([1, 2, 0.7], abs=1e-6) and lone.base.speed > 0.15
+
+
 def test_a_lasting_correction_is_taken_up_with_no_jerk():
     lone = lost_base()
     lone.run(12, lone.tell_pose(), 1)

@@ -11,6 +11,7 @@ NAMES = sorted(page.stem for page in FOLDER.glob("*.md"))
 ELSEWHERE = {"scripts/demo", "init", "run", "status", "enable", "disable", "scripts/gazebo"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_each_command_prints_what_its_tutorial_shows(name, tmp_path):
     save_files(name, tmp_path)

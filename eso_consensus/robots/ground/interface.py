@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...control.navigator import Manoeuvre
-from ...control.setup import Setup
+from ...control.setup import LARGEST_READING, Setup
 from ...safety.detectors import Detector
 from ...safety.supervisor import Alarm, Event
 from ..aids import Aid, Fix, Points, Sweep
@@ -109,7 +109,8 @@ class GroundInterface(Interface):
     def _in_own_frame(self, robot: int, aid: Points | Sweep) -> tuple[np.ndarray, Any]:
         if isinstance(aid, Sweep):
             return read_sweep(aid, self._mounts[robot])
-        return as_points(aid.points[np.isfinite(aid.points).all(axis=1)]), None
+        usable = (np.abs(aid.points) < LARGEST_READING).all(axis=1)
+        return as_points(aid.points[usable]), None
 
     def alarms(self) -> Iterator[Alarm]:
         for robot, event, cause in self._positioning.events(self._engaged):

@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Sequence
 
-from ...control.setup import Setup
+from ...control.setup import LARGEST_READING, Setup
 from .kinematics import Pose
 
 LARGEST_CORRECTION_TO_ZERO = 0.5  # metres. A longer jump to zero is a reset, whatever the yaw does
@@ -47,7 +47,7 @@ class OdometryWatch:
         x, y, yaw = pose
         self._unread += step
         self.time_since_reset += step * self.is_reset
-        if not math.isfinite(x + y + yaw):
+        if not abs(x) + abs(y) + abs(yaw) < LARGEST_READING:
             return
         position = complex(x, y)
         if self._last is not None:

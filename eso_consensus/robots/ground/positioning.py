@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...control.setup import Setup
+from ...control.setup import LARGEST_READING, Setup
 from ...safety.supervisor import Event
 from ..aids import Fix
 from .kinematics import Pose, PoseHistory, in_group_frame
@@ -59,7 +59,8 @@ class Positioning:
             watch.read(pose, step)
         reset = np.array([watch.is_reset for watch in self._watches])
         with np.errstate(all="ignore"):
-            positions = np.where(reset, np.nan, poses[:, 0] + 1j * poses[:, 1])
+            usable = ~reset & (np.abs(poses) < LARGEST_READING).all(axis=1)
+            positions = np.where(usable, poses[:, 0] + 1j * poses[:, 1], np.nan)
             headings = np.exp(1j * poses[:, 2])
             self._history.add(step, positions, headings)
             for robot, localiser in self._localisers.items():
@@ -72,7 +73,7 @@ class Positioning:
 
     def take(self, robot: int, fix: Fix, engaged: bool) -> None:
         odometry = self._history.pose(robot, fix.age)
-        if odometry is None or not np.isfinite(fix.pose).all():
+        if odometry is None or not (np.abs(fix.pose) < LARGEST_READING).all():
             return
         if robot not in self._localisers:
             origin = Pose.of(self.origins[robot])
