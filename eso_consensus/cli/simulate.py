@@ -63,6 +63,8 @@ def _many(scenario: Scenario, count: int, folder: Path, progress: Progress) -> i
     print(f"{passed} of {len(spreads)} starts converged.")
     for label, row in ("spread", spread), ("settling time (s)", settling):
         print(f"{label:18}" + "".join(f"  {key} {value:<8.3g}" for key, value in row.items()))
-    print(f"The files show the worst start, which has seed {worst.scenario.seed}.")
+    print(
+        f"The files show the start that ended furthest apart, which has seed {worst.scenario.seed}."
+    )
     seeds = {"runs": len(spreads), "converged": passed, "spread": spread, "settling_time": settling}
     return _save(worst, folder, {"seeds": seeds}) or int(len(spreads) < count)
