@@ -321,7 +321,7 @@ def test_directed_graph_files(write, text):
         ("defaults.ratio=-1", "no use"),
         ("defaults.hardware.state_topic=/odom", "also reads"),
         ("defaults.hardware.stand_in.slip=15", "0 to 1"),
-        ("agents.tail={plant: {model: chain}}", "mobile bases alone"),
+        ("agents.tail={plant: {model: chain}}", "every agent is a mobile robot"),
     ],
 )
 def test_what_cannot_work_for_a_convoy_is_refused(override, words):

@@ -256,14 +256,14 @@ def test_a_twin_is_reported():
     node = make_radio_node(scenario, 0, 0.0, random.random)
     node.poll(0.1, LINE.pack(Packet(0, 0, (5,))))
     node.poll(9.0)
-    assert any("second end" in warning for warning in node.warnings)
+    assert any("second bridge" in warning for warning in node.warnings)
 
 
 @pytest.mark.parametrize("delay", [0.14, 0.5])
 def test_a_late_echo_is_no_twin(delay):
     line = [*ring(3, 57600), "bridge.turnaround=0", f"faults.delay={delay}", "duration=20"]
     result = simulate(load_scenario(RADIO, line))
-    assert result.converged and not any("second end" in warning for warning in result.warnings)
+    assert result.converged and not any("second bridge" in warning for warning in result.warnings)
 
 
 def test_four_bases_keep_a_moving_formation_over_2400_baud():

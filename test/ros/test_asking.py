@@ -69,7 +69,11 @@ def test_bases_need_only_their_origins_and_the_verdict_names_odometry(lab):
     run = lab.cli("run", path, f"--out={lab.out}", *PATIENT, *sets)
     run.reach(0.5)
     assert lab.cli("enable", path, "--wait=60").finish() == 0
-    until(lambda: abs(1.6 + left.place - right.place - 1.0) < 0.02, "the formation")
+
+    def output(base):
+        return base.place + 0.1 * np.exp(1j * base.yaw)  # the point that is lookahead ahead of it
+
+    until(lambda: abs(1.6 + output(left) - output(right) - 1.0) < 0.02, "the formation")
     below(0.1201, "speed", [message.twist.linear.x for message in left.received])
     run.ctrl_c()
     run.finish()
