@@ -1,6 +1,5 @@
 """`sweep`: its table, its plot, and how it ends."""
 
-import argparse
 import csv
 import io
 import sys
@@ -9,8 +8,8 @@ import numpy as np
 import pytest
 
 from eso_consensus import ScenarioError, load_scenario, simulate
+from eso_consensus.cli.main import _parser, main
 from eso_consensus.cli.sweep import sweep
-from eso_consensus.cli.sweep_arguments import add_sweep_arguments
 from eso_consensus.report.sweep_figure import draw_sweep
 from eso_consensus.report.sweep_table import Row, write_rows
 from eso_consensus.scenario.variation import combinations
@@ -42,12 +41,10 @@ class Fragile(Plant):
 @pytest.fixture
 def run(write, tmp_path):
     def run(*arguments, stop=False):
-        parser = argparse.ArgumentParser()
-        parser.add_argument("--set", action="append", default=[])
-        parser.add_argument("--overwrite", action="store_true")
-        add_sweep_arguments(parser.add_argument)
-        common = argparse.Namespace(scenario=str(write(GROUP)), out=tmp_path / "out", stop=stop)
-        return sweep(parser.parse_args(arguments, common))
+        words = ["sweep", str(write(GROUP)), f"--out={tmp_path / 'out'}", *arguments]
+        options = _parser().parse_args(words)
+        options.stop = stop
+        return sweep(options)
 
     return run
 
@@ -170,3 +167,9 @@ def test_a_sweep_with_no_finite_figure_is_still_drawn():
         picture = io.BytesIO()
         draw_sweep("group", rows).savefig(picture)
         assert picture.getvalue().startswith(b"\x89PNG")
+
+
+def test_the_command_as_typed_writes_its_table_and_its_plot(write, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["sweep", str(write(GROUP)), "--vary", "protocol.max_symbol=1,4"]) == 0
+    assert {path.name for path in tmp_path.glob("results/*/*")} == {"sweep.csv", "sweep.png"}

@@ -60,7 +60,7 @@ def _parser() -> argparse.ArgumentParser:
                 metavar="KEY=VALUE",
                 help="override a key of the scenario, as in defaults.rate=100",
             )
-        if name in ("run", "simulate", "check", "paper"):
+        if name in ("run", "simulate", "sweep", "check", "paper"):
             add("--duration", metavar="S", help="seconds to run")
             add("--out", metavar="DIR", help="the result folder (default: a new one in results/)")
             add("--overwrite", action="store_true", help="replace an earlier run's results")
