@@ -16,3 +16,7 @@ def test_no_flaw_throws_a_sound_member_or_makes_two_bases_touch():
 @pytest.mark.slow
 def test_rough_runs_give_no_fault():
     assert [campaign.rough_run(seed) for seed in range(30)] == [{}] * 30
+
+
+def test_a_joint_that_is_pushed_back_to_where_it_turned_round_is_not_taken_for_blocked():
+    assert campaign.rough_run(473) == {}

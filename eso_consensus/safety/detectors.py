@@ -150,8 +150,9 @@ class Standstill(Detector):
         patience = self.START_TIME + gather(hardware, "delay") + response_times + lag
         self._patience = np.where(np.isfinite(self._blocked_timeouts), patience, np.inf)
 
-        # Its output, the travel asked for and its command, from when it last moved.
-        self._rest_outputs = np.zeros(rows)
+        # The range of its outputs since it last moved, and the travel asked for and command then.
+        self._lowest = np.zeros(rows)
+        self._highest = np.zeros(rows)
         self._rest_travel = np.zeros(rows)
         self._rest_share = np.zeros(rows)
         self._standing = Stopwatch(rows)
@@ -162,7 +163,10 @@ class Standstill(Detector):
     def check(self, step: float, now: Motion) -> np.ndarray | None:
         asked = np.abs(now.travel - self._rest_travel)
         least_motion = self._noise_bands + LEAST_RESPONSE * asked
-        moved = np.abs(now.outputs - self._rest_outputs) > least_motion
+        # The range counts, as a push can put a moving robot back where it was.
+        self._lowest = np.minimum(self._lowest, now.outputs)
+        self._highest = np.maximum(self._highest, now.outputs)
+        moved = self._highest - self._lowest > least_motion
         if self._width > 1:
             moved = whole_agents(moved, self._width)
         straining = now.saturated & ~moved
@@ -182,7 +186,8 @@ class Standstill(Detector):
         return (pushed & waited) | blocked
 
     def _note_rest(self, step: float, now: Motion, moved: np.ndarray, standing: np.ndarray) -> None:
-        np.copyto(self._rest_outputs, now.outputs, where=moved)
+        np.copyto(self._lowest, now.outputs, where=moved)
+        np.copyto(self._highest, now.outputs, where=moved)
         np.copyto(self._rest_travel, now.travel, where=moved)
         if self._holds_load:  # a robot that has just stopped may have done so under any command
             just_stopped = self._standing.run(step, standing) < self.START_TIME / 2
