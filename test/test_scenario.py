@@ -36,6 +36,10 @@ def test_files_as_people_save_them(write, encoding):
     assert load_scenario(write(text, "paper.yaml", encoding)) == load_scenario(PAPER)
 
 
+def test_a_bare_name_in_place_of_a_section_is_shown_how_to_write_it():
+    assert '{law: "resilient"}' in refusal(PAPER, "protocol.coupling=resilient")
+
+
 def test_words_that_yaml_would_retype_stay_text(write):
     text = PLANT + "name: '1e3'\ngraph: {edges: [[no, on], [on, y], [y, 'null']]}"
     scenario = load_scenario(write(text))

@@ -122,6 +122,8 @@ class Parser:
 
     def _section(self, kind: type, item: Item) -> Any:
         known = keys(kind)
+        if isinstance(item.value, str) and (class_key := getattr(kind, "CLASS_KEY", "")):
+            raise item.error(f'expected keys and values, as in {{{class_key}: "{item.value}"}}.')
         for_users_class = names_a_users_class(kind, item)
         takes_any_key = for_users_class or issubclass(
             kind, schema.PlantSection | schema.CouplingSpec

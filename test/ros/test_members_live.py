@@ -1,6 +1,7 @@
 """A leader whose sensor fails, and an agent that is paused, as real processes."""
 
 import signal
+import sys
 import time
 
 import numpy as np
@@ -68,4 +69,39 @@ def test_an_agent_that_is_paused_in_motion_gives_no_fault_and_no_step(lab, write
     until(lambda: arm.v[0] > 0.45, "full speed after the pauses")
     targets = [accepted(message, "position") for message in arm.commands[first:]]
     below(0.03, "largest step of the target", np.diff(targets, axis=0))
+    assert arm.probe.status("/a/agent")["state"] == "engaged"
+
+
+# The real agent, on a host where each sample takes twice the time between two.
+SLOW_AGENT = """
+import sys, time
+from eso_consensus import Agent
+from eso_consensus.ros.entry import main
+
+check = Agent.check
+Agent.check = lambda agent: time.sleep(0.02) or check(agent)
+sys.exit(main())
+"""
+OVERLOADED = """
+channels: [shoulder, elbow]
+graph: {edges: [[a, b]]}
+reference: {value: [1.2, -0.6], pinned: [a]}
+defaults:
+  rate: 100
+  speed_limit: 0.5
+  hardware: {interface: velocity, delay: 0.03, guard_timeout: 0.4, stale_timeout: 0.4}
+"""
+
+
+def test_an_agent_that_cannot_keep_up_does_not_steer_by_old_readings(lab, write):
+    path = write(OVERLOADED)
+    arm = Servo(lab, "velocity", Float64MultiArray)
+    lab.node("guard", path, "a")
+    lab.start(sys.executable, "-c", SLOW_AGENT, "agent", path, "a")
+    until(lambda: int(arm.probe.status("/a/agent").get("samples", 0)) > 100, "a full queue")
+    arm.probe.enable("a")
+    until(lambda: np.abs(arm.y - [1.2, -0.6]).max() < 0.02, "the reference", 20)
+    errors, end = [], arm.time + 3
+    until(lambda: errors.append(arm.y - [1.2, -0.6]) or arm.time > end, "the driver's time")
+    below(0.03, "error after the arrival", errors)
     assert arm.probe.status("/a/agent")["state"] == "engaged"

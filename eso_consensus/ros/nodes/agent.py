@@ -31,6 +31,7 @@ from ..runtime.options import Options
 from ..runtime.topics import DISARM, PUBLISH, listen, unheard
 from .actuator import Actuator
 from .aids import AidInputs
+from .backlog import Backlog
 from .base import LoopNode
 from .heartbeat import Heartbeat
 from .inspector import Inspector
@@ -70,6 +71,7 @@ class AgentNode(LoopNode):
         self._estimates = None
         if spec.publish_estimates:
             self._estimates = self.create_publisher(Float64MultiArray, "estimates", 10)
+        self._backlog = Backlog(self, self._messages, spec.rate)
         self._join_group(name)
         self.create_service(SetBool, "enable", self._on_enable)
         if scenario.shared_line and name in switched_agents(scenario):
@@ -99,7 +101,10 @@ class AgentNode(LoopNode):
         for other in neighbours:
             topic = self.in_group(other, group.symbol_topic)
             callback = partial(self._on_symbol, other)
-            self.create_subscription(group.symbol_class, topic, callback, listen(self.lockstep))
+            qos = listen(self.lockstep)
+            self._backlog.streams.append(
+                self.create_subscription(group.symbol_class, topic, callback, qos)
+            )
         pinned = scenario.reference and name in scenario.reference.pinned
         self._reference = ReferenceInput(self, self.agent) if pinned else None
         declare_values(self, scenario, name, neighbours)
@@ -213,6 +218,8 @@ class AgentNode(LoopNode):
     def periodic_task(self, now: float) -> None:
         if self._missing is not None:
             self._start_listening(now)
+        elif self._inspector:  # a simulated plant waits for its agent, but a driver does not
+            self._backlog.clear()
         if self._samples:
             self._aids.look(now)
         earlier_checks = self.checks
@@ -263,7 +270,8 @@ class AgentNode(LoopNode):
         if not self._missing or (not self.lockstep and now - self._started > START_WAIT):
             topic = self._messages.state_topic
             qos = listen(self.lockstep)
-            self.create_subscription(self._messages.state_class, topic, self._on_sample, qos)
+            kind = self._messages.state_class
+            self._backlog.states = self.create_subscription(kind, topic, self._on_sample, qos)
             self.refresh()
             self._missing = None
 

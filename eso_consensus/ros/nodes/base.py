@@ -6,9 +6,11 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import partial
+from typing import Any
 
 from rclpy.node import Node
 from rclpy.parameter import Parameter
+from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
 
 from ...safety.robot_clock import RobotClock
@@ -26,6 +28,7 @@ class LoopNode(Node):
     batched = False  # whether messages can wait for the periodic task
     listen: Callable[[float], None]  # handles messages for up to so many seconds
     refresh: Callable[[], None]  # must follow any change of subscriptions or clients in the loop
+    take_queued: Callable[[Subscription], list[Any]]  # in place of their callbacks
 
     def __init__(
         self, name: str, agent: str, scenario: Scenario, options: Options, on_driver: bool = False
@@ -94,6 +97,7 @@ def run_nodes(nodes: Sequence[LoopNode], stop: StopFlag, parent: int | None) -> 
         for node in nodes:
             node.listen = listen
             node.refresh = spinner.refresh
+            node.take_queued = spinner.take_queued
             closing.callback(lambda last: statuses.append(last()), node.close)
         while not stop:
             listen(max(0.0, min([node.due for node in nodes]) - time.monotonic()))

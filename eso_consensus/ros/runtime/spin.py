@@ -6,11 +6,12 @@ than an agent's arithmetic. It remains as the fallback, and it answers all servi
 
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, cast
 
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
 
 STOCK = "ESO_CONSENSUS_STOCK_EXECUTOR"
@@ -43,6 +44,10 @@ class StockSpinner:
     def collect(self, timeout: float) -> None:
         """Like `wait`, for a node that need not wake for each message."""
         self.wait(timeout)
+
+    def take_queued(self, subscription: Subscription) -> list[Any]:
+        """The messages that wait, oldest first. The stock executor gives none up."""
+        return []
 
     def close(self) -> None:
         """Left to the garbage collector, an executor can print a traceback at exit."""
@@ -136,10 +141,18 @@ class WaitSetSpinner(StockSpinner):
         time.sleep(timeout)
         self._take_clocks()
         for handle, kind, callback in self._listeners.values():
-            for _ in range(MOST_AT_ONCE):
-                if not (taken := handle.take_message(kind, False)):
-                    break
-                callback(taken[0])
+            for message in _queued(handle, kind):
+                callback(message)
+
+    def take_queued(self, subscription: Subscription) -> list[Any]:
+        return list(_queued(subscription.handle, subscription.msg_type))
+
+
+def _queued(handle: Any, kind: Any) -> Iterator[Any]:
+    for _ in range(MOST_AT_ONCE):
+        if not (taken := handle.take_message(kind, False)):
+            return
+        yield taken[0]
 
 
 def make_spinner(nodes: Sequence[Node]) -> StockSpinner:

@@ -1,0 +1,32 @@
+"""Keeps an agent that is short of processor time from steering by old news."""
+
+from rclpy.subscription import Subscription
+
+from ...robots.messages import Messages
+from ...safety.pacing import LEAST_STRIDE
+from .base import LoopNode
+
+LEAST_BACKLOG = 2  # readings. A stand-in runs this far ahead, and wants an answer to each
+
+
+class Backlog:
+    """A real driver does not wait, so readings that queue up would be a delay in the loop."""
+
+    states: Subscription  # to the driver's readings
+
+    def __init__(self, node: LoopNode, messages: Messages, rate: float) -> None:
+        self.streams: list[Subscription] = []  # to the neighbours' symbols
+        self._node = node
+        self._messages = messages
+        self._longest = max(LEAST_BACKLOG, LEAST_STRIDE * rate)
+
+    def clear(self) -> None:
+        """Handle every symbol that waits. Of a long queue of readings, handle only the newest."""
+        for stream in self.streams:
+            for message in self._node.take_queued(stream):
+                stream.callback(message)
+        queued = self._node.take_queued(self.states)
+        # Other robots may share the topic, so the newest message need not be about ours.
+        ours = [message for message in queued if self._messages.reading(message) is not None]
+        for message in ours[-1:] if len(ours) > self._longest else queued:
+            self.states.callback(message)
