@@ -1,6 +1,7 @@
 """Moves robots that have a body: in formation, clear of everything, and at last to rest.
 
-The reference generator calls it at four points of each sample:
+It acts at four points of each sample. The feedback calls `drive`, and the reference generator
+calls the others:
 
     plan   the velocity that the group wants, turned by any detour and projected onto the barrier
     brake  that velocity once it is ramped, slowed if the ramp would take it too near
@@ -32,14 +33,17 @@ HELD_UP_TIME = 8.0  # seconds of obstruction that are worth a warning. A usual d
 
 
 class Manoeuvre(NamedTuple):
-    """Velocities, with a row for each robot."""
+    """The motion that a chassis can make now, as velocities with a row for each robot."""
 
     centre: np.ndarray
     swing: np.ndarray | float  # of the output about the centre
 
 
 class Chassis(Protocol):
-    """What the navigator asks of a robot's interface. Arrays have a row for each robot."""
+    """What the navigator asks of a robot's interface. Arrays have a row for each robot.
+
+    `robots/interface.py` explains each member.
+    """
 
     @property
     def leads(self) -> np.ndarray | float: ...

@@ -17,9 +17,9 @@ class Tuning:
 
     surface_gains: tuple[float, ...]  # k_1 … k_(r−1)
     observer_gains: tuple[float, ...]  # L
-    epsilon: float
+    epsilon: float  # ε. A smaller one makes the observer faster
     bounds: tuple[float, ...]  # M
-    warm_up: float
+    warm_up: float  # seconds of readings before the observer counts as settled
     input_gain: float  # b
     command_limit: float
     safe_command: float
@@ -31,7 +31,7 @@ class Tuning:
     workspace: tuple[float, float]  # where the agent will go: somewhat short of its limits
     degree: float  # the sum of the weights of its neighbours and its pin
     integral_gain: float = 0.0
-    leak: float = 0.0
+    leak: float = 0.0  # per second: the rate at which the integral term decays
     follows_a_hand: bool = False  # whether it follows a leader that a person moves
     approach_rate: float = USUAL_APPROACH_RATE
     gripper: bool = False  # whether it is at work, and not at fault, while it is blocked

@@ -12,7 +12,11 @@ SCANNED = "something in its scan"
 
 
 class Surroundings:
-    """Arrays are indexed [robot, thing, coordinate]. The things stand in the order of the title."""
+    """Finds the gaps between each robot and the things that it must keep clear of.
+
+    Arrays are indexed [robot, thing, coordinate]. Neighbours come first, then position limits,
+    and then scan points.
+    """
 
     def __init__(self, setups: Sequence[Setup], bodies: Sequence[BodySetup]) -> None:
         self._bodies = bodies

@@ -168,7 +168,8 @@ def _state_topic(survey: Survey, inspection: Inspection) -> Check:
         return Check(name, Outcome.WAITING, f"{problem}. Check that its publisher is active.")
     # On a topic that several drivers share, ours may be yet to come.
     outcome = Outcome.FAILED if survey.listeners else Outcome.WAITING
-    return Check(name, outcome, f"{problem}, though messages come. Check hardware.joints.")
+    mend = "Check hardware.joints, or the state_fields of your own Robot class."
+    return Check(name, outcome, f"{problem}, though messages come. {mend}")
 
 
 def _rate(survey: Survey, rate: float) -> Check:

@@ -25,7 +25,9 @@ class Interface:
     """
 
     holds_load = True  # whether the command also holds a load, which falls while it is not engaged
-    endless_stop = True  # whether the stop is sent for ever. If not, silence follows it
+    # Whether the stop is sent for ever. If not, silence follows it, unless the rule of the stop
+    # has `keep_alive`.
+    endless_stop = True
     integrates_input = False  # whether the command is the integral of u
     lag = 0.0  # seconds by which a sound robot may trail its commands, beyond its delay
     silence_share = 1.0  # of stale_timeout, after which the driver counts as silent

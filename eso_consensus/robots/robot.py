@@ -62,7 +62,10 @@ class Robot:
         return u
 
     def stop(self) -> Sequence[float]:
-        """The command that leaves the robot safe. It is sent whenever the agent is not engaged."""
+        """The command that leaves the robot safe. It is sent whenever the agent is not engaged.
+
+        The result is taken at the start and kept, so it must not depend on the robot's state.
+        """
         raise NotImplementedError("a Robot must define stop()")
 
     # Each part below is built from the methods above. A kind that needs more brings its own parts,

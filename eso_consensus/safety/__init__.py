@@ -16,20 +16,29 @@ Where each rule stands. A path with a folder starts at the top of the package.
     return after them  resumption.py
     bad readings       outlier_filter.py, or filters.py for a simulated plant
     frozen sensor      detectors.py (Standstill, Windup, NoHeadway), and impulse_limit.py for a
-                       joint under effort. The fault is `no response`.
+                       joint under effort. The fault is `no response`. A multirotor uses
+                       robots/multirotor/pose_filter.py and authority.py instead.
     blocked robot      the same, because the readings do not tell the two apart
     runaway            detectors.py (Runaway)
     oscillation        detectors.py (Oscillation)
-    position limits    control/workspace.py keeps within them; position_limits.py raises the fault
+    diverged           controller.py and agent.py, one folder up
+    command limit      control/law.py
+    position limits    control/workspace.py keeps within them, or control/surroundings.py for a
+                       robot with a body; position_limits.py raises the fault
+    target too far     robots/joints/lead.py, for a joint that is driven by position
+    setpoint jumps     pacing.py, after the agent has been held up
     speed limits       control/reference_generator.py, and robots/ground/interface.py for a base
     clearance          control/navigator.py, with barrier.py beside it
-    scan and blindness robots/ground/scanner.py
+    overlap            control/surroundings.py
+    missing scan       robots/ground/scanner.py
     wild poses         robots/ground/localiser.py
+    spinning wheels    the same (SlipWatch)
     wrong turns        robots/ground/turn_detectors.py
     neighbour too far  control/admission.py leaves it out; neighbourhood.py, one folder up,
                        decides whether the agent itself is at fault
     odometry reset     robots/ground/odometry.py
+    simulator reset    reset.py
     dead agent         guard.py
     missing guard      watchdog.py, which also notices that the agent's own loop has stalled
-    driver mismatch    robots/checks.py, and inspection.py in robots/joints and robots/ground
+    driver mismatch    robots/checks.py, and inspection.py in each kind's folder
 """

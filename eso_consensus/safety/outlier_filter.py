@@ -226,7 +226,7 @@ class OutlierFilter(ReadingFilter):
             return Verdict(miss, 0.0)
 
         first = gap.track[0]
-        began_at_once = first.time < 2.5 * step
+        began_at_once = first.time < 2.5 * step  # within two samples of the last good reading
         if gap.track_length < (TRACK if began_at_once or correction else LATE_TRACK):
             return None
         slope = (miss - first.miss) / (gap.duration - first.time)
@@ -236,6 +236,7 @@ class OutlierFilter(ReadingFilter):
         # Follow the track back to the last accepted reading. A push starts from there.
         miss_at_start = first.miss - slope * first.time
         last_chance = gap.duration > self._timeouts[row] + 1e-9
+        # The track may start two jump limits away, or three when the alternative is a fault.
         reach = (3 if last_chance else 2) * jump_limit
         reach += speed * (first.time + step) + self._drift[row] * first.time**self._order
         crosses_the_path = miss_at_start * first.miss < 0

@@ -13,6 +13,8 @@ LEAD = 0.1  # seconds by which a reading may be ahead of the clock, as each has 
 
 
 class ResetStop:
+    """Sends the stop STOP_REPEATS times after a reset."""
+
     def __init__(self, rule: StopRule) -> None:
         self._rule = rule
         self._owed = 0

@@ -16,7 +16,7 @@ class Resumption:
     """Watches the rows between the event `blind` and their next engaging.
 
     It raises `lost` if the readings stay away too long, or return from further off than the robot
-    can have moved.
+    can have moved. The operator sees that fault as `bad readings`.
     """
 
     def __init__(self, setups: Sequence[Setup]) -> None:

@@ -74,6 +74,7 @@ TABLE = {
     Event.LOST: ((D, F, F, F), ARMED),
     Event.TOO_FAR: ((D, F, F, F), NOBODY),
     Event.POSITION_LIMIT: ((D, F, F, F), ARMED),
+    # An overlap shows a wrong origin before engaging. After that, the barrier parts the robots.
     Event.OVERLAP: ((D, F, E, F), (W,)),
     Event.STALL: ((D, W, F, F), ARMED),
     Event.NO_GUARD: ((D, W, F, F), ARMED),

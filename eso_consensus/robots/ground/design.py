@@ -157,7 +157,7 @@ class GroundDesign(Design):
 
 
 def _with_accelerations(agent: AgentSection, keys: GroundKeys, fill: Fill) -> AgentSection:
-    """Those of a differential base."""
+    """Derive the acceleration limits of a base that is differential or has a heading."""
     assert agent.speed_limit
     key = "hardware.turn_acceleration_limit"
     given = keys.turn_acceleration_limit

@@ -19,7 +19,9 @@ from .steering import Steering
 from .turn_detectors import NoTurn, Turns, Weaving, WrongTurn
 
 SHARPEST_TURN = 0.6  # rad between two readings: 12 rad/s at 20 Hz
-LARGEST_CORRECTION = 10.0  # metres by which a localiser may move the pose
+# Metres by which a localiser may move the pose on state_topic. The poses on pose_topic have a
+# tighter limit, which is LARGEST_MISS in localiser.py.
+LARGEST_CORRECTION = 10.0
 BLIND = (
     "it has no fresh scan, so it stands still, and the group waits for it. Check its lidar, "
     "hardware.scan_topic, and that the scan and the odometry have the same clock."

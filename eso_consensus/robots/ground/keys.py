@@ -13,7 +13,7 @@ class GroundKeys(HardwareSection):
         "Of its odometry in the group's frame: `[x, y, yaw]`, or in the air with `z` too.",
     )
     lookahead: float = key(0.1, "Metres from a differential base's axle to its output.", 0.001, 100)
-    turn_limit: float | None = key(DERIVED, "A differential base's fastest turn, in rad/s.", TINY)
+    turn_limit: float | None = key(DERIVED, "A base's fastest turn, in rad/s.", TINY)
     turn_acceleration_limit: float | None = key(
         DERIVED, "The fastest change of that turn, in rad/s².", TINY, math.inf
     )

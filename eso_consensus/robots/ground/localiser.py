@@ -14,6 +14,7 @@ BLEND_TURN = 0.3  # rad/s: the same for its heading
 # A pose is believed if it is this near to the odometry's, in metres and in radians ...
 USUAL_MISS = 0.15
 DRIFT = 0.15  # ... plus this share of the motion since the last one that was believed
+FASTEST_TURN = 1.0  # rad/s. A faster turn of the odometry counts as no more motion than this
 CONFIRMATIONS = 3  # poses in a row that must agree on a larger miss, and ...
 CONFIRMATION_TIME = 1.0  # ... seconds that they must span, as a fast sensor repeats its errors
 LARGEST_MISS = 1.0  # metres or radians. A base that was so wrong stops, for its operator to look
@@ -68,7 +69,7 @@ class Localiser:
         distance, angle = (self._odometry or odometry).gap_to(odometry)
         # A glitch of the odometry is no motion, and must not widen the gate.
         self._travel += min(distance, step * self._speed / BLEND_SPEED)
-        self._turning += min(angle, step)
+        self._turning += min(angle, step * FASTEST_TURN)
         self._odometry = odometry
         self._candidate_age += step
         if self.origin is None or self._target is None:

@@ -28,6 +28,8 @@ RELOCATED = (
 
 
 class Positioning:
+    """Puts each base in the group's frame, and reports resets, spinning wheels and relocations."""
+
     def __init__(self, setups: Sequence[Setup], robots: Sequence[Any]) -> None:
         self._setups = setups
         self._robots = robots

@@ -49,7 +49,8 @@ class PositionInterface(Interface):
 
     The target waits for a joint that does not follow. If something else takes the joint further
     from it than a step, nothing is sent: a controller that listens already has that target, and
-    any other would jump to it. The stop is the measured pose, and then silence.
+    any other would jump to it. The stop is the measured pose, and then silence. `release` says
+    when it is the last target instead, and when no stop is sent.
     """
 
     holds_load = False
@@ -115,6 +116,7 @@ class PositionInterface(Interface):
 
     def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
         self._engaged &= ~rows
+        # A reading is plausible if it is not much further from the target than that may lead.
         # With no plausible reading to go by, the joint is at its last target.
         plausible = np.abs(poses - self._target) <= 1.5 * self._lead.longest
         rest = np.where(plausible, poses, self._target)
