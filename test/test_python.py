@@ -165,6 +165,18 @@ def test_a_result_draws_itself_on_a_new_figure_or_on_yours():
         assert np.array_equal(outputs.lines[2].get_ydata(), result.outputs[:, 2])
 
 
+def test_a_large_group_is_drawn_as_bands_around_its_median():
+    result = simulate(load_scenario(RING, ["graph.size=41", "duration=25"]))
+    (outputs,) = [axes for axes in result.plot().axes if axes.get_title() == "outputs"]
+    ranked = np.sort(result.outputs, axis=1)
+    assert outputs.lines[0].get_ydata() == pytest.approx(ranked[:, 20])
+    for band, rank in zip(outputs.collections, (0, 4, 10), strict=True):
+        corners = band.get_paths()[0].vertices
+        for time, row in zip(result.time, ranked, strict=True):
+            edges = corners[corners[:, 0] == time, 1]
+            assert (edges.min(), edges.max()) == pytest.approx((row[rank], row[-1 - rank]))
+
+
 def test_the_example_plots_an_estimate_that_follows_the_truth(tmp_path, monkeypatch):
     script = ROOT / "examples" / "look_inside.py"
     assert len(script.read_text(encoding="utf-8").splitlines()) < 40

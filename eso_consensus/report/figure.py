@@ -16,6 +16,7 @@ NAMED = 10  # agents that get their own colour and label
 CURVES = 30  # beyond this, bands take the place of the agents' curves
 DRAWN = 150  # beyond this, the graph is shown as its adjacency pattern
 POINTS = 4000
+BLOCK = 100  # rows whose percentiles are found together
 
 
 def draw_graph(axes: Axes, scenario: Scenario) -> None:
@@ -48,21 +49,36 @@ def _sample(count: int, most: int) -> slice:
     return slice(None, None, max(1, -(-count // most)))
 
 
+def _drawable(values: np.ndarray) -> np.ndarray:
+    """Matplotlib cannot scale its axes to the values of a run that diverged."""
+    return np.clip(values, -1e30, 1e30)
+
+
+def draw_bands(axes: Axes, time: np.ndarray, table: np.ndarray) -> None:
+    """The range of all values in each row, of the middle 80% and 50%, and their median."""
+    levels = [0, 10, 25, 50, 75, 90, 100]
+    # Percentiles need a copy of what they sort, and a large group's table has hundreds of MB.
+    blocks = [table[start : start + BLOCK] for start in range(0, len(table), BLOCK)]
+    columns = [np.percentile(_drawable(block), levels, axis=1) for block in blocks]
+    percentile = dict(zip(levels, np.hstack(columns), strict=True))
+    for low, opacity, share in (0, 0.2, "all"), (10, 0.3, "80%"), (25, 0.4, "50%"):
+        edges = percentile[low], percentile[100 - low]
+        axes.fill_between(time, *edges, color="C0", alpha=opacity, linewidth=0, label=share)
+    axes.plot(time, percentile[50], "k", linewidth=1, label="median")
+
+
 def draw_curves(axes: Axes, result: Result, table: np.ndarray, label: str) -> None:
     """An agent's channels share its colour."""
     rows = _sample(len(table), POINTS)
     count = len(result.names)
     width = result.scenario.width
     time = result.time[rows]
-    table = np.clip(table[rows], -1e30, 1e30)
     if count > NAMED and count * width > CURVES:
-        for low, opacity, share in (0, 0.2, "all"), (10, 0.3, "80%"), (25, 0.4, "50%"):
-            edges = np.percentile(table, [low, 100 - low], axis=1)
-            axes.fill_between(time, *edges, color="C0", alpha=opacity, linewidth=0, label=share)
-        axes.plot(time, np.median(table, axis=1), "k", linewidth=1, label="median")
+        draw_bands(axes, time, table[rows])
     else:
         for i, name in enumerate(result.names):
-            lines = axes.plot(time, table[:, i * width : (i + 1) * width], f"C{i}", linewidth=1)
+            channels = _drawable(table[rows, i * width : (i + 1) * width])
+            lines = axes.plot(time, channels, f"C{i}", linewidth=1)
             lines[0].set_label(name if i < NAMED else None)
     axes.set(xlabel="time (s)", title=label)
     axes.grid(alpha=0.3)
