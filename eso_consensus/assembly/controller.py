@@ -14,9 +14,10 @@ from ..controller import Controller, Parts
 from ..plants.simulator import Member
 from ..robots.interface import Interface
 from ..robots.kinds import robot_of
-from ..safety.detectors import NoHeadway, Oscillation, Runaway, Standstill, Windup
+from ..safety.detectors import NoHeadway, Runaway, Standstill, Windup
 from ..safety.filters import FiniteFilter
 from ..safety.impulse_limit import ImpulseLimit
+from ..safety.oscillation import Oscillation
 from ..safety.outlier_filter import OutlierFilter
 from ..safety.position_limits import PositionLimits
 from ..safety.response import ResponseMonitor

@@ -20,7 +20,7 @@ Where each rule stands. A path with a folder starts at the top of the package.
                        robots/multirotor/pose_filter.py and authority.py instead.
     blocked robot      the same, because the readings do not tell the two apart
     runaway            detectors.py (Runaway)
-    oscillation        detectors.py (Oscillation)
+    oscillation        oscillation.py
     diverged           controller.py and agent.py, one folder up
     command limit      control/law.py
     position limits    control/workspace.py keeps within them, or control/surroundings.py for a

@@ -53,6 +53,10 @@ class Detector(ABC):
     def check(self, step: float, now: Motion) -> np.ndarray | None:
         """The rows at fault, `step` seconds after the last check. None if none is suspect."""
 
+    def warning(self, row: int) -> str:
+        """What it has seen that is no fault. Like the cause, it follows the channel's name."""
+        return ""
+
 
 class Stopwatch:
     """For each row, the seconds for which a condition has held without a break."""
@@ -268,35 +272,3 @@ class NoHeadway(Detector):
         stuck &= distances_squared > self.LEAST_DISTANCE**2
         judged = self._enabled & (self._engaged_for.run(step, now.engaged) > self.WINDOW)
         return stuck.repeat(self._width) & judged if stuck.any() else None
-
-
-class Oscillation(Detector):
-    """Its command swings widely, again and again."""
-
-    event = Event.OSCILLATION
-    cause = (
-        "oscillates. Its true gain is far above input_gain, or its delay is above "
-        "hardware.delay. Run identify, or raise observer.epsilon."
-    )
-    SWING = 0.4  # of the limit, to either side of the mean: more than friction and noise take
-    REVERSALS = 8  # such swings within about MEMORY. A push or a bounce makes fewer
-    MEMORY = 1.0  # seconds
-
-    def __init__(self, setups: Sequence[Setup]) -> None:
-        rows = len(tunings_of(setups))
-        self._mean_share = np.zeros(rows)
-        self._last_swing = np.zeros(rows)
-        self._reversals = np.zeros(rows)
-
-    def check(self, step: float, now: Motion) -> np.ndarray | None:
-        kept = self.MEMORY / (step + self.MEMORY)
-        swing = (now.share - self._mean_share) * kept
-        self._mean_share = now.share - swing
-        self._reversals *= kept * now.engaged
-        wide = np.abs(swing) > self.SWING
-        if not np.count_nonzero(wide):
-            return None
-        reverses = wide & (swing * self._last_swing <= 0)
-        np.copyto(self._last_swing, swing, where=reverses)
-        self._reversals += reverses & now.engaged
-        return self._reversals > self.REVERSALS

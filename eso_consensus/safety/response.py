@@ -72,6 +72,9 @@ class ResponseMonitor:
         margins = gather(self._axes, "jump_limit") / 4
         waiting = self._generator.waiting_at_limits(setpoint, margins)
         for row in rows:
+            for detector in self._detectors:
+                if warning := detector.warning(row):
+                    yield f"{self._axes[row].name} {warning}"
             if waiting[row]:
                 yield (
                     f"the group wants {self._axes[row].name} beyond its position_limits, so it "

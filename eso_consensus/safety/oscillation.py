@@ -1,0 +1,86 @@
+"""Finds a loop that oscillates. A quick oscillation is a fault, and a slow one gets a warning."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..control.setup import Setup, axes_of, gather
+from .detectors import Detector, Motion
+from .supervisor import Event
+
+
+class UnaskedSwings:
+    """Counts the swings of a command in which the robot moved quite otherwise than it was asked to.
+
+    A robot that is led to and fro moves as it is asked, and so is not counted. One that is pushed
+    to and fro is counted, which is why a slow oscillation latches no fault.
+    """
+
+    ENOUGH = 8  # such swings in a row
+    LONGEST = 3.0  # seconds for one swing. After a longer one, the count starts again
+
+    def __init__(self, setups: Sequence[Setup]) -> None:
+        self._noise_bands = gather(axes_of(setups), "noise_band")
+        rows = len(self._noise_bands)
+        self._counts = np.zeros(rows)
+        self.seen = np.zeros(rows, bool)  # whether the count has ever been enough
+        # The time, the output and the travel asked for, when the command last reversed.
+        self._times = np.full(rows, -np.inf)
+        self._outputs = np.zeros(rows)
+        self._travel = np.zeros(rows)
+
+    def note(self, reverses: np.ndarray, time: float, now: Motion) -> None:
+        asked = now.travel - self._travel
+        moved = now.outputs - self._outputs
+        strayed = np.abs(moved - asked) > np.abs(asked) + self._noise_bands
+        counted = strayed & (time - self._times < self.LONGEST)
+        np.copyto(self._counts, (self._counts + 1) * counted, where=reverses)
+        self.seen |= self._counts >= self.ENOUGH
+        np.copyto(self._times, time, where=reverses)
+        np.copyto(self._outputs, now.outputs, where=reverses)
+        np.copyto(self._travel, now.travel, where=reverses)
+
+
+class Oscillation(Detector):
+    """Its command swings widely, again and again."""
+
+    event = Event.OSCILLATION
+    cause = (
+        "oscillates. Its true gain is far above input_gain, or its delay is above "
+        "hardware.delay. Raise those, or observer.epsilon. For a joint, identify measures both."
+    )
+    SWING = 0.4  # of the limit, to either side of the mean: more than friction and noise take
+    REVERSALS = 8  # such swings within about MEMORY. A push or a bounce makes fewer
+    MEMORY = 1.0  # seconds
+
+    def __init__(self, setups: Sequence[Setup]) -> None:
+        rows = len(axes_of(setups))
+        self._time = 0.0
+        self._unasked = UnaskedSwings(setups)
+        self._mean_share = np.zeros(rows)
+        self._last_swing = np.zeros(rows)
+        self._reversals = np.zeros(rows)
+
+    def check(self, step: float, now: Motion) -> np.ndarray | None:
+        self._time += step
+        kept = self.MEMORY / (step + self.MEMORY)
+        swing = (now.share - self._mean_share) * kept
+        self._mean_share = now.share - swing
+        self._reversals *= kept * now.engaged
+        wide = np.abs(swing) > self.SWING
+        if not np.count_nonzero(wide):
+            return None
+        reverses = wide & (swing * self._last_swing <= 0)
+        np.copyto(self._last_swing, swing, where=reverses)
+        self._reversals += reverses & now.engaged
+        self._unasked.note(reverses & now.engaged, self._time, now)
+        return self._reversals > self.REVERSALS
+
+    def warning(self, row: int) -> str:
+        if not self._unasked.seen[row]:
+            return ""
+        return (
+            "swung to and fro, which it was not asked to. Unless something pushed it, raise "
+            "hardware.delay to cover its drive's lag, or raise input_gain. A higher command_limit "
+            "would make it worse."
+        )
