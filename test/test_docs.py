@@ -9,6 +9,7 @@ from dataclasses import MISSING, is_dataclass
 
 import pytest
 from helpers import ROOT
+from tutorials import save_files
 
 import eso_consensus
 from eso_consensus.robots.kinds import HardwareKeys
@@ -69,7 +70,8 @@ def test_the_key_table_follows_the_schema():
     assert REFERENCE.read_text(encoding="utf-8") == reference_page(), "run python test/test_docs.py"
 
 
-def test_the_manuals_scenarios_load(write):
+def test_the_manuals_scenarios_load(write, tmp_path):
+    save_files("extending", tmp_path)
     scenarios = [code for code in blocks("yaml") if "graph:" in code]
     assert scenarios and all(eso_consensus.load_scenario(write(code)).agents for code in scenarios)
 

@@ -4,15 +4,14 @@ import subprocess
 import sys
 
 import pytest
-from tutorials import FOLDER, WITHOUT_ROS, commands, save_files
+from tutorials import PAGES, WITHOUT_ROS, commands, save_files
 
-NAMES = sorted(page.stem for page in FOLDER.glob("*.md"))
 # test/ros/test_tutorials_live.py runs the first of these, and test/gazebo the last one's world.
 ELSEWHERE = {"scripts/demo", "init", "run", "status", "enable", "disable", "scripts/gazebo"}
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", sorted(PAGES))
 def test_each_command_prints_what_its_tutorial_shows(name, tmp_path):
     save_files(name, tmp_path)
     assert {command.job for command in commands(name)} <= {*WITHOUT_ROS, *ELSEWHERE}

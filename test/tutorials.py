@@ -11,6 +11,7 @@ from typing import NamedTuple
 from helpers import ROOT
 
 FOLDER = ROOT / "docs" / "tutorials"
+PAGES = {page.stem: page for page in [*FOLDER.glob("*.md"), ROOT / "docs" / "extending.md"]}
 FILE = re.compile(r"as `(\w+\.\w+)`:\n\n```\w+\n(.*?)```", re.S)
 CONSOLE = re.compile(r"```console\n(.*?)```", re.S)
 NUMBER = re.compile(r"-?\d+(\.\d+)?(e-\d+)?")
@@ -45,7 +46,7 @@ def _plain(line, exact_numbers):
 
 
 def text_of(name):
-    return (FOLDER / f"{name}.md").read_text(encoding="utf-8")
+    return PAGES[name].read_text(encoding="utf-8")
 
 
 def save_files(name, folder):
