@@ -108,16 +108,18 @@ def test_a_file_that_is_right_passes_every_check(check, survey, sets):
         (seen(None), [BY_POSITION], WAITING, "/a/ctl subscribes to /a/ctl/commands, and has not"),
         (seen(subscribers=[]), [BY_POSITION], WAITING, "no driver subscribes"),
         (
-            seen(subscribers=[], other_command_topics={"/a/x/commands": ARRAY}),
+            seen(subscribers=[], other_command_topics={"/a/x/commands": ARRAY}, namespace="/a"),
             [BY_POSITION],
             FAILED,
-            "Write hardware.command_topic: /a/x/commands.",
+            "Write hardware.command_topic: x/commands.",
         ),
         (
-            seen(state_types=[], other_state_topics={"/a/joint_states": "p/State"}),
+            seen(
+                state_types=[], other_state_topics={"/ab/joint_states": "p/State"}, namespace="/a"
+            ),
             [BY_POSITION],
             FAILED,
-            "Write hardware.state_topic: /a/joint_states.",
+            "Write hardware.state_topic: /ab/joint_states.",
         ),
         (seen(rate=0, unreadable=True), [BY_POSITION], FAILED, "Check hardware.joints"),
         (
@@ -253,6 +255,8 @@ def test_status_tells_who_is_not_ready_and_what_was_not_checked(write):
     )
     lines = [" ".join(line.split()) for line in table(found).splitlines()]
     assert lines[1:4] == ["a engaged 100 Hz 1 of 1 0.000", "b disarmed - - -", "c silent - - -"]
-    assert {"a: not checked: joints.", "b: guard, waiting: Run both.", "Not ready: b, c."} < {
-        *lines
-    }
+    assert {
+        "a: not checked, as its driver does not tell: joints.",
+        "b: guard, waiting: Run both.",
+        "Not ready: b, c.",
+    } < {*lines}

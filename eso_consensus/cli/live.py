@@ -43,7 +43,11 @@ def identify(options: Namespace) -> int:
     spec = agent_spec(scenario, name)
     namespace = checked_namespace(options.namespace)
     if not (spec.driven and design_of(scenario, name).identifiable and spec.order in PATTERNS):
-        raise ScenarioError(f"identify measures real joints of order 1 or 2, and {name} has none.")
+        raise ScenarioError(
+            "identify measures only joints of order 1 or 2 whose hardware.interface is position, "
+            f"velocity or effort, and {name} has none. For another robot, log its response to a "
+            "small step, and read input_gain and hardware.delay from that."
+        )
     sensors = [channel.hardware for channel in split(scenario, name) if channel.hardware]
     least = max(0.001, *(6 * (s.resolution + 2 * s.noise) / ENOUGH for s in sensors))
     if not least <= move < math.inf:

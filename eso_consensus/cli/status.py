@@ -21,7 +21,9 @@ SETTLING = 3.0  # seconds more for agents that have just started to hear from th
 REFRESH = 1.0  # seconds between two tables
 CLEAR_SCREEN = "\033[H\033[J"
 SILENT = Status(
-    "silent", error="it does not report. Check the run, its namespace and ROS_DOMAIN_ID."
+    "silent",
+    error="it does not report. If the run's log does not say that it died, check that the run is "
+    "up, and has this namespace and ROS_DOMAIN_ID.",
 )
 
 
@@ -82,7 +84,7 @@ def _remarks(agent: dict[str, Any]) -> list[str]:
         elif check["outcome"] != Outcome.PASSED.value:
             remarks.append("{name}, {outcome}: {message}".format(**check))
     if unchecked:
-        remarks.append(f"not checked: {', '.join(unchecked)}.")
+        remarks.append(f"not checked, as its driver does not tell: {', '.join(unchecked)}.")
     return remarks
 
 

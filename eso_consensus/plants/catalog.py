@@ -76,7 +76,8 @@ def require_state_size(plant: PlantSection, size: int) -> None:
     states += [("kicks", kick.change) for kick in plant.kicks]
     for key, values in states:
         if values and len(values) != size:
-            problem = f"{len(values)} values, but {plant.model} has {size} states. Give {size}"
+            states_of_model = "one state" if size == 1 else f"{size} states"
+            problem = f"{plant.model} has {states_of_model}, and not {len(values)}. Give {size}"
             raise BadKeyError(f"plant.{key}", f"{problem}, or with channels a list of such lists.")
 
 

@@ -182,14 +182,14 @@ class Result:
     def _finding(self) -> str:
         if not len(self.outputs):
             return "No consensus: nothing was recorded."
-        figures = f"spread {self.spread:.2g}"
+        figures = f"spread {_two_digits(self.spread)}"
         if math.isinf(self.spread):
             figures = "no spread, as an output was unknown or diverged"
         elif self.reference_error is not None:
-            figures += f", {self.reference_error:.2g} from the reference"
+            figures += f", {_two_digits(self.reference_error)} from the reference"
         figures += f", tolerance {self.scenario.tolerance:g}"
         if self.resolution:
-            figures += f" less the resolution, {self.resolution:.2g}"
+            figures += f" (of which the sensor's resolution takes {self.resolution:.2g})"
         if self.least_distance is not None:
             figures += f". The least distance between robots was {self.least_distance:.2g}"
         if self.least_gap is not None and self.least_gap > 0:
@@ -284,6 +284,12 @@ class Disagreement:
             misses = 0 * low if targets is None else np.maximum(high - targets, targets - low)
             errors = np.array([high - low, misses]).max(axis=2)
         return np.where(errors < LARGEST_READING, errors, np.inf)
+
+
+def _two_digits(value: float) -> str:
+    """184 is written as 180, and not as 1.8e+02."""
+    rounded = float(f"{value:.2g}")
+    return f"{rounded:g}"
 
 
 def _late_peak(values: np.ndarray) -> float:

@@ -38,6 +38,7 @@ class Survey:
     clock_runs: bool = False  # whether something other than our monitor publishes /clock
     busy: bool = False  # whether the controller is carrying out a goal
     description: str = ""  # the URDF on robot_description
+    namespace: str = "/"  # the agent's, in which a relative topic lies
 
     @property
     def listeners(self) -> list[Subscriber]:
@@ -120,13 +121,15 @@ def _wrong_type(key: str, found: str, own: str, known: Mapping[str, str]) -> str
     return f"{posixpath.basename(found)}, not {posixpath.basename(own)}. {mend}"
 
 
-def _missing_topic(key: str, problem: str, others: Mapping[str, str]) -> Check:
+def _missing_topic(key: str, problem: str, others: Mapping[str, str], namespace: str) -> Check:
     """Other topics of the robot show that its driver is up, and so that the name is wrong."""
     if not others:
         mend = f"Start the driver, or check hardware.{key}_topic."
         return Check(f"{key} topic", Outcome.WAITING, f"{problem}. {mend}")
     offers = listing(f"{topic} ({posixpath.basename(kind)})" for topic, kind in others.items())
-    choice = next(iter(others)) if len(others) == 1 else "one of those"
+    choice = "one of those"
+    if len(others) == 1:  # a relative name is also right under `defaults`, for all agents
+        choice = next(iter(others)).removeprefix(f"{namespace}/")
     message = f"{problem}, but the robot has {offers}. Write hardware.{key}_topic: {choice}."
     return Check(f"{key} topic", Outcome.FAILED, message)
 
@@ -136,7 +139,7 @@ def _command_topic(survey: Survey, inspection: Inspection) -> Check:
     topic = survey.command_topic
     if not survey.subscribers:
         problem = f"no driver subscribes to {topic}"
-        return _missing_topic("command", problem, survey.other_command_topics)
+        return _missing_topic("command", problem, survey.other_command_topics, survey.namespace)
     if silent := [found.node for found in survey.listeners if found.parameters is None]:
         message = f"{listing(silent)} subscribes to {topic}, and has not yet answered."
         return Check(name, Outcome.WAITING, message)
@@ -156,7 +159,8 @@ def _state_topic(survey: Survey, inspection: Inspection) -> Check:
     topic = survey.state_topic
     messages = inspection.messages
     if not survey.state_types:
-        return _missing_topic("state", f"no driver publishes {topic}", survey.other_state_topics)
+        problem = f"no driver publishes {topic}"
+        return _missing_topic("state", problem, survey.other_state_topics, survey.namespace)
     if survey.state_type not in survey.state_types:
         found = survey.state_types[0]
         problem = _wrong_type("state", found, survey.state_type, messages.state_types)

@@ -120,9 +120,11 @@ class PlainMessages(Messages):
         try:
             _write(kind(), fields, [0.0] * len(self.names))
         except (AttributeError, AssertionError, TypeError, ValueError):
+            known = kind.get_fields_and_field_types()
+            offered = ", ".join(f"{name} ({holds})" for name, holds in known.items())
             raise ScenarioError(
-                f"the fields {list(fields)} of {kind.__name__} do not hold {len(self.names)} "
-                f"floating-point numbers, one for each channel. Mend the robot's {attribute}."
+                f"the robot's {attribute} are {list(fields)}, but {kind.__name__} has the fields "
+                f"{offered}. Name one floating-point number for each channel, or one array of all."
             ) from None
         return kind
 

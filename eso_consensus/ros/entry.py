@@ -104,9 +104,8 @@ def main() -> int:
     try:
         return _run(given, stop)
     except (ScenarioError, PeerError, UserCodeError, ExperimentError, OSError) as error:
-        print(
-            f"error: the {given.role} of {listing(given.name.split(','))}: {error}", file=sys.stderr
-        )
+        whose = "" if given.name == given.role else f" of {listing(given.name.split(','))}"
+        print(f"error: the {given.role}{whose}: {error}", file=sys.stderr)
         return 2 if isinstance(error, ScenarioError) else 1
 
 

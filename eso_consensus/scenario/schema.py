@@ -201,7 +201,9 @@ class HardwareSection:
         DERIVED, "Where the driver listens. Joints with the same topic share a message."
     )
     command_type: str | None = key(DERIVED, "The type of those messages.")
-    delay: float = key(0.0, "Seconds from a command to its effect on a reading.", 0, 10)
+    delay: float = key(
+        0.0, "Seconds from a command to its effect on a reading, with the drive's lag.", 0, 10
+    )
     resolution: float = each(0.0, "One count of the encoder.", 0)
     noise: float = each(0.0, "RMS noise on readings.", 0)
     wrap: float | None = each(None, "The period of a reading that wraps, or 0.", 0)

@@ -95,7 +95,7 @@ def test_no_slip_in_the_file_sends_a_command_and_each_is_named(lab, write):
         ),
         "topic": (
             by_position | {"command_topic": "position_controller/commands"},
-            "Write hardware.command_topic: /topic/forward_position_controller/commands",
+            "Write hardware.command_topic: forward_position_controller/commands",
         ),
     }
     text = PAIR.replace("edges: [[a, b]]", "shape: ring, size: 4").replace("[a]", "[order]")

@@ -6,6 +6,7 @@ import pytest
 from helpers import ROOT, below, summary, table
 from live import check_equals_simulate, until
 from std_msgs.msg import Float64
+from tutorials import save_files
 
 EXAMPLES = ROOT / "examples"
 HEATERS = EXAMPLES / "heaters.yaml"
@@ -61,3 +62,12 @@ def test_the_guard_switches_off_the_heater_of_a_killed_agent(lab):
     until(lambda: oven.duty == 0, "the guard's stop", 5)
     hottest = oven.temperature
     until(lambda: oven.temperature < hottest - 0.05, "cooling")
+
+
+def test_a_field_that_the_message_lacks_is_refused_with_those_that_it_has(lab, tmp_path):
+    save_files("extending", tmp_path)
+    head = tmp_path / "head.py"
+    head.write_text(head.read_text().replace('("x", "y")', '("pan", "tilt")'))
+    agent = lab.node("agent", tmp_path / "heads.yaml", "a")
+    assert agent.finish() == 2
+    assert "Vector3 has the fields x (double), y (double), z (double)" in agent.text

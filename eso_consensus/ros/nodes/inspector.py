@@ -85,6 +85,7 @@ class TopicInspector:
             state_topic=node.resolve_topic_name(messages.state_topic),
             state_type=graph.class_type(messages.state_class),
             sim_time=node.sim_time,
+            namespace=node.get_namespace(),
         )
         self._queries = Queries(node, self._file.command_topic, inspection.parameters)
         self._lifecycles: Lifecycles | None = None  # until a controller shows itself

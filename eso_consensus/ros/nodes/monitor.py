@@ -194,6 +194,8 @@ class MonitorNode(LoopNode):
             if self._run_time() - self._moved_at > SLOW_START:
                 return f"still starting: {self._holdup(now)}"
             up = sum(now - self._heard_at[name] < SILENT for name in self._names)
+            if up == len(self._names):
+                return "starting: all agents are up, and wait for their first readings"
             return f"starting: {up} of {len(self._names)} agents are up"
         spread = recording.spread()
         figure = f"{spread:8.4f}" if math.isfinite(spread) else " unknown"
