@@ -2,12 +2,23 @@
 
 import importlib
 import sys
+import traceback
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 
 class UserCodeError(Exception):
     """A user's class could not be loaded, or raised an exception."""
+
+
+def raised(method: str, error: Exception) -> str:
+    """Says what a user's method raised, and the first place on the way that is not ours."""
+    for frame in traceback.extract_tb(error.__traceback__):
+        path = Path(frame.filename)
+        if not path.is_relative_to(Path(__file__).parent):
+            return f"{method} raised {error!r} in line {frame.lineno} of {path.name}"
+    return f"{method} raised {error!r}"
 
 
 def load_class(name: str, base: type, python_path: Sequence[str]) -> Any:

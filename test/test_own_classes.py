@@ -134,6 +134,27 @@ def test_check_says_that_the_theorems_are_for_the_linear_law(capsys):
     assert "coupling law" not in capsys.readouterr().out
 
 
+def test_check_warns_of_an_own_robot_with_no_gain(valves, capsys):
+    for flags, warns in ([], True), (["--set=defaults.input_gain=1"], False):
+        assert main(["check", str(valves), *flags]) == 0
+        assert ("input_gain is taken as 1" in capsys.readouterr().out) == warns
+
+
+def test_an_error_in_an_own_method_names_its_line(write):
+    slipped = OWN.replace("math.sqrt(reading[0])", "math.sqrt(reading)")
+    lines = write(slipped, "slipped.py").read_text().splitlines()
+    line = lines.index("        return [math.sqrt(reading)]") + 1
+    with pytest.raises(ScenarioError, match=f"in line {line} of slipped.py. Its argument is"):
+        load_scenario(write(VALVES.replace("own:", "slipped:")))
+
+
+def test_a_reading_in_the_wrong_units_shows_in_the_position_limit_fault(valves):
+    agent = make_agent(load_scenario(valves, ["defaults.hardware.position_limits=[0, 10]"]), "a")
+    agent.arm()
+    commands(agent, 400.0)
+    assert agent.fault_kind == "position limit" and "[0, 10], at 20." in agent.fault
+
+
 def test_a_shipped_kind_loads_through_the_users_door():
     named = "defaults.hardware.interface=eso_consensus.robots.ground:Differential"
     runs = [simulate(load_scenario("formation", ["duration=3", *more])) for more in ([], [named])]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..user_code import UserCodeError
+from ..user_code import UserCodeError, raised
 
 
 class Coupling(ABC):
@@ -86,7 +86,7 @@ def apply_law(
             return law.error(own, neighbours, weights)
         return _one_by_one(law, own, neighbours, np.broadcast_to(weights, neighbours.shape))
     except Exception as error:  # a user's law may raise anything
-        raise UserCodeError(f"{type(law).__name__}.error raised {error!r}") from error
+        raise UserCodeError(raised(f"{type(law).__name__}.error", error)) from error
 
 
 def _one_by_one(

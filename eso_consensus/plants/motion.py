@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ..links.codec import Numbers
-from ..user_code import UserCodeError
+from ..user_code import UserCodeError, raised
 from .models import Pendulum, Plant, State
 
 Derivative = Callable[[np.ndarray, Any, Any], Sequence[Numbers]]
@@ -104,7 +104,7 @@ class OneByOne(Plant[Numbers]):
                 rows.append(getattr(plant, method)(state, *values))
             except Exception as error:
                 name = f"{type(plant).__name__}.{method}"
-                raise UserCodeError(f"{name} raised {error!r} at x = {state.tolist()}") from error
+                raise UserCodeError(f"{raised(name, error)}, at x = {state.tolist()}") from error
         return list(np.array(rows, float).T)
 
 

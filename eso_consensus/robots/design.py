@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..scenario.channels import combine, pick, split
+from ..scenario.channels import combine, labels, pick, split
 from ..scenario.classes import broken_class
 from ..scenario.derived import Fill
 from ..scenario.errors import BadKeyError, suggest
@@ -161,7 +161,21 @@ class Design:
     @classmethod
     def warnings(cls, scenario: Scenario, names: list[str]) -> Iterator[tuple[str, str]]:
         """Pairs of an agent and a doubt about its keys, for the agents of this kind."""
-        return iter(())
+        for name in with_guessed_gain(scenario, names):
+            yield name, "input_gain is taken as 1. State the robot's, as y^(r) per unit of u."
+
+
+def with_guessed_gain(scenario: Scenario, names: list[str]) -> Iterator[str]:
+    """Those of these agents that drive a robot, and have a channel whose gain is the default."""
+    guessed = {
+        label
+        for entry in scenario.derived
+        if (entry.key, entry.value) == ("input_gain", 1)
+        for label in entry.agents
+    }
+    for name in names:
+        if scenario.agents[name].driven and guessed.intersection(labels(scenario, name)):
+            yield name
 
 
 def _least_gap(group: Group, channel: int) -> float:

@@ -11,7 +11,7 @@ from ..control.setup import Setup
 from ..plants.simulator import Member, PlantSimulator
 from ..safety.supervisor import Event
 from ..scenario.errors import ScenarioError
-from ..user_code import UserCodeError
+from ..user_code import UserCodeError, raised
 from .interface import Interface
 from .messages import Messages
 
@@ -24,7 +24,9 @@ def checked_call(method: Callable[..., Sequence[float]], size: int, *arguments: 
     try:
         result = np.array(method(*arguments), float)
     except Exception as error:  # the user's method may raise anything
-        raise UserCodeError(f"{method.__qualname__} raised {error!r}") from error
+        hint = ". Its argument is a list, also for one channel" if arguments else ""
+        message = raised(method.__qualname__, error)
+        raise UserCodeError(message + hint if isinstance(error, TypeError) else message) from error
     if result.shape != (size,) or not np.isfinite(result).all():
         wanted = "It must return a list with one finite number for each channel."
         raise UserCodeError(f"{method.__qualname__} returned {result.tolist()}. {wanted}")

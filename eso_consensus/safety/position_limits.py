@@ -30,11 +30,11 @@ class PositionLimits:
         outside &= settled
         if accepted is not None:
             outside &= accepted
-        return Alarm(Event.POSITION_LIMIT, outside, self._cause)
+        return Alarm(Event.POSITION_LIMIT, outside, lambda row: self._cause(row, outputs[row]))
 
-    def _cause(self, row: int) -> str:
+    def _cause(self, row: int, output: float) -> str:
         low, high = self._axes[row].position_limits
         return (
-            f"{self._axes[row].name} is outside its position_limits, "
-            f"[{low:g}, {high:g}]. Move it back, and arm again."
+            f"{self._axes[row].name} is outside its position_limits, [{low:g}, {high:g}], at "
+            f"{output:.4g}. Move it back, and arm again. If it is not there, check the units."
         )

@@ -13,7 +13,7 @@ from ...scenario.derived import Fill, rounded
 from ...scenario.errors import BadKeyError, listing
 from ...scenario.resolved import AgentSpec, Scenario
 from ...scenario.schema import AgentSection, HardwareSection, ScenarioFile, StandInSection
-from ..design import Design, stand_in_like
+from ..design import Design, stand_in_like, with_guessed_gain
 from ..servo import HEADROOM, with_passive_limits, with_servo_limits
 from ..topic_names import topic_warning
 from .arm import ROTOR_INERTIA, STAND_IN_ROTOR_INERTIA
@@ -162,12 +162,7 @@ class EffortDesign(JointDesign):
 
     @classmethod
     def warnings(cls, scenario: Scenario, names: list[str]) -> Iterator[tuple[str, str]]:
-        guessed = {
-            label
-            for entry in scenario.derived
-            if (entry.key, entry.value) == ("input_gain", 1)
-            for label in entry.agents
-        }
+        guessed = set(with_guessed_gain(scenario, names))
         for name in filter(lambda name: scenario.agents[name].driven, names):
             channels = [cast(JointKeys, agent.hardware) for agent in split(scenario, name)]
             if not all(keys.resolution or keys.noise for keys in channels):
@@ -175,7 +170,7 @@ class EffortDesign(JointDesign):
                     name,
                     "the sensor is taken as exact. Give hardware.resolution or hardware.noise.",
                 )
-            if guessed.intersection(labels(scenario, name)) and not channels[0].urdf:
+            if name in guessed and not channels[0].urdf:
                 yield name, "input_gain is taken as 1. State the motor's, or run identify."
             if joints := _decided_by_the_rotor(scenario, name):
                 yield (
