@@ -1,5 +1,7 @@
 """Hardware scenarios over ROS 2, with stand-ins."""
 
+import re
+
 import numpy as np
 import pytest
 import rclpy
@@ -30,7 +32,11 @@ def test_a_hardware_scenario_converges_and_latches_what_simulate_does(lab):
     rows = np.loadtxt(lab.out / "outputs.csv", delimiter=",", skiprows=1)
     settled = rows[abs(rows[:, 0] - (live["time"] - 3)) < 1, 1:]
     below(0.05, "distance from the targets", settled - [0.5, 0.5, 0.8])
-    assert (live["kind"], live["cause"]) == ("position limit", rehearsed.cause)
+    angle = re.compile(r"at (\d\.\d+)")  # where the joint was caught, which depends on the timing
+    assert live["kind"] == "position limit"
+    assert angle.sub("", live["cause"]) == angle.sub("", rehearsed.cause)
+    for cause in live["cause"], rehearsed.cause:
+        assert 2.5 < float(angle.search(cause)[1]) < 3
 
 
 def test_a_second_publisher_is_ridden_through_and_named(lab, write):
