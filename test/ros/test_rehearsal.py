@@ -80,6 +80,7 @@ def test_a_driver_that_starts_late_ends_the_rehearsal(lab):
     assert run.finish(30) == 1 and "a driver or another run publishes /joint_states" in run.text
 
 
+@pytest.mark.alone
 def test_identify_prints_yaml_and_never_fights_a_running_agent(lab):
     sets = "--set=defaults.hardware.stand_in={input_gain: -300, initial_state: [0, 0]}"
     run = lab.run(HARDWARE, only="left")
