@@ -7,8 +7,8 @@ from pathlib import Path
 import psutil
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
-from eso_consensus.ros.messages.driver import nanoseconds
 from rclpy.node import Node
+from rclpy.time import Time
 
 from eso_consensus.ros.messages.diagnostics import TOPIC, Status
 from eso_consensus.ros.runtime.context import ros_context
@@ -25,11 +25,10 @@ def _least_rate(summary: Path) -> float:
     seen: dict[str, list[tuple[float, int]]] = {}
 
     def note(message: DiagnosticArray) -> None:
+        stamp = Time.from_msg(message.header.stamp).nanoseconds / 1e9
         for status in message.status:
             count = Status.read(status).counts["samples"]
-            seen.setdefault(status.name, []).append(
-                (nanoseconds(message.header.stamp) / 1e9, count)
-            )
+            seen.setdefault(status.name, []).append((stamp, count))
 
     def heard_enough(node: Node) -> bool:
         rclpy.spin_once(node, timeout_sec=0)
