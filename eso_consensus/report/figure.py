@@ -10,13 +10,12 @@ from matplotlib.patches import Circle, Patch, Rectangle
 
 from ..scenario.resolved import Scenario
 from ..scenario.schema import Obstacle
-from .result import Result
+from .result import BLOCK, Result
 
 NAMED = 10  # agents that get their own colour and label
 CURVES = 30  # beyond this, bands take the place of the agents' curves
 DRAWN = 150  # beyond this, the graph is shown as its adjacency pattern
 POINTS = 4000
-BLOCK = 100  # rows whose percentiles are found together
 
 
 def draw_graph(axes: Axes, scenario: Scenario) -> None:

@@ -19,6 +19,7 @@ from ..robots.kinds import robot_of
 from ..safety.supervisor import Fault
 from ..scenario.bit_rate import bits_per_second, bits_per_value
 from ..scenario.channels import labels, split
+from ..scenario.derived import rounded
 from ..scenario.errors import listing
 from ..scenario.resolved import Scenario
 from .following import Following, behind_the_leader
@@ -182,11 +183,11 @@ class Result:
     def _finding(self) -> str:
         if not len(self.outputs):
             return "No consensus: nothing was recorded."
-        figures = f"spread {_two_digits(self.spread)}"
+        figures = f"spread {rounded(self.spread, 2):g}"
         if math.isinf(self.spread):
             figures = "no spread, as an output was unknown or diverged"
         elif self.reference_error is not None:
-            figures += f", {_two_digits(self.reference_error)} from the reference"
+            figures += f", {rounded(self.reference_error, 2):g} from the reference"
         figures += f", tolerance {self.scenario.tolerance:g}"
         if self.resolution:
             figures += f" (of which the sensor's resolution takes {self.resolution:.2g})"
@@ -284,12 +285,6 @@ class Disagreement:
             misses = 0 * low if targets is None else np.maximum(high - targets, targets - low)
             errors = np.array([high - low, misses]).max(axis=2)
         return np.where(errors < LARGEST_READING, errors, np.inf)
-
-
-def _two_digits(value: float) -> str:
-    """184 is written as 180, and not as 1.8e+02."""
-    rounded = float(f"{value:.2g}")
-    return f"{rounded:g}"
 
 
 def _late_peak(values: np.ndarray) -> float:

@@ -24,9 +24,10 @@ def checked_call(method: Callable[..., Sequence[float]], size: int, *arguments: 
     try:
         result = np.array(method(*arguments), float)
     except Exception as error:  # the user's method may raise anything
-        hint = ". Its argument is a list, also for one channel" if arguments else ""
         message = raised(method.__qualname__, error)
-        raise UserCodeError(message + hint if isinstance(error, TypeError) else message) from error
+        if arguments and isinstance(error, TypeError):
+            message += ". Its argument is a list, also for one channel"
+        raise UserCodeError(message) from error
     if result.shape != (size,) or not np.isfinite(result).all():
         wanted = "It must return a list with one finite number for each channel."
         raise UserCodeError(f"{method.__qualname__} returned {result.tolist()}. {wanted}")

@@ -72,8 +72,9 @@ class Oscillation(Detector):
             return None
         reverses = wide & (swing * self._last_swing <= 0)
         np.copyto(self._last_swing, swing, where=reverses)
-        self._reversals += reverses & now.engaged
-        self._unasked.note(reverses & now.engaged, self._time, now)
+        reverses &= now.engaged
+        self._reversals += reverses
+        self._unasked.note(reverses, self._time, now)
         return self._reversals > self.REVERSALS
 
     def warning(self, row: int) -> str:
