@@ -13,6 +13,9 @@ from .workspace import NO_LIMIT, Workspace
 
 CATCH_UP = 1.05  # times speed_limit, so that a robot can regain a setpoint that is at full speed
 CUT_OFF_LEAK = 2.0  # per second while a neighbour is lost, so that no group runs on by itself
+# The acceleration limit delays the velocity. A delay below this share of 1/integral_gain is
+# harmless, as after each symbol. With a longer one, the integral term would wind up.
+HARMLESS_DELAY = 0.1
 
 
 class IntegralTerm:
@@ -62,6 +65,8 @@ class ReferenceGenerator:
         self._speed_limit = Limit(_finite_or_idle(speed), norm)
         self._acceleration_limit = Limit(_finite_or_idle(acceleration), norm)
         self._brakes = bool(np.isfinite(acceleration).any())
+        integral_time = 1 / np.maximum(gather(tunings, "integral_gain"), 1e-12)
+        self._harmless_backlog = HARMLESS_DELAY * integral_time * acceleration
         self._braking = np.minimum(acceleration, NO_LIMIT) / self._degree
         # At a steady speed the output trails z, so the rate is this multiple of that speed.
         lags = np.array([output_lag(tuning.surface_gains) for tuning in tunings])
@@ -83,6 +88,7 @@ class ReferenceGenerator:
         self._shortfall: np.ndarray | None = None  # the speed that a target could not take
         self._taken = np.zeros(rows)  # the speed that it took
         self._held_back: np.ndarray | None = None  # what the limits took of w + v, if anything
+        self._backlog: np.ndarray | None = None  # the change of r that the ramp is behind with
         self._saturation: np.ndarray | None = None  # by its sign, the way in which a row is stuck
 
     def set_error(self, error: np.ndarray, cut_off: np.ndarray | None) -> None:
@@ -134,7 +140,8 @@ class ReferenceGenerator:
     def _error_that_acts(self) -> np.ndarray:
         """w, or 0 where a limit already keeps the row from going that way."""
         error = self._error
-        for blocked in self._held_back, self._saturation, self._shortfall, self._waited:
+        limits = self._held_back, self._backlog, self._saturation, self._shortfall, self._waited
+        for blocked in limits:
             if blocked is not None:
                 error = np.where(error * blocked > 0, 0.0, error)
         return error
@@ -215,11 +222,17 @@ class ReferenceGenerator:
         return self._workspace.restrict(velocity, setpoint)
 
     def _ramped(self, velocity: np.ndarray) -> np.ndarray:
+        self._backlog = None
         if velocity is self._last_velocity or not self._brakes:
             return velocity
         change = velocity - self._last_velocity
         allowed = self._acceleration_limit.apply(change, self._step)
-        return velocity if allowed is change else self._last_velocity + allowed
+        if allowed is change:
+            return velocity
+        if self._integral:
+            backlog = change - allowed
+            self._backlog = backlog * (np.abs(backlog) > self._harmless_backlog)
+        return self._last_velocity + allowed
 
 
 def _finite_or_idle(limits: np.ndarray) -> np.ndarray:

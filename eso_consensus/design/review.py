@@ -103,6 +103,14 @@ def _channel_warnings(spec: AgentSpec, servo_lag: float | None) -> Iterator[str]
         yield "a cold start with no bounds will peak. Leave observer.warm_up out."
 
 
+def _may_swing_ever_wider(scenario: Scenario, spec: AgentSpec) -> bool:
+    """Each follower in a chain overshoots the one before it, until a speed limit bounds that."""
+    protocol = scenario.protocol
+    learns_a_speed = protocol.integral_gain > 0 and not protocol.leak
+    only_ramps = math.isfinite(spec.acceleration_limit) and math.isinf(spec.speed_limit)
+    return learns_a_speed and only_ramps and scenario.spectrum.depth > 1
+
+
 def _agent_warnings(scenario: Scenario) -> Iterator[tuple[str, str]]:
     """Pairs of an agent and a warning."""
     by_kind: dict[type[Design], list[str]] = defaultdict(list)
@@ -113,6 +121,8 @@ def _agent_warnings(scenario: Scenario) -> Iterator[tuple[str, str]]:
         for spec, target in zip(split(scenario, name), reference_values(scenario), strict=True):
             for warning in _channel_warnings(spec, design.servo_lag if design else None):
                 yield name, warning
+            if _may_swing_ever_wider(scenario, spec):
+                yield name, "from a far start, a chain can swing ever wider. Give speed_limit."
             if spec.hardware and scenario.reference:
                 low, high = spec.hardware.position_limits
                 if not low < spec.ratio * target + spec.offset < high:
