@@ -15,7 +15,7 @@ import eso_consensus
 from eso_consensus.robots.kinds import HardwareKeys
 from eso_consensus.scenario import schema
 from eso_consensus.scenario.dump import dump_scenario
-from eso_consensus.scenario.parse import keys, required
+from eso_consensus.scenario.sections import keys, required
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 ALL_PAGES = [*PAGES, ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs" / "tutorials").glob("*.md"))]

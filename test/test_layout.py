@@ -31,8 +31,8 @@ def test_imports_point_down_and_only_ros_knows_ros():
 def names_of_kinds():
     """Each shipped kind's name, class, folder, own keys and message types."""
     from eso_consensus.robots.kinds import KINDS, HardwareKeys
-    from eso_consensus.scenario.parse import keys
     from eso_consensus.scenario.schema import HardwareSection
+    from eso_consensus.scenario.sections import keys
 
     own_keys = keys(HardwareKeys).keys() - keys(HardwareSection).keys()
     folders = {kind.__module__.split(".")[2] for kind in KINDS.values()}

@@ -1,6 +1,8 @@
 """`eso-consensus check`."""
 
 from argparse import Namespace
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -19,7 +21,17 @@ from ..scenario.channels import labels, split
 from ..scenario.errors import listing
 from ..scenario.resolved import Scenario
 
-LETTERS = {"rho_h": "ρ_h", "gamma": "Theorem 3's γ", "beta0_bound": "the bound on β0"}
+MEANINGS = {
+    "lambda_2": ("λ2", "the rate of the slowest mode"),
+    "lambda_N": ("λN", "the rate of the fastest mode"),
+    "degree": ("d*", "the largest sum of one agent's weights"),
+    "rho_h": ("ρ_h", "the share of a disagreement that is left after one period"),
+    "T_m": ("T_m", "the longest period that Theorem 3 allows"),
+    "gamma": ("γ", "the decay that Theorem 3 would choose"),
+    "K1": ("K1", "from Theorem 1, for the bound on K"),
+    "beta0_bound": ("β0", "the least first step that Theorem 1 allows"),
+}
+LEGEND = "  Under protocol, T is period, K is max_symbol, γ is scale.decay and β0 is scale.initial."
 
 
 def findings(scenario: Scenario) -> dict[str, Any]:
@@ -60,22 +72,24 @@ def _figure(value: float) -> str:
     return f"{value:.4f}" if value >= 0.01 else f"{value:.4g}"
 
 
-def _print(scenario: Scenario, found: dict[str, Any]) -> None:
-    graph = scenario.spectrum
-    print(f"{scenario.name}: {found['agents']} agents, {found['edges']} edges, {scenario.timing}")
+def _print_spectrum(scenario: Scenario, found: dict[str, Any]) -> None:
     parts = "the weights, the gain and the pins" if scenario.reference else "the weights and gain"
     print(f"\nSpectrum of the graph's Laplacian, with {parts}")
-    print(
-        f"  λ2 = {_figure(graph.slowest)}   λN = {_figure(graph.fastest)}   d* = {graph.degree:g}"
-    )
-    for key, value in found["theorems"].items():
-        print(f"  {LETTERS.get(key, key)} = {_figure(value)}")
+    for key, value in (found["spectrum"] | found["theorems"]).items():
+        letter, meaning = MEANINGS[key]
+        print(f"  {f'{letter} = {_figure(value)}':16} {meaning}")
+
+
+def _print_conditions(scenario: Scenario, found: dict[str, Any]) -> None:
     print("\nConditions of the paper's theorems, which are sufficient but not necessary")
     for row in found["conditions"]:
         verdict = "holds" if row["holds"] else "FAILS"
-        figures = "{value:.6g} against {bound:.6g}, margin {margin:.4g}".format(**row)
-        print(f"  {verdict}  {row['name']:15} {figures}")
-    if graph.modes:
+        relation = "<" if row["value"] < row["bound"] else ">"
+        print(f"  {verdict}  {row['name']:15} {row['value']:.6g} {relation} {row['bound']:.6g}")
+    print(LEGEND)
+    if scenario.protocol.integral_gain:
+        print("  The integral term and its bound are our extension.")
+    if scenario.spectrum.modes:
         print("  The graph is directed: λ2 is the least Re λ, and λN the greatest |λ|²/Re λ.")
         print("  The theorems do not cover that.")
     if not scenario.protocol.quantized:
@@ -85,18 +99,39 @@ def _print(scenario: Scenario, found: dict[str, Any]) -> None:
     if (law := scenario.protocol.coupling.law) != "linear":
         print(f"  The coupling law is {law}. The theorems and the derived gains are for the")
         print("  linear law, so they and the expected times are only a guide here.")
-    print("\nDerived values" if scenario.derived else "\nNothing is derived.")
+
+
+def _whose(scenario: Scenario, owners: Sequence[str]) -> str:
+    """Names these agents or channels. An agent's name stands for all of its channels."""
+    chosen = set(owners)
+    names = []
+    for name in scenario.agents:
+        channels = labels(scenario, name)
+        if name in chosen or chosen.issuperset(channels):
+            names.append(name)
+        else:
+            names += [label for label in channels if label in chosen]
+    return "the whole group" if names in ([], list(scenario.agents)) else listing(names, 4)
+
+
+def _print_derived(scenario: Scenario) -> None:
+    lines_by_owner: dict[str, list[str]] = defaultdict(list)
     for entry in scenario.derived:
-        everyone = graph.size * (scenario.width if "." in "".join(entry.agents[:1]) else 1)
-        whose = f" ({listing(entry.agents, 4)})" if 0 < len(entry.agents) < everyone else ""
-        print(f"  {f'{entry.key} = {_show(entry.value)}{whose}':44} {entry.reason}")
+        line = f"  {f'{entry.key} = {_show(entry.value)}':44} {entry.reason}"
+        lines_by_owner[_whose(scenario, entry.agents)].append(line)
+    for owner, lines in lines_by_owner.items():
+        print(f"\nDerived values for {owner}", *lines, sep="\n")
+    if not scenario.derived:
+        print("\nNothing is derived.")
+
+
+def _print_expectations(scenario: Scenario, found: dict[str, Any]) -> None:
     print(f"\nExpected settling time: about {found['expected_settling_time']:.3g} s")
-    if times := found["expected_times"]:
-        state = "on" if scenario.protocol.integral_gain else "off"
-        print(
-            "  {with:.3g} s with the integral term, and {without:.3g} s without.".format(**times),
-            f"The term is {state}.",
-        )
+    times = found["expected_times"]
+    if times and (scenario.protocol.integral_gain or times["with"] < times["without"]):
+        print("  {with:.3g} s with the integral term, and {without:.3g} s without.".format(**times))
+        if not scenario.protocol.integral_gain:
+            print("  The term is off. protocol.integral_gain turns it on.")
     print(f"Bit rate: at most {found['bit_rate']:.4g} bit/s of information from each agent")
     if found["least_baud"]:
         print(f"Serial line: needs at least {found['least_baud']} baud")
@@ -109,7 +144,15 @@ def _print(scenario: Scenario, found: dict[str, Any]) -> None:
     for name, noise in found["command_noise"].items():
         by_noise.setdefault(f"{noise:.2g}", []).append(name)
     for noise, names in by_noise.items():
-        print(f"Command noise: {noise} RMS for {listing(names)}")
+        print(f"Sensor noise in the command: {noise} RMS for {_whose(scenario, names)}")
+
+
+def _print(scenario: Scenario, found: dict[str, Any]) -> None:
+    print(f"{scenario.name}: {found['agents']} agents, {found['edges']} edges, {scenario.timing}")
+    _print_spectrum(scenario, found)
+    _print_conditions(scenario, found)
+    _print_derived(scenario)
+    _print_expectations(scenario, found)
     for warning in found["warnings"]:
         print(f"warning: {warning}")
 

@@ -39,7 +39,7 @@ class Feedback(ABC):
 
 
 class PapersFeedback(Feedback):
-    """The paper's law, σ' = w: the consensus error goes straight to the law, with no anchor."""
+    """The paper's law, σ' = e: the consensus error goes straight to the law, with no anchor."""
 
     def hear(self, heard: Heard) -> None:
         self.law.set_rate(heard.errors * self.law.ratio)

@@ -19,7 +19,7 @@ HARMLESS_DELAY = 0.1
 
 
 class IntegralTerm:
-    """v' = integral_gain·w − leak·v. It waits while a limit keeps w from acting."""
+    """v' = integral_gain·e − leak·v. It waits while a limit keeps e from acting."""
 
     def __init__(self, tunings: Sequence[Tuning]) -> None:
         self._gain = gather(tunings, "integral_gain")
@@ -34,7 +34,7 @@ class IntegralTerm:
             self._step = 0.0
 
     def advance(self, step: float, error: np.ndarray) -> None:
-        """One backward Euler step: v ← (v + integral_gain·w·h)/(1 + leak·h)."""
+        """One backward Euler step: v ← (v + integral_gain·e·h)/(1 + leak·h)."""
         if step != self._step:
             self._step = step
             self._decay = 1 / (1 + self._leak * step)
@@ -43,11 +43,11 @@ class IntegralTerm:
 
 
 class ReferenceGenerator:
-    """Moves a setpoint z, the anchor, as the consensus error w asks and the limits allow.
+    """Moves a setpoint z, the anchor, as the consensus error e asks and the limits allow.
 
-        r    = limit(w + v)       speed, clearance, position limits and acceleration
-        z'   = r
-        rate = r + μ·(z − y)      what the law is asked for
+        v_d  = limit(e + v)       speed, clearance, position limits and acceleration
+        z'   = v_d
+        rate = v_d + μ·(z − y)    what the law is asked for
 
     All are in the outputs' units, with one row for each channel of each agent.
     """
@@ -77,22 +77,22 @@ class ReferenceGenerator:
 
         rows = len(tunings)
         self.anchor = np.zeros(rows)  # z
-        self.travel = np.zeros(rows)  # ∫r, which re-anchoring leaves as it is
-        self._error = np.zeros(rows)  # w, within the limits on speed
-        self._velocity = np.zeros(rows)  # r
-        self._last_velocity = np.zeros(rows)  # r at the sample before
+        self.travel = np.zeros(rows)  # ∫v_d, which re-anchoring leaves as it is
+        self._error = np.zeros(rows)  # e, within the limits on speed
+        self._velocity = np.zeros(rows)  # v_d
+        self._last_velocity = np.zeros(rows)  # v_d at the sample before
         self._step = 0.0  # since that sample
         self._rate = np.zeros(rows)
         self._waited: np.ndarray | None = None  # the distance that the anchor waited, if tethered
         self._idle: np.ndarray | None = None
         self._shortfall: np.ndarray | None = None  # the speed that a target could not take
         self._taken = np.zeros(rows)  # the speed that it took
-        self._held_back: np.ndarray | None = None  # what the limits took of w + v, if anything
-        self._backlog: np.ndarray | None = None  # the change of r that the ramp is behind with
+        self._held_back: np.ndarray | None = None  # what the limits took of e + v, if anything
+        self._backlog: np.ndarray | None = None  # the change of v_d that the ramp is behind with
         self._saturation: np.ndarray | None = None  # by its sign, the way in which a row is stuck
 
     def set_error(self, error: np.ndarray, cut_off: np.ndarray | None) -> None:
-        """Hold w. A row goes no faster than lets it stop before it meets its neighbours."""
+        """Hold e. A row goes no faster than lets it stop before it meets its neighbours."""
         if self.navigator:
             error = self.navigator.velocity_for(error, self.anchor)
         self._error = self._speed_limit.apply(error)
@@ -138,7 +138,7 @@ class ReferenceGenerator:
         self.travel += self.desired_speeds * step
 
     def _error_that_acts(self) -> np.ndarray:
-        """w, or 0 where a limit already keeps the row from going that way."""
+        """e, or 0 where a limit already keeps the row from going that way."""
         error = self._error
         limits = self._held_back, self._backlog, self._saturation, self._shortfall, self._waited
         for blocked in limits:
@@ -153,7 +153,7 @@ class ReferenceGenerator:
     def rate(
         self, outputs: np.ndarray, setpoint: np.ndarray, idle: np.ndarray | None
     ) -> np.ndarray:
-        """Choose r for this sample, and return the rate for the law. `idle` rows stand still."""
+        """Choose v_d for this sample, and return the rate for the law. `idle` rows stand still."""
         self._velocity = self._ramped(self._desired_velocity(setpoint, outputs))
         if self.navigator:
             self._velocity = self.navigator.brake(self._velocity)

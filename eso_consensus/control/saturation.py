@@ -51,12 +51,13 @@ class SaturationWatch:
         for column in np.flatnonzero(self._peak[row] * self._period >= LASTING):
             if column == 0:
                 what = "the quantizer"
-                key = "protocol.scale.floor or protocol.max_symbol"
+                remedy = "Raise protocol.scale.floor or protocol.max_symbol"
             elif column == 1:
                 what = "the command"
-                key = "command_limit, or lower protocol.gain"
+                remedy = "Unless the loop oscillates, raise command_limit or lower protocol.gain"
             else:
                 what = f"the observer's estimate {column - 1}"
-                key = f"item {column - 1} of observer.bounds (M{column - 1}); .inf removes it"
-            found.append(f"{what} was saturated for over {LASTING:g} s. Raise {key}.")
+                bound = f"item {column - 1} of observer.bounds (M{column - 1})"
+                remedy = f"Raise {bound}, or remove it with .inf"
+            found.append(f"{what} was saturated for over {LASTING:g} s. {remedy}.")
         return found

@@ -167,7 +167,8 @@ def _input_gain(agent: AgentSection, fill: Fill) -> float:
 
 def _surface(agent: AgentSection, order: int, fill: Fill) -> tuple[float, ...]:
     usual = tuning.surface_gains(order)
-    gains = fill(agent.surface_gains, "surface_gains", usual, "all roots at −2")
+    reason = "all roots at −2" if usual else "order 1 needs none"
+    gains = fill(agent.surface_gains, "surface_gains", usual, reason)
     require_hurwitz("surface_gains", gains, gains[::-1], usual)
     return gains
 
@@ -182,7 +183,7 @@ def _resolved(loop: Loop, least_warm_up: float, anchored: bool, fill: Fill) -> A
     acceleration = agent.acceleration_limit or math.inf
     anchor = agent.anchor_gain or 0.0
     if agent.feedback == "full_state" and (anchor or min(speed, acceleration) < math.inf):
-        raise BadKeyError("feedback", "full_state has no limits and no anchor. Use observer.")
+        raise BadKeyError("feedback", "full_state takes no limits or anchor_gain. Use observer.")
     if agent.passive:
         acceleration = math.inf
         anchor = 0.0
@@ -208,7 +209,8 @@ def _resolved(loop: Loop, least_warm_up: float, anchored: bool, fill: Fill) -> A
 def _acceleration_limit(loop: Loop, fill: Fill) -> float:
     by_order = {1: 4 * loop.authority, 2: loop.authority / 10}
     usual = rounded(by_order.get(loop.order, math.inf))
-    reason = "a tenth of full effort, or full speed in a quarter of a second"
+    reasons = {1: "full speed in a quarter of a second", 2: "a tenth of full effort"}
+    reason = reasons.get(loop.order, "none is derived above order 2")
     return fill(loop.agent.acceleration_limit, "acceleration_limit", usual, reason)
 
 

@@ -65,7 +65,7 @@ def _under_agent(name: str) -> Iterator[None]:
 
 def _with_timing(file: ScenarioFile, notes: Notes) -> ScenarioFile:
     if needs_real_time(file):
-        reason = f"{REAL_TIME} need real time"
+        reason = f"any of these needs it: {REAL_TIME}"
         return replace(file, timing=notes.fill(file.timing, "timing", "real_time", reason))
     reason = "nothing in this scenario needs real time"
     return replace(file, timing=notes.fill(file.timing, "timing", "lockstep", reason))

@@ -83,7 +83,7 @@ def _jump_limit(agent: AgentSpec, given: HardwareSection, fill: Fill) -> float:
 def _stand_in(agent: AgentSpec, hardware: HardwareSection, design: Design, fill: Fill) -> StandIn:
     given = hardware.stand_in
     usual = design.stand_in(agent, hardware)
-    reason = "it fits the interface and order"
+    reason = "the usual one for this kind of robot"
     defaults = {
         "resolution": hardware.resolution,
         "noise": hardware.noise,

@@ -60,7 +60,7 @@ def complete_observer(loop: Loop, least_warm_up: float, fill: Fill) -> Observer:
     require_hurwitz("observer.gains", gains, gains, usual_gains)
 
     epsilon = given.epsilon or max(PAPER_EPSILON, least_epsilon(loop, gains))
-    reason = "the least that the rate and the sensor's noise allow, and at least the paper's"
+    reason = "the fastest observer that the rate, delay and noise allow, down to 0.01"
     epsilon = fill(given.epsilon, "observer.epsilon", epsilon, reason)
 
     if loop.servo_lag is None:

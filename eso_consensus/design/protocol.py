@@ -151,7 +151,7 @@ def _geometric(group: Group, period: float, state_bound: float, notes: Notes) ->
         max_symbol=max_symbol,
         initial=(rounded(initial), "5% above Theorem 1's bound when the warm-up ends"),
         decay=decay,
-        why_floor="√ε (Lemma 3), or twice the noise in s; 1e-8 under full information",
+        why_floor="the paper's √ε, unless the noise needs more or there is no observer",
     )
 
 
@@ -164,11 +164,11 @@ def _adaptive(group: Group, kappa: float, notes: Notes) -> _Choices:
     return _Choices(
         rule=("adaptive", "it needs no bound on the start"),
         max_symbol=max_symbol,
-        initial=(rounded(initial), "one symbol spans an output of 2"),
+        initial=(rounded(initial), "the largest symbol is a step of 2 in the output"),
         decay=notes.fill(
             given.scale.decay, "protocol.scale.decay", ADAPTIVE_DECAY, "tuned by trial"
         ),
-        why_floor="0.4·κ·ε, or twice the noise in s; with an anchor or order 1, tolerance/10",
+        why_floor="as fine as the tolerance needs, or else as the estimates allow",
     )
 
 
@@ -178,7 +178,8 @@ def with_protocol(group: Group, notes: Notes) -> Scenario:
     fill = notes.fill
     period = _period(group, notes)
     largest_gain = max(map(_first_gain, _channels(group)))
-    kappa = fill(given.output_scale, "protocol.output_scale", largest_gain, "the largest k_1")
+    reason = "the largest first item of any agent's surface_gains"
+    kappa = fill(given.output_scale, "protocol.output_scale", largest_gain, reason)
     state_bound = _state_bound(group, kappa, notes)
     if given.scale.geometric:
         usual = _geometric(group, period, state_bound, notes)

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..scenario.classes import arguments_of, broken_class, named_class, require_arguments
 from ..scenario.errors import BadKeyError, suggest
-from ..scenario.parse import keys
 from ..scenario.schema import MAX_ORDER, PlantSection
+from ..scenario.sections import keys
 from .models import MODELS, Plant
 
 P = TypeVar("P", bound=PlantSection)
@@ -61,7 +61,7 @@ def _try_model(model: Plant, start: Sequence[float], full_state: bool) -> None:
         raise ValueError(f"its order is {model.order}, not 1 to {MAX_ORDER}")
     state = np.array(start) if len(start) == size else np.ones(size)
     if np.array(model.derivative(state, 0.0, 0.0), float).shape != (size,):
-        raise ValueError(f"derivative must return order + zero_states = {size} numbers")
+        raise ValueError(f"derivative must return {size} numbers, which is order + zero_states")
     if kind.vectorized and kind not in MODELS.values():
         pair = model.derivative(np.c_[state, state], np.zeros(2), 0.0)
         if np.array(pair, float).shape != (size, 2):

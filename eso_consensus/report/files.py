@@ -16,8 +16,9 @@ from ..design.review import design_warnings
 from ..scenario.dump import dump_scenario
 from ..scenario.errors import ScenarioError
 from ..scenario.resolved import Scenario
-from .result import Result
+from .result import Result, hint_from_trend
 
+MOST_LINES = 10  # of faults, and of warnings, that are printed
 FILES = (
     *("outputs.csv", "symbols.csv", "ideal.csv", "seeds.csv", "signals.npz"),
     *("summary.json", "scenario.yaml", "report.png"),
@@ -114,14 +115,18 @@ def write_simulation(result: Result, folder: Path, summary: dict[str, Any] | Non
 
 def announce(result: Result, folder: Path) -> int:
     """Print the warnings, the verdict and where the report is. Return the exit status."""
-    for name, fault in itertools.islice(result.faults.items(), 10):
-        print(f"fault: {name}, at t = {fault.time:.2f} s: {fault.kind}")
-    for warning in result.warnings[:10]:
+    for name, fault in itertools.islice(result.faults.items(), MOST_LINES):
+        print(f"fault: {name}, at t = {fault.time:.2f} s: {fault.kind}: {fault.cause}")
+    causes = {f"{name}: {fault.cause}" for name, fault in result.faults.items()}
+    warnings = [warning for warning in result.warnings if warning not in causes]
+    for warning in warnings[:MOST_LINES]:
         print(f"warning: {warning}")
-    if len(result.warnings) > 10:
-        print(f"warning: summary.json lists {len(result.warnings) - 10} more.")
+    if len(warnings) > MOST_LINES:
+        print(f"warning: summary.json lists {len(warnings) - MOST_LINES} more.")
     if result.failure:
         print(f"error: {result.failure}")
+    elif result.converged is False and not result.warnings and not result.faults:
+        print(f"hint: {hint_from_trend(result)}")
     print(result.verdict())
     print(f"Report: {folder / 'report.png'}", flush=True)
     return int(result.converged is False)

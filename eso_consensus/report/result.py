@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 RESULT_VERSION = 1
 BLOCK = 256  # rows handled at once, so that no copy of a whole record is made
 DIVERGED = 1e9  # an output that ends beyond this has run away
+STILL_FALLING = 0.8  # an error that ends below this share of the quarter before is on its way down
 
 
 @dataclass
@@ -285,6 +286,19 @@ class Disagreement:
             misses = 0 * low if targets is None else np.maximum(high - targets, targets - low)
             errors = np.array([high - low, misses]).max(axis=2)
         return np.where(errors < LARGEST_READING, errors, np.inf)
+
+
+def hint_from_trend(result: Result) -> str:
+    """What to try if a run ended outside its tolerance, by whether its error was still falling."""
+    errors = result._errors.max(axis=0)
+    third_quarter = errors[len(errors) // 2 : 3 * len(errors) // 4]
+    if _late_peak(errors) < STILL_FALLING * third_quarter.max(initial=0):
+        return "the error was still falling at the end. Raise duration."
+    return (
+        "the error was hardly falling at the end, so look at the report. If the outputs oscillate, "
+        "check order, input_gain and hardware.delay. If they stand or creep, check the limits, "
+        "tolerance and duration."
+    )
 
 
 def _late_peak(values: np.ndarray) -> float:

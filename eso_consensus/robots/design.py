@@ -163,6 +163,9 @@ class Design:
         """Pairs of an agent and a doubt about its keys, for the agents of this kind."""
         for name in with_guessed_gain(scenario, names):
             yield name, "input_gain is taken as 1. State the robot's, as y^(r) per unit of u."
+        for name in names:
+            if any(spec.hardware and spec.hardware.safe_command for spec in split(scenario, name)):
+                yield name, "hardware.safe_command is not sent. Return that from your stop()."
 
 
 def with_guessed_gain(scenario: Scenario, names: list[str]) -> Iterator[str]:

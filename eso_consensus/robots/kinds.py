@@ -7,9 +7,9 @@ from typing import Any
 from ..plants.simulator import Member, PlantSimulator, Simulator
 from ..scenario.channels import channel_names, split
 from ..scenario.classes import arguments_of, broken_class, named_class, require_arguments
-from ..scenario.parse import keys
 from ..scenario.resolved import Hardware, Scenario
 from ..scenario.schema import ClassName, HardwareSection, ScenarioFile
+from ..scenario.sections import keys
 from .ground import Differential, Holonomic
 from .ground.keys import GroundKeys
 from .inspection import Inspection

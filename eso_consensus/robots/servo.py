@@ -62,14 +62,14 @@ def with_servo_limits(
     """
     kind = hardware.interface
     if agent.order not in (None, 1):
-        raise BadKeyError("order", f"by {kind}, it is 1. Leave it out.")
+        raise BadKeyError("order", f"with the {kind} interface, it is 1. Leave it out.")
     if hardware.safe_command:
-        problem = f"by {kind}, the agent has a stop of its own. Leave this out."
+        problem = f"the {kind} interface has a stop of its own. Leave this out."
         raise BadKeyError("hardware.safe_command", problem)
     if agent.speed_limit is None or np.isinf(agent.speed_limit):
-        raise BadKeyError("speed_limit", f"by {kind}, an agent must state its speed. Add it.")
-    order = fill(agent.order, "order", 1, "a servo's input is its speed")
-    gain = fill(agent.input_gain, "input_gain", 1.0, "a servo moves at the commanded speed")
+        raise BadKeyError("speed_limit", "this robot must state its speed. Add it beside hardware.")
+    order = fill(agent.order, "order", 1, "the agent commands its speed")
+    gain = fill(agent.input_gain, "input_gain", 1.0, "it moves at the commanded speed")
     fastest = rounded(HEADROOM * agent.speed_limit / (abs(gain) or 1))
     # More than this, as from the defaults of a mixed group, would only serve a failed sensor.
     given = agent.command_limit if agent.command_limit <= slack * fastest else None

@@ -81,7 +81,6 @@ class Oscillation(Detector):
         if not self._unasked.seen[row]:
             return ""
         return (
-            "swung to and fro, which it was not asked to. Unless something pushed it, raise "
-            "hardware.delay to cover its drive's lag, or raise input_gain. A higher command_limit "
-            "would make it worse."
+            "swung to and fro by itself. Unless something pushed it, the loop oscillates. Raise "
+            "hardware.delay to cover its drive's lag, or raise input_gain."
         )

@@ -36,5 +36,6 @@ class PositionLimits:
         low, high = self._axes[row].position_limits
         return (
             f"{self._axes[row].name} is outside its position_limits, [{low:g}, {high:g}], at "
-            f"{output:.4g}. Move it back, and arm again. If it is not there, check the units."
+            f"{output:.4g}. Move it back, and arm again. If it is not there, check the units. "
+            "If it fell there, input_gain may be far too high, or command_limit too low."
         )

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from ..user_code import UserCodeError, load_class
 from .errors import BadKeyError, suggest
+from .sections import suggest_key
 
 T = TypeVar("T")
 
@@ -25,7 +26,8 @@ def named_class(
     if name in shipped:
         return shipped[name]
     if ":" not in name:
-        raise BadKeyError(key, f"{name!r} is not known. {suggest(name, shipped)}")
+        own = "Write a class of your own as module:Class."
+        raise BadKeyError(key, f"{name!r} is not known. {suggest(name, shipped)} {own}")
     try:
         return _load_once(name, base, tuple(python_path))
     except UserCodeError as error:
@@ -48,10 +50,13 @@ def require_arguments(
         return
     for key in given:
         if key not in arguments:
-            mend = suggest(key, [*arguments, *other_keys])
+            mend = suggest_key(key, [*arguments, *other_keys])
+            if key in inspect.get_annotations(kind):
+                mend = "Its constructor does not take that attribute. Put @dataclass on the class."
             raise BadKeyError(f"{section}.{key}", f"{name} has no such key. {mend}")
 
 
 def broken_class(section: str, name: str, error: Exception) -> BadKeyError:
     """The error for a class that raised `error` when it was first tried."""
-    return BadKeyError(section, f"{name} does not work: {error!r}. Mend the class or its keys.")
+    cause = f"{type(error).__name__}: {error}"
+    return BadKeyError(section, f"{name} does not work ({cause}). Correct the class or its keys.")

@@ -5,9 +5,10 @@ from typing import Any
 
 import yaml
 
-from .parse import as_number, keys
+from .parse import as_number
 from .resolved import Scenario
 from .schema import Edge, PerChannel
+from .sections import keys
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]

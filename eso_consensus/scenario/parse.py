@@ -2,15 +2,14 @@
 
 import math
 import re
-import types
 import typing
-from collections.abc import Callable, Mapping
-from dataclasses import MISSING, Field, fields, is_dataclass
-from functools import cache
+from collections.abc import Mapping
+from dataclasses import MISSING, Field, is_dataclass
 from typing import Any
 
 from . import schema
-from .errors import suggest
+from .errors import listing, suggest
+from .sections import keys, required, suggest_key
 from .tree import Item
 
 _NAME = re.compile(r"[A-Za-z](?:_?[A-Za-z0-9])*_?")
@@ -18,20 +17,6 @@ _TOPIC = re.compile(r"/?[A-Za-z_]\w*(?:/[A-Za-z_]\w*)*", re.ASCII)
 _NUMBER = re.compile(r"[-+]?((\d[\d_]*\.?\d*|\.\d+)(e[-+]?\d+)?|\.?inf|\.?nan)", re.I | re.A)
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 MAX_NAME = 64
-
-
-def _keys(kind: Any) -> dict[str, Field[Any]]:
-    """The fields of a schema class that a file may set."""
-    return {field.name: field for field in fields(kind) if field.metadata}
-
-
-keys: Callable[[Any], dict[str, Field[Any]]] = cache(_keys)
-
-
-def required(kind: Any) -> Any:
-    """`X` for `X | None`."""
-    optional = typing.get_origin(kind) in (typing.Union, types.UnionType)
-    return typing.get_args(kind)[0] if optional else kind
 
 
 def as_number(text: str) -> float | None:
@@ -124,6 +109,8 @@ class Parser:
         known = keys(kind)
         if isinstance(item.value, str) and (class_key := getattr(kind, "CLASS_KEY", "")):
             raise item.error(f'expected keys and values, as in {{{class_key}: "{item.value}"}}.')
+        if isinstance(item.value, str):
+            raise item.error(f"expected keys and values. Its keys are {listing(known, 16)}.")
         for_users_class = names_a_users_class(kind, item)
         takes_any_key = for_users_class or issubclass(
             kind, schema.PlantSection | schema.CouplingSpec
@@ -132,7 +119,7 @@ class Parser:
         for key, child in item.mapping().items():
             if key not in known and not takes_any_key:
                 extra = ["defaults", "agents"] if kind is schema.ScenarioFile else []
-                raise child.error(f"unknown key. {suggest(key, [*known, *extra])}")
+                raise child.error(f"unknown key. {suggest_key(key, [*known, *extra])}")
             if child.value is None:
                 continue
             if key in known:

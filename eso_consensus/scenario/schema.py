@@ -71,7 +71,7 @@ class Graph:
 class ScaleSection:
     rule: Literal["geometric", "adaptive"] | None = key(DERIVED, "Only `geometric` is proved.")
     initial: float | None = key(DERIVED, "β0, the first step.", TINY)
-    decay: float | None = key(DERIVED, "γ, the ratio between two levels.", 0.01, 1 - 1e-15)
+    decay: float | None = key(DERIVED, "γ, the factor by which the step shrinks.", 0.01, 1 - 1e-15)
     floor: float | None = key(DERIVED, "The least scale.", TINY)
 
     @property
@@ -126,7 +126,7 @@ class Reference:
 @dataclass(frozen=True)
 class ObserverSection:
     epsilon: float | None = each(DERIVED, "ε, in seconds. Smaller is faster and noisier.", 1e-5, 10)
-    gains: Floats | None = each(DERIVED, "L: order + 1 values, Hurwitz.")
+    gains: Floats | None = each(DERIVED, "l: order + 1 values, Hurwitz.")
     bounds: Floats | None = each(
         DERIVED, "M: order + 1 values. `.inf` is no bound.", TINY, math.inf
     )
@@ -175,7 +175,9 @@ class StandInSection(PlantSection):
     resolution: float | None = each(DERIVED, "The hardware's.", 0)
     noise: float | None = each(DERIVED, "The hardware's.", 0)
     delay: float | None = key(DERIVED, "The hardware's.", 0, 10)
-    command_limit: float | None = each(DERIVED, "The agent's.", TINY, math.inf)
+    command_limit: float | None = each(
+        DERIVED, "The agent's, or none for your own model.", TINY, math.inf
+    )
     jitter: float = key(0.0, "Each reading is up to this many seconds old, at random.", 0, 1)
     dropout: float = key(0.0, "The chance that a sample is lost.", 0, 1)
 
@@ -208,7 +210,10 @@ class HardwareSection:
     noise: float = each(0.0, "RMS noise on readings.", 0)
     wrap: float | None = each(None, "The period of a reading that wraps, or 0.", 0)
     position_limits: Floats | None = each(
-        DERIVED, "`[low, high]`. It stops short of them. Leaving is a fault.", -math.inf, math.inf
+        DERIVED,
+        "`[low, high]`. The agent stops short of them, and latches a fault beyond them.",
+        -math.inf,
+        math.inf,
     )
     jump_limit: float | None = each(
         DERIVED,
@@ -217,11 +222,14 @@ class HardwareSection:
         math.inf,
     )
     friction: float = each(
-        USUAL_FRICTION, "The share of `command_limit` that sticking may take.", 0, 1
+        USUAL_FRICTION, "The most static friction to expect, as a share of `command_limit`.", 0, 1
     )
-    safe_command: float = each(0.0, "By effort, sent whenever the agent is not engaged.")
+    safe_command: float = each(0.0, "The effort to send while the agent is not engaged.")
     stale_timeout: float | None = key(
-        DERIVED, "Seconds without a good reading that make a fault. It stops sooner.", 0.06, 30
+        DERIVED,
+        "Seconds without a good reading until a fault. The robot is stopped earlier.",
+        0.06,
+        30,
     )
     blocked_timeout: float = key(
         3.0, "The longest push at full command. `.inf` lets it stay blocked.", 0.01, math.inf
@@ -247,7 +255,9 @@ class AgentSection:
     rate: float | None = key(DERIVED, "Samples per second.", 1, 1e6)
     surface_gains: Floats | None = each(DERIVED, "k: order − 1 values, Hurwitz.")
     input_gain: float | None = each(DERIVED, "b, roughly, in y^(r) = F + b·u.")
-    command_limit: float = each(math.inf, "The largest command. Hardware needs it.", TINY, math.inf)
+    command_limit: float = each(
+        math.inf, "The largest command. It is derived for a servo.", TINY, math.inf
+    )
     offset: float = each(0.0, "The agent settles this far from the group.")
     publish_estimates: bool = key(False, "Publish the observer's state on `estimates`.")
     observer: ObserverSection = key(ObserverSection(), "The extended state observer.")
@@ -255,7 +265,10 @@ class AgentSection:
     hardware: HardwareSection | None = key(None, "A real robot, in place of `plant`.")
     ratio: float = each(1.0, "The group agrees on (output − offset)/ratio. −1 mirrors.", -1e6, 1e6)
     speed_limit: float | None = each(
-        DERIVED, "The fastest that it asks its output to move.", TINY, math.inf
+        DERIVED,
+        "The fastest that it asks its output to move. There is none unless you or a URDF give one.",
+        TINY,
+        math.inf,
     )
     acceleration_limit: float | None = each(
         DERIVED, "The same for a change of speed.", TINY, math.inf
@@ -366,7 +379,7 @@ class Rules:
 class ScenarioFile:
     """What a file says. `design` resolves it into a `Scenario`."""
 
-    version: int = key(VERSION, "The version of the file format.", 1, VERSION)
+    version: int = key(VERSION, "The [version](upgrading.md) of the file format.", 1, VERSION)
     name: str | None = key(DERIVED, "The report's title. It defaults to the file's name.")
     seed: int = key(0, "For random starts, noise and faults.", 0)
     duration: float | None = key(DERIVED, "Seconds. `.inf` runs until stopped.", 1e-3, math.inf)
@@ -382,7 +395,9 @@ class ScenarioFile:
         ProtocolSection(), "The protocol values, which all agents share."
     )
     reference: Reference | None = key(None, "A target for the group.")
-    faults: Faults | None = key(None, "Link faults for `simulate`.")
+    faults: Faults | None = key(
+        None, "Losses, delays, outages and restarts for `simulate` to inject."
+    )
     bridge: Bridge | None = key(None, "A serial line or a radio between ROS graphs.")
     agents: Mapping[str, AgentSection] = field(default_factory=dict, repr=False)
     derived: tuple[Derived, ...] = field(default=(), compare=False, repr=False)

@@ -92,7 +92,7 @@ class GroundDesign(Design):
         return bool(self.robot.turns or self.robot.body.oriented)
 
     def max_gap(self, leaders: Sequence[AgentSection]) -> tuple[float, str]:
-        return USUAL_MAX_GAP, "no formation starts so scattered"
+        return USUAL_MAX_GAP, "a neighbour that seems further away has a bad reading"
 
     def stand_in(self, agent: AgentSpec, hardware: HardwareSection) -> StandInSection:
         return stand_in_like(agent, BASE)
@@ -164,7 +164,9 @@ def _with_accelerations(agent: AgentSection, keys: GroundKeys, fill: Fill) -> Ag
     if agent.acceleration_limit is None or agent.anchor_gain is None:
         turning = fill(given, key, TURN_ACCELERATION, "a small base's wheels still grip")
     else:  # as in a complete file from before there was such a key
-        turning = fill(given, key, math.inf, "the file has its own ramp and anchor, and no other")
+        turning = fill(
+            given, key, math.inf, "none, as acceleration_limit and anchor_gain are given"
+        )
     usual = agent.speed_limit / TIME_TO_FULL_SPEED
     reason = "full speed in a second"
     return replace(

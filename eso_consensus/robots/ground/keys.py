@@ -10,7 +10,7 @@ from ...scenario.schema import DERIVED, TINY, Floats, HardwareSection, Topic, ke
 class GroundKeys(HardwareSection):
     origin: Floats = key(
         (0.0, 0.0, 0.0),
-        "Of its odometry in the group's frame: `[x, y, yaw]`, or in the air with `z` too.",
+        "Where its odometry starts in the group's frame: `[x, y, yaw]`, or `[x, y, z, yaw]`.",
     )
     lookahead: float = key(0.1, "Metres from a differential base's axle to its output.", 0.001, 100)
     turn_limit: float | None = key(DERIVED, "A base's fastest turn, in rad/s.", TINY)
@@ -24,5 +24,8 @@ class GroundKeys(HardwareSection):
     scan_topic: Topic | None = key(None, "A base's `LaserScan`, of which it keeps clear.")
     scan_pose: Floats = key((0.0, 0.0, 0.0), "`[x, y, yaw]` of that lidar on the base.")
     radius: float | None = key(
-        None, "Of the circle that holds a base. Without it, half of `clearance`.", 0.001, 100
+        None,
+        "The radius of a circle that holds a base. Without it, half of `clearance`.",
+        0.001,
+        100,
     )

@@ -206,7 +206,7 @@ class ServoDesign(JointDesign):
         self, agent: AgentSection, hardware: HardwareSection, channel: int, fill: Fill
     ) -> AgentSection:
         if self.gain_is_known and agent.input_gain not in (None, 1):
-            problem = f"by {self.quantity}, it is 1. Leave it out, or use ratio."
+            problem = f"with the {self.quantity} interface, it is 1. Leave it out, or use ratio."
             raise BadKeyError("input_gain", problem)
         agent = _with_urdf_motion(agent, cast(JointKeys, hardware), channel, fill)
         agent = with_passive_limits(agent)

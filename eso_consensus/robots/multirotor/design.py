@@ -12,7 +12,6 @@ from ...plants.catalog import require_numbers
 from ...scenario.channels import split
 from ...scenario.derived import Fill, rounded
 from ...scenario.errors import BadKeyError
-from ...scenario.parse import keys
 from ...scenario.resolved import AgentSpec, Group, Hardware, Scenario
 from ...scenario.schema import (
     AgentSection,
@@ -22,6 +21,7 @@ from ...scenario.schema import (
     ScenarioFile,
     StandInSection,
 )
+from ...scenario.sections import keys
 from ..design import Design, stand_in_like, starting_at
 from ..servo import with_passive_limits, with_servo_limits
 from .frames import Frames, origin_of

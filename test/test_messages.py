@@ -1,0 +1,91 @@
+"""What a new user is told after a slip, or after a run that did not agree."""
+
+from dataclasses import dataclass
+
+import pytest
+
+from eso_consensus import Plant, Robot, ScenarioError, load_scenario
+from eso_consensus.cli.main import main
+from eso_consensus.design.review import design_warnings
+
+PAIR = {"graph": {"edges": [["a", "b"]]}, "defaults": {"command_limit": 1, "input_gain": 1}}
+WINCH = f"defaults.hardware.interface={__name__}:Winch"
+JOINTS = """
+graph: {edges: [[a, b]]}
+duration: 20
+defaults:
+  input_gain: 22
+  command_limit: 4
+  hardware: {resolution: 0.0015}
+"""
+
+
+@dataclass
+class Winch(Robot):
+    def stop(self):
+        return [0.0]
+
+
+class Undecorated(Plant):
+    mass: float = 1.0
+    order = 1
+
+    def derivative(self, x, u, w):
+        return [u / self.mass]
+
+
+@pytest.mark.parametrize(
+    "overrides, words",
+    [
+        (["defaults.position_limits=[0, 1]"], "as defaults.hardware.position_limits"),
+        (["defaults.hardware.speed_limit=1"], "as defaults.speed_limit"),
+        ([WINCH, "defaults.hardware.speed_limit=1"], "as defaults.speed_limit"),
+        (["max_symbol=1"], "as protocol.max_symbol"),
+        (["defaults.hardware.interface=Winch"], "as module:Class"),
+        (["defaults.plant={model: joint, disturbance: 1}"], "amplitude, angular_frequency"),
+        ([f"defaults.plant.model={__name__}:Undecorated", "defaults.plant.mass=2"], "@dataclass"),
+    ],
+)
+def test_a_slip_is_told_with_what_to_write(overrides, words):
+    with pytest.raises(ScenarioError, match=words):
+        load_scenario(PAIR, overrides)
+
+
+def test_a_safe_command_that_would_not_be_sent_is_warned_of():
+    assert not design_warnings(load_scenario(PAIR, [WINCH]))
+    (warning,) = design_warnings(load_scenario(PAIR, [WINCH, "defaults.hardware.safe_command=0.5"]))
+    assert "stop()" in warning
+
+
+@pytest.fixture
+def printed(tmp_path, capsys):
+    def simulate(source, *overrides):
+        flags = [f"--set={override}" for override in overrides]
+        assert main(["simulate", str(source), f"--out={tmp_path / 'out'}", *flags]) == 1
+        return capsys.readouterr().out
+
+    return simulate
+
+
+def test_a_run_that_ends_too_soon_is_told_to_go_on(printed, write):
+    long_outage = "faults.outages=[{start: 0, duration: 13, agents: [a]}]"
+    pair = write("graph: {edges: [[a, b]]}\ndefaults: {plant: {model: chain, order: 1}}")
+    assert "hint: the error was still falling" in printed(pair, "duration=18", long_outage)
+
+
+def test_a_tolerance_below_the_sensors_step_is_not_blamed_on_the_duration(printed, write):
+    assert "hint: the error was hardly falling" in printed(write(JOINTS), "tolerance=1e-6")
+
+
+def test_a_fault_is_printed_once_with_its_cause(printed, write):
+    text = printed(write(JOINTS), "agents.a.hardware.stand_in.input_gain=-22")
+    assert text.count("sign of input_gain") == 1 and "warning" not in text
+    assert "runaway: a runs away" in text
+
+
+def test_check_names_an_agent_once_for_all_its_channels(capsys):
+    main(["check", "three_arms"])
+    sections = capsys.readouterr().out.split("\nDerived values for ")
+    by_owner = {section.partition("\n")[0]: section for section in sections[1:]}
+    assert "order = 1" in by_owner["hobby, cobot"] and "order = 2" in by_owner["torque"]
+    assert "protocol.period" in by_owner["the whole group"]
