@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 RESULT_VERSION = 1
 BLOCK = 256  # rows handled at once, so that no copy of a whole record is made
 DIVERGED = 1e9  # an output that ends beyond this has run away
-STILL_FALLING = 0.8  # an error that ends below this share of the quarter before is on its way down
+STILL_FALLING = 0.8  # an error is still falling if an eighth of the run shrinks it to this share
 
 
 @dataclass
@@ -291,8 +291,8 @@ class Disagreement:
 def hint_from_trend(result: Result) -> str:
     """What to try if a run ended outside its tolerance, by whether its error was still falling."""
     errors = result._errors.max(axis=0)
-    third_quarter = errors[len(errors) // 2 : 3 * len(errors) // 4]
-    if _late_peak(errors) < STILL_FALLING * third_quarter.max(initial=0):
+    earlier, later = np.array_split(errors[3 * len(errors) // 4 :], 2)
+    if later.max(initial=0) < STILL_FALLING * earlier.max(initial=0):
         return "the error was still falling at the end. Raise duration."
     return (
         "the error was hardly falling at the end, so look at the report. If the outputs oscillate, "
