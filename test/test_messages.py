@@ -68,9 +68,14 @@ def printed(tmp_path, capsys):
 
 
 def test_a_run_that_ends_too_soon_is_told_to_go_on(printed, write):
-    long_outage = "faults.outages=[{start: 0, duration: 13, agents: [a]}]"
+    long_outage = "faults.outages=[{start: 0, duration: 15.4, agents: [a]}]"
     pair = write("graph: {edges: [[a, b]]}\ndefaults: {plant: {model: chain, order: 1}}")
     assert "hint: the error was still falling" in printed(pair, "duration=18", long_outage)
+
+
+def test_a_group_that_agreed_only_in_the_last_quarter_is_told_how_long_to_run(printed):
+    text = printed("five_pendulums", "duration=7")  # it agrees at 6.2 s, and 6.2/0.75 is 8.3
+    assert "within the tolerance from t = 6.2 s" in text and "at least 9 s" in text
 
 
 def test_a_tolerance_below_the_sensors_step_is_not_blamed_on_the_duration(printed, write):

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..assembly.line import staleness
 from ..robots.kinds import robot_of
+from ..robots.readings import start_outputs, start_readings
 from ..scenario.channels import reference_values, split
 from ..scenario.errors import BadKeyError
 from ..scenario.resolved import Scenario
@@ -33,6 +34,13 @@ def _agreeing_rate(scenario: Scenario) -> float:
     return float(-np.roots(np.polyadd([1, protocol.leak, 0], coupling)).real.max())
 
 
+def _first_outputs(scenario: Scenario, name: str) -> list[float]:
+    channels = split(scenario, name)
+    if scenario.agents[name].hardware:
+        return start_outputs(robot_of(scenario, name), channels)
+    return start_readings(channels)
+
+
 def expected_settling(scenario: Scenario) -> float:
     """A rough time to the tolerance: the slowest mode or the scale, then the slowest surface."""
     protocol = scenario.protocol
@@ -49,7 +57,8 @@ def expected_settling(scenario: Scenario) -> float:
         agreeing = max(agreeing, period * math.log(fine / scale.initial) / math.log(scale.decay))
     surface = min(tuning.decay_rate(spec.surface_gains[::-1]) for spec in specs)
     lag = (max(spec.order for spec in specs) + 1) / surface
-    starts = [(s.simulated.initial_state[0] - s.offset) / s.ratio for s in specs]
+    outputs = [output for name in scenario.agents for output in _first_outputs(scenario, name)]
+    starts = [(output - s.offset) / s.ratio for output, s in zip(outputs, specs, strict=True)]
     bodies = [robot_of(scenario, name).body for name, s in scenario.agents.items() if s.hardware]
     starts += [coordinate for body in bodies if body for coordinate in body.home]
     starts += reference_values(scenario) if scenario.reference else []

@@ -2,6 +2,7 @@
 
 import math
 
+from ..robots.readings import start_outputs
 from ..scenario.channels import channels_of, reference_values
 from ..scenario.schema import ScenarioFile
 from .hardware import design_of
@@ -14,8 +15,9 @@ def value_range(file: ScenarioFile) -> float:
     for name, agent in file.agents.items():
         design = design_of(file, name)
         usual = max(usual, design.value_range)
-        for channel in channels_of(file, agent):
-            outputs = [0.0, *(channel.simulated.initial_state or ())[:1]]
+        channels = channels_of(file, agent)
+        for channel, start in zip(channels, start_outputs(design.robot, channels), strict=True):
+            outputs = [0.0, start]
             if channel.hardware:
                 outputs += channel.hardware.position_limits or ()
             if design.robot.body:

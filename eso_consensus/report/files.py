@@ -16,7 +16,7 @@ from ..design.review import design_warnings
 from ..scenario.dump import dump_scenario
 from ..scenario.errors import ScenarioError
 from ..scenario.resolved import Scenario
-from .result import Result, hint_from_trend
+from .result import Result, hint_after
 
 MOST_LINES = 10  # of faults, and of warnings, that are printed
 FILES = (
@@ -125,8 +125,8 @@ def announce(result: Result, folder: Path) -> int:
         print(f"warning: summary.json lists {len(warnings) - MOST_LINES} more.")
     if result.failure:
         print(f"error: {result.failure}")
-    elif result.converged is False and not result.warnings and not result.faults:
-        print(f"hint: {hint_from_trend(result)}")
+    elif hint := hint_after(result):
+        print(f"hint: {hint}")
     print(result.verdict())
     print(f"Report: {folder / 'report.png'}", flush=True)
     return int(result.converged is False)

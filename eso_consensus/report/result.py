@@ -288,8 +288,17 @@ class Disagreement:
         return np.where(errors < LARGEST_READING, errors, np.inf)
 
 
-def hint_from_trend(result: Result) -> str:
-    """What to try if a run ended outside its tolerance, by whether its error was still falling."""
+def hint_after(result: Result) -> str:
+    """Why a run has no consensus, if no fault or warning explains that. Otherwise it is empty."""
+    if result.converged is not False or result.faults:
+        return ""
+    if (settled := result.settling_time) is not None:
+        return (
+            f"the group was within the tolerance from t = {settled:g} s, but the verdict is on the "
+            f"last quarter of the run. Let it run for at least {math.ceil(4 / 3 * settled)} s."
+        )
+    if result.warnings:
+        return ""
     errors = result._errors.max(axis=0)
     earlier, later = np.array_split(errors[3 * len(errors) // 4 :], 2)
     if later.max(initial=0) < STILL_FALLING * earlier.max(initial=0):

@@ -27,6 +27,7 @@ from ..scenario.schema import (
 )
 from ..user_code import UserCodeError
 from .plain import checked_call
+from .readings import reading_for, start_readings
 from .servo import with_passive_limits
 
 if TYPE_CHECKING:
@@ -147,16 +148,18 @@ class Design:
 
         A robot with a body also keeps clear of the positions that are `taken`, and adds its own.
         """
-        channels = []
-        for channel, agent in enumerate(split(group, name)):
+        channels = split(group, name)
+        outputs = []
+        for channel, agent in enumerate(channels):
             assert agent.hardware
             low, high = agent.hardware.position_limits
             reach = min(group.start_range, (high - low) / 4, (agent.hardware.wrap or math.inf) / 4)
             reach = min(reach, START_SHARE * _least_gap(group, channel) * abs(agent.ratio))
             centre = min(max(agent.offset, low + 2 * reach), high - 2 * reach)
-            output = round(centre + rng.uniform(-reach, reach), 6)
-            channels.append(starting_at(agent, (output, *[0.0] * (size - 1))))
-        return combine(channels)
+            outputs.append(round(centre + rng.uniform(-reach, reach), 6))
+        readings = reading_for(self.robot, outputs, start_readings(channels))
+        states = [(reading, *[0.0] * (size - 1)) for reading in readings]
+        return combine(list(map(starting_at, channels, states)))
 
     @classmethod
     def warnings(cls, scenario: Scenario, names: list[str]) -> Iterator[tuple[str, str]]:

@@ -10,6 +10,7 @@ from . import parse
 from .errors import ScenarioError, suggest
 from .graph.section import read_graph
 from .schema import VERSION, AgentSection, HardwareSection, PlantSection, ScenarioFile
+from .sections import keys
 from .text import read_text
 from .tree import Item, join, merge, override, read_tree, tree_of
 
@@ -124,11 +125,11 @@ def _with_defaults(defaults: Item, own: Item, hardware: type[HardwareSection]) -
     for chosen, other in ("plant", "hardware"), ("hardware", "plant"):
         if own.get(chosen):
             defaults = defaults.without(other)
-    plant_keys = parse.keys(PlantSection).keys() - {"initial_state", "kicks"}
+    plant_keys = keys(PlantSection).keys() - {"initial_state", "kicks"}
     for section, class_key, general_keys in [
         ("plant", "model", plant_keys),
         ("hardware.stand_in", "model", plant_keys | {"jitter", "dropout"}),
-        ("hardware", "interface", set(parse.keys(hardware))),
+        ("hardware", "interface", set(keys(hardware))),
     ]:
         classes = [locate(item, f"{section}.{class_key}").value for item in (own, defaults)]
         if all(classes) and len({parse.class_name(str(name)) for name in classes}) > 1:

@@ -196,7 +196,7 @@ class MonitorNode(LoopNode):
             up = sum(now - self._heard_at[name] < SILENT for name in self._names)
             if up == len(self._names):
                 return "starting: all agents are up, and wait for their first readings"
-            return f"starting: {up} of {len(self._names)} agents are up"
+            return f"starting: heard from {up} of {len(self._names)} agents"
         spread = recording.spread()
         figure = f"{spread:8.4f}" if math.isfinite(spread) else " unknown"
         line = f"t = {recording.time:6.1f} s   spread {figure}"
