@@ -68,9 +68,9 @@ def printed(tmp_path, capsys):
 
 
 def test_a_run_that_ends_too_soon_is_told_to_go_on(printed, write):
-    long_outage = "faults.outages=[{start: 0, duration: 15.4, agents: [a]}]"
+    long_outage = "faults.outages=[{start: 0, duration: 14, agents: [a]}]"
     pair = write("graph: {edges: [[a, b]]}\ndefaults: {plant: {model: chain, order: 1}}")
-    assert "hint: the error was still falling" in printed(pair, "duration=18", long_outage)
+    assert "hint: the error was still falling" in printed(pair, "duration=17", long_outage)
 
 
 def test_a_group_that_agreed_only_in_the_last_quarter_is_told_how_long_to_run(printed):
