@@ -5,7 +5,8 @@ from helpers import ROOT, below, summary, table
 from live import fresh_domain
 
 # A push during the outage, more than the motor can cancel, so that the two ends come apart.
-KICK = "p5: {command_limit: 40, plant: {kicks: [{time: 16, change: [0, 5, 0]}], "
+# It must throw the pendulum over the top. After a weaker one it can swing back to where it was.
+KICK = "p5: {command_limit: 100, plant: {kicks: [{time: 16, change: [0, 12, 0]}], "
 
 
 def start(lab, write, cable, p5="p5: {plant: {"):
