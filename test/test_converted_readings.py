@@ -6,6 +6,7 @@ from helpers import from_starts
 
 from eso_consensus import Plant, Robot, load_scenario
 from eso_consensus.design.duration import expected_settling
+from eso_consensus.design.review import design_warnings
 from eso_consensus.design.value_range import value_range
 
 SURFACE = 101325.0  # Pa
@@ -61,6 +62,11 @@ def test_random_starts_lie_within_the_limits_of_the_output(starts):
     results = from_starts(divers(Diver, starts), 5)
     assert all(result.converged for result in results)
     assert all(5 < depth < 15 for result in results for depth in result.outputs[0])
+
+
+def test_a_start_that_is_given_as_an_output_is_warned_of():
+    (warning,) = design_warnings(load_scenario(divers(Diver, [3, SURFACE + PER_METRE * 3])))
+    assert warning.startswith("a: its stand-in starts outside position_limits, at -10.33.")
 
 
 def test_a_start_that_no_reading_gives_does_not_keep_the_scenario_from_loading():

@@ -119,7 +119,7 @@ def _state_bound(group: Group, kappa: float, notes: Notes) -> float:
         return group.protocol.state_bound
     largest_start = np.abs(kappa * initial_values(group)).max(initial=0)
     bound = rounded(max(10 * kappa, 1.01 * largest_start))
-    reason = "covers outputs of ±10, and the starts of simulated plants"
+    reason = "outputs of ±10 and the plants' starts; only a geometric scale needs it"
     return notes.fill(None, "protocol.state_bound", bound, reason)
 
 

@@ -2,13 +2,15 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ..assembly.coupling import make_coupling
 from ..control.coupling import Resilient
 from ..links.wire import MAX_SYMBOL
 from ..robots.design import Design
+from ..robots.readings import start_outputs
+from ..robots.robot import Robot
 from ..scenario.channels import reference_values, split
 from ..scenario.errors import listing
 from ..scenario.resolved import AgentSpec, Scenario
@@ -111,6 +113,19 @@ def _may_swing_ever_wider(scenario: Scenario, spec: AgentSpec) -> bool:
     return learns_a_speed and only_ramps and scenario.spectrum.depth > 1
 
 
+def _start_warnings(robot: Robot, channels: Sequence[AgentSpec]) -> Iterator[str]:
+    if robot.body:  # its start counts from its origin
+        return
+    for spec, output in zip(channels, start_outputs(robot, channels), strict=True):
+        assert spec.hardware
+        low, high = spec.hardware.position_limits
+        if not low <= output <= high:
+            yield (
+                f"its stand-in starts outside position_limits, at {output:.4g}. "
+                "Give hardware.stand_in.initial_state in the units of the reading."
+            )
+
+
 def _agent_warnings(scenario: Scenario) -> Iterator[tuple[str, str]]:
     """Pairs of an agent and a warning."""
     by_kind: dict[type[Design], list[str]] = defaultdict(list)
@@ -118,6 +133,8 @@ def _agent_warnings(scenario: Scenario) -> Iterator[tuple[str, str]]:
         design = design_of(scenario, name) if agent.hardware else None
         if design:
             by_kind[type(design)].append(name)
+            for warning in _start_warnings(design.robot, split(scenario, name)):
+                yield name, warning
         for spec, target in zip(split(scenario, name), reference_values(scenario), strict=True):
             for warning in _channel_warnings(spec, design.servo_lag if design else None):
                 yield name, warning

@@ -26,7 +26,8 @@ CHECK_INTERVAL = 0.015
 
 NO_RESPONSE = (
     "does not move as commanded. It is blocked, its sensor is frozen, or its controller is "
-    "not active. If it only sticks, raise hardware.friction or hardware.blocked_timeout."
+    "not active. If it only sticks, raise hardware.friction or hardware.blocked_timeout. "
+    "If it is only slow, lower speed_limit."
 )
 
 

@@ -387,7 +387,9 @@ class ScenarioFile:
     timing: Literal["lockstep", "real_time"] | None = key(
         DERIVED, "Whether nodes wait for each other."
     )
-    start_range: float = key(4.5, "Random starts are uniform within ± this.", TINY)
+    start_range: float = key(
+        4.5, "Random starts are uniform within ± this. A stand-in's keep within its limits.", TINY
+    )
     use_sim_time: bool = key(False, "Hardware agents and the monitor follow `/clock`.")
     python_path: tuple[str, ...] | None = key(DERIVED, "Folders searched for a `module:Class`.")
     graph: Graph = key(Graph(), "Who hears whom: `edges`, `adjacency`, `shape` or `file`.")
