@@ -1,7 +1,7 @@
 """`eso-consensus check`."""
 
 from argparse import Namespace
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -103,15 +103,14 @@ def _print_conditions(scenario: Scenario, found: dict[str, Any]) -> None:
 
 def _whose(scenario: Scenario, owners: Sequence[str]) -> str:
     """Names these agents or channels. An agent's name stands for all of its channels."""
-    chosen = set(owners)
-    names = []
-    for name in scenario.agents:
-        channels = labels(scenario, name)
-        if name in chosen or chosen.issuperset(channels):
-            names.append(name)
-        else:
-            names += [label for label in channels if label in chosen]
-    return "the whole group" if names in ([], list(scenario.agents)) else listing(names, 4)
+    agent_of = {owner: owner.partition(".")[0] for owner in owners}
+    channels_named = Counter(agent_of.values())
+    names = dict.fromkeys(
+        agent if channels_named[agent] == scenario.width else owner
+        for owner, agent in agent_of.items()
+    )
+    everyone = not names or names.keys() == scenario.agents.keys()
+    return "the whole group" if everyone else listing(names, 4)
 
 
 def _print_derived(scenario: Scenario) -> None:
