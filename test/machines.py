@@ -146,6 +146,7 @@ class Group:
         self.step = 1 / next(iter(self.scenario.agents.values())).rate
         self.time = 0.0
         self.paused = set()  # agents whose samples wait in a queue
+        self.skips = False  # whether they then take only its oldest and newest, as a node does
         self.hears = lambda speaker, listener: True
         self.sent = dict.fromkeys(machines, 0)
         self._queues = {name: [] for name in machines}
@@ -185,6 +186,8 @@ class Group:
         if not queue:
             agent.watch(self.time)
             command = None if agent.state == "engaged" else agent.command()
+        if self.skips:
+            del queue[1:-1]
         while queue:
             stamp, reading = queue.pop(0)
             values = agent.measure(reading, stamp - self._stamps[name], self.time)

@@ -195,14 +195,15 @@ def moving(kind, **hardware):
 
 
 @pytest.mark.parametrize("kind", ["position", "velocity", "effort"])
-@pytest.mark.parametrize("queued", [True, False], ids=["samples wait", "samples are lost"])
-def test_a_pause_of_the_agent_gives_no_fault_and_no_step(kind, queued):
+@pytest.mark.parametrize("samples", ["wait", "are skipped", "are lost"])
+def test_a_pause_of_the_agent_gives_no_fault_and_no_step(kind, samples):
     group = moving(kind)
+    group.skips = samples == "are skipped"
     machine = group.machines["a"]
     machine.largest_step = 0.0
     for pause in 0.08, 0.09, 0.1, 0.11, 0.12:
         group.paused = {"a"}
-        machine.reads = lambda time, reading: reading if queued else None
+        machine.reads = lambda time, reading: None if samples == "are lost" else reading
         group.run(pause)
         group.paused, machine.reads = set(), lambda time, reading: reading
         group.run(0.4)
@@ -210,7 +211,7 @@ def test_a_pause_of_the_agent_gives_no_fault_and_no_step(kind, queued):
         below(1, "speed", group.speeds["a"])
     assert machine.speed > 0.3
     if kind == "position":
-        below(0.02, "step", machine.largest_step)
+        below(0.02 if samples == "are lost" else 0.012, "step", machine.largest_step)
 
 
 @pytest.mark.parametrize("kind", ["position", "velocity", "effort", "base"])

@@ -18,9 +18,10 @@ class Pacing:
 
     def stride(self, step: float, arrival: float | None) -> float:
         """Seconds of motion for a sample `step` after the last. It is 0 for an old sample."""
-        longest = max(LEAST_STRIDE, 2 * self._usual_step)
+        usual = self._usual_step
+        longest = max(LEAST_STRIDE, 2 * usual)
         stride = min(step, longest)
-        self._usual_step += SMOOTHING * (stride - self._usual_step)
+        self._usual_step += SMOOTHING * (stride - usual)
         last_arrival = self._last_arrival
         self._last_arrival = arrival
         if arrival is None or last_arrival is None:
@@ -30,4 +31,7 @@ class Pacing:
             self._backlog = lateness if lateness > longest else 0.0
             return stride
         self._backlog += lateness  # it came hard on the heels of the last, from the queue
-        return 0.0 if self._backlog > step / 2 else stride
+        if self._backlog > usual / 2:
+            return 0.0
+        skipped_others = step > longest
+        return usual if skipped_others else stride
