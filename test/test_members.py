@@ -211,7 +211,29 @@ def test_a_pause_of_the_agent_gives_no_fault_and_no_step(kind, samples):
         below(1, "speed", group.speeds["a"])
     assert machine.speed > 0.3
     if kind == "position":
-        below(0.02 if samples == "are lost" else 0.012, "step", machine.largest_step)
+        below(0.01, "step", machine.largest_step)
+
+
+@pytest.mark.parametrize("pause", [0, 0.08, 0.12])
+@pytest.mark.parametrize("late", [0.03, 0.06, 0.1])
+def test_a_joint_that_catches_up_with_its_target_at_once_is_no_outlier(pause, late):
+    """Mock hardware has no lag, so it jumps when commands that were held up arrive together."""
+    group = arms("position", [4, 4], rate=100, servo={"lag": 1e-4, "delay": 1})
+    machine = group.machines["a"]
+    group.run(1.5)
+    group.paused = {"a"}
+    machine.reads = lambda time, reading: None
+    group.run(pause)
+    group.paused = set()
+    machine.reads = lambda time, reading: reading
+    machine.deaf = True
+    group.run(late)
+    machine.deaf = False
+    machine.largest_step = 0.0
+    group.run(0.5)
+    assert not group.faults
+    assert machine.v == pytest.approx(0.5, abs=0.1)
+    below(0.05, "step", machine.largest_step)
 
 
 @pytest.mark.parametrize("kind", ["position", "velocity", "effort", "base"])

@@ -51,7 +51,7 @@ def hardware_parts(members: Sequence[Member], setups: Sequence[Setup]) -> Parts:
     axes = axes_of(setups)
     interface = make_interface(members, setups)
     law = Law(tunings)
-    outlier_filter = OutlierFilter(setups)
+    outlier_filter = OutlierFilter(setups, interface.catch_up)
 
     navigator = _navigator(setups, interface)
     body_width = len(setups[0].tunings) if navigator else 1  # channels that move as one

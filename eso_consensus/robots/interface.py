@@ -61,6 +61,10 @@ class Interface:
         """The outputs without all that a localiser has added to them, which is no motion."""
         return outputs
 
+    def catch_up(self) -> np.ndarray | float:
+        """How far each output may move at once, up or down, to meet commands that came late."""
+        return 0.0
+
     def note_silence(self) -> None:
         """Readings have been missing for an unknown time."""
 

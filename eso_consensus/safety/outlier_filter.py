@@ -94,13 +94,15 @@ class Unwrapper:
 class OutlierFilter(ReadingFilter):
     """The filter for real sensors. It raises `bad readings` if none is possible for too long."""
 
-    def __init__(self, setups: Sequence[Setup]) -> None:
+    def __init__(self, setups: Sequence[Setup], catch_up: Callable[[], np.ndarray | float]) -> None:
+        """`catch_up` tells how far each row may move at once, because it was commanded to."""
         axes = axes_of(setups)
         tunings = tunings_of(setups)
         authority = np.abs(gather(tunings, "input_gain")) * gather(tunings, "command_limit")
         order = tunings[0].order
         super().__init__(len(axes))
         self._axes = axes
+        self._catch_up = catch_up
         self._jump_limits = gather(axes, "jump_limit")
         self._plain_change = min(self._jump_limits.min(), 1e3) ** 2
         self._timeouts = gather(hardware_of(setups), "blind_time")
@@ -149,7 +151,10 @@ class OutlierFilter(ReadingFilter):
         travel = self._change * (step / self._last_step)
         # Twice the travel covers a stop, a bounce, and a sample that came late or twice.
         on_path = np.abs(change - travel) <= self._jump_limits + 2 * np.abs(travel)
-        accepted = finite & (on_path | self._restarted)
+        catch_up = self._catch_up()
+        commanded = np.clip(change, np.minimum(catch_up, 0.0), np.maximum(catch_up, 0.0))
+        as_commanded = np.abs(change - commanded) <= self._jump_limits
+        accepted = finite & (on_path | as_commanded | self._restarted)
         if self._steady and np.count_nonzero(accepted) == len(accepted):
             self.turns = turns
             self._move_to(readings, change, step)

@@ -1,6 +1,6 @@
 """Keeps a setpoint from jumping when the agent itself has been held up."""
 
-LEAST_STRIDE = 0.03  # seconds. Samples that come in bursts this long are no backlog
+LEAST_STRIDE = 0.03  # seconds. A gap or a burst that is no longer than this is a driver's jitter
 SMOOTHING = 0.1  # the weight of one sample in the usual step
 
 
@@ -20,8 +20,8 @@ class Pacing:
         """Seconds of motion for a sample `step` after the last. It is 0 for an old sample."""
         usual = self._usual_step
         longest = max(LEAST_STRIDE, 2 * usual)
-        stride = min(step, longest)
-        self._usual_step += SMOOTHING * (stride - usual)
+        self._usual_step += SMOOTHING * (min(step, longest) - usual)
+        stride = step if step <= longest else usual
         last_arrival = self._last_arrival
         self._last_arrival = arrival
         if arrival is None or last_arrival is None:
@@ -31,7 +31,4 @@ class Pacing:
             self._backlog = lateness if lateness > longest else 0.0
             return stride
         self._backlog += lateness  # it came hard on the heels of the last, from the queue
-        if self._backlog > usual / 2:
-            return 0.0
-        skipped_others = step > longest
-        return usual if skipped_others else stride
+        return 0.0 if self._backlog > usual / 2 else stride

@@ -84,6 +84,9 @@ class PositionInterface(Interface):
         allowed = self._lead.allowed(wanted)
         return clip(allowed, np.minimum(self._target, wanted), np.maximum(self._target, wanted))
 
+    def catch_up(self) -> np.ndarray:
+        return self._lead.step_towards(self._target) * self._engaged
+
     def limit(self, u: np.ndarray) -> np.ndarray:
         wanted = self._target + u * self._step
         allowed = self._lead.allowed(wanted)

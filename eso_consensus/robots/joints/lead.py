@@ -76,6 +76,10 @@ class Lead:
         """The nearest target that may come next."""
         return clip(target, self._lowest, self._highest)
 
+    def step_towards(self, target: np.ndarray) -> np.ndarray:
+        """The largest step that a joint can be sent towards its target, with its sign."""
+        return clip(target - self._outputs, -self._step, self._step)
+
     def share(self, target: np.ndarray) -> np.ndarray:
         """How hard the target pulls, from −1 to 1. One that has to wait pulls as hard as it may."""
         lead = target - self._outputs
