@@ -112,6 +112,23 @@ def test_a_gap_in_the_samples_is_no_warm_up(gap):
     assert states.index("engaged") >= 40
 
 
+@pytest.mark.parametrize("stamped", [True, False])
+@pytest.mark.parametrize("taken", [[200], [100, 200]], ids=["the newest", "also the oldest"])
+def test_the_steps_add_up_to_the_robots_time_when_a_queue_is_skipped(stamped, taken):
+    """Samples 100 to 200 of a driver at 1 kHz wait for an agent that is paused."""
+    clock = SampleClock(0.001)
+
+    def step_to(sample, arrival):
+        return clock.step((10**9 + sample * 10**6) * stamped, arrival, [sample])
+
+    for sample in range(100):
+        step_to(sample, sample / 1000)
+    elapsed = sum(step_to(sample, 0.2) for sample in taken[:-1])
+    clock.note_skip()
+    elapsed += step_to(200, 0.2)
+    assert elapsed == pytest.approx(0.101)
+
+
 readings = st.one_of(st.floats(), st.floats(-3, 3), st.floats(-1e12, 1e12))
 steps = st.one_of(st.none(), st.floats(), st.floats(1e-7, 0.5))
 

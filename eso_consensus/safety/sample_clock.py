@@ -14,6 +14,12 @@ class SampleClock:
         self.mean_step = step
         self._last: tuple[int, float, Sequence[float]] | None = None
         self._borrowed = 0.0  # time handed out since the stamp last moved
+        self._lateness = 0.0  # for which the last sample waited in a queue
+        self._skipped = False
+
+    def note_skip(self) -> None:
+        """The next sample is the newest of a queue, and those before it are not used."""
+        self._skipped = True
 
     def step(self, stamp: int, arrival: float, reading: Sequence[float]) -> float | None:
         """Return the seconds since the last sample, or None if this one brings nothing new.
@@ -34,13 +40,17 @@ class SampleClock:
         self._last = stamp, arrival, reading
         step = stamp_gap - self._borrowed
         self._borrowed = self._borrowed + mean if stamp_gap == 0 else 0.0
+        wait = arrival_gap + self._lateness
         # A step that is far longer than the wait for its message is a jump of the driver's clock.
-        if stamp and last_stamp and mean / 100 < step <= 4 * mean + 2 * arrival_gap:
+        if stamp and last_stamp and mean / 100 < step <= 4 * mean + 2 * wait:
             self._average(step)
-            return step
-        # No stamp, a stuck one, or a clock jump. Arrivals jitter, so only their mean is used.
-        self._average(max(arrival_gap, 0.0))
-        return self.mean_step
+        else:
+            # No stamp, a stuck one, or a clock jump. Arrivals jitter, so their mean is used.
+            self._average(max(arrival_gap, 0.0))
+            step = max(wait, self.mean_step) if self._skipped else self.mean_step
+        self._lateness = max(0.0, arrival_gap - step)
+        self._skipped = False
+        return step
 
     def _average(self, step: float) -> None:
         mean = self.mean_step

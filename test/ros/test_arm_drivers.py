@@ -47,8 +47,9 @@ def accepted(message, interface):
 class Servo:
     """It lags by 30 ms, keeps its last command for ever, and lists its joints its own way."""
 
-    def __init__(self, lab, interface, kind):
+    def __init__(self, lab, interface, kind, stamped=True):
         self.probe, self._interface = lab.probe(), interface
+        self._stamped = stamped
         self.commands = self.probe.record(kind, "/a/command")
         self._states = self.probe.node.create_publisher(JointState, "/a/joint_states", 10)
         self.y, self.v, self.silent, self.time = (
@@ -75,7 +76,9 @@ class Servo:
         message = JointState(
             name=["elbow", "gripper", "shoulder"], position=[self.y[1], 0.0, self.y[0]]
         )
-        message.header.stamp.sec, message.header.stamp.nanosec = divmod(int(self.time * 1e9), 10**9)
+        if self._stamped:
+            stamp = message.header.stamp
+            stamp.sec, stamp.nanosec = divmod(int(self.time * 1e9), 10**9)
         if not self.silent:
             self._states.publish(message)
 

@@ -5,6 +5,7 @@ import sys
 import time
 
 import numpy as np
+import pytest
 from helpers import below
 from live import until
 from sensor_msgs.msg import JointState
@@ -70,6 +71,35 @@ def test_an_agent_that_is_paused_in_motion_gives_no_fault_and_no_step(lab, write
     targets = [accepted(message, "position") for message in arm.commands[first:]]
     below(0.03, "largest step of the target", np.diff(targets, axis=0))
     assert arm.probe.status("/a/agent")["state"] == "engaged"
+
+
+TRAVELLING = """
+channels: [shoulder, elbow]
+graph: {edges: [[a, b]]}
+reference: {value: [30, -30], pinned: [a]}
+defaults:
+  rate: 100
+  speed_limit: 0.5
+  hardware: {interface: velocity, delay: 0.03, guard_timeout: 0.4, stale_timeout: 0.4}
+"""
+
+
+@pytest.mark.parametrize("stamped", [True, False], ids=["stamped", "unstamped"])
+def test_a_robot_that_moves_on_while_its_agent_is_paused_is_not_stopped(lab, write, stamped):
+    path = write(TRAVELLING)
+    arm = Servo(lab, "velocity", Float64MultiArray, stamped)
+    lab.node("guard", path, "a")
+    agent = lab.node("agent", path, "a").popen
+    arm.probe.enable("a")
+    until(lambda: arm.v[0] > 0.45, "full speed")
+    first = len(arm.commands)
+    for seconds in [0.08, 0.09, 0.1] * 4:
+        agent.send_signal(signal.SIGSTOP)
+        time.sleep(seconds)
+        agent.send_signal(signal.SIGCONT)
+        arm.wait(0.5)
+    assert arm.probe.status("/a/agent")["state"] == "engaged"
+    assert min(message.data[0] for message in arm.commands[first:]) > 0.1
 
 
 # The real agent, on a host where each sample takes twice the time between two.

@@ -71,12 +71,12 @@ class AgentNode(LoopNode):
         self._estimates = None
         if spec.publish_estimates:
             self._estimates = self.create_publisher(Float64MultiArray, "estimates", 10)
-        self._backlog = Backlog(self, self._messages, spec.rate)
+        self._sampling = SampleClock(1 / spec.rate)
+        self._backlog = Backlog(self, self._messages, self._sampling, spec.rate)
         self._join_group(name)
         self.create_service(SetBool, "enable", self._on_enable)
         if scenario.shared_line and name in switched_agents(scenario):
             self.create_subscription(Empty, self.in_group(DISARM), lambda _: self._disarm(), 1)
-        self._sampling = SampleClock(1 / spec.rate)
         self._last_sample = scenario.periods * samples_per_period(scenario, name)
         self._started = self._reported_at = time.monotonic()
         self._counted_at = self.robot_time()  # when the samples were last reported
