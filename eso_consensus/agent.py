@@ -190,6 +190,9 @@ class Agent:
 
     def receive(self, neighbour: str, value: int) -> None:
         """Take one Int8 value from a neighbour's stream."""
+        if neighbour not in self._neighbourhood.topology.weights:
+            heard = ", ".join(self.links()) or "nobody"
+            raise KeyError(f"this agent does not hear {neighbour}. In the graph, it hears {heard}.")
         self._links.receive(neighbour, int(value))
         self._news = True
 

@@ -65,7 +65,8 @@ def test_random_starts_lie_within_the_limits_of_the_output(starts):
 
 
 def test_a_start_that_is_given_as_an_output_is_warned_of():
-    scenario = load_scenario(divers(Diver, [3, SURFACE + PER_METRE * 3]), ["duration=100"])
+    overrides = ["duration=100", "defaults.hardware.noise=0.001"]
+    scenario = load_scenario(divers(Diver, [3, SURFACE + PER_METRE * 3]), overrides)
     (warning,) = design_warnings(scenario)
     assert warning.startswith("a: its stand-in starts outside position_limits, at -10.33.")
 

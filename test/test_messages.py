@@ -1,10 +1,11 @@
 """What a new user is told after a slip, or after a run that did not agree."""
 
+import math
 from dataclasses import dataclass
 
 import pytest
 
-from eso_consensus import Plant, Robot, ScenarioError, load_scenario
+from eso_consensus import Plant, Robot, ScenarioError, load_scenario, make_agent
 from eso_consensus.cli.main import main
 from eso_consensus.design.review import design_warnings
 
@@ -42,6 +43,7 @@ class Undecorated(Plant):
         ([WINCH, "defaults.hardware.speed_limit=1"], "as defaults.speed_limit"),
         (["max_symbol=1"], "as protocol.max_symbol"),
         (["defaults.hardware.interface=Winch"], "as module:Class"),
+        (["defaults.hardware.interface=winch.Winch"], "'winch.Winch' is not known"),
         (["defaults.plant={model: joint, disturbance: 1}"], "amplitude, angular_frequency"),
         ([f"defaults.plant.model={__name__}:Undecorated", "defaults.plant.mass=2"], "@dataclass"),
     ],
@@ -52,9 +54,35 @@ def test_a_slip_is_told_with_what_to_write(overrides, words):
 
 
 def test_a_safe_command_that_would_not_be_sent_is_warned_of():
-    assert not design_warnings(load_scenario(PAIR, [WINCH]))
-    (warning,) = design_warnings(load_scenario(PAIR, [WINCH, "defaults.hardware.safe_command=0.5"]))
+    winch = [WINCH, "defaults.hardware.noise=0.001"]
+    assert not design_warnings(load_scenario(PAIR, winch))
+    (warning,) = design_warnings(load_scenario(PAIR, [*winch, "defaults.hardware.safe_command=1"]))
     assert "stop()" in warning
+
+
+def test_a_robot_of_your_own_kind_is_asked_for_its_sensors_noise():
+    (warning,) = design_warnings(load_scenario(PAIR, [WINCH]))
+    assert "the sensor is taken as exact" in warning
+
+
+def test_an_agent_that_only_ever_reads_nan_says_why_it_does_not_engage():
+    agent = make_agent(load_scenario(PAIR, [WINCH]), "a")
+    agent.arm()
+    assert not agent.warnings()
+    for _ in range(200):
+        agent.measure(math.nan)
+    (warning,) = agent.warnings()
+    assert agent.state == "warming up" and "Look for NaN" in warning
+    for _ in range(200):
+        agent.measure(0.0)
+    assert agent.state == "engaged" and not agent.warnings()
+
+
+def test_slips_in_your_own_loop_are_told_with_what_to_do():
+    with pytest.raises(ScenarioError, match="Call load_scenario first"):
+        make_agent(PAIR, "a")
+    with pytest.raises(KeyError, match="does not hear c. In the graph, it hears b"):
+        make_agent(load_scenario(PAIR, [WINCH]), "a").receive("c", 0)
 
 
 @pytest.fixture
@@ -85,7 +113,7 @@ def test_a_tolerance_below_the_sensors_step_is_not_blamed_on_the_duration(printe
 def test_a_fault_is_printed_once_with_its_cause(printed, write):
     text = printed(write(JOINTS), "agents.a.hardware.stand_in.input_gain=-22")
     assert text.count("sign of input_gain") == 1 and "warning" not in text
-    assert "runaway: a runs away" in text
+    assert "runaway: its output runs away" in text
 
 
 def test_check_names_an_agent_once_for_all_its_channels(capsys):

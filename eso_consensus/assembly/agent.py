@@ -16,7 +16,7 @@ from ..neighbourhood import Links, Neighbourhood
 from ..safety.guard import Guard
 from ..safety.watchdog import PLANT_SILENCE, Watchdog
 from ..scenario.errors import ScenarioError, suggest
-from ..scenario.resolved import AgentSpec, Scenario
+from ..scenario.resolved import AgentSpec, Scenario, require_loaded
 from .controller import hardware_parts, make_controller, make_interface
 from .coupling import make_coupling
 from .setup import make_setup
@@ -61,6 +61,7 @@ def make_agent(scenario: Scenario, name: str, guarded: bool = False) -> Agent:
 
     A `guarded` hardware agent drives only while `Agent.heartbeat` and `Agent.vouch` are called.
     """
+    require_loaded(scenario, "make_agent")
     require_observer(scenario, name)
     topology = make_topologies(scenario)[name]
     setup = make_setup(scenario, topology, guarded)

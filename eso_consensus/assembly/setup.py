@@ -152,7 +152,9 @@ def _axis(name: str, spec: AgentSpec, tolerance: float) -> Axis:
 
 def _hardware_setup(scenario: Scenario, topology: Topology, hardware: Hardware) -> HardwareSetup:
     name = topology.name
-    channels = zip(channel_names(scenario, name), split(scenario, name), strict=True)
+    # The agent's own name already stands before each message.
+    labels = ["its output" if label == name else label for label in channel_names(scenario, name)]
+    channels = zip(labels, split(scenario, name), strict=True)
     spec = scenario.agents[name]
     blind_time = min(hardware.stale_timeout, longest_blind_time(spec.rate))
     patience = max(hardware.stale_timeout, hardware.resume_within)

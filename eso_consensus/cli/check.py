@@ -88,7 +88,7 @@ def _print_conditions(scenario: Scenario, found: dict[str, Any]) -> None:
         print(f"  {verdict}  {row['name']:15} {row['value']:.6g} {relation} {row['bound']:.6g}")
     print(LEGEND)
     if scenario.protocol.integral_gain:
-        print("  The integral term and its bound are our extension.")
+        print("  The integral term is our extension. Its bound, on the left, must exceed its gain.")
     if scenario.spectrum.modes:
         print("  The graph is directed: λ2 is the least Re λ, and λN the greatest |λ|²/Re λ.")
         print("  The theorems do not cover that.")

@@ -209,7 +209,7 @@ def _resolved(loop: Loop, least_warm_up: float, anchored: bool, fill: Fill) -> A
 def _acceleration_limit(loop: Loop, fill: Fill) -> float:
     by_order = {1: 4 * loop.authority, 2: loop.authority / 10}
     usual = rounded(by_order.get(loop.order, math.inf))
-    reasons = {1: "full speed in a quarter of a second", 2: "a tenth of full effort"}
+    reasons = {1: "the full command in a quarter of a second", 2: "a tenth of full effort"}
     reason = reasons.get(loop.order, "none is derived above order 2")
     return fill(loop.agent.acceleration_limit, "acceleration_limit", usual, reason)
 

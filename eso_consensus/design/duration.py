@@ -98,7 +98,8 @@ def require_recordable(scenario: Scenario, duration: float) -> None:
 def complete_duration(scenario: Scenario, duration: float | None, notes: Notes) -> float:
     """`duration` is the file's."""
     if any(spec.hardware for spec in scenario.agents.values()):
-        duration = notes.fill(duration, "duration", math.inf, "hardware runs until it is stopped")
+        reason = "hardware runs until it is stopped, but a rehearsal ends by itself"
+        duration = notes.fill(duration, "duration", math.inf, reason)
     elif duration is None:
         reason = "1.5 to 3 times the expected settling time, after the last event"
         duration = notes.fill(None, "duration", simulated_duration(scenario), reason)

@@ -302,11 +302,14 @@ def hint_after(result: Result) -> str:
     errors = result._errors.max(axis=0)
     earlier, later = np.array_split(errors[3 * len(errors) // 4 :], 2)
     if later.max(initial=0) < STILL_FALLING * earlier.max(initial=0):
-        return "the error was still falling at the end. Raise duration."
+        return (
+            f"the error was still falling at the end, at t = {result.time[-1]:g} s. Raise "
+            "duration. If the outputs only creep, input_gain may be far too high."
+        )
     return (
         "the error was hardly falling at the end, so look at the report. If the outputs oscillate, "
-        "check order, input_gain and hardware.delay. If they stand or creep, check the limits, "
-        "tolerance and duration."
+        "check order, input_gain and hardware.delay. If they stand or creep, check input_gain, "
+        "the limits, tolerance and duration."
     )
 
 

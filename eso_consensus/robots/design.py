@@ -166,9 +166,19 @@ class Design:
         """Pairs of an agent and a doubt about its keys, for the agents of this kind."""
         for name in with_guessed_gain(scenario, names):
             yield name, "input_gain is taken as 1. State the robot's, as y^(r) per unit of u."
+        yield from exact_sensor_warnings(scenario, names)
         for name in names:
             if any(spec.hardware and spec.hardware.safe_command for spec in split(scenario, name)):
                 yield name, "hardware.safe_command is not sent. Return that from your stop()."
+
+
+def exact_sensor_warnings(scenario: Scenario, names: list[str]) -> Iterator[tuple[str, str]]:
+    """For robots whose observer's speed is derived from their sensor."""
+    for name in names:
+        sensors = [spec.hardware for spec in split(scenario, name) if spec.hardware]
+        described = all(sensor.resolution or sensor.noise for sensor in sensors)
+        if scenario.agents[name].driven and not described:
+            yield name, "the sensor is taken as exact. Give hardware.resolution or hardware.noise."
 
 
 def with_guessed_gain(scenario: Scenario, names: list[str]) -> Iterator[str]:

@@ -49,8 +49,8 @@ def agent_name(item: Item) -> str:
 
 
 def class_name(text: str) -> str:
-    """Capitals count only in a user's `module:Class`."""
-    return text if ":" in text else text.lower()
+    """Capitals count only in a user's `module:Class`, or in a slip such as `module.Class`."""
+    return text if ":" in text or "." in text else text.lower()
 
 
 def _name(item: Item, text: str) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, Literal, TypeVar
 
+from .errors import ScenarioError
 from .schema import (
     AgentSection,
     ClassName,
@@ -133,3 +134,10 @@ class Scenario(Group):
         """Protocol periods in the run: a whole number, or infinity."""
         count = self.duration / self.protocol.period
         return max(1, round(count)) if math.isfinite(count) else count
+
+
+def require_loaded(scenario: object, function: str) -> None:
+    """A user may pass `function` the path or the dict that `load_scenario` takes."""
+    if not isinstance(scenario, Scenario):
+        kind = type(scenario).__name__
+        raise ScenarioError(f"{function} takes a Scenario, not a {kind}. Call load_scenario first.")

@@ -16,7 +16,7 @@ from ..report.result import Result
 from ..robots.kinds import share_a_space
 from ..scenario.channels import reference_values
 from ..scenario.errors import BadKeyError, ScenarioError, listing
-from ..scenario.resolved import Scenario
+from ..scenario.resolved import Scenario, require_loaded
 from .counterpart import ideal_outputs
 from .groups import AgentGroup, Probe, make_group
 from .networks import RealTimeNetwork, make_network
@@ -33,9 +33,7 @@ def simulate(scenario: Scenario, record: str | Iterable[str] = ()) -> Result:
     Each hardware agent is armed at the start, and drives its stand-in. `record` names further
     signals for the result: "estimates" and "states". It always holds the "commands".
     """
-    if not isinstance(scenario, Scenario):
-        kind = type(scenario).__name__
-        raise ScenarioError(f"simulate takes a Scenario, not a {kind}. Call load_scenario first.")
+    require_loaded(scenario, "simulate")
     return run_together([scenario], record=checked_signals(record))[0]
 
 

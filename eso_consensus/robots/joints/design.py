@@ -13,7 +13,7 @@ from ...scenario.derived import Fill, rounded
 from ...scenario.errors import BadKeyError, listing
 from ...scenario.resolved import AgentSpec, Scenario
 from ...scenario.schema import AgentSection, HardwareSection, ScenarioFile, StandInSection
-from ..design import Design, stand_in_like, with_guessed_gain
+from ..design import Design, exact_sensor_warnings, stand_in_like, with_guessed_gain
 from ..servo import HEADROOM, with_passive_limits, with_servo_limits
 from ..topic_names import topic_warning
 from .arm import ROTOR_INERTIA, STAND_IN_ROTOR_INERTIA
@@ -162,15 +162,10 @@ class EffortDesign(JointDesign):
 
     @classmethod
     def warnings(cls, scenario: Scenario, names: list[str]) -> Iterator[tuple[str, str]]:
+        yield from exact_sensor_warnings(scenario, names)
         guessed = set(with_guessed_gain(scenario, names))
         for name in filter(lambda name: scenario.agents[name].driven, names):
-            channels = [cast(JointKeys, agent.hardware) for agent in split(scenario, name)]
-            if not all(keys.resolution or keys.noise for keys in channels):
-                yield (
-                    name,
-                    "the sensor is taken as exact. Give hardware.resolution or hardware.noise.",
-                )
-            if name in guessed and not channels[0].urdf:
+            if name in guessed and not cast(JointKeys, scenario.agents[name].hardware).urdf:
                 yield name, "input_gain is taken as 1. State the motor's, or run identify."
             if joints := _decided_by_the_rotor(scenario, name):
                 yield (
