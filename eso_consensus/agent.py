@@ -78,6 +78,11 @@ class Agent:
         """The output, its r − 1 derivatives and the unknown F, saturated, channel by channel."""
         return self._controller.estimator.estimates.ravel().tolist()
 
+    @property
+    def lacks_usable_readings(self) -> bool:
+        """Whether samples come, but none since the observer's start has given an output."""
+        return self._controller.lacks_usable_readings(0)
+
     def links(self) -> dict[str, str]:
         """The status of the link from each neighbour."""
         return {name: status.value for name, status in self._links.statuses().items()}

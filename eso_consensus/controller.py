@@ -33,7 +33,7 @@ UNTRUSTED = (
     Event.RESTART,
 )  # after these, no output is fresh
 UNHEEDED = Event.MISMATCH, Event.HAND_OVER  # after these, even a stop would do harm
-UNREADABLE = (
+UNUSABLE_READINGS = (
     "its readings are unusable, so it cannot engage. Look for NaN on its state_topic, or for an "
     "error in the outputs() of a robot of your own kind."
 )
@@ -80,7 +80,7 @@ class Controller:
         self._idle: np.ndarray | None = ~self.engaged  # None while all are engaged
         self._warming = True  # whether any agent may be waiting to engage
         self._unanchored = ~self.engaged
-        self._unreadable = np.zeros(len(tunings), bool)  # whose samples have given no output yet
+        self._unusable = np.zeros(len(tunings), bool)  # whose samples have given no output yet
         self._passive = first.passive
         self._longest_check = max(LONGEST_CHECK, 2 * first.step)
         self._unblockable = gather(tunings, "gripper") == 0
@@ -123,7 +123,9 @@ class Controller:
         estimator.observe(interface.advance(stride, self._input, outputs, accepted), step, accepted)
 
         if accepted is not None:
-            self._unreadable = estimator.cold.copy()
+            self._unusable = estimator.cold & ~interface.withheld(readings)
+            if missed is not None:
+                self._unusable &= ~missed
             for alarm in chain(interface.alarms(), self._filter.alarms(self.engaged, missed)):
                 self._raise(alarm)
         if self._position_limits:
@@ -317,14 +319,16 @@ class Controller:
         command = (np.abs(self._input) >= self.law.limit) & self.engaged & self._unblockable
         self.saturation.record(quantizer, command, self.estimator.clipped())
 
+    def lacks_usable_readings(self, agent: int) -> bool:
+        return bool(self._unusable.reshape(-1, self.width)[agent].any())
+
     def warnings(self, agent: int) -> list[str]:
         rows = range(agent * self.width, (agent + 1) * self.width)
         found = self.saturation.warnings(agent)
         found += filter(None, map(self._filter.warning, rows))
-        robots_own = list(self.interface.warnings(agent))
-        found += robots_own
-        if self._unreadable[rows].any() and not (robots_own or agent in self.supervisor.faults):
-            found.append(UNREADABLE)
+        found += self.interface.warnings(agent)
+        if self.lacks_usable_readings(agent):
+            found.append(UNUSABLE_READINGS)
         if self._navigator and (warning := self._navigator.warning(agent)):
             found.append(warning)
         if self._response:

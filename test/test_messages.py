@@ -78,6 +78,15 @@ def test_an_agent_that_only_ever_reads_nan_says_why_it_does_not_engage():
     assert agent.state == "engaged" and not agent.warnings()
 
 
+@pytest.mark.parametrize("x, unusable", [(0.0, False), (math.nan, True)])
+def test_a_base_that_waits_for_its_first_pose_is_not_blamed_for_its_odometry(x, unusable):
+    room = load_scenario("room")
+    agent = make_agent(room, min(room.agents))
+    for _ in range(20):
+        agent.measure([x, 0.0, 0.0])
+    assert agent.lacks_usable_readings == unusable
+
+
 def test_slips_in_your_own_loop_are_told_with_what_to_do():
     with pytest.raises(ScenarioError, match="Call load_scenario first"):
         make_agent(PAIR, "a")

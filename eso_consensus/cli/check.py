@@ -31,6 +31,7 @@ MEANINGS = {
     "K1": ("K1", "from Theorem 1, for the bound on K"),
     "beta0_bound": ("β0", "the least first step that Theorem 1 allows"),
 }
+LABELS = {review.INTEGRAL_CONDITION: "bound > k_I"}  # where --json has a longer name
 LEGEND = "  Under protocol, T is period, K is max_symbol, γ is scale.decay and β0 is scale.initial."
 
 
@@ -85,10 +86,11 @@ def _print_conditions(scenario: Scenario, found: dict[str, Any]) -> None:
     for row in found["conditions"]:
         verdict = "holds" if row["holds"] else "FAILS"
         relation = "<" if row["value"] < row["bound"] else ">"
-        print(f"  {verdict}  {row['name']:15} {row['value']:.6g} {relation} {row['bound']:.6g}")
+        name = LABELS.get(row["name"], row["name"])
+        print(f"  {verdict}  {name:15} {row['value']:.6g} {relation} {row['bound']:.6g}")
     print(LEGEND)
     if scenario.protocol.integral_gain:
-        print("  The integral term is our extension. Its bound, on the left, must exceed its gain.")
+        print("  k_I is integral_gain. The integral term and its bound are our extension.")
     if scenario.spectrum.modes:
         print("  The graph is directed: λ2 is the least Re λ, and λN the greatest |λ|²/Re λ.")
         print("  The theorems do not cover that.")

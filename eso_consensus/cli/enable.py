@@ -37,13 +37,11 @@ def _fail(message: str) -> int:
     return 1
 
 
-def _no_answer(scenario: Scenario, missing: list[str], crossed_the_line: bool = False) -> int:
+def _no_answer(scenario: Scenario, missing: list[str], crossed_the_line: bool = False) -> str:
     mend = "Check that they run, with this namespace and ROS_DOMAIN_ID."
-    if crossed_the_line:
-        mend += " They may still be armed."
-    elif scenario.shared_line:
+    if scenario.shared_line and not crossed_the_line:
         mend += " Only a disable of the whole group crosses the line. Arm each end with --only."
-    return _fail(f"no answer from {listing(missing)}. {mend}")
+    return f"no answer from {listing(missing)}. {mend}"
 
 
 def disable(options: Namespace) -> int:
@@ -54,9 +52,11 @@ def disable(options: Namespace) -> int:
 
         with Remote(names, namespace, options.stop) as remote:
             missing = remote.disarm(line)
+    if disarmed := [name for name in names if name not in missing]:
+        print(f"Disarmed {listing(disarmed)}.")
     if missing:
-        return _no_answer(scenario, missing, bool(line))
-    print(f"Disarmed {listing(names)}.")
+        outcome = "They may still be armed, unless they died and their guards stopped them."
+        return _fail(f"{_no_answer(scenario, missing, bool(line))} {outcome}")
     return 0
 
 
@@ -74,7 +74,7 @@ def _enable(remote: "Remote", scenario: Scenario, options: Namespace) -> int:
         _include_stopped_leaders(remote, scenario)
     names = remote.names
     if missing := remote.reach():
-        return _no_answer(scenario, missing)
+        return _fail(_no_answer(scenario, missing))
     deadline = time.monotonic() + (options.wait or 0.0)
     remote.wait_until(lambda: not remote.unheard and not undecided(remote.chosen), SETTLING)
     remote.wait_until(lambda: not _failing(remote.chosen), deadline - time.monotonic())

@@ -21,6 +21,8 @@ from .integral import integral_bound
 from .observer import Loop, least_epsilon, sensor_noise
 from .robustness import resilience_warnings
 
+INTEGRAL_CONDITION = "the bound on integral_gain"
+
 
 @dataclass(frozen=True)
 class Condition:
@@ -69,7 +71,7 @@ def conditions(scenario: Scenario) -> list[Condition]:
     if protocol.integral_gain:
         bound = integral_bound(scenario)
         mend = "Lower it."
-        above("the bound on integral_gain", bound, protocol.integral_gain, mend)
+        above(INTEGRAL_CONDITION, bound, protocol.integral_gain, mend)
     if scale.rule == "geometric" and protocol.quantized and not graph.modes:
         digits = 4 - math.floor(math.log10(max(1e-12, 1 - values["gamma"])))
         decay = f"Set protocol.scale.decay to {values['gamma']:.{digits}f}."

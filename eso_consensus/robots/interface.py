@@ -54,6 +54,10 @@ class Interface:
         """What it finds wrong with the readings that it has turned into NaN."""
         return iter(())
 
+    def withheld(self, readings: np.ndarray) -> np.ndarray | np.bool_:
+        """The rows that are sound, and that it turns into NaN only for a reason that it reports."""
+        return np.False_
+
     def note_reset(self) -> None:
         """Its simulator has put the robot back at its start."""
 

@@ -282,9 +282,9 @@ class OutlierFilter(ReadingFilter):
     def _no_possible_reading(self, row: int) -> str:
         return (
             f"{self._axes[row].name} has had no plausible reading for {self._timeouts[row]:g} s. "
-            "Its sensor has failed or jumped, or another node publishes it. If it is an angle "
-            "that wraps, give hardware.wrap. If it is only noisy or coarse, give hardware.noise, "
-            "or raise hardware.jump_limit."
+            "Its sensor has failed, sends NaN or has jumped, or another node publishes it. If it "
+            "is an angle that wraps, give hardware.wrap. If it is only noisy or coarse, give "
+            "hardware.noise, or raise hardware.jump_limit."
         )
 
     def clear_warnings(self, rows: np.ndarray) -> None:

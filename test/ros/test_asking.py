@@ -133,6 +133,32 @@ def test_three_of_six_joints_and_an_inactive_controller_get_no_command(lab, writ
     assert run.finish() == 1 and not any(arm.received for arm in arms)
 
 
+def test_nobody_is_armed_while_one_robot_reads_nan(lab, write):
+    path, probe = write(BY_POSITION), lab.probe()
+    sound = Arm(probe, "a", "position", START)
+    broken = Arm(probe, "b", "position", [np.nan, *START[1:]])
+    lab.run(path)
+    until(lambda: "Look for NaN" in problem(probe, "b"), "the cause")
+    status = lab.cli("status", path)
+    assert status.finish() == 1 and status.text.count("Look for NaN") == 1
+    enable = lab.cli("enable", path)
+    assert enable.finish() == 1 and "b: its readings are unusable" in enable.text
+    assert not sound.received and not broken.received
+    broken.pose = np.array(START)
+    assert lab.cli("enable", path, "--wait=60").finish() == 0
+
+
+def test_disable_names_the_agents_that_it_stopped_although_one_is_gone(lab, write):
+    path, probe = write(BY_VELOCITY), lab.probe()
+    arm = Arm(probe, "a", "velocity", START)
+    start(lab, path)
+    probe.enable("a")
+    until(lambda: arm.speed.any(), "motion")
+    disable = lab.cli("disable", path)
+    assert disable.finish() == 1 and not arm.speed.any()
+    assert "Disarmed a." in disable.text and "no answer from b" in disable.text
+
+
 def test_nothing_is_sent_before_the_answer_nor_to_a_restarted_driver_that_differs(lab, write):
     probe = lab.probe()
     arm = Arm(probe, "a", "effort", START, answers=False)

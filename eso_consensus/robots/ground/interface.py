@@ -119,6 +119,10 @@ class GroundInterface(Interface):
             rows = np.arange(len(self._engaged)).repeat(self._width) == robot
             yield Alarm(event, rows, cause)
 
+    def withheld(self, readings: np.ndarray) -> np.ndarray:
+        """Finite odometry gives no output only before the first pose, or after its reset."""
+        return np.isfinite(readings.reshape(-1, 3)).all(axis=1).repeat(self._width)
+
     def note_reset(self) -> None:
         self._positioning.start_over()
 

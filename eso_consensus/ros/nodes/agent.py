@@ -12,6 +12,7 @@ from std_srvs.srv import SetBool
 from ...agent import Agent
 from ...assembly.agent import make_agent, make_guard
 from ...assembly.setup import samples_per_period
+from ...controller import UNUSABLE_READINGS
 from ...links.wire import LEAVE
 from ...report.status import Status
 from ...robots.checks import LastingChecks
@@ -244,6 +245,8 @@ class AgentNode(LoopNode):
         driving = engaged or bool(self._heartbeat and self._heartbeat.commanding)
         self._inspector.update(now, driving, rate, self._unreadable)
         self.checks = self._inspector.checks
+        if self.agent.lacks_usable_readings:
+            self.checks = [*self.checks, Check("readings", Outcome.FAILED, UNUSABLE_READINGS)]
         if not self._heartbeat:
             return
         gravest = self.checks[0]
@@ -284,7 +287,8 @@ class AgentNode(LoopNode):
         ]
         found += self._aids.warnings
         lasting = self._lasting.update(self.checks, self.robot_time())
-        return found + [check.message for check in lasting if check.message != self.agent.fault]
+        told = self.agent.fault, *found
+        return found + [check.message for check in lasting if check.message not in told]
 
     def _report(self, now: float) -> None:
         agent = self.agent
