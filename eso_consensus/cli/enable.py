@@ -52,8 +52,8 @@ def disable(options: Namespace) -> int:
 
         with Remote(names, namespace, options.stop) as remote:
             missing = remote.disarm(line)
-    if disarmed := [name for name in names if name not in missing]:
-        print(f"Disarmed {listing(disarmed)}.")
+            if disarmed := [name for name in names if name not in missing]:
+                print(f"Disarmed {listing(disarmed)}.")
     if missing:
         outcome = "They may still be armed, unless they died and their guards stopped them."
         return _fail(f"{_no_answer(scenario, missing, bool(line))} {outcome}")

@@ -43,7 +43,7 @@ def _run(given: argparse.Namespace, stop: StopFlag) -> int:
     from ..load import load
     from ..report.files import claim_folder, write_scenario
     from ..scenario.errors import ScenarioError
-    from .runtime.context import checked_namespace, ros_context
+    from .runtime.context import checked_namespace, destroy, ros_context
     from .runtime.options import Options
 
     scenario = load(given.scenario, (), try_plants=given.role in ("plant", "pack"))
@@ -86,7 +86,7 @@ def _run(given: argparse.Namespace, stop: StopFlag) -> int:
         for role, name in wanted:
             module = importlib.import_module(f"{__package__}.nodes.{role}")
             nodes.append(getattr(module, f"{role.title()}Node")(scenario, name, options))
-            ending.callback(nodes[-1].destroy_node)
+            ending.callback(destroy, nodes[-1])
         return run_nodes(nodes, stop, given.parent)
 
 

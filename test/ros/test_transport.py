@@ -1,6 +1,8 @@
 """Real-time nodes stay off Fast DDS's shared memory, and localhost-only discovery stays local."""
 
+import signal
 import socket
+import sys
 
 import psutil
 from live import until
@@ -61,3 +63,24 @@ def test_a_profile_of_the_user_stands_with_a_warning(lab, write):
     profile = str(write("<profiles/>", "own.xml"))
     node, process = running_agent(lab, write, FASTRTPS_DEFAULT_PROFILES_FILE=profile)
     assert shares_memory(process) and "can block a driver" in node.text
+
+
+# The real command, in which the middleware does not return as the node leaves.
+HANGS_AT_EXIT = """
+import sys, time
+from rclpy.node import Node
+from eso_consensus.cli.main import main
+from eso_consensus.ros.runtime import context
+
+context.LEAVING_TIME = 1
+Node.destroy_node = lambda node: time.sleep(3600)
+sys.exit(main())
+"""
+
+
+def test_a_command_that_hangs_as_it_leaves_the_graph_still_ends_and_reports(lab, write):
+    path = write(GROUP)
+    lab.node("agent", path, "a")
+    disable = lab.start(sys.executable, "-c", HANGS_AT_EXIT, "disable", path, "--only=a")
+    assert disable.finish() == -signal.SIGALRM
+    assert "Disarmed a." in disable.text

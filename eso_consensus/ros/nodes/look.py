@@ -15,6 +15,7 @@ from ...robots.kinds import KINDS
 from ...robots.messages import message_class
 from ...stop import StopFlag
 from ..runtime import graph
+from ..runtime.context import destroy
 from ..runtime.query import Queries
 from ..runtime.spin import make_spinner
 from ..runtime.topics import DISCOVERY, LATCHED, SURVEY_INTERVAL, listen
@@ -104,4 +105,4 @@ def look(namespace: str, stop: StopFlag) -> Scene:
             spinner.serve()
     finally:
         spinner.close()
-        node.destroy_node()
+        destroy(node)

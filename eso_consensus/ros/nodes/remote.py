@@ -15,6 +15,7 @@ from std_srvs.srv import SetBool, Trigger
 from ...report.status import Status
 from ...stop import StopFlag
 from ..messages.diagnostics import SILENT, TOPIC
+from ..runtime.context import destroy
 from ..runtime.topics import DISABLE
 
 PATIENCE = 15.0  # seconds
@@ -41,7 +42,7 @@ class Remote:
 
     def __exit__(self, *_: object) -> None:
         self._executor.shutdown()
-        self._node.destroy_node()
+        destroy(self._node)
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         for written in message.status:
@@ -144,5 +145,5 @@ def is_running(name: str, namespace: str, stop: StopFlag) -> bool:
         not (found := node.count_publishers(topic) > 0) and time.monotonic() < deadline and not stop
     ):
         time.sleep(0.05)
-    node.destroy_node()
+    destroy(node)
     return found

@@ -2,12 +2,20 @@
 
 import importlib.util
 import os
+import signal
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from typing import TYPE_CHECKING
 
 from ...scenario.errors import ScenarioError
 from ...scenario.parse import is_topic
 from .transport import udp_only
+
+if TYPE_CHECKING:
+    from rclpy.node import Node
+
+LEAVING_TIME = 10  # seconds for a node to leave the graph. It usually takes a few milliseconds
 
 
 def require_ros() -> None:
@@ -39,3 +47,17 @@ def ros_context(arguments: list[str], real_time: bool) -> Iterator[None]:
             yield
         finally:
             rclpy.shutdown()
+
+
+def destroy(node: "Node") -> None:
+    """Destroy a node whose work is done. If that hangs, SIGALRM ends the process.
+
+    Fast DDS 2.14 can spin for ever if it discovers an endpoint while a process's last node leaves.
+    Python's lock is held meanwhile, so neither Ctrl-C nor a thread of ours could end that.
+    """
+    sys.stdout.flush()
+    signal.alarm(LEAVING_TIME)
+    try:
+        node.destroy_node()
+    finally:
+        signal.alarm(0)
