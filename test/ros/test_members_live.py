@@ -53,6 +53,14 @@ def test_enable_says_that_it_has_not_heard_the_leader(lab, write):
     assert enable.finish() == 0 and "warning: lead: this leader does not report" in enable.text
 
 
+def pause_repeatedly(agent, arm, pauses):
+    for seconds in pauses:
+        agent.send_signal(signal.SIGSTOP)
+        time.sleep(seconds)
+        agent.send_signal(signal.SIGCONT)
+        arm.wait(0.5)
+
+
 def test_an_agent_that_is_paused_in_motion_gives_no_fault_and_no_step(lab, write):
     # The guard gets room for a busy host's own pauses, which add to ours.
     path = write(ARM % ("position, guard_timeout: 0.4, stale_timeout: 0.4", "Float64MultiArray"))
@@ -62,21 +70,17 @@ def test_an_agent_that_is_paused_in_motion_gives_no_fault_and_no_step(lab, write
     arm.probe.enable("a")
     until(lambda: arm.v[0] > 0.45, "full speed")
     first = len(arm.commands)
-    for seconds in 0.08, 0.09, 0.1, 0.11, 0.12:
-        agent.send_signal(signal.SIGSTOP)
-        time.sleep(seconds)
-        agent.send_signal(signal.SIGCONT)
-        arm.wait(0.5)
+    pause_repeatedly(agent, arm, [0.08, 0.09, 0.1, 0.11, 0.12])
     until(lambda: arm.v[0] > 0.45, "full speed after the pauses")
     targets = [accepted(message, "position") for message in arm.commands[first:]]
     below(0.03, "largest step of the target", np.diff(targets, axis=0))
     assert arm.probe.status("/a/agent")["state"] == "engaged"
 
 
-TRAVELLING = """
+BY_VELOCITY = """
 channels: [shoulder, elbow]
 graph: {edges: [[a, b]]}
-reference: {value: [30, -30], pinned: [a]}
+reference: {value: %s, pinned: [a]}
 defaults:
   rate: 100
   speed_limit: 0.5
@@ -86,18 +90,14 @@ defaults:
 
 @pytest.mark.parametrize("stamped", [True, False], ids=["stamped", "unstamped"])
 def test_a_robot_that_moves_on_while_its_agent_is_paused_is_not_stopped(lab, write, stamped):
-    path = write(TRAVELLING)
+    path = write(BY_VELOCITY % "[30, -30]")
     arm = Servo(lab, "velocity", Float64MultiArray, stamped)
     lab.node("guard", path, "a")
     agent = lab.node("agent", path, "a").popen
     arm.probe.enable("a")
     until(lambda: arm.v[0] > 0.45, "full speed")
     first = len(arm.commands)
-    for seconds in [0.08, 0.09, 0.1] * 4:
-        agent.send_signal(signal.SIGSTOP)
-        time.sleep(seconds)
-        agent.send_signal(signal.SIGCONT)
-        arm.wait(0.5)
+    pause_repeatedly(agent, arm, [0.08, 0.09, 0.1] * 4)
     assert arm.probe.status("/a/agent")["state"] == "engaged"
     assert min(message.data[0] for message in arm.commands[first:]) > 0.1
 
@@ -112,19 +112,10 @@ check = Agent.check
 Agent.check = lambda agent: time.sleep(0.02) or check(agent)
 sys.exit(main())
 """
-OVERLOADED = """
-channels: [shoulder, elbow]
-graph: {edges: [[a, b]]}
-reference: {value: [1.2, -0.6], pinned: [a]}
-defaults:
-  rate: 100
-  speed_limit: 0.5
-  hardware: {interface: velocity, delay: 0.03, guard_timeout: 0.4, stale_timeout: 0.4}
-"""
 
 
 def test_an_agent_that_cannot_keep_up_does_not_steer_by_old_readings(lab, write):
-    path = write(OVERLOADED)
+    path = write(BY_VELOCITY % "[1.2, -0.6]")
     arm = Servo(lab, "velocity", Float64MultiArray)
     lab.node("guard", path, "a")
     lab.start(sys.executable, "-c", SLOW_AGENT, "agent", path, "a")
