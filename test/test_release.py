@@ -1,4 +1,7 @@
-"""The two promises, against what `release.py` saved of 6739771 and `release_2.py` of bcfaf3d."""
+"""The two promises, against what the releases 6739771, bcfaf3d and c688ac7 saved.
+
+`release.py` saved the first, `release_2.py` the second, and `eso-consensus simulate` the third.
+"""
 
 import json
 
