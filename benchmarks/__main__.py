@@ -12,7 +12,7 @@ from .tools import MISSED
 
 USUAL = ["convergence", "formations", "simulator", "scaling", "agent", "groups", "safety", "base"]
 USUAL += ["radio", "sample", "campaign", "leader", "rooms", "swaps"]
-ON_REQUEST = ["arms", "endurance", "memory", "hosts", "traffic", "clock", "gazebo"]
+ON_REQUEST = ["plants", "arms", "endurance", "memory", "hosts", "traffic", "clock", "gazebo"]
 
 parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
 parser.add_argument("names", nargs="*", help=", ".join(USUAL + ON_REQUEST))

@@ -49,7 +49,7 @@ def _spread_with_floats(period: float) -> float:
         group.command(
             Heard(adjacency @ values - adjacency.sum(axis=1) * values), np.zeros(len(HOSTS), bool)
         )
-        group.run_period()
+        group.run_period(np.empty((group.samples_per_period, len(HOSTS))))
         spreads.append(np.ptp(group.simulator.outputs))
     return max(spreads[len(spreads) * 3 // 4 :])
 

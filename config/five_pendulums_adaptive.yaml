@@ -2,6 +2,7 @@
 version: 1
 duration: 20
 tolerance: 0.02
+start_range: 4.5  # the paper's, for --seeds
 
 graph:  # a hub, p1, joined to a path of four
   edges: [[p1, p2], [p1, p3], [p1, p4], [p1, p5], [p2, p3], [p3, p4], [p4, p5]]

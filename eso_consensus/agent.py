@@ -17,7 +17,7 @@ from .safety.watchdog import Watchdog
 from .user_code import UserCodeError
 
 SHORTEST_STEP = 1e-7  # seconds
-LONGEST_STEP = 60.0
+LONGEST_STEP = 60.0  # or ten usual steps, if that is longer
 LABELS = [state.label for state in State]
 
 
@@ -48,6 +48,7 @@ class Agent:
         self._links = neighbourhood.links
         self._watchdog = watchdog
         self._pacing = Pacing(setup.step)
+        self._longest_step = max(LONGEST_STEP, 10 * setup.step)
         self._news = True  # whether any value has changed since the consensus error was found
         self._until_tick = math.inf
 
@@ -216,7 +217,7 @@ class Agent:
         if now is not None:
             self.watch(now)
             self._watchdog.sampled_at = now
-        if SHORTEST_STEP <= step <= LONGEST_STEP:
+        if SHORTEST_STEP <= step <= self._longest_step:
             arrival = now if self._setup.hardware else None  # a simulated plant waits for us
             self._controller.measure(readings, step, None, self._pacing.stride(step, arrival))
         else:

@@ -82,6 +82,8 @@ class Controller:
         self._unanchored = ~self.engaged
         self._unusable = np.zeros(len(tunings), bool)  # whose samples have given no output yet
         self._passive = first.passive
+        self._keeps_speed = tunings[0].keep_speed and tunings[0].order > 1
+        self._hardware = first.hardware is not None
         self._longest_check = max(LONGEST_CHECK, 2 * first.step)
         self._unblockable = gather(tunings, "gripper") == 0
         self._safe_input = gather(tunings, "safe_command")
@@ -250,6 +252,8 @@ class Controller:
         if not self.interface.holds_load:  # whoever moved it until now was no disturbance
             self._feedback.anchor_at(rows, outputs)
             self.estimator.reset_to(rows, outputs)
+        if self._keeps_speed and rows.any():
+            self._feedback.keep_speed(rows, self.estimator.estimates)
 
     def _warm_up(self, outputs: np.ndarray, accepted: np.ndarray | None) -> None:
         """Anchor where the warm-up begins, so that a load returns from its fall. Then engage."""
@@ -327,7 +331,7 @@ class Controller:
         found = self.saturation.warnings(agent)
         found += filter(None, map(self._filter.warning, rows))
         found += self.interface.warnings(agent)
-        if self.lacks_usable_readings(agent):
+        if self._hardware and self.lacks_usable_readings(agent):
             found.append(UNUSABLE_READINGS)
         if self._navigator and (warning := self._navigator.warning(agent)):
             found.append(warning)

@@ -45,7 +45,8 @@ class Neighbourhood:
             self._count_periods_alone(self._admission)
         if values is not None and self._wraps:
             values = self._in_the_groups_turn(values)
-        if self.reference_velocity and self.links.speaking:  # it waits for an agent that is out
+        # The reference waits for an agent that is out, unless that one is under way all the same.
+        if self.reference_velocity and (self.links.speaking or self.topology.keep_speed):
             self.reference = self._reference_after([self._period] * len(self.reference))
         if values is None and self._admission:
             self._admission.forget()

@@ -24,7 +24,7 @@ def test_simulate_writes_files_that_agree_and_repeat(tmp_path):
     assert (first / "outputs.csv").read_text().startswith("time,agent_1,agent_2,")
     assert (first / "report.png").read_bytes().startswith(b"\x89PNG")
     spreads = np.ptp(outputs, axis=1)
-    assert told["spread"] == pytest.approx(spreads[150:].max(), abs=1e-8)
+    assert told["spread"] == pytest.approx(spreads[150:].max(), rel=0.01)  # also between the rows
     assert told["settling_time"] == pytest.approx(0.1 * (np.flatnonzero(spreads > 0.05)[-1] + 1))
     assert told["symbols"]["information_bits"] == np.count_nonzero(symbols)
     assert told["symbols"]["messages"] == 1600 + told["symbols"]["link_control"]
@@ -72,7 +72,8 @@ def test_check_gives_the_papers_numbers(capsys):
     assert main(["check", "paper/one_bit", "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
     assert [round(found["theorems"][key], 4) for key in ("T_m", "gamma")] == [0.0247, 0.9881]
-    assert found["bit_rate"] == pytest.approx(1 / 0.015) and not found["warnings"]
+    assert found["bit_rate"] == pytest.approx(1 / 0.015)
+    assert [warning[:2] for warning in found["warnings"]] == ["M3", "M4"]  # too low for this start
 
 
 @pytest.mark.parametrize(

@@ -57,11 +57,15 @@ def test_estimates_are_those_of_a_robot_that_reads_its_output():
     assert value_range(converted) == value_range(direct)
 
 
-@pytest.mark.parametrize("starts", [[], [130000, 170000]], ids=["none given", "given"])
-def test_random_starts_lie_within_the_limits_of_the_output(starts):
+@pytest.mark.parametrize(
+    "starts, least, most",
+    [([], 5, 15), ([130000, 170000], 2.9, 8.2)],  # those readings are 2.9 and 7 m
+    ids=["none given", "given"],
+)
+def test_random_starts_lie_within_the_limits_of_the_output(starts, least, most):
     results = from_starts(divers(Diver, starts), 5)
     assert all(result.converged for result in results)
-    assert all(5 < depth < 15 for result in results for depth in result.outputs[0])
+    assert all(least < depth < most for result in results for depth in result.outputs[0])
 
 
 def test_a_start_that_is_given_as_an_output_is_warned_of():

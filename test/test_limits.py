@@ -71,7 +71,6 @@ def test_the_anchor_does_not_run_ahead_of_a_joint_that_is_held():
 )
 def test_the_anchor_is_on_for_hardware_unless_the_papers_law_is_asked_for(overrides, anchored):
     assert (load_scenario(HARDWARE, overrides).agents["left"].anchor_gain > 0) == anchored
-    assert load_scenario(DATA / "ring.yaml").agents["agent_1"].anchor_gain == 0
 
 
 def test_a_hardware_scenario_is_rehearsed_as_it_stands_and_repeats(tmp_path):

@@ -107,7 +107,7 @@ def printed(tmp_path, capsys):
 def test_a_run_that_ends_too_soon_is_told_to_go_on(printed, write):
     long_outage = "faults.outages=[{start: 0, duration: 14, agents: [a]}]"
     pair = write("graph: {edges: [[a, b]]}\ndefaults: {plant: {model: chain, order: 1}}")
-    assert "hint: the error was still falling" in printed(pair, "duration=17", long_outage)
+    assert "The error was still falling" in printed(pair, "duration=17", long_outage)
 
 
 def test_a_group_that_agreed_only_in_the_last_quarter_is_told_how_long_to_run(printed):
@@ -116,7 +116,7 @@ def test_a_group_that_agreed_only_in_the_last_quarter_is_told_how_long_to_run(pr
 
 
 def test_a_tolerance_below_the_sensors_step_is_not_blamed_on_the_duration(printed, write):
-    assert "hint: the error was hardly falling" in printed(write(JOINTS), "tolerance=1e-6")
+    assert "The sensor of a, b is too coarse" in printed(write(JOINTS), "tolerance=1e-6")
 
 
 def test_a_fault_is_printed_once_with_its_cause(printed, write):

@@ -1,5 +1,7 @@
 """The paper's claims, against independent trajectories where there are any."""
 
+import json
+
 import networkx
 import numpy as np
 import pytest
@@ -9,11 +11,13 @@ from hypothesis import strategies as st
 
 from eso_consensus import load_scenario, simulate
 from eso_consensus.cli.main import main
+from eso_consensus.cli.paper import WIDE_BOUNDS
 from eso_consensus.design import theorems
 from eso_consensus.design.review import conditions
 from eso_consensus.design.spectrum import spectrum
 from eso_consensus.sim.counterpart import linear_counterpart
 from eso_consensus.sim.loop import run_together
+from eso_consensus.sim.premise import bound_conditions
 
 HARD = [
     [[-3.3, 0, 0.9], [-4.2, -3.2, 3.9], [-3.9, -3.3, 4], [1.1, -1.2, 0.1], [1.5, -2, -3.3]],
@@ -123,6 +127,25 @@ def test_hard_starts_need_the_safe_defaults(start, tmp_path):
     assert main(["simulate", str(PAPER), *sets, "--out", str(tmp_path)]) == 1
     assert summary(tmp_path)["converged"] is False
     assert any(w.startswith("p") and "M1" in w for w in summary(tmp_path)["warnings"])
+
+
+def test_check_finds_the_bounds_that_this_start_exceeds(capsys):
+    assert main(["check", "paper/levels", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    failed = {c["name"][:2]: c["bound"] for c in found["conditions"] if not c["holds"]}
+    assert failed == pytest.approx({"M3": 18.5, "M4": 52}, rel=0.01)
+    assert sum("observer.bounds" in warning for warning in found["warnings"]) == 2
+
+
+@pytest.mark.slow
+def test_the_distance_from_the_ideal_vanishes_only_with_bounds_that_hold():
+    def distance(*overrides):
+        sets = "defaults.observer.epsilon=0.0001", "defaults.rate=20000", "duration=3", *overrides
+        outputs = simulate(load_scenario(PAPER, sets)).outputs
+        return np.abs(outputs - table(DATA / "linear_counterpart.csv")[: len(outputs)]).max()
+
+    assert all(c.holds for c in bound_conditions(load_scenario(PAPER, [WIDE_BOUNDS])))
+    assert distance(WIDE_BOUNDS) < 0.06 and distance() > 0.5
 
 
 def test_paper_command_draws_the_figures(tmp_path):

@@ -4,6 +4,7 @@
 """
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -61,19 +62,27 @@ def test_a_saved_run_repeats(run):
     assert np.array_equal(result.symbols, table(run / "symbols.csv"))
     summary = saved(run / "summary.json")
     del summary["warnings"]  # the command adds those of the design
-    assert_holds(result.summary(), summary)
+    assert_holds(replace(result, peaks=None).summary(), summary)  # its verdict saw only the rows
+    assert result.converged == summary["converged"]
 
 
+# A simulated plant's values now come from the loop's model, and so differ from a release's.
 # Behind a hand, a file that gives no gains gets quicker ones than bcfaf3d derived.
 # A base that is given no ramp gets a gentler one, on which its wheels grip.
 @pytest.mark.parametrize(
-    "source", [s for s in SOURCES if s.stem not in ("arms", "bases")], ids=short
+    "source", [s for s in SOURCES if s.stem in ("hardware", "servos", "cold_start")], ids=short
 )
 def test_a_file_derives_what_it_did(source):
     scenario = load_scenario(source)
     complete = source.parents[1] / source.stem / "scenario.yaml"
     assert scenario == load_scenario(complete)
     assert_holds(yaml.safe_load(dump_scenario(scenario)), yaml.safe_load(complete.read_text()))
+
+
+@pytest.mark.parametrize("source", SOURCES, ids=short)
+def test_a_releases_file_opens_and_is_saved_whole(source, write):
+    scenario = load_scenario(source)
+    assert load_scenario(write(dump_scenario(scenario))) == scenario
 
 
 def test_the_streams_of_saved_bases_still_decode():

@@ -68,7 +68,9 @@ def test_six_agree_within_their_starts_where_the_linear_law_is_dragged_off(fault
 
 def test_chatter_does_not_ratchet_the_group_towards_a_faulty_agent():
     def drifts(*overrides):
-        results = from_starts(SEVEN, 10, STILL, "duration=60", *overrides)
+        results = from_starts(
+            SEVEN, 10, STILL, "duration=60", "protocol.scale.floor=0.008", *overrides
+        )
         return [(r.outputs[-1, :6] - r.outputs[r.time >= 20][0, :6]).mean() for r in results]
 
     below(0.002, "drift in 40 s", drifts())

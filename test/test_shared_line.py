@@ -244,7 +244,8 @@ def test_the_newest_reference_reaches_all_and_an_end_that_was_away():
 
 
 def test_a_value_beyond_the_lines_reach_is_not_sent():
-    scenario = load_scenario(RADIO, ["agents.p2.plant.initial_state=[100, 0]", "duration=20"])
+    far_off = "agents.p2.plant.initial_state=[100, 0]", "start_range=4.5"
+    scenario = load_scenario(RADIO, [*far_off, "duration=20"])
     assert simulate(scenario).spreads[-1] < 0.02
     result = simulate(replace(scenario, bridge=replace(scenario.bridge, value_bits=12)))
     assert any("bridge.value_bits" in warning for warning in result.warnings)

@@ -61,7 +61,7 @@ def test_a_rig_shows_delay_gain_limit_and_resolution():
 def test_normal_forms_are_the_outputs_derivatives(model):
     plant = MODELS[model]()
     state = np.array([[0.7], [-1.1], [0.4]])[: plant.order + plant.zero_states]
-    numeric = output_derivatives(plant.derivative, lambda _: 0.3, state, plant.order + 1)
+    numeric = output_derivatives(plant.derivative, lambda _: 0.3, state, plant.order + 1, 0.05)
     np.testing.assert_allclose(np.array(plant.normal_form(state, 0.3)), numeric, atol=1e-5)
 
 
@@ -115,7 +115,8 @@ def test_lasting_quantizer_saturation_names_the_agent_and_the_value():
         "five_pendulums_one_bit", "protocol.scale.initial=0.01", "protocol.scale.floor=0.001"
     )
     assert result.converged is False
-    assert any(w.startswith("p1:") and "protocol.scale.floor" in w for w in result.warnings)
+    assert any(w.startswith("p1: the quantizer was saturated") for w in result.warnings)
+    assert "Raise protocol.scale.floor" in result.cause
 
 
 def test_12_bit_encoders_and_a_limit_on_derived_tuning():

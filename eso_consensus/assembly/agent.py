@@ -14,7 +14,7 @@ from ..links.resync import RealTimeLinks
 from ..links.wire import Wire
 from ..neighbourhood import Links, Neighbourhood
 from ..safety.guard import Guard
-from ..safety.watchdog import PLANT_SILENCE, Watchdog
+from ..safety.watchdog import PLANT_SILENCE, Watchdog, longest_blind_time
 from ..scenario.errors import ScenarioError, suggest
 from ..scenario.resolved import AgentSpec, Scenario, require_loaded
 from .controller import hardware_parts, make_controller, make_interface
@@ -49,7 +49,9 @@ def make_neighbourhood(scenario: Scenario, topology: Topology, wire: Wire) -> Ne
 
 def _watchdog(scenario: Scenario, setup: Setup, controller: Controller) -> Watchdog:
     if (hardware := setup.hardware) is None:
-        silence = math.inf if scenario.timing == "lockstep" else PLANT_SILENCE
+        silence = max(PLANT_SILENCE, longest_blind_time(1 / setup.step))
+        if scenario.timing == "lockstep":
+            silence = math.inf
         return Watchdog(setup, silence, silence)
     blind_time = controller.interface.silence_share * hardware.blind_time
     may_resume = hardware.patience > hardware.blind_time

@@ -107,6 +107,7 @@ def make_tuning(spec: AgentSpec, degree: float = 1.0, protocol: Protocol | None 
         degree=degree,
         integral_gain=protocol.integral_gain if protocol and not spec.passive else 0.0,
         leak=protocol.leak if protocol else 0.0,
+        keep_speed=bool(protocol and protocol.keep_speed),
         gripper=bool(spec.hardware and spec.hardware.gripper),
     )
 

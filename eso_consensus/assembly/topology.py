@@ -128,6 +128,7 @@ def make_topologies(scenario: Scenario) -> dict[str, Topology]:
             turns=turns[name],
             guides=guides,
             reference_velocity=velocity if pinned[name] and any(velocity) else (),
+            keep_speed=scenario.protocol.keep_speed,
             lags=tuple(output_lag(spec.surface_gains) for spec in channels),
             one_way=any(other not in weights for other in audience[name]),
             passive=passive,

@@ -11,4 +11,5 @@ def make_wire(scenario: Scenario) -> Wire:
     adaptive = scale.rule == "adaptive"
     lockstep = scenario.timing == "lockstep"
     codec = Codec(protocol.max_symbol, scale.initial, scale.decay, scale.floor, adaptive)
-    return Wire(codec, protocol.period, protocol.output_scale, lockstep, scenario.width)
+    from_value = lockstep and scale.start == "value"
+    return Wire(codec, protocol.period, protocol.output_scale, lockstep, scenario.width, from_value)

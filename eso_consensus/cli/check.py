@@ -1,5 +1,6 @@
 """`eso-consensus check`."""
 
+import math
 from argparse import Namespace
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -20,6 +21,7 @@ from ..scenario.bridge import busiest
 from ..scenario.channels import labels, split
 from ..scenario.errors import listing
 from ..scenario.resolved import Scenario
+from ..sim.premise import bound_conditions
 
 MEANINGS = {
     "lambda_2": ("λ2", "the rate of the slowest mode"),
@@ -41,6 +43,7 @@ def findings(scenario: Scenario) -> dict[str, Any]:
     baud = None
     if scenario.bridge and not scenario.shared_line:
         baud = least_baud(busiest(scenario), protocol.max_symbol, protocol.period)
+    bounds = bound_conditions(scenario)
     times = expected_times(scenario)
     channels = (zip(labels(scenario, n), split(scenario, n), strict=True) for n in scenario.agents)
     noisy = {label: spec for pairs in channels for label, spec in pairs if sensor_noise(spec)}
@@ -50,7 +53,7 @@ def findings(scenario: Scenario) -> dict[str, Any]:
         "edges": len(scenario.graph.edges),
         "spectrum": {"lambda_2": graph.slowest, "lambda_N": graph.fastest, "degree": graph.degree},
         "theorems": review.theorem_values(scenario),
-        "conditions": [asdict(condition) for condition in review.conditions(scenario)],
+        "conditions": [asdict(condition) for condition in review.conditions(scenario) + bounds],
         "derived": [asdict(entry) for entry in scenario.derived],
         "expected_settling_time": expected_settling(scenario),
         "expected_times": dict(zip(("with", "without"), times, strict=True)) if times else None,
@@ -59,7 +62,7 @@ def findings(scenario: Scenario) -> dict[str, Any]:
         "line": budget(scenario) if scenario.shared_line else None,
         "fingerprint": make_wire(scenario).fingerprint,
         "command_noise": {name: review.command_noise(spec) for name, spec in noisy.items()},
-        "warnings": review.design_warnings(scenario),
+        "warnings": [c.warning for c in bounds if not c.holds] + review.design_warnings(scenario),
     }
 
 
@@ -127,7 +130,9 @@ def _print_derived(scenario: Scenario) -> None:
 
 
 def _print_expectations(scenario: Scenario, found: dict[str, Any]) -> None:
-    print(f"\nExpected settling time: about {found['expected_settling_time']:.3g} s")
+    settling = found["expected_settling_time"]
+    expected = f"about {settling:.3g} s" if math.isfinite(settling) else "never, as it is unstable"
+    print(f"\nExpected settling time: {expected}")
     times = found["expected_times"]
     if times and (scenario.protocol.integral_gain or times["with"] < times["without"]):
         print("  {with:.3g} s with the integral term, and {without:.3g} s without.".format(**times))

@@ -12,11 +12,15 @@ from ..plants.simulator import PlantSimulator
 from ..report.figure import draw_curves, draw_graph, draw_symbols
 from ..report.files import claim_folder, to_json
 from ..report.result import RESULT_VERSION, Result
+from ..scenario.resolved import Scenario
 from ..sim.counterpart import linear_counterpart
 from ..sim.loop import run_together, simulated_periods
 from .progress import Progress
 
 RATES = {0.1: 1000, 0.05: 1000, 0.01: 1000, 0.001: 10000}  # for each ε
+# The paper's bounds are too low for this start. These meet Theorem 2's premise, M ≥ sup|ϱ*|.
+WIDE_BOUNDS = "defaults.observer.bounds=[5, 5, 20, 55]"
+WIDE_RATES = {0.1: 1000, 0.01: 1000, 0.001: 2000, 0.0001: 20000}
 FIGURES = ("graph", "epsilon", "observer", "one_bit", "recovery")
 
 
@@ -37,13 +41,19 @@ def _observer_figure(trace: Sequence[Sequence[float]], bounds: Sequence[float]) 
     return figure
 
 
+def _levels(epsilon: float, rate: float, *overrides: str) -> Scenario:
+    sets = [f"defaults.observer.epsilon={epsilon}", f"defaults.rate={rate}", *overrides]
+    return load_scenario("paper/levels", sets)
+
+
 def paper(options: Namespace) -> int:
     runs = {
-        f"epsilon_{epsilon}": load_scenario(
-            "paper/levels",
-            [f"defaults.observer.epsilon={epsilon}", f"defaults.rate={rate}", *options.set],
-        )
+        f"epsilon_{epsilon}": _levels(epsilon, rate, *options.set)
         for epsilon, rate in RATES.items()
+    }
+    runs |= {
+        f"wide_{epsilon}": _levels(epsilon, rate, WIDE_BOUNDS, *options.set)
+        for epsilon, rate in WIDE_RATES.items()
     }
     runs |= {
         name: load_scenario(f"paper/{name}", options.set)
@@ -80,9 +90,11 @@ def paper(options: Namespace) -> int:
     draw_symbols(pair[1], results["one_bit"])
     epsilons, plain = _panels(2, 2)
     recovery, compared = _panels(2, 2)
-    for epsilon, alone, both in zip(RATES, plain, compared, strict=True):
+    for epsilon, alone in zip(RATES, plain, strict=True):
         name = f"epsilon_{epsilon}"
         draw_curves(alone, results[name], results[name].outputs, f"outputs, ε = {epsilon}")
+    for epsilon, both in zip(WIDE_RATES, compared, strict=True):
+        name = f"wide_{epsilon}"
         draw_curves(both, results[name], results[name].outputs, f"y and y* (dotted), ε = {epsilon}")
         both.set_prop_cycle(None)
         both.plot(results[name].time, ideals[name], ":")

@@ -34,6 +34,9 @@ class Feedback(ABC):
     def anchor_at(self, rows: np.ndarray, outputs: np.ndarray) -> None:  # noqa: B027
         """Make these rows' outputs their setpoints."""
 
+    def keep_speed(self, rows: np.ndarray, estimates: np.ndarray) -> None:  # noqa: B027
+        """These rows engage under way, and go on as their estimates say that they move."""
+
     def shift(self, distances: np.ndarray) -> None:  # noqa: B027
         """The frame of the outputs has moved by `distances`."""
 
@@ -45,7 +48,8 @@ class PapersFeedback(Feedback):
         self.law.set_rate(heard.errors * self.law.ratio)
 
     def input(self, estimates: np.ndarray, idle: np.ndarray | None) -> np.ndarray:
-        return self.law.limited(self.law.unlimited_input(estimates))
+        u = self.law.unlimited_input(estimates)
+        return self.law.limited(u) if self.law.is_limited else u
 
 
 class LimitedFeedback(Feedback):
@@ -93,6 +97,10 @@ class LimitedFeedback(Feedback):
 
     def anchor_at(self, rows: np.ndarray, outputs: np.ndarray) -> None:
         self._generator.anchor[rows] = outputs[rows]
+
+    def keep_speed(self, rows: np.ndarray, estimates: np.ndarray) -> None:
+        self.anchor_at(rows, self.law.surface(estimates))
+        self._generator.start_at(rows, estimates[:, 1])
 
     def shift(self, distances: np.ndarray) -> None:
         self._generator.anchor += distances

@@ -28,6 +28,7 @@ class Law:
     def __init__(self, tunings: Sequence[Tuning]) -> None:
         self.input_gain = gather(tunings, "input_gain")
         self.limit = gather(tunings, "command_limit")
+        self.is_limited = bool(np.isfinite(self.limit).any())
         self.ratio = gather(tunings, "ratio")
         self._offset = gather(tunings, "offset")
         self._input_limit = Limit(self.limit, EachChannel())

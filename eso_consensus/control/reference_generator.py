@@ -13,6 +13,7 @@ from .workspace import NO_LIMIT, Workspace
 
 CATCH_UP = 1.05  # times speed_limit, so that a robot can regain a setpoint that is at full speed
 CUT_OFF_LEAK = 2.0  # per second while a neighbour is lost, so that no group runs on by itself
+MEETING_TIME = 1.0  # seconds for which an agent that engages under way keeps its speed unheard
 # The acceleration limit delays the velocity. A delay below this share of 1/integral_gain is
 # harmless, as after each symbol. With a longer one, the integral term would wind up.
 HARMLESS_DELAY = 0.1
@@ -27,14 +28,27 @@ class IntegralTerm:
         self._leak = self._usual_leak
         self._step = 0.0  # for which the coefficients hold
         self.value = np.zeros(len(tunings))
+        self._meeting: np.ndarray | None = None  # seconds that are left to hear the neighbours
+
+    def start_at(self, rows: np.ndarray, speeds: np.ndarray) -> None:
+        """Their neighbours are not lost, but yet to be met."""
+        self.value = np.where(rows, speeds, self.value)
+        self._meeting = np.where(
+            rows, MEETING_TIME, 0.0 if self._meeting is None else self._meeting
+        )
+        self.set_cut_off(self._leak > self._usual_leak)
 
     def set_cut_off(self, rows: np.ndarray) -> None:
+        if self._meeting is not None:
+            rows = rows & (self._meeting <= 0)
         if np.count_nonzero(rows) or self._leak is not self._usual_leak:
             self._leak = self._usual_leak + CUT_OFF_LEAK * rows if rows.any() else self._usual_leak
             self._step = 0.0
 
     def advance(self, step: float, error: np.ndarray) -> None:
         """One backward Euler step: v ← (v + integral_gain·e·h)/(1 + leak·h)."""
+        if self._meeting is not None:
+            self._meeting = self._meeting - step if self._meeting.max() > 0 else None
         if step != self._step:
             self._step = step
             self._decay = 1 / (1 + self._leak * step)
@@ -83,6 +97,7 @@ class ReferenceGenerator:
         self._last_velocity = np.zeros(rows)  # v_d at the sample before
         self._step = 0.0  # since that sample
         self._rate = np.zeros(rows)
+        self._outputs = np.zeros(rows)  # for which that rate was chosen
         self._waited: np.ndarray | None = None  # the distance that the anchor waited, if tethered
         self._idle: np.ndarray | None = None
         self._shortfall: np.ndarray | None = None  # the speed that a target could not take
@@ -105,6 +120,12 @@ class ReferenceGenerator:
         if self._integral and cut_off is not None:
             self._integral.set_cut_off(cut_off)
 
+    def start_at(self, rows: np.ndarray, speeds: np.ndarray) -> None:
+        """The integral term of these rows takes over the speeds that they have."""
+        if self._integral:
+            self._integral.start_at(rows, speeds)
+            self._last_velocity = np.where(rows, speeds, self._last_velocity)
+
     def advance(self, step: float) -> None:
         """Let time pass. The anchor waits for a robot that is already doing all that it may."""
         if self._pursuit:
@@ -122,7 +143,8 @@ class ReferenceGenerator:
     def _advance_channels(self, step: float) -> None:
         distance = self._velocity * step
         if self._saturation is not None:
-            distance[self._velocity * self._saturation > 0] = 0.0
+            ahead = self._velocity * (self.anchor - self._outputs) >= 0  # or it would be overrun
+            distance[(self._velocity * self._saturation > 0) & ahead] = 0.0
         if self._shortfall is not None:
             distance = np.where(self._shortfall, self._taken * step, distance)
         self.anchor = self.anchor + distance  # on short arrays, += takes twice as long
@@ -166,6 +188,7 @@ class ReferenceGenerator:
             wanted = wanted + self._anchor_gain * (self.anchor - outputs)
         self._rate = self._rate_limit.apply(wanted)
         self._idle = idle
+        self._outputs = outputs
         self._saturation = self._shortfall = None
         if self._rate is not wanted and np.count_nonzero(excess := wanted - self._rate):
             self._saturation = excess

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-LASTING = 2.0  # seconds more in saturation than out of it, over some stretch of the run
+LASTING = 2.0  # seconds more in saturation than out of it, over some stretch of the run ...
+LASTING_PERIODS = 20  # ... or so many periods, if that is longer
 
 
 class SaturationWatch:
@@ -12,6 +13,7 @@ class SaturationWatch:
 
     def __init__(self, agents: int, channels: int, order: int, period: float) -> None:
         self._period = period
+        self._lasting = max(LASTING, LASTING_PERIODS * period)
         self._channels = channels
         self._now = np.zeros((agents * channels, order + 3), bool)
         self._counts = np.zeros((agents, order + 3), int)
@@ -48,10 +50,10 @@ class SaturationWatch:
 
     def warnings(self, row: int) -> list[str]:
         found = []
-        for column in np.flatnonzero(self._peak[row] * self._period >= LASTING):
+        for column in np.flatnonzero(self._peak[row] * self._period >= self._lasting):
             if column == 0:
                 what = "the quantizer"
-                remedy = "Raise protocol.scale.floor or protocol.max_symbol"
+                remedy = "The value moved faster than its symbols could follow"
             elif column == 1:
                 what = "the command"
                 remedy = "Unless the loop oscillates, raise command_limit or lower protocol.gain"
@@ -59,5 +61,5 @@ class SaturationWatch:
                 what = f"the observer's estimate {column - 1}"
                 bound = f"item {column - 1} of observer.bounds (M{column - 1})"
                 remedy = f"Raise {bound}, or remove it with .inf"
-            found.append(f"{what} was saturated for over {LASTING:g} s. {remedy}.")
+            found.append(f"{what} was saturated for over {self._lasting:g} s. {remedy}.")
         return found

@@ -32,6 +32,7 @@ class Tuning:
     degree: float  # the sum of the weights of its neighbours and its pin
     integral_gain: float = 0.0
     leak: float = 0.0  # per second: the rate at which the integral term decays
+    keep_speed: bool = False  # whether it engages at the speed that it has
     follows_a_hand: bool = False  # whether it follows a leader that a person moves
     approach_rate: float = USUAL_APPROACH_RATE
     gripper: bool = False  # whether it is at work, and not at fault, while it is blocked

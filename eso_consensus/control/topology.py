@@ -16,6 +16,7 @@ class Topology:
     turns: tuple[float, ...] = (0.0,)  # the period of an angle that may go either way round, or 0
     guides: tuple[str, ...] = ()  # neighbours nearer to the root, in whose turn it counts an angle
     reference_velocity: tuple[float, ...] = ()  # empty if the reference stands still
+    keep_speed: bool = False  # whether the group is under way before its agents engage
     lags: tuple[float, ...] = ()  # seconds by which the output would trail a moving reference
     one_way: bool = False  # whether it has a listener that it does not hear
     deaf: tuple[str, ...] = ()  # neighbours that do not hear it, and so cannot be asked

@@ -10,30 +10,31 @@ from ..assembly.line import staleness
 from ..plants.catalog import require_state_size, tried_plant
 from ..robots.design import Design
 from ..scenario.channels import channels_of, combine, labels
-from ..scenario.derived import Fill, rounded
+from ..scenario.derived import Fill, rounded, unnoted
 from ..scenario.errors import BadKeyError
 from ..scenario.resolved import AgentSpec, PlantSpec, resolved
 from ..scenario.schema import AgentSection, ScenarioFile
 from . import tuning
+from .fitting import hardware_settings, plant_settings, rate_of, roots_of, with_settings
 from .hardware import complete_hardware, design_of, tried_stand_in
 from .notes import Notes
 from .observer import Loop, complete_observer, require_hurwitz
+from .rates import Rates
 
-FIRMEST_ANCHOR = 12.0  # per second. More gains nothing beside a surface whose roots are at −2
 # The observer slows in step with a true gain that is below input_gain. Under this share of it, a
 # firm anchor would make the joint swing.
 HEAVY_SHARE = 0.14
 HAND_RAMP_TIME = 0.1  # seconds
 HAND_EFFORT_SHARE = 1 / 3  # the rest is left for its load
 HAND_EPSILON = 4.0  # seconds
-LEAST_PLANT_WARM_UP = 0.2  # seconds
+USUAL_RATE_REASON = "200 Hz, or what the period needs"
 
 
 def complete_agent(
     file: ScenarioFile,
     name: str,
     neighbours: Iterable[str],
-    usual_rate: tuple[float, str],
+    rates: Rates,
     notes: Notes,
     try_plant: bool,
 ) -> tuple[AgentSpec, int]:
@@ -41,23 +42,29 @@ def complete_agent(
     section = file.agents[name]
     if section.passive and section.feedback == "full_state":
         raise BadKeyError("feedback", "a passive agent measures only its output. Use observer.")
-    rate = notes.fill(section.rate, "rate", *usual_rate, agent=name)
-    design = design_of(file, name) if section.hardware else None
-    heard = [file.agents[other] for other in neighbours]
-    leaders = [other for other in heard if other.passive and other.hardware]
-    channels = []
-    for index, label in enumerate(labels(file, name)):
-        channel = channels_of(file, section)[index]
-        fill = partial(notes.fill, agent=label)
-        if design:
+    fills = [partial(notes.fill, agent=label) for label in labels(file, name)]
+    if section.hardware:
+        rate = notes.fill(section.rate, "rate", rates.usual, USUAL_RATE_REASON, name)
+        design = design_of(file, name)
+        heard = [file.agents[other] for other in neighbours]
+        leaders = [other for other in heard if other.passive and other.hardware]
+        found = []
+        for index, (channel, fill) in enumerate(
+            zip(channels_of(file, section), fills, strict=True)
+        ):
             channel = _with_max_gap(file, channel, index, leaders, design, fill)
-            spec, size = _hardware_channel(file, channel, index, rate, design, fill, try_plant)
-        else:
-            spec, size = _plant_channel(file, channel, rate, fill, try_plant)
-        channels.append(spec)
-    if len({channel.order for channel in channels}) > 1:
+            found.append(_hardware_channel(file, channel, index, rate, design, fill, try_plant))
+    else:
+        pairs = zip(channels_of(file, section), fills, strict=True)
+        tried = [_with_plant(file, channel, fill, try_plant) for channel, fill in pairs]
+        rate = _plant_rate(file, name, [channel for channel, _ in tried], rates, notes)
+        found = [
+            (_plant_channel(file, replace(channel, rate=rate), index, rates, fills[index]), size)
+            for index, (channel, size) in enumerate(tried)
+        ]
+    if len({channel.order for channel, _ in found}) > 1:
         raise BadKeyError("plant.order", "an agent's channels share one order. Give one.")
-    return combine(channels), size
+    return combine([channel for channel, _ in found]), found[-1][1]
 
 
 def _with_max_gap(
@@ -72,9 +79,10 @@ def _with_max_gap(
     return replace(agent, max_gap=fill(agent.max_gap, "max_gap", *usual)) if usual else agent
 
 
-def _plant_channel(
-    file: ScenarioFile, agent: AgentSection, rate: float, fill: Fill, try_plant: bool
-) -> tuple[AgentSpec, int]:
+def _with_plant(
+    file: ScenarioFile, agent: AgentSection, fill: Fill, try_plant: bool
+) -> tuple[AgentSection, int]:
+    """The channel with its plant, order and gain, and the number of the plant's states."""
     plant = agent.simulated
     full_state = agent.feedback == "full_state"
     order = agent.order
@@ -95,8 +103,35 @@ def _plant_channel(
         input_gain=fill(plant.input_gain, "plant.input_gain", gain, "the agent's"),
         initial_state=plant.initial_state or (),  # until the starts are drawn
     )
-    loop = Loop(replace(agent, plant=plant), order, rate, gain, _surface(agent, order, fill), None)
-    return _resolved(loop, LEAST_PLANT_WARM_UP, False, fill), size
+    _surface(agent, order, unnoted)  # the model needs sound gains
+    _require_ratio(agent)
+    return replace(agent, plant=plant, order=order, input_gain=gain), size
+
+
+def _plant_rate(
+    file: ScenarioFile, name: str, channels: Sequence[AgentSection], rates: Rates, notes: Notes
+) -> float:
+    """The highest that any of its channels needs."""
+    if given := channels[0].rate:
+        return given
+    found = (plant_settings(file, agent, index, rates) for index, agent in enumerate(channels))
+    rate = max(rate_of(settings) for settings in found if settings)
+    reason = USUAL_RATE_REASON if rate == rates.usual else "what ε and the dead time need"
+    return notes.fill(None, "rate", rate, reason, name)
+
+
+def _plant_channel(
+    file: ScenarioFile, agent: AgentSection, index: int, rates: Rates, fill: Fill
+) -> AgentSpec:
+    if settings := plant_settings(file, agent, index, rates):
+        agent = with_settings(agent, settings, fill)
+    assert agent.order and agent.rate and agent.input_gain and agent.surface_gains is not None
+    loop = Loop(agent, agent.order, agent.rate, agent.input_gain, agent.surface_gains, None)
+    least_warm_up = 0.0
+    if file.protocol.scale.geometric:  # what the observer's peak throws, nothing brings back
+        assert agent.observer.epsilon
+        least_warm_up = 20 * min(agent.observer.epsilon, tuning.USUAL_EPSILON)
+    return _resolved(loop, least_warm_up, False, fill)
 
 
 def _hardware_channel(
@@ -120,14 +155,21 @@ def _hardware_channel(
     gain = _input_gain(agent, fill)
     if not agent.passive and follows_a_hand(file):
         agent = _behind_a_hand(agent, design, fill)
-    assert agent.hardware and agent.order
-    surface = _surface(agent, agent.order, fill)
-    loop = Loop(agent, agent.order, rate, gain, surface, design.servo_lag, least_gain_share)
-    if design.robot.body:  # it must first hear where the others are, and then keep clear of them
-        spec = _resolved(loop, 1 + 4 * staleness(file), True, fill)
-    else:  # a geometric scale asks for the paper's law
-        anchored = not file.protocol.scale.geometric
-        spec = _resolved(loop, file.rules.least_hardware_warm_up, anchored, fill)
+
+    def resolve(agent: AgentSection, fill: Fill) -> AgentSpec:
+        assert agent.order
+        surface = _surface(agent, agent.order, fill)
+        loop = Loop(agent, agent.order, rate, gain, surface, design.servo_lag, least_gain_share)
+        if design.robot.body:  # it must first hear where the others are, and then keep clear
+            return _resolved(loop, 1 + 4 * staleness(file), True, fill)
+        anchored = not file.protocol.scale.geometric  # which asks for the paper's law
+        return _resolved(loop, file.rules.least_hardware_warm_up, anchored, fill)
+
+    closes_the_loop = design.servo_lag is None and not agent.passive
+    if closes_the_loop and (slower := hardware_settings(agent, resolve(agent, unnoted))):
+        agent = with_settings(agent, slower, fill)
+    spec = resolve(agent, fill)
+    assert agent.hardware
     hardware = complete_hardware(spec, agent.hardware, design, fill)
     size = 0
     if try_plant:
@@ -160,15 +202,19 @@ def _behind_a_hand(agent: AgentSection, design: Design, fill: Fill) -> AgentSect
 
 def _input_gain(agent: AgentSection, fill: Fill) -> float:
     gain = fill(agent.input_gain, "input_gain", 1.0, "the paper's")
-    if abs(gain) < 1e-9:
+    if abs(gain) < 1e-30:
         raise BadKeyError("input_gain", "it is zero. Give y^(r) per unit of command, with sign.")
     return gain
 
 
+def _require_ratio(agent: AgentSection) -> None:
+    if abs(agent.ratio) < 1e-6:
+        raise BadKeyError("ratio", "it is zero. Give the output per unit of the group's value.")
+
+
 def _surface(agent: AgentSection, order: int, fill: Fill) -> tuple[float, ...]:
     usual = tuning.surface_gains(order)
-    reason = "all roots at −2" if usual else "order 1 needs none"
-    gains = fill(agent.surface_gains, "surface_gains", usual, reason)
+    gains = fill(agent.surface_gains, "surface_gains", usual, roots_of(usual))
     require_hurwitz("surface_gains", gains, gains[::-1], usual)
     return gains
 
@@ -176,8 +222,7 @@ def _surface(agent: AgentSection, order: int, fill: Fill) -> tuple[float, ...]:
 def _resolved(loop: Loop, least_warm_up: float, anchored: bool, fill: Fill) -> AgentSpec:
     """The channel, less its `hardware`. An `anchored` one derives its ramp and its anchor."""
     agent = loop.agent
-    if abs(agent.ratio) < 1e-6:
-        raise BadKeyError("ratio", "it is zero. Give the output per unit of the group's value.")
+    _require_ratio(agent)
     observer = complete_observer(loop, least_warm_up, fill)
     speed = agent.speed_limit or math.inf
     acceleration = agent.acceleration_limit or math.inf
@@ -217,7 +262,7 @@ def _acceleration_limit(loop: Loop, fill: Fill) -> float:
 def _anchor_gain(loop: Loop, epsilon: float, fill: Fill) -> float:
     """From order 2 up it acts through estimated derivatives, and must be slower than those."""
     share = 1.0 if loop.order == 1 else 0.16
-    usual = min(FIRMEST_ANCHOR, share / epsilon)
+    usual = min(tuning.FIRMEST_ANCHOR, share / epsilon)
     reason = "the highest that the observer allows"
     if loop.least_gain_share < HEAVY_SHARE:
         usual *= (loop.least_gain_share / HEAVY_SHARE) ** 2

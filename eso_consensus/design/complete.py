@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from ..assembly.topology import weighted_graph
 from ..robots.design import starting_at
@@ -13,21 +14,24 @@ from ..scenario.consistency import REAL_TIME, needs_real_time, require_consisten
 from ..scenario.errors import BadKeyError
 from ..scenario.hearing import heard, is_one_way, require_leader
 from ..scenario.resolved import Group, Scenario, resolved
-from ..scenario.schema import ScenarioFile, Spectrum
+from ..scenario.schema import ScenarioFile
 from .agent import complete_agent
 from .coupling import require_working_coupling
 from .duration import complete_duration
-from .gains import coupling_gain
+from .gains import bearable_gain, coupling_gain
 from .hardware import design_of, prepared_hardware
 from .line import with_line
 from .notes import Notes
-from .protocol import default_rate, with_protocol
-from .rates import USUAL_RATE
+from .period import usable_rates
+from .protocol import with_protocol
+from .rates import USUAL_RATE, Rates
 from .room import require_clearance, require_common_pose, require_obstacles
 from .spectrum import spectrum
-from .starts import with_random_starts
+from .starts import with_random_starts, with_start_range
 from .upgrade import upgrade
 from .wiring import require_own_wiring
+
+F = TypeVar("F", bound=ScenarioFile)
 
 
 def complete(file: ScenarioFile, folder: Path, try_plants: bool) -> Scenario:
@@ -40,10 +44,14 @@ def complete(file: ScenarioFile, folder: Path, try_plants: bool) -> Scenario:
     file = _with_robots(file, folder, notes)
     require_own_wiring(file)
     file = upgrade(file)
+    file = with_start_range(file, notes)
     file = with_line(file, notes)
-    file = _with_gain(file, notes)
+    gain_is_given = file.protocol.gain is not None
+    file, reason = _with_gain(file)
 
-    group = _with_agents(file, notes, try_plants)
+    group = _with_agents(file, notes, try_plants, usable_rates(file, gain_is_given))
+    if not gain_is_given:
+        group = _with_bearable_gain(group, reason, notes)
     if file.rules.common_pose:
         require_common_pose(group)
     require_clearance(group)
@@ -94,23 +102,33 @@ def _with_robots(file: ScenarioFile, folder: Path, notes: Notes) -> ScenarioFile
     return replace(file, agents=agents)
 
 
-def _with_gain(file: ScenarioFile, notes: Notes) -> ScenarioFile:
+def _at_gain(file: F, gain: float) -> F:
     directed = is_one_way(file)
     depth = require_leader(file) if directed else 0
-
-    def spectrum_at(gain: float) -> Spectrum:
-        return replace(spectrum(*weighted_graph(file, gain), directed), depth=depth)
-
-    first_gain = file.protocol.gain or 1.0
-    graph = spectrum_at(first_gain)
-    gain = coupling_gain(file, graph, USUAL_RATE, notes)
-    if gain != first_gain:
-        graph = spectrum_at(gain)
+    graph = replace(spectrum(*weighted_graph(file, gain), directed), depth=depth)
     return replace(file, protocol=replace(file.protocol, gain=gain), spectrum=graph)
 
 
-def _with_agents(file: ScenarioFile, notes: Notes, try_plants: bool) -> Group:
-    usual_rate = default_rate(file)
+def _with_gain(file: ScenarioFile) -> tuple[ScenarioFile, str]:
+    """The file's gain, or the one that the graph asks for and the reason for that."""
+    if file.protocol.gain:
+        return _at_gain(file, file.protocol.gain), ""
+    at_one = _at_gain(file, 1.0)
+    gain, reason = coupling_gain(file, at_one.spectrum, USUAL_RATE)
+    return (at_one if gain == 1 else _at_gain(file, gain)), reason
+
+
+def _with_bearable_gain(group: Group, reason: str, notes: Notes) -> Group:
+    """The agents may need a lower gain than the graph asks for."""
+    if gain := bearable_gain(group):
+        group = _at_gain(group, gain)
+        reason = "what the agents' rates and loops bear, with a margin"
+    if reason:
+        notes.fill(None, "protocol.gain", group.protocol.gain, reason)
+    return group
+
+
+def _with_agents(file: ScenarioFile, notes: Notes, try_plants: bool, rates: Rates) -> Group:
     linked = heard(file)
     agents = {}
     unstarted = {}  # the number of states of each
@@ -118,9 +136,7 @@ def _with_agents(file: ScenarioFile, notes: Notes, try_plants: bool) -> Group:
         needs_start = not section.simulated.initial_state
         try_plant = try_plants or needs_start or file.protocol.state_bound is None
         with _under_agent(name):
-            agents[name], size = complete_agent(
-                file, name, linked[name], usual_rate, notes, try_plant
-            )
+            agents[name], size = complete_agent(file, name, linked[name], rates, notes, try_plant)
         if needs_start:
             unstarted[name] = size
     for name in list(unstarted):

@@ -12,8 +12,11 @@ from ..scenario.errors import BadKeyError
 from ..scenario.resolved import Scenario
 from ..scenario.schema import MAX_RECORDED, Faults
 from . import theorems, tuning
+from .loops import loops_of, settling_time, time_at_full_command
 from .notes import Notes
+from .rates import USUAL_RATE
 
+# Both are seconds at the usual rate. A group that samples less often gets as many samples.
 USUAL_DURATION = 200.0
 LONGEST_DURATION = 3600.0
 LOSS_DRAG = 6.0  # periods of delay that slow a group as much as a loss of 1 would, by trial
@@ -41,13 +44,34 @@ def _first_outputs(scenario: Scenario, name: str) -> list[float]:
     return start_readings(channels)
 
 
+def start_spread(scenario: Scenario) -> float:
+    """The range of the values at the start, with the reference."""
+    specs = [spec for name in scenario.agents for spec in split(scenario, name)]
+    outputs = [output for name in scenario.agents for output in _first_outputs(scenario, name)]
+    starts = [(output - s.offset) / s.ratio for output, s in zip(outputs, specs, strict=True)]
+    bodies = [robot_of(scenario, name).body for name, s in scenario.agents.items() if s.hardware]
+    starts += [coordinate for body in bodies if body for coordinate in body.home]
+    starts += reference_values(scenario) if scenario.reference else []
+    return max(starts) - min(starts)
+
+
 def expected_settling(scenario: Scenario) -> float:
-    """A rough time to the tolerance: the slowest mode or the scale, then the slowest surface."""
+    """The time to the tolerance: that of the links and the scale, or of the slowest loop.
+
+    It is infinite if the model finds a loop unstable.
+    """
+    return _settling(scenario, with_unstable_loops=True)
+
+
+def _settling(scenario: Scenario, with_unstable_loops: bool) -> float:
     protocol = scenario.protocol
     specs = [spec for name in scenario.agents for spec in split(scenario, name)]
     scale = protocol.scale
     period = protocol.period
-    folds = math.log(max(1.0, 2 * scenario.start_range / scenario.tolerance))
+    travel = start_spread(scenario)
+    least, most = scenario.start_span
+    distance = max(most - least, travel)
+    folds = math.log(max(1.0, distance / scenario.tolerance))
     agreeing = folds / _agreeing_rate(scenario) + scenario.spectrum.depth / protocol.gain
     agreeing += 3 * staleness(scenario)  # the ends first find their turns
     if protocol.integral_gain and not protocol.leak:
@@ -57,30 +81,32 @@ def expected_settling(scenario: Scenario) -> float:
         agreeing = max(agreeing, period * math.log(fine / scale.initial) / math.log(scale.decay))
     surface = min(tuning.decay_rate(spec.surface_gains[::-1]) for spec in specs)
     lag = (max(spec.order for spec in specs) + 1) / surface
-    outputs = [output for name in scenario.agents for output in _first_outputs(scenario, name)]
-    starts = [(output - s.offset) / s.ratio for output, s in zip(outputs, specs, strict=True)]
-    bodies = [robot_of(scenario, name).body for name, s in scenario.agents.items() if s.hardware]
-    starts += [coordinate for body in bodies if body for coordinate in body.home]
-    starts += reference_values(scenario) if scenario.reference else []
-    travel = max((max(starts) - min(starts)) * abs(s.ratio) / s.speed_limit for s in specs)
+    loops = loops_of(scenario)
+    by_loop = [settling_time(loop, scenario, distance) for loop in loops]
+    by_loop = [time for time in by_loop if with_unstable_loops or math.isfinite(time)]
+    limited = [travel * abs(spec.ratio) / spec.speed_limit for spec in specs]
+    limited += [time_at_full_command(loop, travel) for loop in loops if loop.simulated]
     warm_up = max(spec.observer.warm_up for spec in specs)
-    return warm_up + travel + max(agreeing, folds / surface) + lag
+    return warm_up + max(limited) + max([max(agreeing, folds / surface) + lag, *by_loop])
 
 
 def simulated_duration(scenario: Scenario) -> float:
     """Three times the expected settling time, or less of a long one, after the last event."""
     faults = scenario.faults
     events = [0.0]
-    settling = expected_settling(scenario)
+    settling = _settling(scenario, with_unstable_loops=False)
     if faults:
         events += [outage.start + outage.duration for outage in faults.outages]
         events += [restart.time + restart.downtime for restart in faults.restarts]
     events += [kick.time for spec in scenario.agents.values() for kick in spec.simulated.kicks]
-    duration = min(USUAL_DURATION, 5 * math.ceil(3 * settling / 5))
+    slowness = max(1.0, USUAL_RATE / max(spec.rate for spec in scenario.agents.values()))
+    duration = min(USUAL_DURATION * slowness, 5 * math.ceil(3 * settling / 5))
     wait = math.ceil(4 / 3 * max(events))
     # The verdict is on the last quarter. A run that cannot be long enough stays short, and warns.
     enough = 5 * math.ceil(1.5 * settling / 5)
-    if scenario.rules.long_runs and enough <= min(LONGEST_DURATION, _recordable(scenario) - wait):
+    longest = min(LONGEST_DURATION * slowness, _recordable(scenario) - wait)
+    duration = min(duration, max(longest, USUAL_DURATION))
+    if scenario.rules.long_runs and enough <= longest:
         duration = max(duration, enough)
     return float(duration + wait)
 

@@ -9,12 +9,13 @@ from ..scenario.channels import split
 from ..scenario.consistency import has_moving_leader
 from ..scenario.derived import rounded
 from ..scenario.errors import BadKeyError
-from ..scenario.resolved import Protocol, Scenario
+from ..scenario.resolved import AgentSpec, Protocol, Scenario
 from ..scenario.schema import Faults, ProtocolSection
 from .duration import expected_settling
 from .notes import Notes
 
 MARGIN = 3.0  # by which the gain stays below its bound
+ROBOTS_LAG = 1.0  # seconds of dead time, up to which a robot's limits keep its setpoint in hand
 DAMPING = 0.85  # of the slowest mode
 WORTH = 1.5  # the term is used only if it shortens the expected time by this factor ...
 WORTH_SECONDS = 10.0  # ... and by so many seconds
@@ -32,12 +33,20 @@ def integral_bound(scenario: Scenario) -> float:
     delay = (
         1.5 * scenario.protocol.period + staleness(scenario) + (scenario.faults or Faults()).delay
     )
-    # An anchor moves at once. Without one, the value that is sent follows through the observer.
-    delay += max(
-        (2 * s.observer.epsilon for s in specs if not (s.anchor_gain or s.passive)), default=0.0
-    )
+    delay += max(map(_lag, specs))
     modes = graph.modes or (complex(graph.slowest),)
     return 1 / max(m.imag**2 / (m.real * abs(m) ** 2) + delay * abs(m) / m.real for m in modes)
+
+
+def _lag(spec: AgentSpec) -> float:
+    """An anchor moves at once, but must not outrun a plant with dead time.
+
+    Without one, the value that is sent follows through the dead time and the observer.
+    """
+    dead_time = (spec.hardware or spec.simulated).delay
+    if spec.passive or (spec.anchor_gain and dead_time <= (ROBOTS_LAG if spec.hardware else 0)):
+        return 0.0
+    return dead_time + 2 * spec.observer.epsilon
 
 
 def _with_gain(scenario: Scenario, gain: float, leak: float | None) -> Scenario:
@@ -56,6 +65,15 @@ def expected_times(scenario: Scenario, leak: float | None = None) -> tuple[float
     return expected_settling(quick), expected_settling(_with_gain(scenario, 0.0, 0.0))
 
 
+def _chain_margin(depth: int) -> float:
+    """λ2 over the integral gain k.
+
+    Each link of a chain adds k/λ2 of a change of speed to the overshoot. This keeps their sum
+    near a quarter, however long the chain is. A chain of up to two links needs no such care.
+    """
+    return max(MARGIN, 4.0 * depth - 5)
+
+
 def _worth(times: tuple[float, float] | None) -> bool:
     return times is not None and times[1] > max(WORTH * times[0], times[0] + WORTH_SECONDS)
 
@@ -69,8 +87,8 @@ def with_integral_term(scenario: Scenario, given: ProtocolSection, notes: Notes)
     key = "protocol.integral_gain"
     exact = any(spec.feedback == "full_state" for spec in scenario.agents.values())
     if gain is None and not (given.scale.geometric or follows_a_hand(scenario)):
-        if moving:  # each link of a chain amplifies the swings before it, the more the higher k is
-            gain = min(graph.slowest / max(3, graph.depth + 1), integral_bound(scenario) / 4)
+        if moving:
+            gain = min(graph.slowest / _chain_margin(graph.depth), integral_bound(scenario) / 4)
             gain = notes.fill(
                 None, key, rounded(gain, 2), "it learns the leader's speed, well damped"
             )

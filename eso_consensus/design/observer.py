@@ -9,8 +9,6 @@ from ..scenario.resolved import Observer
 from ..scenario.schema import AgentSection, Floats, ObserverSection
 from . import tuning
 
-PAPER_EPSILON = 0.01
-
 
 class Loop(NamedTuple):
     """One channel's values that bear on its observer."""
@@ -34,37 +32,49 @@ def sensor_noise(agent: AgentSection) -> float:
     return tuning.sensor_noise(sensor.resolution or 0.0, sensor.noise or 0.0)
 
 
+def authority_of(agent: AgentSection, input_gain: float) -> float:
+    """The largest b·u that acts. A simulated plant may have a limit of its own."""
+    true_limit = agent.plant.command_limit if agent.plant else None
+    return abs(input_gain) * min(agent.command_limit, true_limit or math.inf)
+
+
+def observer_gains_of(agent: AgentSection, order: int) -> Floats:
+    usual = tuning.observer_gains(order)
+    gains = usual if agent.observer.gains is None else agent.observer.gains
+    require_hurwitz("observer.gains", gains, gains, usual)
+    return gains
+
+
 def least_epsilon(loop: Loop, gains: Floats) -> float:
-    """The smallest ε that the rate, the delay and the sensor allow."""
+    """The smallest ε that a robot's rate, delay and sensor allow."""
     agent = loop.agent
     step = 1 / loop.rate
     if agent.passive:  # it closes no loop
         return loop.order * step
     noise = sensor_noise(agent)
     delay = (agent.hardware or agent.simulated).delay or 0.0
-    true_gain_is_known = agent.plant and agent.plant.input_gain == loop.input_gain
     if loop.servo_lag is not None:
         least = 4 * (step + delay + loop.servo_lag)
-    elif true_gain_is_known and not (noise or delay):
-        least = 2 * step
     else:  # a real loop lags by about a sample, and its gain is rough, so it needs more margin
         least = 2 * loop.order * (step + delay / 2)
-    budget = tuning.noise_budget(loop.authority)
+    budget = tuning.NOISE_SHARE * loop.authority
     return tuning.quiet_epsilon(loop.surface_gains, gains, step, noise, budget, least)
 
 
 def complete_observer(loop: Loop, least_warm_up: float, fill: Fill) -> Observer:
     given: ObserverSection = loop.agent.observer
-    usual_gains = tuning.observer_gains(loop.order)
-    gains = fill(given.gains, "observer.gains", usual_gains, "all roots at −1")
-    require_hurwitz("observer.gains", gains, gains, usual_gains)
+    gains = observer_gains_of(loop.agent, loop.order)
+    fill(given.gains, "observer.gains", gains, "all roots at −1")
 
-    epsilon = given.epsilon or max(PAPER_EPSILON, least_epsilon(loop, gains))
+    epsilon = given.epsilon or max(tuning.USUAL_EPSILON, least_epsilon(loop, gains))
     reason = "the fastest observer that the rate, delay and noise allow, down to 0.01"
     epsilon = fill(given.epsilon, "observer.epsilon", epsilon, reason)
 
     if loop.servo_lag is None:
-        warm_up = tuning.warm_up(gains, epsilon, loop.authority, least_warm_up)
+        # A simulated plant's units are arbitrary, so its peak is measured against its own pace.
+        pace = (*loop.surface_gains, 1.0)[0] / tuning.USUAL_ROOT ** (loop.order - 1)
+        authority = loop.authority if loop.agent.hardware else pace
+        warm_up = tuning.warm_up(gains, epsilon, authority, least_warm_up)
     else:  # it starts from rest, and has no peak
         warm_up = rounded(max(0.2, 5 / loop.rate, least_warm_up))
     if loop.agent.hardware and given.warm_up is not None and given.warm_up < warm_up / 2:
@@ -87,6 +97,6 @@ def _require_length(key: str, values: Floats, length: int) -> None:
 
 def require_hurwitz(key: str, values: Floats, coefficients: Floats, example: Floats) -> None:
     _require_length(key, values, len(example))
-    if tuning.decay_rate(coefficients) < 1e-6:
+    if tuning.decay_rate(coefficients) < 1e-9:
         mend = ", ".join(f"{value:g}" for value in example)
         raise BadKeyError(key, f"not Hurwitz, so the loop is unstable. Try [{mend}].")

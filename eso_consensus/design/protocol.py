@@ -7,73 +7,27 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..assembly.leader import follows_a_hand
-from ..assembly.line import staleness
 from ..assembly.wire import make_wire
 from ..links import packets, wire
 from ..scenario import bridge
-from ..scenario.channels import split
+from ..scenario.channels import reference_values, reference_velocities, split
+from ..scenario.consistency import has_moving_leader
 from ..scenario.derived import rounded
 from ..scenario.errors import BadKeyError
 from ..scenario.resolved import AgentSpec, Group, Protocol, Scale, Scenario, resolved
-from ..scenario.schema import ScenarioFile
 from . import theorems, tuning
 from .hardware import design_of
 from .integral import with_integral_term
-from .leader import hand_max_symbol, hand_period
+from .leader import hand_max_symbol
 from .notes import Notes
 from .observer import sensor_noise
-from .rates import HIGHEST_RATE, USUAL_RATE, common_step
-from .starts import initial_values
+from .period import USUAL_MAX_SYMBOL, complete_period
+from .starts import initial_values, starts_in_motion
 
-USUAL_MAX_SYMBOL = 10
-LONGEST_PERIOD = 0.1
+SHORT_CHAIN = 2  # links
+FLOORS_PER_TOLERANCE = 25
+TOLERANCES_PER_STEP = 40  # of the largest first symbol
 ADAPTIVE_DECAY = 0.8
-
-
-def _desired_period(scenario: ScenarioFile) -> tuple[float, str]:
-    protocol = scenario.protocol
-    graph = scenario.spectrum
-    if protocol.scale.geometric:
-        bound = theorems.longest_period(graph, protocol.max_symbol or USUAL_MAX_SYMBOL)
-        return min(LONGEST_PERIOD, 0.99 * bound), "whole samples below Theorem 3's bound and 0.1 s"
-    if follows_a_hand(scenario) and (period := hand_period(scenario)) * graph.fastest < 1:
-        return period, "the shortest that the rates and any line allow, down to 0.02 s"
-    period = min(LONGEST_PERIOD, 0.5 / graph.fastest)
-    if scenario.shared_line:
-        period = min(period, staleness(scenario) / 4)
-        return period, "whole samples within a quarter of a round, 0.5/λN and 0.1 s"
-    return period, "whole samples within 0.5/λN and 0.1 s"
-
-
-def default_rate(scenario: ScenarioFile) -> tuple[float, str]:
-    """The rate of an agent that states none, and the reason for it."""
-    if period := scenario.protocol.period:
-        rate = math.ceil(USUAL_RATE * period - 1e-9) / period
-        return rounded(rate, 12), "the first from 200 Hz up that divides the period"
-    multiple = math.ceil(1 / (USUAL_RATE * _desired_period(scenario)[0]) - 1e-6)
-    return float(min(HIGHEST_RATE, USUAL_RATE * multiple)), "200 Hz, or what the period needs"
-
-
-def _period(scenario: Group, notes: Notes) -> float:
-    """The desired period, as a whole number of every agent's samples."""
-    common = common_step(spec.rate for spec in scenario.agents.values())
-    desired, reason = _desired_period(scenario)
-    period = float(common * max(1, math.floor(desired / common + 1e-6)))
-    period = notes.fill(scenario.protocol.period, "protocol.period", period, reason)
-    for rate in {spec.rate for spec in scenario.agents.values()}:
-        if abs(period * rate / max(1, round(period * rate)) - 1) > 1e-6:
-            mend = float(common * max(1, round(period / common)))
-            problem = (
-                f"{period:g} s is not a whole number of samples at {rate:g} Hz. Try {mend:.9g}."
-            )
-            raise BadKeyError("protocol.period", problem)
-    if period >= (limit := theorems.stable_period(scenario.spectrum)) * (1 - 1e-9):
-        raise BadKeyError(
-            "protocol.period",
-            f"{period:g} s is unstable on this graph, where 2/λN = {limit:.4g} s. Use about "
-            f"{limit / 4:.2g} s, with rates that divide it, or lower protocol.gain.",
-        )
-    return period
 
 
 def _channels(group: Group) -> list[AgentSpec]:
@@ -84,34 +38,48 @@ def _first_gain(spec: AgentSpec) -> float:
     return (*spec.surface_gains, 1.0)[0]
 
 
-def _floor(group: Group, kappa: float) -> float:
-    """The scale below which the symbols would only carry the errors of the estimates."""
-    floors = [1e-8]  # full information has no estimation error, only the integrator's
-    fine = kappa * min(group.tolerance, 0.02) / 10
+def _floor(group: Group, kappa: float, period: float, max_symbol: int) -> float:
+    """The step that the tolerance needs, or a larger one if the symbols would only carry noise."""
+    tolerance = kappa * group.tolerance
+    floors = [min(1e-8, 1e-6 * tolerance)]  # full information has only the integrator's error
+    if group.spectrum.depth > SHORT_CHAIN:
+        # A scale that must first grow lags, and then catches up in a burst. In a chain each burst
+        # would cause a larger one, so the floor itself covers twice the reference's speed.
+        floors.append(min(2 * kappa * _travel(group, period) / max_symbol, tolerance / 5))
     for name, agent in group.agents.items():
         is_servo = agent.hardware and design_of(group, name).servo_lag is not None
+        fine = tolerance / FLOORS_PER_TOLERANCE
+        if agent.hardware:
+            fine = kappa * min(group.tolerance, 0.02) / 10
         for spec in split(group, name):
             # An anchor has no noise, and a servo's position is measured rather than estimated.
             if spec.anchor_gain or spec.passive or is_servo:
                 floors.append(fine)
             elif spec.feedback == "observer":
-                floors.append(_estimation_floor(group, spec, kappa, fine))
+                floors.append(
+                    _papers_floor(spec, tolerance) if group.protocol.scale.geometric else fine
+                )
+                floors.append(_noise_floor(spec, kappa))
     return rounded(max(floors), 12)
 
 
-def _estimation_floor(group: Group, spec: AgentSpec, kappa: float, fine: float) -> float:
+def _papers_floor(spec: AgentSpec, tolerance: float) -> float:
+    """√ε, which is 0.1 for the paper's ε. A tolerance of up to half that takes the 0.1's place.
+
+    The tolerance is in the units of s.
+    """
+    usual = math.sqrt(tuning.USUAL_EPSILON)
+    floor = math.sqrt(spec.observer.epsilon)
+    return floor if tolerance > 0.501 * usual else floor * tolerance / usual
+
+
+def _noise_floor(spec: AgentSpec, kappa: float) -> float:
+    """Twice the RMS noise in the value that is sent."""
+    if not (noise := sensor_noise(spec)):
+        return 0.0
     observer = spec.observer
-    if group.protocol.scale.geometric:
-        floor = math.sqrt(observer.epsilon)
-    elif spec.order == 1 and group.rules.fine_first_order_floor:
-        floor = fine  # s is the output itself, with no estimated derivative in it
-    else:
-        floor = 0.4 * observer.epsilon * kappa
-    if noise := sensor_noise(spec):
-        step = 1 / spec.rate
-        gain = tuning.noise_gains(spec.surface_gains, observer.gains, observer.epsilon, step)[0]
-        floor = max(floor, rounded(2 * noise * gain * kappa / _first_gain(spec)))
-    return floor
+    gain = tuning.noise_gains(spec.surface_gains, observer.gains, observer.epsilon, 1 / spec.rate)
+    return rounded(2 * noise * gain[0] * kappa / _first_gain(spec))
 
 
 def _state_bound(group: Group, kappa: float, notes: Notes) -> float:
@@ -151,24 +119,45 @@ def _geometric(group: Group, period: float, state_bound: float, notes: Notes) ->
         max_symbol=max_symbol,
         initial=(rounded(initial), "5% above Theorem 1's bound when the warm-up ends"),
         decay=decay,
-        why_floor="the paper's √ε, unless the noise needs more or there is no observer",
+        why_floor="the paper's √ε, unless the tolerance needs less or the noise more",
     )
 
 
-def _adaptive(group: Group, kappa: float, notes: Notes) -> _Choices:
+def _travel(group: Group, period: float) -> float:
+    """Of the reference, in one period."""
+    return period * max(map(abs, reference_velocities(group)))
+
+
+def _levels_for_speed(group: Group, period: float) -> int:
+    """With these, steps of half the tolerance cover what the reference travels in a period.
+
+    A chain needs more, as each of its quantizers passes its own lag on to the next.
+    """
+    travel = _travel(group, period) * max(1, group.spectrum.depth)
+    return math.ceil(2 * travel / group.tolerance - 1e-9)
+
+
+def _adaptive(group: Group, period: float, kappa: float, notes: Notes) -> _Choices:
     given = group.protocol
     max_symbol = USUAL_MAX_SYMBOL, "the paper's"
     if follows_a_hand(group):
         max_symbol = hand_max_symbol(group), "enough levels for a fast leader"
-    initial = 2 * kappa / (given.max_symbol or max_symbol[0])
+    elif not group.bridge and (levels := _levels_for_speed(group, period)) > USUAL_MAX_SYMBOL:
+        max_symbol = min(levels, wire.MAX_SYMBOL), "enough levels for the reference's speed"
+    simulated = all(spec.plant for spec in group.agents.values())
+    step = TOLERANCES_PER_STEP * group.tolerance if simulated else 2.0  # a robot's are rad or m
+    initial = kappa * step / (given.max_symbol or max_symbol[0])
     return _Choices(
         rule=("adaptive", "it needs no bound on the start"),
         max_symbol=max_symbol,
-        initial=(rounded(initial), "the largest symbol is a step of 2 in the output"),
+        initial=(
+            rounded(initial, 12 if simulated else 3),
+            f"the largest symbol is a step of {step:.3g} in the output",
+        ),
         decay=notes.fill(
             given.scale.decay, "protocol.scale.decay", ADAPTIVE_DECAY, "tuned by trial"
         ),
-        why_floor="as fine as the tolerance needs, or else as the estimates allow",
+        why_floor="as fine as the tolerance needs, unless the noise needs more",
     )
 
 
@@ -176,23 +165,29 @@ def with_protocol(group: Group, notes: Notes) -> Scenario:
     """The scenario, which as yet has no end."""
     given = group.protocol
     fill = notes.fill
-    period = _period(group, notes)
+    period = complete_period(group, notes)
     largest_gain = max(map(_first_gain, _channels(group)))
-    reason = "the largest first item of any agent's surface_gains"
+    if not given.scale.geometric:  # the paper's scale is in the units of s
+        largest_gain = max(1.0, largest_gain)
+    reason = "the largest first item of any agent's surface_gains, or 1"
     kappa = fill(given.output_scale, "protocol.output_scale", largest_gain, reason)
     state_bound = _state_bound(group, kappa, notes)
     if given.scale.geometric:
         usual = _geometric(group, period, state_bound, notes)
     else:
-        usual = _adaptive(group, kappa, notes)
+        usual = _adaptive(group, period, kappa, notes)
     max_symbol = fill(given.max_symbol, "protocol.max_symbol", *usual.max_symbol)
     scale = Scale(
         rule=fill(given.scale.rule, "protocol.scale.rule", *usual.rule),
         initial=fill(given.scale.initial, "protocol.scale.initial", *usual.initial),
         decay=usual.decay,
         floor=fill(
-            given.scale.floor, "protocol.scale.floor", _floor(group, kappa), usual.why_floor
+            given.scale.floor,
+            "protocol.scale.floor",
+            _floor(group, kappa, period, max_symbol),
+            usual.why_floor,
         ),
+        start=_start(group, notes),
     )
     interval, reason = _repair_interval(group, max_symbol, period)
     protocol = resolved(
@@ -206,6 +201,7 @@ def with_protocol(group: Group, notes: Notes) -> Scenario:
         scale=scale,
         integral_gain=0.0,
         leak=0.0,
+        keep_speed=_keeps_speed(group, notes),
     )
     scenario = resolved(Scenario, group, protocol=protocol, duration=math.inf)
     scenario = replace(scenario, protocol=with_integral_term(scenario, given, notes))
@@ -214,6 +210,37 @@ def with_protocol(group: Group, notes: Notes) -> Scenario:
         problem = f"the scale takes {levels:,} steps to reach its floor. Use rule: adaptive."
         raise BadKeyError("protocol.scale.decay", problem)
     return scenario
+
+
+def _start(group: Group, notes: Notes) -> Literal["zero", "value"]:
+    """A ξ that climbs from 0 misleads a pin, unless 0 is a value that the group might have had."""
+    scale = group.protocol.scale
+    key = "protocol.scale.start"
+    if group.timing != "lockstep":
+        return scale.start or "value"
+    if not (scale.geometric or scale.initial):
+        return notes.fill(scale.start, key, "value", "so the result does not depend on where 0 is")
+    if group.reference and not _spans_zero(group):
+        return notes.fill(scale.start, key, "value", "a ξ from 0 would mislead the pinned agents")
+    return scale.start or "zero"
+
+
+def _spans_zero(group: Group) -> bool:
+    """Whether in each channel 0 lies among the starts and the reference."""
+    starts = [(s.simulated.initial_state[0] - s.offset) / s.ratio for s in _channels(group)]
+    values = np.reshape([*starts, *reference_values(group)], (-1, group.width))
+    return bool(((values.min(axis=0) <= 0) & (values.max(axis=0) >= 0)).all())
+
+
+def _keeps_speed(group: Group, notes: Notes) -> bool:
+    given = group.protocol.keep_speed
+    if given and not has_moving_leader(group):
+        problem = "with no moving leader, a group comes to rest. Give reference.velocity."
+        raise BadKeyError("protocol.keep_speed", problem)
+    simulated = all(spec.plant for spec in group.agents.values())
+    if given is None and has_moving_leader(group) and simulated and starts_in_motion(group):
+        return notes.fill(None, "protocol.keep_speed", True, "the plants start in motion together")
+    return bool(given)
 
 
 def _repair_interval(scenario: Group, max_symbol: int, period: float) -> tuple[float, str]:

@@ -14,11 +14,13 @@ from ..robots.robot import Robot
 from ..scenario.channels import reference_values, split
 from ..scenario.errors import listing
 from ..scenario.resolved import AgentSpec, Scenario
+from ..scenario.schema import Floats
 from . import theorems, tuning
-from .duration import expected_settling
+from .diagnosis import diagnose
+from .duration import expected_settling, start_spread
 from .hardware import design_of
 from .integral import integral_bound
-from .observer import Loop, least_epsilon, sensor_noise
+from .observer import Loop, authority_of, least_epsilon, sensor_noise
 from .robustness import resilience_warnings
 
 INTEGRAL_CONDITION = "the bound on integral_gain"
@@ -32,6 +34,11 @@ class Condition:
     margin: float  # positive where it holds
     holds: bool
     mend: str
+
+    @property
+    def warning(self) -> str:
+        figures = f"{self.value:.6g} against {self.bound:.6g}"
+        return f"{self.name} fails ({figures}), so there is no proof. {self.mend}"
 
 
 def theorem_values(scenario: Scenario) -> dict[str, float]:
@@ -93,12 +100,25 @@ def command_noise(spec: AgentSpec) -> float:
     return sensor_noise(spec) * gain[1] / abs(spec.input_gain)
 
 
+def _least_epsilon(loop: Loop, gains: Floats) -> float:
+    """The loop's model tells what a simulated plant's rate and delay allow, but not its limit."""
+    agent = loop.agent
+    if agent.hardware:
+        return least_epsilon(loop, gains)
+    assert agent.observer.epsilon
+    budget = tuning.NOISE_SHARE * authority_of(agent, loop.input_gain)
+    noise = sensor_noise(agent)
+    epsilon = agent.observer.epsilon
+    quiet = tuning.quiet_epsilon(loop.surface_gains, gains, 1 / loop.rate, noise, budget, epsilon)
+    return quiet if quiet > 1.01 * epsilon else 0.0
+
+
 def _channel_warnings(spec: AgentSpec, servo_lag: float | None) -> Iterator[str]:
     if spec.feedback != "observer" or spec.passive:
         return
     observer = spec.observer
     loop = Loop(spec, spec.order, spec.rate, spec.input_gain, spec.surface_gains, servo_lag)
-    if observer.epsilon < (least := least_epsilon(loop, observer.gains)):
+    if observer.epsilon < (least := _least_epsilon(loop, observer.gains)):
         yield (
             f"ε = {observer.epsilon:g} is too small for the sensor and the rate; the command's "
             f"noise would be {command_noise(spec):.2g} RMS. Set observer.epsilon to {least:g}."
@@ -151,18 +171,18 @@ def _agent_warnings(scenario: Scenario) -> Iterator[tuple[str, str]]:
 
 
 def design_warnings(scenario: Scenario) -> list[str]:
-    found = [
-        f"{c.name} fails ({c.value:.6g} against {c.bound:.6g}), so there is no proof. {c.mend}"
-        for c in conditions(scenario)
-        if not c.holds
-    ]
+    found = [condition.warning for condition in conditions(scenario) if not condition.holds]
     if isinstance(law := make_coupling(scenario), Resilient):
         found += resilience_warnings(scenario, law)
     agents_by_warning: dict[str, dict[str, None]] = defaultdict(dict)  # each an ordered set
     for name, warning in _agent_warnings(scenario):
         agents_by_warning[warning][name] = None
     found += [f"{listing(names)}: {warning}" for warning, names in agents_by_warning.items()]
-    if (settling := expected_settling(scenario)) > 0.75 * scenario.duration:
+    found += diagnose(scenario)
+    simulated = all(spec.plant for spec in scenario.agents.values())
+    if simulated and not scenario.reference and 0 < start_spread(scenario) < scenario.tolerance:
+        found.append("the tolerance is wider than the starts, so it tests little. Lower it.")
+    if 0.75 * scenario.duration < (settling := expected_settling(scenario)) < math.inf:
         line = scenario.shared_line
         line_key = "bridge.air_baud" if line and line.air_baud else "bridge.baud"
         found.append(

@@ -1,5 +1,7 @@
 """Where simulated plants and stand-ins start."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TypeVar
 
@@ -8,29 +10,90 @@ import numpy as np
 from ..assembly.setup import make_tuning
 from ..control.law import Law
 from ..plants.simulator import PlantSimulator, group_alike
-from ..scenario.channels import combine, split
+from ..robots.kinds import robot_of
+from ..robots.readings import start_outputs, start_readings
+from ..scenario.channels import channels_of, combine, split
+from ..scenario.derived import rounded
 from ..scenario.resolved import AgentSpec, Group
-from ..scenario.schema import Floats
+from ..scenario.schema import LARGEST, USUAL_START_RANGE, Floats, ScenarioFile
 from .hardware import design_of
+from .notes import Notes
 
 G = TypeVar("G", bound=Group)
+
+START_TOLERANCES = 10  # on either side of starts that are all alike
+
+
+def _initial_derivatives(group: Group) -> Iterator[tuple[Law, np.ndarray]]:
+    """For each set of simulated agents that are alike, their law and their rows of ϱ(0)."""
+    members = [(group, name) for name, spec in group.agents.items() if spec.plant]
+    for indices in group_alike(members):
+        alike = [members[index] for index in indices]
+        law = Law([make_tuning(spec) for member in alike for spec in split(*member)])
+        yield law, PlantSimulator(alike).initial_derivatives()
+
+
+def starts_in_motion(group: Group) -> bool:
+    """Whether in some channel the plants' mean speed at t = 0 exceeds the speeds' scatter."""
+    speeds = [
+        (derivatives[:, 1] / law.ratio).reshape(-1, group.width)
+        for law, derivatives in _initial_derivatives(group)
+        if derivatives.shape[1] > 1  # the speed of a plant of order 1 is only its load
+    ]
+    if not speeds:
+        return False
+    table = np.vstack(speeds)
+    scatter = np.maximum(np.ptp(table, axis=0), 1e-3 * group.tolerance)
+    return bool((np.abs(table.mean(axis=0)) > scatter).any())
 
 
 def initial_values(group: Group) -> np.ndarray:
     """The simulated agents' values at t = 0 under full information, in no set order."""
-    members = [(group, name) for name, spec in group.agents.items() if spec.plant]
     values = [np.zeros(0)]
-    for indices in group_alike(members):
-        alike = [members[index] for index in indices]
-        derivatives = PlantSimulator(alike).initial_derivatives()
+    for law, derivatives in _initial_derivatives(group):
         unknown_dynamics = np.zeros((len(derivatives), 1))
-        law = Law([make_tuning(spec) for member in alike for spec in split(*member)])
         values.append(law.value(law.surface(np.hstack([derivatives, unknown_dynamics]))))
     return np.nan_to_num(np.concatenate(values), posinf=0, neginf=0)
 
 
-def _started_plant(spec: AgentSpec, size: int, reach: float, rng: np.random.Generator) -> AgentSpec:
-    start = tuple(rng.uniform(-reach, reach, size).round(6).tolist())
+def _stated_outputs(file: ScenarioFile, name: str) -> list[float]:
+    """Less their offsets, for the channels that have a start. A body's is only a coordinate."""
+    agent = file.agents[name]
+    channels = channels_of(file, agent)
+    if not agent.simulated.initial_state or agent.passive:
+        return []
+    outputs = start_readings(channels)
+    if agent.hardware:
+        robot = robot_of(file, name)
+        outputs = [] if robot.body else start_outputs(robot, channels)
+    return [output - channel.offset for output, channel in zip(outputs, channels, strict=False)]
+
+
+def with_start_range(file: ScenarioFile, notes: Notes) -> ScenarioFile:
+    if file.start_range is not None:
+        return file
+    outputs = [output for name in file.agents for output in _stated_outputs(file, name)]
+    if not outputs:
+        return replace(file, start_range=USUAL_START_RANGE)
+    least = min(outputs)
+    most = max(outputs)
+    if most - least < 1e-9 * file.tolerance:
+        least -= START_TOLERANCES * file.tolerance
+        most += START_TOLERANCES * file.tolerance
+    span = tuple(rounded(min(max(end, -LARGEST), LARGEST), 12) for end in (least, most))
+    reason = "that of the stated starts, or ten tolerances round them if they are all alike"
+    return replace(file, start_range=notes.fill(None, "start_range", span, reason))
+
+
+def _started_plant(group: Group, spec: AgentSpec, size: int, rng: np.random.Generator) -> AgentSpec:
+    """A range's two ends are the output's. The other states keep their start, or are at rest."""
+    least, most = group.start_span
+    decimals = max(6, 4 - math.floor(math.log10(group.tolerance)))
+    if isinstance(group.start_range, tuple):
+        output = spec.offset + least + round(rng.uniform(0, most - least), decimals)
+        start = output, *(spec.simulated.initial_state or (0.0,) * size)[1:]
+    else:
+        start = tuple(rng.uniform(least, most, size).round(decimals).tolist())
     return replace(spec, plant=replace(spec.simulated, initial_state=start))
 
 
@@ -46,6 +109,6 @@ def with_random_starts(group: G, sizes: dict[str, int]) -> G:
             agents[name] = design.with_random_start(group, name, size, stand_in_rng, taken)
         else:
             channels = split(group, name)
-            started = [_started_plant(c, size, group.start_range, plant_rng) for c in channels]
+            started = [_started_plant(group, c, size, plant_rng) for c in channels]
             agents[name] = combine(started)
     return replace(group, agents=agents)

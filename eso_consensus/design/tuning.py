@@ -11,12 +11,17 @@ from ..scenario.derived import rounded
 Gains = tuple[float, ...]
 
 NOISE_SHARE = 0.01  # of the command's limit, which its RMS noise may take
-UNLIMITED_NOISE = 0.4  # the RMS noise allowed in b·u where there is no limit
+NOISE_TOLERANCES = 8  # where there is no limit: the RMS of b·u, in tolerances per second^r
+SLOWEST_FOR_NOISE = 1.0  # seconds, or samples if those are longer. Noise raises ε no further
+USUAL_EPSILON = 0.01  # the paper's
+USUAL_ROOT = 2.0  # of the surface, likewise
+FIRMEST_ANCHOR = 12.0  # per second. More gains nothing beside a surface with the usual roots
 
 
-def surface_gains(order: int) -> Gains:
-    """k with all roots at −2, as in the paper's example."""
-    return tuple(math.comb(order - 1, m) * 2.0 ** (order - 1 - m) for m in range(order - 1))
+def surface_gains(order: int, root: float = USUAL_ROOT) -> Gains:
+    """k with all roots at −`root`."""
+    gains = (math.comb(order - 1, m) * root ** (order - 1 - m) for m in range(order - 1))
+    return tuple(rounded(gain, 12) for gain in gains)
 
 
 def observer_gains(order: int) -> Gains:
@@ -31,12 +36,12 @@ def decay_rate(coefficients: Gains) -> float:
 
 
 def warm_up(gains: Gains, epsilon: float, authority: float, least: float) -> float:
-    """The time for the observer's peak, about ε^(1−r), to fall well below |b|·limit, or 1.
+    """The time for the observer's peak, about ε^(1−r), to fall well below `authority`.
 
     Longer is no safer: the machine moves freely meanwhile.
     """
     order = len(gains) - 1
-    peak = epsilon ** (1 - order) / (authority if math.isfinite(authority) else 1)
+    peak = epsilon ** (1 - order) / authority
     folds = order + 4 + math.log(max(1.0, peak))
     return rounded(max(least, epsilon * folds / decay_rate(gains)), 2)
 
@@ -68,16 +73,14 @@ def noise_gains(surface: Gains, gains: Gains, epsilon: float, step: float) -> tu
     return math.sqrt(value @ covariance @ value), math.sqrt(theta @ covariance @ theta)
 
 
-def noise_budget(authority: float) -> float:
-    """The RMS noise allowed in b·u, if |b|·limit is `authority`."""
-    return NOISE_SHARE * authority if math.isfinite(authority) else UNLIMITED_NOISE
-
-
 def quiet_epsilon(
     surface: Gains, gains: Gains, step: float, noise: float, budget: float, least: float
 ) -> float:
     """The smallest ε from `least` up, in steps of about 5%, whose noise fits the budget."""
     epsilon = rounded(least)
-    while epsilon < 1 and noise * noise_gains(surface, gains, epsilon, step)[1] > budget:
+    while (
+        epsilon < SLOWEST_FOR_NOISE
+        and noise * noise_gains(surface, gains, epsilon, step)[1] > budget
+    ):
         epsilon = rounded(1.05 * epsilon)
     return epsilon

@@ -12,7 +12,6 @@ FIRST_RULES = Rules(
     common_pose=False,  # such a group ran until an agent met its limit, and so it still may
     long_runs=False,
     least_hardware_warm_up=0.2,
-    fine_first_order_floor=False,
 )
 
 

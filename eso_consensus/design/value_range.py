@@ -10,7 +10,7 @@ from .hardware import design_of
 
 def value_range(file: ScenarioFile) -> float:
     """Twice the largest value that the file mentions, and at least what its robots usually span."""
-    values = [2 * file.start_range, *reference_values(file)]
+    values = [*(2 * end for end in file.start_span), *reference_values(file)]
     usual = 0.0
     for name, agent in file.agents.items():
         design = design_of(file, name)

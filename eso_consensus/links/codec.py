@@ -111,10 +111,15 @@ class Encoders:
         self._level: Numbers = 0
         self._trend: Numbers = 0
 
+    def start_at(self, streams: np.ndarray, values: np.ndarray) -> None:
+        """These streams begin anew, from their values and at the first scale."""
+        self.values = np.where(streams, values, self.values)
+        self._level = np.where(streams, 0, self._level)
+
     def encode(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Take one step. Return the symbols, and where the quantizer saturated."""
         codec = self._codec
-        scale = self._codec.scale(self._level)
+        scale = codec.scale(self._level)
         errors = (values - self.values) / scale
         symbols = np.asarray(quantize(errors, codec.max_symbol))
         self.values = self.values + scale * symbols

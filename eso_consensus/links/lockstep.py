@@ -15,75 +15,114 @@ class PeerError(Exception):
     """A neighbour broke the rules of lockstep, so the run cannot be exact."""
 
 
+class _Decoder:
+    """One neighbour's stream, which may be some periods ahead of this agent."""
+
+    def __init__(self, wire: w.Wire, name: str) -> None:
+        self._wire = wire
+        self._name = name
+        self._reader = w.FrameReader()
+        self._starts: deque[float] = deque()  # each goes with the next symbol of its channel
+        self._early: deque[tuple[int, float | None]] = deque()  # symbols, and any start
+        self.states = [State()] * wire.channels
+        self.started = not wire.from_value
+
+    def feed(self, value: int) -> None:
+        wire = self._wire
+        frame = self._reader.feed(value)
+        if abs(value) <= wire.codec.max_symbol:
+            self._early.append((value, self._starts.popleft() if self._starts else None))
+            if len(self._early) > MAX_LEAD * wire.channels:
+                raise PeerError(f"{self._name} ran ahead. Is a second run using its topic?")
+        elif frame and frame[1] != wire.fingerprint:
+            raise PeerError(f"{self._name} has other protocol values. Use one scenario and timing.")
+        elif frame and wire.from_value:
+            self._starts.append(w.unpack_start(frame[0]))
+        elif value not in w.START and value not in w.DIGIT:
+            raise PeerError(f"{self._name} sent {value}, which is not valid in lockstep.")
+
+    def take_period(self) -> bool:
+        """Decode one period's symbols. Return False if they have not all come."""
+        if len(self._early) < len(self.states):
+            return False
+        for channel, state in enumerate(self.states):
+            symbol, start = self._early.popleft()
+            if start is not None:
+                state = State(start)
+                self.started = True
+            self.states[channel] = self._wire.codec.advance(state, symbol)
+        return True
+
+
 class LockstepLinks:
-    """One agent's stream and its neighbours' streams. One frame opens each, as a greeting."""
+    """One agent's stream and its neighbours' streams.
+
+    A stream has one frame for each channel. The paper's ξ starts at 0, and the frames then open
+    the stream as a greeting. Otherwise they hold the agent's first values, and until they come
+    the agent does not count.
+    """
 
     speaking = True  # an agent that is not engaged repeats its last values
     cut_off = False  # no neighbour is ever lost
 
     def __init__(self, wire: w.Wire, topology: Topology) -> None:
         self._wire = wire
-        self._neighbours = tuple(topology.weights)
         self._states = [State()] * wire.channels
-        self._greeting = wire.pack(self._states, 0)
-        self._decoded = dict.fromkeys(self._neighbours, self._states)
-        self._early: dict[str, deque[int]] = {name: deque() for name in self._neighbours}
-        self._readers = {name: w.FrameReader() for name in self._neighbours}
+        self._started = not wire.from_value
+        self._frames = wire.pack(self._states, 0) if self._started else []
+        self._decoders = {name: _Decoder(wire, name) for name in topology.weights}
         self.waiting: tuple[str, ...] = ()  # neighbours that owe this period's symbol
         self.saturated: Sequence[bool] = (False,) * wire.channels
 
     def receive(self, neighbour: str, value: int) -> None:
-        frame = self._readers[neighbour].feed(value)
-        if abs(value) <= self._wire.codec.max_symbol:
-            self._early[neighbour].append(value)
-            if len(self._early[neighbour]) > MAX_LEAD * self._wire.channels:
-                raise PeerError(f"{neighbour} ran ahead. Is a second run using its topic?")
-            self._decode()
-        elif frame and frame[1] != self._wire.fingerprint:
-            raise PeerError(f"{neighbour} has other protocol values. Use one scenario and timing.")
-        elif value not in w.START and value not in w.DIGIT:
-            raise PeerError(f"{neighbour} sent {value}, which is not valid in lockstep.")
+        self._decoders[neighbour].feed(value)
+        self._decode()
 
     def tick(self, values: Sequence[float] | None) -> list[int]:
         codec = self._wire.codec
-        before = self._states
         if values is None:
-            scaled = [state.value for state in before]
+            scaled = [state.value for state in self._states]
         else:
             scaled = [self._wire.output_scale * value for value in values]
+            if not self._started:
+                self._start_at(scaled)
+        before = self._states
         symbols, self.saturated = zip(*map(codec.encode, before, scaled), strict=True)
         self._states = list(map(codec.advance, before, symbols))
-        self.waiting = self._neighbours
+        self.waiting = tuple(self._decoders)
         self._decode()
-        sent = [*self._greeting, *symbols]
-        self._greeting = []
+        sent = [*self._frames, *symbols]
+        self._frames = []
         return sent
 
+    def _start_at(self, starts: Sequence[float]) -> None:
+        self._started = True
+        self._states = [State(start) for start in starts]
+        self._frames = [value for start in starts for value in self._wire.pack_start(start)]
+
     def _decode(self) -> None:
-        ready = [name for name in self.waiting if len(self._early[name]) >= self._wire.channels]
-        for name in ready:
-            take = self._early[name].popleft
-            advance = self._wire.codec.advance
-            self._decoded[name] = [advance(state, take()) for state in self._decoded[name]]
-        self.waiting = tuple(name for name in self.waiting if name not in ready)
+        self.waiting = tuple(
+            name for name in self.waiting if not self._decoders[name].take_period()
+        )
 
     def start_afresh(self) -> None:
-        """In lockstep only the greeting is a frame, so the symbols must follow any jump."""
+        """In lockstep only the start is a frame, so the symbols must follow any jump."""
 
     def own_values(self) -> list[float]:
-        return self._values(self._states)
+        return self._values(self._states) if self._started else []
 
     def synchronised_values(self) -> dict[str, list[float]]:
-        return {name: self._values(states) for name, states in self._decoded.items()}
+        decoders = self._decoders.items()
+        return {name: self._values(one.states) for name, one in decoders if one.started}
 
     def last_values(self, neighbour: str) -> list[float]:
-        return self._values(self._decoded[neighbour])
+        return self.synchronised_values().get(neighbour, [])
 
     def _values(self, states: Sequence[State]) -> list[float]:
         return [state.value / self._wire.output_scale for state in states]
 
     def statuses(self) -> dict[str, Status]:
-        return dict.fromkeys(self._neighbours, Status.SYNCHRONISED)
+        return dict.fromkeys(self._decoders, Status.SYNCHRONISED)
 
     def warnings(self) -> list[str]:
         return []

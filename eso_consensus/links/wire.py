@@ -18,9 +18,14 @@ REQUEST = range(112, 128)
 
 MODULI = (61, 59, 53, 47)  # of the checks in turn; primes, so that no error hides from them all
 SEAL_DIGITS = 3  # of five bits each, for a 15-bit checksum
+START_DIGITS = 13  # which hold a double
 UNITS_PER_FLOOR = 16  # so that rounding a step to whole units changes it by 3% at most
 MAX_UNITS = 2.0**48  # the largest value that is encoded
 MAX_LEVELS = 2**25  # times the channels; with MAX_UNITS, this is what 16 digits can hold
+
+
+def unpack_start(number: int) -> float:
+    return float(struct.unpack(">d", (number % 2**64).to_bytes(8, "big"))[0])
 
 
 def request_for(name: str) -> int:
@@ -57,6 +62,7 @@ class Wire:
     output_scale: float
     lockstep: bool
     channels: int = 1
+    from_value: bool = False  # in lockstep: ξ starts at the sender's first value, and not at 0
 
     @cached_property
     def unit(self) -> float:
@@ -77,7 +83,8 @@ class Wire:
     def fingerprint(self) -> int:
         c = self.codec
         numbers = c.initial, c.decay, c.floor, self.period, self.output_scale
-        data = struct.pack(">3B5d", c.max_symbol, c.adaptive, self.lockstep, *numbers)
+        timing = self.lockstep + self.from_value
+        data = struct.pack(">3B5d", c.max_symbol, c.adaptive, timing, *numbers)
         return _crc(data + bytes([self.channels]) if self.channels > 1 else data)
 
     def pack(self, states: Sequence[State], phase: int) -> list[int]:
@@ -90,10 +97,16 @@ class Wire:
             number = number * 3 + state.trend + 1
             number = number * 4 + phase
             number = number * self.channels + channel
-            payload = _digits(number, max(1, math.ceil(number.bit_length() / 5)))
-            seal = _digits(_crc(bytes(payload)) ^ self.fingerprint, SEAL_DIGITS)
-            values += [START[len(payload) - 1], *(DIGIT[digit] for digit in payload + seal)]
+            values += self._frame(_digits(number, max(1, math.ceil(number.bit_length() / 5))))
         return values
+
+    def pack_start(self, start: float) -> list[int]:
+        """The frame of one channel's first ξ in lockstep, as the 64 bits of a double."""
+        return self._frame(_digits(int.from_bytes(struct.pack(">d", start), "big"), START_DIGITS))
+
+    def _frame(self, payload: list[int]) -> list[int]:
+        seal = _digits(_crc(bytes(payload)) ^ self.fingerprint, SEAL_DIGITS)
+        return [START[len(payload) - 1], *(DIGIT[digit] for digit in payload + seal)]
 
     def unpack(self, number: int) -> tuple[int, State, int]:
         """A frame's channel, state and phase."""

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -12,7 +12,7 @@ from ..links.codec import Numbers
 N = TypeVar("N")  # float, or `Numbers` for a vectorized plant
 State = Sequence[Numbers] | np.ndarray
 
-SHORTEST_LAG = 0.004  # seconds that the integrator's longest step can follow
+SHORTEST_LAG = 0.004  # seconds: of a drive, and of dry friction's grip
 
 
 class Plant(ABC, Generic[N]):
@@ -106,6 +106,13 @@ class Joint(Plant[Numbers]):
 
     def normal_form(self, x: State, w: Numbers) -> Sequence[Numbers]:
         return x[0], *self.derivative(x, 0.0, w)
+
+
+def without_dry_friction(model: Plant) -> Plant:
+    """For its slopes. A joint that sticks would seem to have no input."""
+    if type(model) is Joint and (np.any(model.friction) or np.any(model.stiction)):
+        return replace(model, friction=0.0, stiction=0.0)
+    return model
 
 
 @dataclass

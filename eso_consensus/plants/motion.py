@@ -1,5 +1,6 @@
 """Integration of plants. States have one row per component and one column per plant."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
@@ -12,12 +13,14 @@ from .models import Pendulum, Plant, State
 Derivative = Callable[[np.ndarray, Any, Any], Sequence[Numbers]]
 Signal = Callable[[float], Numbers]
 
+TINY = 1e-300  # keeps a plant at rest from dividing by 0
+
 
 class Dynamics(Protocol):
     state: np.ndarray  # changes in place
 
     def advance(self, u: Any, time: float) -> None:
-        """Take one step from `time`, with `u` held."""
+        """Take one sample from `time`, with `u` held."""
 
 
 class RungeKutta:
@@ -26,18 +29,22 @@ class RungeKutta:
     def __init__(self, derivative: Derivative, w: Signal, state: np.ndarray, step: float) -> None:
         self._derivative = derivative
         self._w = w
-        self._step = step
+        self.step = step
         self.state = state.copy()  # changes in place
+        self.roughness = 0.0  # of the last step. For a single mode, it is |mode|·step/2
 
     def advance(self, u: Numbers, time: float) -> None:
         x = self.state
-        step = self._step
-        middle = self._w(time + self._step / 2)
+        step = self.step
+        middle = self._w(time + step / 2)
         a = np.array(self._derivative(x, u, self._w(time)))
         b = np.array(self._derivative(x + step / 2 * a, u, middle))
         c = np.array(self._derivative(x + step / 2 * b, u, middle))
         d = np.array(self._derivative(x + step * c, u, self._w(time + step)))
         x += step / 6 * (a + 2 * (b + c) + d)
+        first = b - a
+        second = c - b
+        self.roughness = math.sqrt(np.vdot(second, second) / (np.vdot(first, first) + TINY))
 
 
 class PendulumSteps:
@@ -80,7 +87,7 @@ class PendulumSteps:
         rows[6] = w(time + step)
         np.multiply(self._weights, np.sin(self._early.dot(rows)), self._first)
         np.multiply(self._weights, np.sin(self._late.dot(rows)), self._second)
-        self.state[:] = self._final.dot(rows)
+        np.copyto(self.state, self._final.dot(rows))
 
 
 class OneByOne(Plant[Numbers]):
@@ -88,6 +95,7 @@ class OneByOne(Plant[Numbers]):
 
     def __init__(self, plants: Sequence[Plant]) -> None:
         self._plants = plants
+        self._zeros = np.zeros(len(plants))
         self.order = plants[0].order
 
     def derivative(self, x: State, u: Numbers, w: Numbers) -> Sequence[Numbers]:
@@ -97,7 +105,7 @@ class OneByOne(Plant[Numbers]):
         return self._each("normal_form", x, w)
 
     def _each(self, method: str, x: State, *inputs: Numbers) -> Sequence[Numbers]:
-        columns = [np.broadcast_to(item, len(self._plants)).tolist() for item in inputs]
+        columns = [(item + self._zeros).tolist() for item in inputs]  # a number serves all
         rows = []
         for plant, state, *values in zip(self._plants, np.array(x).T, *columns, strict=True):
             try:
@@ -109,10 +117,9 @@ class OneByOne(Plant[Numbers]):
 
 
 def output_derivatives(
-    derivative: Derivative, w: Signal, state: np.ndarray, order: int
+    derivative: Derivative, w: Signal, state: np.ndarray, order: int, reach: float
 ) -> np.ndarray:
-    """(y, ẏ, …, y^(r−1)) at t = 0, from a polynomial through the free motion on both sides."""
-    reach = 0.05
+    """(y, ẏ, …, y^(r−1)) at t = 0, from a polynomial through the free motion within ±`reach`."""
     count = 50
     sides = []
     for step in (-reach / count, reach / count):
@@ -122,8 +129,8 @@ def output_derivatives(
             motion.advance(0 * state[0], k * step)
             path.append(motion.state[0].copy())
         sides.append(path)
-    series = np.polynomial.polynomial.polyfit(
-        np.linspace(-1, 1, 2 * count + 1), np.array(sides[0][:0:-1] + sides[1]), 10
-    )
+    travel = np.array(sides[0][:0:-1] + sides[1]) - state[0]
+    series = np.polynomial.polynomial.polyfit(np.linspace(-1, 1, 2 * count + 1), travel, 10)
+    series[0] = state[0]
     factorials = np.cumprod([1, *range(1, order)])
     return series[:order] * (factorials / reach ** np.arange(order))[:, None]

@@ -15,11 +15,15 @@ from ..scenario.channels import split
 from ..scenario.resolved import Group, PlantSpec
 from ..scenario.schema import Floats
 from .catalog import model_class
-from .models import Pendulum, Plant
-from .motion import Dynamics, OneByOne, PendulumSteps, RungeKutta, Signal, output_derivatives
+from .inner_states import InnerStates
+from .integrator import USUAL_STEP, Integrator, follows, least_steps, modes_of
+from .jacobian import jacobians, typical_sizes
+from .linear import LinearPlant
+from .models import Pendulum, Plant, without_dry_friction
+from .motion import Dynamics, OneByOne, PendulumSteps, Signal, output_derivatives
 from .sensors import Sensors
 
-LONGEST_STEP = 0.005  # of the integrator, in seconds
+SAMPLES_PER_RECORD = 7  # of the inner states. It divides no usual period
 
 Member = tuple[Group, str]  # a run, and the name of one of its agents
 
@@ -102,6 +106,15 @@ class Simulator(ABC):
         """What further sensors tell at this sample, each with the index of its member."""
         return iter(())
 
+    @property
+    def has_inner_states(self) -> bool:
+        """Whether it has zero dynamics, which `exploding` watches."""
+        return False
+
+    def exploding(self) -> list[int]:
+        """The members with an inner state that grows without bound."""
+        return []
+
     def see(self, centres: Callable[[int], np.ndarray]) -> None:  # noqa: B027
         """Learn where to find the `centres` of all robots in a member's run, by its index."""
 
@@ -124,16 +137,20 @@ class PlantSimulator(Simulator):
         plants = [plant for member in members for plant in plants_of(member)]
         self._order = spec.order
         self._disturbance = disturbance_of(plants)
-        parts = math.ceil(self.step / LONGEST_STEP - 1e-9)
-        self._substeps = [k * self.step / parts for k in range(parts)]
         start = np.array([plant.initial_state for plant in plants]).T
-        self._dynamics = self._make_dynamics(members, start, self.step / parts)
+        self._dynamics = self._make_dynamics(members, start, self.step)
         self.state = self._dynamics.state  # changes in place
-        self._sensors = Sensors(members, self.state[0], self.step)
+        self._outputs = self.state[0]  # likewise
+        self._sensors = Sensors(members, self._outputs, self.step)
         self._gain = gather(plants, "input_gain")
+        self._scaled = bool((self._gain != 1).any())
         self._limit = gather(plants, "command_limit")
         self._limited = np.isfinite(self._limit).any()
         self._kicks = kicks_of(plants, self.step)
+        self._width = scenario.width
+        self._inner_states = None
+        if spec.plant and len(self.state) > spec.order and not spec.passive:
+            self._inner_states = InnerStates(SAMPLES_PER_RECORD * self.step)
         self._driver = None
         if spec.hardware or spec.passive or plants[0].delay:
             delay = round(plants[0].delay * spec.rate)
@@ -144,11 +161,18 @@ class PlantSimulator(Simulator):
         plants = [plant for member in members for plant in plants_of(member)]
         self._kind = model_class(plants[0].model, scenario.python_path)
         self.model = _stack(self._kind, plants)
+        w = self._disturbance
+        smooth = without_dry_friction(self.model)
+        waves = [plant.disturbance for plant in plants if plant.disturbance.amplitude]
+        frequency = max((abs(wave.angular_frequency) for wave in waves), default=0.0)
+        steps = least_steps(step, frequency, has_dry_friction=smooth is not self.model)
         if scenario.agents[name].feedback == "full_state":
-            return RungeKutta(self._under_feedback, self._disturbance, start, step)
-        if type(self.model) is Pendulum:
-            return PendulumSteps(self.model, self._disturbance, start, step)
-        return RungeKutta(self.model.derivative, self._disturbance, start, step)
+            return Integrator(self._under_feedback, self._under_feedback, w, start, step, steps)
+        if type(self.model) is Pendulum and steps == 1:
+            swings = 1j * np.sqrt(np.ravel(self.model.weight))  # the fastest modes that it can have
+            if follows(swings, step):
+                return PendulumSteps(self.model, w, start, step)
+        return Integrator(self.model.derivative, smooth.derivative, w, start, step, steps)
 
     def _resting_command(self) -> np.ndarray:
         """What the driver applies before its first command."""
@@ -156,12 +180,12 @@ class PlantSimulator(Simulator):
 
     @property
     def outputs(self) -> np.ndarray:
-        return self.state[0]
+        return self._outputs
 
     def measure(self) -> np.ndarray:
         if self._sensors.exact:
-            return self.state[0].copy() if self._driver else self.state[0]
-        reading = self._sensors.read(self.state[0], self.samples)
+            return self._outputs.copy() if self._driver else self._outputs
+        reading = self._sensors.read(self._outputs, self.samples)
         self.missed = self._sensors.missed
         return reading
 
@@ -184,21 +208,48 @@ class PlantSimulator(Simulator):
         if self._kind.normal_form is not Plant.normal_form:
             return self.normal_form()[:, :-1]
         derivative = self.model.derivative
-        return output_derivatives(derivative, self._disturbance, self.state, self._order).T
+        modes = modes_of(derivative, self.state, 0 * self.state[0], self._disturbance(0.0))
+        # The free motion is followed for ten samples, but for less than the fastest mode takes.
+        reach = 1 / max(0.1 / max(self.step, USUAL_STEP), 2 * np.abs(modes).max(initial=0))
+        return output_derivatives(derivative, self._disturbance, self.state, self._order, reach).T
+
+    @property
+    def has_inner_states(self) -> bool:
+        return self._inner_states is not None
+
+    def exploding(self) -> list[int]:
+        found = self._inner_states.exploding(self._zero_growths) if self._inner_states else None
+        return [] if found is None else np.unique(np.flatnonzero(found) // self._width).tolist()
+
+    def _zero_growths(self) -> np.ndarray:
+        """For each plant, at its present state. It is 0 where that is unknown."""
+        model = without_dry_friction(self.model)
+        w = self._disturbance(self.samples * self.step)
+        point = np.vstack([self.state, np.zeros(self.state.shape[1])])
+        slopes = jacobians(
+            lambda xu: np.array(model.derivative(xu[:-1], xu[-1], w)), point, typical_sizes(point)
+        )
+        growths = np.zeros(self.state.shape[1])
+        for plant in np.flatnonzero(np.isfinite(slopes).all(axis=(1, 2))):
+            a = slopes[plant, :, :-1]
+            b = slopes[plant, :, -1]
+            growths[plant] = LinearPlant.of(a, b, 0 * b).zero_growth
+        return growths
 
     def _input(self, command: np.ndarray) -> np.ndarray:
         if self._limited:
             command = np.maximum(np.minimum(command, self._limit), -self._limit)
-        return self._gain * command
+        return self._gain * command if self._scaled else command
 
     def _under_feedback(self, x: np.ndarray, feedback: Any, w: Numbers) -> Sequence[Numbers]:
         command = feedback(np.array(self.model.normal_form(x, w)).T)
         return self.model.derivative(x, self._input(command), w)
 
     def _move(self, u: Any) -> None:
-        for offset in self._substeps:
-            self._dynamics.advance(u, self.samples * self.step + offset)
+        self._dynamics.advance(u, self.samples * self.step)
         self.samples += 1
+        if self._inner_states and self.samples % SAMPLES_PER_RECORD == 0:
+            self._inner_states.record(self.state[self._order :])
         for column, change in self._kicks.get(self.samples, ()):
             self.state[:, column] += change
 

@@ -168,7 +168,10 @@ def draw_report(result: Result, figure: Figure | None = None) -> Figure:
     spread = panels["s"]
     for name, fault in list(result.faults.items())[:NAMED]:
         spread.axvline(fault.time, color="C3", label=f"fault in {name}: {fault.kind}")
-    spread.semilogy(result.time, np.clip(result.spreads, 1e-12, 1e30), color="0.2", label="spread")
+    spreads = result.spreads.copy()
+    if result.peaks is not None:  # as the verdict sees them
+        spreads[:-1] = result.peaks[0]
+    spread.semilogy(result.time, np.clip(spreads, 1e-15, 1e30), color="0.2", label="spread")
     spread.axhline(result.scenario.tolerance, color="C3", linestyle="--", label="tolerance")
     spread.set(xlabel="time (s)", title="spread")
     spread.grid(alpha=0.3)

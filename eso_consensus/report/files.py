@@ -16,7 +16,7 @@ from ..design.review import design_warnings
 from ..scenario.dump import dump_scenario
 from ..scenario.errors import ScenarioError
 from ..scenario.resolved import Scenario
-from .result import Result, hint_after
+from .result import Result
 
 MOST_LINES = 10  # of faults, and of warnings, that are printed
 FILES = (
@@ -64,7 +64,8 @@ def write_scenario(scenario: Scenario, folder: Path) -> Path:
 
 
 def write_table(path: Path, result: Result, table: np.ndarray) -> None:
-    cell = ",%d" if table.dtype.kind == "i" else ",%.9f"
+    decimals = max(9, 5 - math.floor(math.log10(result.scenario.tolerance)))
+    cell = ",%d" if table.dtype.kind == "i" else f",%.{decimals}f"
     pattern = "%.6f" + cell * table.shape[1] + "\n"
     with path.open("w", encoding="utf-8") as file:
         file.write(",".join(["time", *result.columns]) + "\n")
@@ -125,8 +126,6 @@ def announce(result: Result, folder: Path) -> int:
         print(f"warning: summary.json lists {len(warnings) - MOST_LINES} more.")
     if result.failure:
         print(f"error: {result.failure}")
-    elif hint := hint_after(result):
-        print(f"hint: {hint}")
     print(result.verdict())
     print(f"Report: {folder / 'report.png'}", flush=True)
     return int(result.converged is False)

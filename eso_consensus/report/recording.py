@@ -8,13 +8,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..assembly.setup import samples_per_period
+from ..control.setup import LARGEST_READING
 from ..robots.kinds import inspection_of, robot_of, share_a_space
 from ..robots.plain import outputs_of
 from ..scenario.channels import reference_values, split
 from ..scenario.resolved import Scenario
-from .result import Disagreement, Result
+from .disagreement import Disagreement, Trace
+from .result import Result
 
-UNHEARD = 1.0  # seconds of real time after which an output counts as unknown
+UNHEARD = 1.0  # seconds of real time after which an output counts as unknown ...
+UNHEARD_SAMPLES = 3  # ... or so many samples, if that is longer
+MOST_SAMPLES = 100_000  # that are kept while no row closes
 
 
 class Track:
@@ -27,6 +31,9 @@ class Track:
         self._per_row = samples_per_period(scenario, name)
         self._wraps = [getattr(spec.hardware, "wrap", None) for spec in split(scenario, name)]
         self._robot = robot_of(scenario, name)
+        self._unheard = max(UNHEARD, UNHEARD_SAMPLES / scenario.agents[name].rate)
+        self._since_row: deque[Sequence[float]] = deque(maxlen=max(MOST_SAMPLES, self._per_row))
+        self.periods: deque[list[Sequence[float]]] = deque()  # their samples, until judged
         self.outputs = array("d")
         self.commands = array("d")
         self.centres = array("d")
@@ -47,10 +54,21 @@ class Track:
             values = list(map(_continued, values, self._turned, self._wraps))
             self._turned = values if all(map(math.isfinite, values)) else self._turned
         if self._lockstep and self.samples % self._per_row == 0:
-            self.outputs.extend(values)
+            self._add_row(values)
+        elif self._lockstep or all(abs(value) < LARGEST_READING for value in values):
+            self._since_row.append(values)
         self.output = values
         self.heard_at = now
         self.samples = self.samples + 1
+
+    def _add_row(self, values: Sequence[float]) -> None:
+        """End a period. Its samples are taken as evenly spaced, from the last row to this one."""
+        if self._since_row and self._since_row[-1] is values:
+            self._since_row.pop()
+        if self.outputs:
+            self.periods.append([self.outputs[-self._width :], *self._since_row, values])
+        self._since_row.clear()
+        self.outputs.extend(values)
 
     def hear_frame(self, frame: Sequence[float]) -> None:
         """Its agent has found where the frame of its readings lies."""
@@ -73,7 +91,7 @@ class Track:
         if self.outputs:
             whole = len(self._fresh) >= self._width
             self.symbols.extend(self._fresh.popleft() if whole else 0 for _ in self._unknown)
-        self.outputs.extend(self.output if now - self.heard_at < UNHEARD else self._unknown)
+        self._add_row(self.output if now - self.heard_at < self._unheard else self._unknown)
         self.commands.extend(self.command)
         if self._robot.body:
             self.centres.extend(self.centre)
@@ -98,6 +116,7 @@ class Recording:
         self.tracks = {name: Track(scenario, name) for name in names}
         self.reference: Sequence[float] = reference_values(scenario)
         self._references = array("d")
+        self._peaks = array("d")  # both errors of each whole period, in turn
         self.rows = 0
         self._due: float | None = None
 
@@ -123,6 +142,19 @@ class Recording:
         before = self.rows
         self.rows = self._filled()
         self._references.extend([*self.reference] * (self.rows - before))
+        for period in range(len(self._peaks) // 2, self.rows - 1):
+            self._judge(period)
+
+    def _judge(self, period: int) -> None:
+        width = self._scenario.width
+        traces = [
+            Trace(slice(number * width, (number + 1) * width), np.array(track.periods.popleft()))
+            for number, track in enumerate(self.tracks.values())
+        ]
+        targets = None
+        if self._scenario.reference:
+            targets = np.reshape(self._references[period * width : (period + 2) * width], (2, -1))
+        self._peaks.extend(self._disagreement.peaks(traces, 1, targets).ravel())
 
     def _filled(self) -> int:
         return min(track.rows(self._outputs_only) for track in self.tracks.values())
@@ -159,4 +191,5 @@ class Recording:
             centres=self._table("centres") if share_a_space(scenario) else None,
             resolution=max((s.hardware or s.simulated).resolution / abs(s.ratio) for s in specs),
             caveat=" ".join(sorted(caveats)).strip(),
+            peaks=np.reshape(self._peaks, (-1, 2)).T,
         )

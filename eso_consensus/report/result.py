@@ -2,9 +2,10 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
+from itertools import starmap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,17 +13,18 @@ import numpy as np
 
 from ..assembly.leader import follows_a_hand
 from ..assembly.setup import extent_of
-from ..control.setup import LARGEST_READING, gather
-from ..control.shape import swing
 from ..plants.obstacles import distances
-from ..robots.kinds import robot_of
 from ..safety.supervisor import Fault
 from ..scenario.bit_rate import bits_per_second, bits_per_value
-from ..scenario.channels import labels, split
+from ..scenario.channels import labels
+from ..scenario.consistency import has_moving_leader
 from ..scenario.derived import rounded
 from ..scenario.errors import listing
 from ..scenario.resolved import Scenario
+from .causes import Evidence, cause_of
+from .disagreement import Disagreement
 from .following import Following, behind_the_leader
+from .runaway import runs_away
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,7 +32,6 @@ if TYPE_CHECKING:
 RESULT_VERSION = 1
 BLOCK = 256  # rows handled at once, so that no copy of a whole record is made
 DIVERGED = 1e9  # an output that ends beyond this has run away
-STILL_FALLING = 0.8  # an error is still falling if an eighth of the run shrinks it to this share
 
 
 @dataclass
@@ -56,6 +57,9 @@ class Result:
     estimates: np.ndarray | None = None  # if recorded, as [row, agent, value]
     states: np.ndarray | None = None  # likewise, of the simulated plants
     _find_ideal: Callable[[], np.ndarray | None] | None = field(default=None, repr=False)
+    # The largest spread and reference error at any sample from each row to the next, as two rows.
+    peaks: np.ndarray | None = None
+    exploding: list[str] = field(default_factory=list)  # agents with an inner state that does
 
     @cached_property
     def ideal(self) -> np.ndarray | None:
@@ -127,20 +131,40 @@ class Result:
         return np.arange(len(self.outputs)) * self.scenario.protocol.period
 
     @cached_property
-    def _errors(self) -> np.ndarray:
-        """For each row, the spread and the distance from the reference, in the worst channel."""
-        measure = Disagreement(self.scenario, self.names)
+    def _disagreement(self) -> Disagreement:
+        return Disagreement(self.scenario, self.names)
+
+    def _blocks(self) -> Iterator[tuple[np.ndarray, np.ndarray | None]]:
+        """The outputs and the references, a few rows at a time."""
         width = self.scenario.width
-        blocks = [np.zeros((2, 0))]
         for rows in (slice(i, i + BLOCK) for i in range(0, len(self.outputs), BLOCK)):
             targets = None if self.references is None else self.references[rows].reshape(-1, width)
-            blocks.append(measure(self.outputs[rows], targets))
-        return np.hstack(blocks)
+            yield self.outputs[rows], targets
+
+    @cached_property
+    def _row_errors(self) -> np.ndarray:
+        """For each row, the spread and the distance from the reference, in the worst channel."""
+        return np.hstack([np.zeros((2, 0)), *starmap(self._disagreement, self._blocks())])
+
+    @cached_property
+    def _errors(self) -> np.ndarray:
+        """The same, at the worst sample from each row to the next."""
+        if self.peaks is None or len(self.outputs) < 2:
+            return self._row_errors
+        # The last row has no period of its own, and a single moment proves nothing.
+        return np.maximum(self._row_errors, np.hstack([self.peaks, self.peaks[:, -1:]]))
+
+    @cached_property
+    def _means(self) -> np.ndarray:
+        """The group's mean value, as [row, channel]."""
+        with np.errstate(all="ignore"):
+            blocks = starmap(self._disagreement.values, self._blocks())
+            return np.vstack([values.mean(axis=1) for values in blocks])
 
     @property
     def spreads(self) -> np.ndarray:
         """Max − min of (output − offset)/ratio, in each row. Infinite if one is unknown."""
-        return self._errors[0]
+        return self._row_errors[0]
 
     @property
     def _allowed(self) -> float:
@@ -148,8 +172,8 @@ class Result:
 
     @property
     def spread(self) -> float:
-        """The largest spread over the last quarter of the run."""
-        return _late_peak(self.spreads)
+        """The largest spread at any sample of the last quarter of the run."""
+        return _late_peak(self._errors[0])
 
     @property
     def reference_error(self) -> float | None:
@@ -170,16 +194,65 @@ class Result:
         return [self.columns[column] for column in np.flatnonzero(~bounded)]
 
     @property
+    def _apart(self) -> bool:
+        return max(self.spread, self.reference_error or 0) > self._allowed
+
+    @cached_property
+    def _runs_away(self) -> bool:
+        """Whether the outputs agree, but leave together with no leader to follow."""
+        if self._apart or self.references is not None or has_moving_leader(self.scenario):
+            return False
+        starts = self._disagreement.values(self.outputs[:1], None)[0]
+        return runs_away(self.scenario, starts, self._means)
+
+    @property
     def converged(self) -> bool | None:
         """The verdict on the true outputs. None if all is well but some agents were not seen."""
-        error = max(self.spread, self.reference_error or 0)
-        if self.failure or self.faults or error > self._allowed:
+        if self.failure or self.faults or self.exploding or self._apart or self._runs_away:
             return False
         return True if len(self.names) == len(self.scenario.agents) else None
 
+    @property
+    def agreed_value(self) -> float | list[float] | None:
+        """The mean of (output − offset)/ratio at the end, if the group has agreed."""
+        if not self.converged:
+            return None
+        values = self._means[-1].tolist()
+        return values if self.scenario.channels else values[0]
+
+    @cached_property
+    def cause(self) -> str:
+        """Why there is no consensus, unless a fault of the hardware or a failure says so."""
+        if self.converged is not False or self.failure or not len(self.outputs):
+            return ""
+        evidence = Evidence(
+            scenario=self.scenario,
+            errors=self._errors.max(axis=0),
+            allowed=self._allowed,
+            settling_time=self.settling_time,
+            runs_away=self._runs_away,
+            exploding=self.exploding,
+            faults=self.faults,
+            commands=self.commands,
+            names=self.names,
+            symbols=self.symbols,
+        )
+        return cause_of(evidence)
+
     def verdict(self) -> str:
-        """The verdict and its figures, in one line."""
-        return f"{self._finding()} {self.caveat}".strip()
+        """The verdict and its figures, and then the agreed value or the cause, in one line."""
+        sentences = self._finding(), self._agreement(), self.cause, self.caveat
+        return " ".join(filter(None, sentences))
+
+    def _agreement(self) -> str:
+        if self.agreed_value is None:
+            return ""
+        decimals = max(0, 1 - math.floor(math.log10(self.scenario.tolerance)))
+        shown = [f"{round(value, decimals) + 0.0:.15g}" for value in self._means[-1].tolist()]
+        value = f"[{', '.join(shown)}]" if self.scenario.channels else shown[0]
+        if self.references is None and 0 < self.spreads[0] < self.scenario.tolerance:
+            return f"They agree on {value}, but the tolerance is wider than their starts."
+        return f"They agree on {value}."
 
     def _finding(self) -> str:
         if not len(self.outputs):
@@ -215,6 +288,8 @@ class Result:
         return {
             "version": RESULT_VERSION,
             "converged": self.converged,
+            "agreed_value": self.agreed_value,
+            "cause": self.cause or None,
             "spread": self.spread,
             "reference_error": self.reference_error,
             "least_distance": self.least_distance,
@@ -256,61 +331,6 @@ class Result:
         path = claim_folder(out, self.scenario.name, overwrite)
         write_simulation(with_design_warnings(self), path)
         return path
-
-
-class Disagreement:
-    """How far rows of outputs lie from each other, and from a reference."""
-
-    def __init__(self, scenario: Scenario, names: list[str]) -> None:
-        specs = [spec for name in names for spec in split(scenario, name)]
-        self._offsets = gather(specs, "offset")
-        self._ratios = gather(specs, "ratio")
-        wraps = [getattr(spec.hardware, "wrap", None) or 0.0 for spec in specs]
-        body = robot_of(scenario, names[0]).body
-        self._oriented = bool(body and body.oriented)
-        self._turns = np.abs(wraps / self._ratios).reshape(len(names), -1)
-
-    def __call__(self, outputs: np.ndarray, targets: np.ndarray | None) -> np.ndarray:
-        """Two rows: the spreads, and the distances from `targets`. Whole turns do not count."""
-        with np.errstate(all="ignore"):
-            values = ((outputs - self._offsets) / self._ratios).reshape(-1, *self._turns.shape)
-            if self._turns.any():
-                guide = values[:, self._turns.argmin(axis=0), range(self._turns.shape[1])]
-                gaps = (guide if targets is None else targets)[:, None] - values
-                values = values + np.nan_to_num(self._turns * np.rint(gaps / self._turns))
-            if self._oriented:  # the shape is judged as the mean heading turns it
-                headings = values[:, :, 2].mean(axis=1, keepdims=True)
-                values = values - swing(self._offsets.reshape(self._turns.shape), headings)
-            low = values.min(axis=1)
-            high = values.max(axis=1)
-            misses = 0 * low if targets is None else np.maximum(high - targets, targets - low)
-            errors = np.array([high - low, misses]).max(axis=2)
-        return np.where(errors < LARGEST_READING, errors, np.inf)
-
-
-def hint_after(result: Result) -> str:
-    """Why a run has no consensus, if no fault or warning explains that. Otherwise it is empty."""
-    if result.converged is not False or result.faults:
-        return ""
-    if (settled := result.settling_time) is not None:
-        return (
-            f"the group was within the tolerance from t = {settled:g} s, but the verdict is on the "
-            f"last quarter of the run. Let it run for at least {math.ceil(4 / 3 * settled)} s."
-        )
-    if result.warnings:
-        return ""
-    errors = result._errors.max(axis=0)
-    earlier, later = np.array_split(errors[3 * len(errors) // 4 :], 2)
-    if later.max(initial=0) < STILL_FALLING * earlier.max(initial=0):
-        return (
-            f"the error was still falling at the end, at t = {result.time[-1]:g} s. Raise "
-            "duration. If the outputs only creep, input_gain may be far too high."
-        )
-    return (
-        "the error was hardly falling at the end, so look at the report. If the outputs oscillate, "
-        "check order, input_gain and hardware.delay. If they stand or creep, check input_gain, "
-        "the limits, tolerance and duration."
-    )
 
 
 def _late_peak(values: np.ndarray) -> float:

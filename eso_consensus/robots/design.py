@@ -149,13 +149,14 @@ class Design:
         A robot with a body also keeps clear of the positions that are `taken`, and adds its own.
         """
         channels = split(group, name)
+        least, most = group.start_span
         outputs = []
         for channel, agent in enumerate(channels):
             assert agent.hardware
             low, high = agent.hardware.position_limits
-            reach = min(group.start_range, (high - low) / 4, (agent.hardware.wrap or math.inf) / 4)
+            reach = min((most - least) / 2, (high - low) / 4, (agent.hardware.wrap or math.inf) / 4)
             reach = min(reach, START_SHARE * _least_gap(group, channel) * abs(agent.ratio))
-            centre = min(max(agent.offset, low + 2 * reach), high - 2 * reach)
+            centre = min(max(agent.offset + (least + most) / 2, low + 2 * reach), high - 2 * reach)
             outputs.append(round(centre + rng.uniform(-reach, reach), 6))
         readings = reading_for(self.robot, outputs, start_readings(channels))
         states = [(reading, *[0.0] * (size - 1)) for reading in readings]

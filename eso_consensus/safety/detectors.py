@@ -147,12 +147,14 @@ class Standstill(Detector):
         self._noise_bands = gather(axes_of(setups), "noise_band")
         self._clearly_moving = 2 * _speed_thresholds(setups)
         self._least_growth = math.inf if tested else _friction_swings(setups) + self.MARGIN
+        dead_times = gather(hardware, "delay")
         self._blocked_timeouts = gather(axes_of(setups), "blocked_timeout")
+        self._blocked_timeouts = np.maximum(self._blocked_timeouts, 2 * dead_times)
         # A quarter of the full command takes this long to move it by twice its noise band.
         order = tunings[0].order
         authority = np.abs(gather(tunings, "input_gain")) * gather(tunings, "command_limit")
         response_times = (8 * math.factorial(order) * self._noise_bands / authority) ** (1 / order)
-        patience = self.START_TIME + gather(hardware, "delay") + response_times + lag
+        patience = self.START_TIME + dead_times + response_times + lag
         self._patience = np.where(np.isfinite(self._blocked_timeouts), patience, np.inf)
 
         # The range of its outputs since it last moved, and the travel asked for and command then.

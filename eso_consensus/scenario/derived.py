@@ -11,6 +11,11 @@ class Fill(Protocol):
     def __call__(self, given: T | None, key: str, value: T, reason: str) -> T: ...
 
 
+def unnoted(given: T | None, key: str, value: T, reason: str) -> T:
+    """The `Fill` of a trial, of which `check` shows nothing."""
+    return value if given is None else given
+
+
 def rounded(value: float, digits: int = 3) -> float:
     """Derived values are rounded, so that all hosts derive the same ones."""
     return float(f"{value:.{digits}g}")

@@ -36,6 +36,13 @@ def number(item: Item, low: float, high: float) -> float:
     return value
 
 
+def _span(item: Item) -> tuple[float, ...]:
+    ends = tuple(number(end, -schema.LARGEST, schema.LARGEST) for end in item.sequence())
+    if len(ends) != 2 or ends[0] > ends[1]:
+        raise item.error("write it as [least, most], or as one number for the range within ± it.")
+    return ends
+
+
 def numbered(text: str) -> str:
     """An agent numbered 7, or 7.0 as NumPy saves it, is agent_7."""
     if text.isascii() and text.isdigit():
@@ -139,6 +146,8 @@ class Parser:
 
     def _key(self, field: Field[Any], item: Item) -> Any:
         items = item.value if isinstance(item.value, list) else []
+        if field.metadata.get("span") and isinstance(item.value, list):
+            return _span(item)
         takes_list = typing.get_origin(required(field.type)) is tuple
         nested = bool(items) and (not takes_list or isinstance(items[0].value, list))
         if nested and field.metadata.get("each") and self._channels:

@@ -37,6 +37,7 @@ class Scale(ScaleSection):
     initial: float
     decay: float
     floor: float
+    start: Literal["zero", "value"]
 
 
 class Protocol(ProtocolSection):
@@ -49,6 +50,7 @@ class Protocol(ProtocolSection):
     scale: Scale
     integral_gain: float
     leak: float
+    keep_speed: bool
 
 
 class Observer(ObserverSection):
@@ -119,6 +121,7 @@ class Group(ScenarioFile):
 
     name: str
     timing: Literal["lockstep", "real_time"]
+    start_range: float | Floats
     python_path: tuple[str, ...]
     agents: Mapping[str, AgentSpec]
 

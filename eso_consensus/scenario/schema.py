@@ -20,6 +20,8 @@ MAX_OBSTACLES = 1000
 MAX_RECORDED = 50_000_000  # agents × channels × periods
 LARGEST = 1e12
 TINY = 1e-12
+SLOWEST = 10_000  # seconds of a period or a dead time
+USUAL_START_RANGE = 4.5  # the paper's
 USUAL_FRICTION = 0.15
 
 Name = NewType("Name", str)  # of an agent
@@ -44,6 +46,12 @@ def each(default: Any, doc: str, low: float = -LARGEST, high: float = LARGEST) -
     """A key that describes one output, and so may hold a `PerChannel`."""
     plain = key(default, doc, low, high)
     return field(default=plain.default, metadata={**plain.metadata, "each": True})
+
+
+def span(doc: str) -> Any:
+    """A derived key that is a size, for the range within ± it, or else `[least, most]`."""
+    plain = key(DERIVED, doc, TINY)
+    return field(default=None, metadata={**plain.metadata, "span": True})
 
 
 @dataclass(frozen=True)
@@ -72,7 +80,11 @@ class ScaleSection:
     rule: Literal["geometric", "adaptive"] | None = key(DERIVED, "Only `geometric` is proved.")
     initial: float | None = key(DERIVED, "β0, the first step.", TINY)
     decay: float | None = key(DERIVED, "γ, the factor by which the step shrinks.", 0.01, 1 - 1e-15)
-    floor: float | None = key(DERIVED, "The least scale.", TINY)
+    floor: float | None = key(DERIVED, "The least scale.", 1e-18)
+    start: Literal["zero", "value"] | None = key(
+        DERIVED,
+        "In lockstep, whether ξ starts at 0, as the paper's, or at the agent's first value.",
+    )
 
     @property
     def geometric(self) -> bool:
@@ -94,10 +106,10 @@ class CouplingSpec:
 
 @dataclass(frozen=True)
 class ProtocolSection:
-    period: float | None = key(DERIVED, "T, in seconds. A whole number of samples.", 1e-5, 60)
+    period: float | None = key(DERIVED, "T, in seconds. A whole number of samples.", 1e-5, SLOWEST)
     max_symbol: int | None = key(DERIVED, "K. Symbols lie in [−K, K].", 1, MAX_SYMBOL)
     gain: float | None = key(
-        DERIVED, "Multiplies every edge weight and pin. It is usually 1.", 1e-6, 1e6
+        DERIVED, "Multiplies every edge weight and pin. It is usually 1.", 1e-9, 1e6
     )
     output_scale: float | None = key(
         DERIVED, "κ. At rest an agent sends κ·(output − offset).", 1e-6
@@ -113,6 +125,9 @@ class ProtocolSection:
     leak: float | None = key(DERIVED, "Per second: how fast the integral term fades.", 0, 1e6)
     coupling: CouplingSpec = key(CouplingSpec(), "How the neighbours' values are combined.")
     quantized: bool = key(True, "`false` sends exact values, as a baseline. For `simulate` only.")
+    keep_speed: bool | None = key(
+        DERIVED, "Behind a moving leader, an agent engages at the speed that it has."
+    )
 
 
 @dataclass(frozen=True)
@@ -125,7 +140,9 @@ class Reference:
 
 @dataclass(frozen=True)
 class ObserverSection:
-    epsilon: float | None = each(DERIVED, "ε, in seconds. Smaller is faster and noisier.", 1e-5, 10)
+    epsilon: float | None = each(
+        DERIVED, "ε, in seconds. Smaller is faster and noisier.", 1e-5, 1e6
+    )
     gains: Floats | None = each(DERIVED, "l: order + 1 values, Hurwitz.")
     bounds: Floats | None = each(
         DERIVED, "M: order + 1 values. `.inf` is no bound.", TINY, math.inf
@@ -163,7 +180,7 @@ class PlantSection:
     kicks: tuple[Kick, ...] = key((), "Sudden changes of the state.")
     resolution: float | None = each(0.0, "Readings are rounded to this.", 0)
     noise: float | None = each(0.0, "RMS noise on readings.", 0)
-    delay: float | None = key(0.0, "Seconds until a command acts, rounded to samples.", 0, 10)
+    delay: float | None = key(0.0, "Seconds until a command acts, rounded to samples.", 0, SLOWEST)
     input_gain: float | None = each(DERIVED, "The true b, which may differ from the agent's.")
     command_limit: float | None = each(math.inf, "The true limit.", TINY, math.inf)
     parameters: dict[str, Any] = field(default_factory=dict)
@@ -174,7 +191,7 @@ class StandInSection(PlantSection):
     model: ClassName | None = key(DERIVED, "As for `plant`, or the robot's own model.")
     resolution: float | None = each(DERIVED, "The hardware's.", 0)
     noise: float | None = each(DERIVED, "The hardware's.", 0)
-    delay: float | None = key(DERIVED, "The hardware's.", 0, 10)
+    delay: float | None = key(DERIVED, "The hardware's.", 0, SLOWEST)
     command_limit: float | None = each(
         DERIVED, "The agent's, or none for your own model.", TINY, math.inf
     )
@@ -204,7 +221,7 @@ class HardwareSection:
     )
     command_type: str | None = key(DERIVED, "The type of those messages.")
     delay: float = key(
-        0.0, "Seconds from a command to its effect on a reading, with the drive's lag.", 0, 10
+        0.0, "Seconds from a command to its effect on a reading, with the drive's lag.", 0, SLOWEST
     )
     resolution: float = each(0.0, "One count of the encoder.", 0)
     noise: float = each(0.0, "RMS noise on readings.", 0)
@@ -229,7 +246,7 @@ class HardwareSection:
         DERIVED,
         "Seconds without a good reading until a fault. The robot is stopped earlier.",
         0.06,
-        30,
+        1e6,
     )
     blocked_timeout: float = key(
         3.0, "The longest push at full command. `.inf` lets it stay blocked.", 0.01, math.inf
@@ -252,7 +269,7 @@ class HardwareSection:
 class AgentSection:
     feedback: Literal["observer", "full_state"] = key("observer", "`full_state` is for `simulate`.")
     order: int | None = key(DERIVED, "r, the relative degree.", 1, MAX_ORDER)
-    rate: float | None = key(DERIVED, "Samples per second.", 1, 1e6)
+    rate: float | None = key(DERIVED, "Samples per second.", 1e-4, 1e6)
     surface_gains: Floats | None = each(DERIVED, "k: order − 1 values, Hurwitz.")
     input_gain: float | None = each(DERIVED, "b, roughly, in y^(r) = F + b·u.")
     command_limit: float = each(
@@ -372,7 +389,6 @@ class Rules:
     common_pose: bool = True  # position limits that leave no pose to agree on are refused
     long_runs: bool = True  # a slow group gets the duration that it needs
     least_hardware_warm_up: float = 0.0  # seconds
-    fine_first_order_floor: bool = True  # a plant of order 1 gets the floor of a measured output
 
 
 @dataclass(frozen=True)
@@ -387,8 +403,8 @@ class ScenarioFile:
     timing: Literal["lockstep", "real_time"] | None = key(
         DERIVED, "Whether nodes wait for each other."
     )
-    start_range: float = key(
-        4.5, "Random starts are uniform within ± this. A stand-in's keep within its limits.", TINY
+    start_range: float | Floats | None = span(
+        "[Random starts](#random-starts) lie within ± this, or within `[least, most]`."
     )
     use_sim_time: bool = key(False, "Hardware agents and the monitor follow `/clock`.")
     python_path: tuple[str, ...] | None = key(DERIVED, "Folders searched for a `module:Class`.")
@@ -413,6 +429,12 @@ class ScenarioFile:
     def width(self) -> int:
         """The number of values that each agent agrees on."""
         return len(self.channels) if self.channels else 1
+
+    @property
+    def start_span(self) -> tuple[float, float]:
+        """`start_range` as its two ends."""
+        given = USUAL_START_RANGE if self.start_range is None else self.start_range
+        return (given[0], given[1]) if isinstance(given, tuple) else (-given, given)
 
     @property
     def shared_line(self) -> Bridge | None:

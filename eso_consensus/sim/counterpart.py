@@ -1,6 +1,6 @@
 """The linear counterpart, whose outputs y* the protocol recovers as ε falls."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,18 +17,19 @@ from .networks import PerfectNetwork
 ROUND_OFF = 1e-13  # stands in for "no floor"
 
 
-def _transition(surface_gains: tuple[float, ...], period: float) -> np.ndarray:
-    """exp(A·T) for the state (ϱ_1 … ϱ_r, σ'), with σ' held over the period:
+def _transition(surface_gains: tuple[float, ...], anchor_gain: float, period: float) -> np.ndarray:
+    """exp(A·T) for the state (ϱ_1 … ϱ_r, z, rate), with the rate held over the period:
 
-    ϱ_m' = ϱ_(m+1) for m < r,    ϱ_r' = −k_1·ϱ_2 − … − k_(r−1)·ϱ_r + k_1·σ'
+    ϱ_m' = ϱ_(m+1) for m < r,    σ' = rate + μ·(z − σ),    z' = rate
     """
     from scipy.linalg import expm  # slow to import, and most runs never need it
 
-    order = len(surface_gains) + 1
-    first_gain = surface_gains[0] if surface_gains else 1.0
-    matrix = np.eye(order + 1, k=1)
-    matrix[order - 1, 1:order] = np.negative(surface_gains)
-    matrix[order - 1, order] = first_gain
+    gains = np.array([*surface_gains, 1.0])
+    order = len(gains)
+    matrix = np.eye(order + 2, k=1)
+    matrix[order - 1, :order] = -anchor_gain * gains
+    matrix[order - 1, 1:order] -= gains[:-1]
+    matrix[order - 1, order:] = gains[0] * anchor_gain, gains[0]
     return expm(matrix * period)
 
 
@@ -37,22 +38,30 @@ class _LinearGroup:
 
     def __init__(self, members: Sequence[Member], period: float) -> None:
         tunings = [make_tuning(spec) for member in members for spec in split(*member)]
-        gains = [tuning.surface_gains for tuning in tunings]
-        transitions = {k: _transition(k, period) for k in set(gains)}
+        gains = [(tuning.surface_gains, tuning.anchor_gain) for tuning in tunings]
+        transitions = {pair: _transition(*pair, period) for pair in set(gains)}
         derivatives = PlantSimulator(members).initial_derivatives()
         self._law = Law(tunings)
-        self._transitions = np.array([transitions[k] for k in gains])
-        self._state = np.hstack([derivatives, np.zeros((len(tunings), 1))])  # rows of (ϱ, σ')
+        self._anchored = np.array([tuning.anchor_gain > 0 for tuning in tunings])
+        self._transitions = np.array([transitions[pair] for pair in gains])
+        # Rows of (ϱ, z, rate). A setpoint starts at the first output.
+        self._state = np.column_stack([derivatives, derivatives[:, 0], np.zeros(len(tunings))])
 
     @property
     def outputs(self) -> np.ndarray:
         return self._state[:, 0]
 
+    @property
+    def derivatives(self) -> np.ndarray:
+        """Rows of ϱ."""
+        return self._state[:, :-2]
+
     def run_period(self, rates: np.ndarray) -> np.ndarray:
         """Move the values at these rates for one period, and return the new values."""
         self._state[:, -1] = rates * self._law.ratio
         self._state = np.einsum("nij,nj->ni", self._transitions, self._state)
-        return self._law.value(self._law.surface(self._state))
+        surface = self._law.surface(self._state[:, :-1])
+        return self._law.value(np.where(self._anchored, self._state[:, -2], surface))
 
 
 def _integral_step(protocol: Protocol, integral: np.ndarray, errors: np.ndarray) -> np.ndarray:
@@ -61,9 +70,12 @@ def _integral_step(protocol: Protocol, integral: np.ndarray, errors: np.ndarray)
     return rate * protocol.period / (1 + protocol.leak * protocol.period / 2)
 
 
-def linear_counterpart(scenario: Scenario, rows: int) -> tuple[np.ndarray, np.ndarray]:
+def linear_counterpart(
+    scenario: Scenario, rows: int, watch: Callable[[np.ndarray, np.ndarray], None] | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """Return `rows` periods of y* and of its symbols, from the scenario's own start.
 
+    In each period, `watch` sees each group's columns and their rows of ϱ*.
     Each value moves at the rate w + z: the consensus error, and its integral term.
     """
     protocol = scenario.protocol
@@ -90,6 +102,8 @@ def linear_counterpart(scenario: Scenario, rows: int) -> tuple[np.ndarray, np.nd
         integral += change
         for columns, group in groups:
             outputs[row, columns] = group.outputs
+            if watch:
+                watch(columns, group.derivatives)
             values[columns] = group.run_period(rates[columns])
         exchange = network.exchange((row + 1) * protocol.period, values, everyone)
         symbols[row + 1] = exchange.symbols
@@ -97,9 +111,27 @@ def linear_counterpart(scenario: Scenario, rows: int) -> tuple[np.ndarray, np.nd
     return outputs, symbols[:rows]
 
 
+def largest_derivatives(scenario: Scenario, periods: int) -> list[list[float]]:
+    """sup|ϱ*_m| for m = 1 … r, for each channel of each agent."""
+    peaks: dict[tuple[int, ...], np.ndarray] = {}
+
+    def watch(columns: np.ndarray, derivatives: np.ndarray) -> None:
+        group = tuple(columns.tolist())
+        peaks[group] = np.maximum(peaks.get(group, 0.0), np.abs(derivatives))
+
+    linear_counterpart(scenario, periods + 1, watch)
+    rows = {c: row for group, table in peaks.items() for c, row in zip(group, table, strict=True)}
+    return [rows[column].tolist() for column in sorted(rows)]
+
+
+def has_counterpart(scenario: Scenario) -> bool:
+    """Hardware and a moving leader have none."""
+    return not (has_moving_leader(scenario) or any(s.hardware for s in scenario.agents.values()))
+
+
 def ideal_outputs(scenario: Scenario, rows: int) -> np.ndarray | None:
-    """y*, or None with hardware or a moving leader, which have no counterpart."""
-    if has_moving_leader(scenario) or any(spec.hardware for spec in scenario.agents.values()):
+    """y*, if there is one."""
+    if not has_counterpart(scenario):
         return None
     with np.errstate(all="ignore"):
         outputs, _ = linear_counterpart(scenario, rows)

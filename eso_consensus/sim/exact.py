@@ -18,6 +18,9 @@ class ExactEncoders:
         self._symbols = np.zeros(count, np.int8)
         self._saturated = np.zeros(count, bool)
 
+    def start_at(self, streams: np.ndarray, values: np.ndarray) -> None:
+        """A first value is sent like any other."""
+
     def encode(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         self.values = np.where(np.isfinite(values), values, self.values)
         return self._symbols, self._saturated

@@ -30,7 +30,7 @@ class FullStateGroup:
         width = len(first.tunings)
         self.saturation = SaturationWatch(len(setups), width, tunings[0].order, first.period)
         self._law = Law(tunings)
-        self._samples_per_period = round(first.period / first.step)
+        self.samples_per_period = round(first.period / first.step)
         self._back_at = np.zeros(len(tunings))  # the sample at which each row's agent lives again
 
     @property
@@ -56,8 +56,10 @@ class FullStateGroup:
     def _feedback(self, truth: np.ndarray) -> np.ndarray:
         return np.where(self._alive(), self._law.limited(self._law.unlimited_input(truth)), 0.0)
 
-    def run_period(self) -> None:
-        for _ in range(self._samples_per_period):
+    def run_period(self, outputs: np.ndarray) -> None:
+        """Write the true outputs at the start of each sample to a row of `outputs`."""
+        for sample in range(self.samples_per_period):
+            outputs[sample] = self.simulator.outputs
             self.simulator.advance_under(self._feedback)
 
     def restart(self, rows: np.ndarray, downtime: float) -> None:
@@ -78,7 +80,7 @@ class ObserverGroup:
         self._controller = make_controller(members, setups)
         self.saturation = self._controller.saturation
         self._probe = probe
-        self._samples_per_period = round(setups[0].period / setups[0].step)
+        self.samples_per_period = round(setups[0].period / setups[0].step)
         self._returns: list[tuple[float, np.ndarray]] = []  # the sample, and the rows that are dead
         self._controller.fire(Event.ARM)
         self._controller.time = -self.simulator.step  # so that the first sample is at 0
@@ -115,8 +117,9 @@ class ObserverGroup:
         self._controller.record_saturation(saturated)
         return self._first_command
 
-    def run_period(self) -> None:
-        for sample in range(self._samples_per_period):
+    def run_period(self, outputs: np.ndarray) -> None:
+        for sample in range(self.samples_per_period):
+            outputs[sample] = self.simulator.outputs
             self.simulator.advance(self._controller.command() if sample else self._first_command)
             self._measure()
 

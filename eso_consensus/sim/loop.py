@@ -20,6 +20,7 @@ from ..scenario.resolved import Scenario, require_loaded
 from .counterpart import ideal_outputs
 from .groups import AgentGroup, Probe, make_group
 from .networks import RealTimeNetwork, make_network
+from .peaks import Peaks
 from .signals import Signals, checked_signals
 
 BATCH_CELLS = 4_000_000  # outputs that one batch of seeds may record
@@ -123,8 +124,13 @@ class _Loop:
         self._symbols = np.zeros(shape, np.int8)
         self._commands = np.zeros(shape, np.float32)
         self._centres = np.zeros(shape) if share_a_space(first) else None
-        self._references: list[list[list[float]]] = []  # if it moves, as [row][run][channel]
+        counts = [(columns, group.samples_per_period) for columns, group in self._groups]
+        self._peaks = Peaks(scenarios, counts, periods)
+        self._exploding: set[tuple[AgentGroup, int]] = set()
         reference = first.reference
+        self._references = None  # with a column for each channel of each run
+        if reference:
+            self._references = np.tile(reference_values(first), (periods + 1, len(scenarios)))
         self._pinned = reference.pinned[0] if reference and reference.velocity else ""
 
     def _centres_in_the_run_of(self, members: Sequence[int], index: int) -> np.ndarray:
@@ -136,6 +142,12 @@ class _Loop:
         return runs[members[index] // len(first.agents)]
 
     def run(self, progress: Progress | None) -> None:
+        self._run_periods(progress)
+        self._judge_samples()
+        for _, group in self._groups:
+            self._exploding.update((group, index) for index in group.simulator.exploding())
+
+    def _run_periods(self, progress: Progress | None) -> None:
         """In each period the agents command, the plants move, and the agents exchange values."""
         periods = len(self._outputs) - 1
         size = self._outputs.shape[1]
@@ -148,8 +160,10 @@ class _Loop:
             self._begin_period(row, heard, saturated)
             if progress and not progress(row / periods):
                 return
-            for columns, group in self._groups:
-                group.run_period()
+            if self._peaks.is_full(row):
+                self._judge_samples()
+            for number, (columns, group) in enumerate(self._groups):
+                group.run_period(self._peaks.space(number, row))
                 values[columns], speaking[columns] = group.speak()
             time = (row + 1) * self._period
             symbols, saturated, heard = self._network.exchange(time, values, speaking)
@@ -166,8 +180,13 @@ class _Loop:
             if self._signals.tables:
                 self._signals.record(row, columns, group)
         if self._pinned and isinstance(self._network, RealTimeNetwork):
-            self._references.append(self._network.references(self._pinned))
+            assert self._references is not None
+            self._references[row] = np.ravel(self._network.references(self._pinned))
         self._rows = row + 1
+
+    def _judge_samples(self) -> None:
+        references = None if self._references is None else self._references[: self._rows]
+        self._peaks.judge(self._outputs[: self._rows], references)
 
     def _restart_agents(self, row: int) -> None:
         for restart in self._restarts:
@@ -196,24 +215,21 @@ class _Loop:
             estimates=self._signals.of("estimates", rows, members),
             states=self._signals.of("states", rows, members),
             _find_ideal=partial(ideal_outputs, scenario, self._rows),
+            peaks=self._peaks.table[:, : self._rows - 1, run],
         )
         if isinstance(self._network, RealTimeNetwork) and (air := self._network.air(run)):
             result.serial_bytes = air.sent
             result.warnings += air.warnings
         self._add_agents_reports(result, run)
         if result.diverged:
-            mend = "Check input_gain's sign and size, observer.epsilon and rate."
-            result.warnings.append(f"{listing(result.diverged)}: the output diverged. {mend}")
+            result.warnings.append(f"{listing(result.diverged)}: the output diverged.")
         return result
 
     def _references_of(self, run: int) -> np.ndarray | None:
         scenario = self._scenarios[run]
-        if scenario.reference is None:
+        if self._references is None:
             return None
-        if self._references:
-            table = np.array([row[run] for row in self._references])
-        else:
-            table = np.tile(reference_values(scenario), (self._rows, 1))
+        table = self._references[: self._rows, run * scenario.width : (run + 1) * scenario.width]
         return table if scenario.channels else table[:, 0]
 
     def _add_agents_reports(self, result: Result, run: int) -> None:
@@ -222,6 +238,8 @@ class _Loop:
             group, index = self._group_of[member]
             warnings, fault = group.report(index)
             result.saturation[name] = group.saturation.counts(index)
+            if (group, index) in self._exploding:
+                result.exploding.append(name)
             if fault:
                 result.faults[name] = fault
                 warnings = [fault.cause, *warnings]

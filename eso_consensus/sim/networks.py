@@ -79,12 +79,17 @@ class PerfectNetwork:
         self._blocks = list(_blocks(rows[:, 0], rows[:, 1], weights, len(self._pins)))
         self._periods = 0
         self._encoders: Encoders | ExactEncoders
+        wire = make_wire(scenario)
+        from_value = scenario.protocol.scale.start == "value"
+        self._started = np.full(len(self._pins), not from_value)  # the rows whose ξ counts
+        self._all_started = not from_value
         if scenario.protocol.quantized:
             self._encoders = Encoders(codec, len(self._pins))
-            self._greeting = len(make_wire(scenario).pack([State()] * width, 0))
+            frames = wire.pack_start(0.0) * width if from_value else wire.pack([State()] * width, 0)
+            self._frame_values = len(frames)  # that each agent sends
         else:
             self._encoders = ExactEncoders(len(self._pins))
-            self._greeting = 0
+            self._frame_values = 0
 
     def start(self) -> Heard:
         """What is heard during the first period."""
@@ -92,6 +97,10 @@ class PerfectNetwork:
 
     def exchange(self, time: float, values: np.ndarray, speaking: np.ndarray) -> Exchange:
         scaled = np.where(speaking, self._scale * values, self._encoders.values)
+        if not self._all_started:
+            self._encoders.start_at(speaking & ~self._started, scaled)
+            self._started |= speaking
+            self._all_started = bool(self._started.all())
         symbols, saturated = self._encoders.encode(scaled)
         self._periods += 1
         return Exchange(symbols, saturated, self._heard(self._encoders.values / self._scale))
@@ -99,15 +108,20 @@ class PerfectNetwork:
     def _heard(self, decoded: np.ndarray) -> Heard:
         errors = np.empty(len(decoded))
         for rows, speakers, weights in self._blocks:
+            if not self._all_started:  # whoever does not count has the listener's own value
+                counts = self._started[speakers] & self._started[rows]
+                speakers = np.where(counts, speakers, rows)
+                weights = weights * counts
             errors[rows] = apply_law(self._law, decoded[rows], decoded[speakers], weights)
         if self._pinned:
-            errors += pinning_errors(decoded, self._reference, self._pins)
+            errors += pinning_errors(decoded, self._reference, self._pins * self._started)
         return Heard(errors)
 
     def traffic(self, run: int) -> tuple[int, int]:
         """The symbols and the link control values that one run's agents sent."""
-        greetings = self._agents * self._greeting if self._periods else 0
-        return self._agents * self._width * self._periods, greetings
+        started = self._started.reshape(-1, self._agents, self._width)[run, :, 0]
+        frames = int(started.sum()) * self._frame_values if self._periods else 0
+        return self._agents * self._width * self._periods, frames
 
 
 class _Run:

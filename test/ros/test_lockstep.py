@@ -3,6 +3,8 @@ import sys
 
 import numpy as np
 import pytest
+import textbook
+import yaml
 from helpers import FAN, ROOT, summary, table
 from live import both_launchers, check_consensus, check_equals_simulate, check_wiring, until
 from rosgraph_msgs.msg import Clock
@@ -120,3 +122,50 @@ def test_a_changed_private_interface_falls_back_to_the_stock_executor(lab, monke
     spinner = spin.make_spinner([node])
     spinner.close()
     assert type(spinner) is spin.StockSpinner
+
+
+def test_a_group_on_its_reference_stays_there(lab, write):
+    scenario = """
+        duration: 3
+        graph: {shape: path, size: 3}
+        reference: {value: 50.123, pinned: [agent_1]}
+        defaults: {plant: {model: chain, order: 1, initial_state: [50.123]}}
+        agents: {agent_3: {observer: {warm_up: 1}}}
+    """
+    assert lab.run(write(scenario), speed=0).finish() == 0
+    assert (table(lab.out / "outputs.csv") == 50.123).all()
+    check_equals_simulate(lab.out)
+
+
+@pytest.mark.parametrize("timing", ["lockstep", "real_time"])
+def test_a_ripple_between_the_rows_is_seen(lab, write, timing):
+    """Each load swings once in a period, so that the rows alone show the two together."""
+    scenario = f"""
+        duration: 6
+        timing: {timing}
+        graph: {{edges: [[a, b]]}}
+        defaults:
+          plant:
+            model: chain
+            order: 1
+            initial_state: [0]
+            disturbance: {{amplitude: 20, angular_frequency: 62.83185307179586}}
+        agents: {{b: {{plant: {{disturbance: {{amplitude: -20}}}}}}}}
+    """
+    assert lab.run(write(scenario), speed=0).finish() == 1
+    assert 0.5 < summary(lab.out)["spread"] < 1.3
+
+
+def test_an_inner_state_that_explodes_fails_the_run(lab, write):
+    source = textbook.ring({"model": "textbook:WithZero"}, [[0, 0], [1, 0], [2, 0]], duration=8)
+    run = lab.run(write(yaml.safe_dump(source)), speed=0)
+    assert run.finish() == 1 and "an inner state grows without bound, because" in run.text
+    assert summary(lab.out)["spread"] < 0.05
+
+
+def test_kilns_with_minutes_of_dead_time_equal_simulate(lab, write):
+    plant = {"model": "textbook:Kiln", "delay": 180, "input_gain": 1}
+    source = textbook.ring(plant, [[300], [310], [335]], {"input_gain": 1 / 300, "rate": 0.05})
+    assert lab.run(write(yaml.safe_dump(source)), speed=0).finish() == 0
+    assert summary(lab.out)["agreed_value"] == pytest.approx(315, abs=0.05)
+    check_equals_simulate(lab.out)

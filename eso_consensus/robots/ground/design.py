@@ -125,10 +125,12 @@ class GroundDesign(Design):
         walls = np.array([c.hardware.workspace for c in split(group, name)[:2] if c.hardware])
         lowest = walls[:, 0] + WALL_MARGIN
         highest = walls[:, 1] - WALL_MARGIN
+        least, most = group.start_span
+        middle = (least + most) / 2
         for attempt in range(1000):
-            reach = group.start_range * 1.1 ** (attempt // 20)  # a crowd spreads out
-            low = np.clip(-reach, lowest, highest)
-            high = np.clip(reach, lowest, highest)
+            reach = (most - least) / 2 * 1.1 ** (attempt // 20)  # a crowd spreads out
+            low = np.clip(middle - reach, lowest, highest)
+            high = np.clip(middle + reach, lowest, highest)
             position = tuple(rng.uniform(low, high).tolist())
             gap = distances(np.array([complex(*position)]), group.obstacles or ())[0]
             if gap > spacing and all(math.dist(position, other) > spacing for other in taken):

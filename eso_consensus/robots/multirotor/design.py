@@ -92,9 +92,13 @@ class MultirotorDesign(Design):
         floor, ceiling = np.transpose(workspace)
         spacing = max(LEAST_SPACING, START_SPACING * (group.clearance or 0.0))
         others = np.reshape(taken, (-1, 3))
+        least, most = group.start_span
+        middle = (least + most) / 2
         for attempt in range(1000):
-            reach = group.start_range * (1 + attempt / 100)  # a crowd needs more room
-            corners = [[-reach, -reach, LOWEST_START], [reach, reach, LOWEST_START + reach]]
+            reach = (most - least) / 2 * (1 + attempt / 100)  # a crowd needs more room
+            low = middle - reach
+            high = middle + reach
+            corners = [[low, low, LOWEST_START], [high, high, LOWEST_START + reach]]
             position = rng.uniform(*np.clip(corners, floor, ceiling))
             distances = np.linalg.norm((others - position) / self.robot.body.stretch, axis=1)
             if (distances > spacing).all():

@@ -120,7 +120,8 @@ def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Pro
 
     ends = scenario.bridge.ends if scenario.bridge and not whole else ()
     bridges = [f"bridge_{i + 1}" for i, end in enumerate(ends) if {*end.agents[:1]} & {*names}]
-    add("monitor", monitor, f"--out={file.parent}", "--together", *names, "--bridges", *bridges)
+    watched = "--together", *names, "--bridges", *bridges
+    add("monitor", monitor, f"--out={file.parent}", f"--speed={run.speed}", *watched)
     for name in bridges:
         add("bridge", name)
     simulated = [name for name in names if run.stand_ins or scenario.agents[name].plant]

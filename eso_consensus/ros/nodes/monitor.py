@@ -54,6 +54,8 @@ class MonitorNode(LoopNode):
         self._markers = self.create_publisher(MarkerArray, "markers", 1)
         self._sources = {self.in_group(agent, "agent"): agent for agent in self._names}
         self._sources.update({self.in_group(bridge): bridge for bridge in options.bridges})
+        self._plants = {self.in_group(agent, "plant"): agent for agent in self._names}
+        self._exploding: dict[str, bool] = {}
         self._statuses: dict[str, Status] = defaultdict(lambda: Status("silent"))
         self._heard_at = dict.fromkeys(self._names, -math.inf)
         self._engaged: set[str] = set()  # the agents that were, at any time
@@ -61,6 +63,8 @@ class MonitorNode(LoopNode):
         self._faults: dict[str, Fault] = {}
         self._shown_at = time.monotonic()
         self._moved_at = self._shown_run_time = self._run_time()
+        speed = options.speed if self.lockstep else 1.0
+        self._row_time = scenario.protocol.period / speed if speed else 0.0  # between two rows
         self._failure = ""
 
     def _subscribe(self) -> None:
@@ -81,9 +85,13 @@ class MonitorNode(LoopNode):
             topic = f"{home}/{group.symbol_topic}"
             callback = partial(self._on_symbol, track)
             self.create_subscription(group.symbol_class, topic, callback, everything)
-        for topics, handle, depth in (states, self._on_state, 8), (commands, self._on_command, 2):
+        rate = max(self.scenario.agents[agent].rate for agent in self._names)
+        samples = max(8, math.ceil(2 * rate * self.interval))  # the verdict takes every one
+        for topics, handle, depth in (
+            (states, self._on_state, samples),
+            (commands, self._on_command, 2),  # a row takes only the newest
+        ):
             for (kind, topic), readers in topics.items():
-                # In real time a row takes only the newest, and reading the rest would cost.
                 qos = everything if self.lockstep else listen(False, depth * len(readers))
                 self.create_subscription(kind, topic, partial(handle, readers), qos)
         self.create_subscription(DiagnosticArray, diagnostics.TOPIC, self._on_diagnostics, 1000)
@@ -111,7 +119,9 @@ class MonitorNode(LoopNode):
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         for written in message.status:
-            if source := self._sources.get(written.name):
+            if agent := self._plants.get(written.name):
+                self._exploding[agent] = bool(Status.read(written).warnings)
+            elif source := self._sources.get(written.name):
                 status = self._statuses[source] = Status.read(written)
                 self._heard_at[source] = time.monotonic()
                 self._engaged |= {source} if status.state == "engaged" else set()
@@ -138,11 +148,13 @@ class MonitorNode(LoopNode):
             self._shown_at = now
             self._shown_run_time = run_time
             print(self._progress(now) + "   the simulator is paused" * paused, flush=True)
-        idle = run_time - self._moved_at
+        idle = run_time - self._moved_at - self._row_time
         partial_group = len(self._names) < len(self.scenario.agents)
         patient = math.isinf(self.scenario.duration) or (self.lockstep and partial_group)
         if recording.complete:
-            self.finished = not self.lockstep or idle > 2 or self._heard_last_words()
+            self.finished = (
+                not self.lockstep or run_time - self._moved_at > 2 or self._heard_last_words()
+            )
         elif self.lockstep and recording.rows > 1:
             if idle > STALL_LIMIT:
                 self._failure = f"the run stalled at t = {recording.time:g} s: {self._holdup(now)}."
@@ -225,6 +237,7 @@ class MonitorNode(LoopNode):
         result = self._recording.result()
         result.failure = self._failure or self._nobody_drove()
         result.faults = self._faults
+        result.exploding = [name for name in self._names if self._exploding.get(name)]
         result.warnings = design_warnings(self.scenario) + list(self._problems)
         result.warnings += [f"at the end, {idle}." for idle in self._idlers(time.monotonic())]
         if not recording.complete and math.isfinite(self.scenario.duration):

@@ -9,9 +9,11 @@ import numpy as np
 
 from ...assembly.setup import samples_per_period
 from ...links.lockstep import PeerError
+from ...report.status import Status
 from ...robots.kinds import messages_of, simulator_of
 from ...robots.messages import Messages
 from ...scenario.resolved import Scenario
+from ..messages.diagnostics import Reporter
 from ..runtime.options import Options
 from ..runtime.topics import DISCOVERY, PUBLISH, SURVEY_INTERVAL, UNKNOWN_NODE, listen, unheard
 from .aids import AidOutputs
@@ -20,6 +22,8 @@ from .base import LoopNode
 COMMAND_LIFE = 0.2  # seconds that a plant's command acts in real time, as a guard would allow
 CATCH_UP = 0.1  # seconds of lost time that are made up
 LEAD = 1  # unanswered samples that a plant may run ahead in real time
+REPORT_SAMPLES = 50  # between looks at the inner states
+EXPLODING = "an inner state grows without bound."
 NAMELESS = 10.0  # seconds for a publisher's node to be discovered too
 
 
@@ -49,6 +53,8 @@ class PlantNode(LoopNode):
         self._epoch = 0
         self._unanswered = 0
         self._next_at: float | None = None  # when the next sample is due; None before the start
+        self._reporter = Reporter(self, name) if self._simulator.has_inner_states else None
+        self._exploding = False
         self._born = self._surveyed_at = self._free_at = time.monotonic()
 
     def _on_command(self, part: Messages, message: Any) -> None:
@@ -121,8 +127,17 @@ class PlantNode(LoopNode):
         self._simulator.advance(self._command)
         return True
 
+    def _report_inner_states(self, reporter: Reporter) -> None:
+        """No topic shows them, and the verdict depends on them."""
+        exploding = bool(self._simulator.exploding())
+        if exploding != self._exploding:
+            reporter.report(Status("running", warnings=[EXPLODING] if exploding else []))
+        self._exploding = exploding
+
     def _publish(self) -> None:
         simulator = self._simulator
+        if self._reporter and simulator.samples % REPORT_SAMPLES == 0:
+            self._report_inner_states(self._reporter)
         nanoseconds = self._epoch + round(simulator.samples * simulator.step * 1e9)
         if header := getattr(self._message, "header", None):
             header.stamp.sec, header.stamp.nanosec = divmod(nanoseconds, 10**9)
