@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>eso_consensus</name>
-  <version>0.3.0</version>
+  <version>0.4.0</version>
   <description>Output consensus of unknown nonlinear agents over links of as little as one bit per step.</description>
   <maintainer email="maintainers@users.noreply.esoconsensus.example">eso_consensus maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -23,7 +23,7 @@ WHEELS = {
 
 setup(
     name=NAME,
-    version="0.3.0",
+    version="0.4.0",
     description="Output consensus of unknown nonlinear agents over one-bit links, for ROS 2",
     license="Apache-2.0",
     python_requires=">=3.10",

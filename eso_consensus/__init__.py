@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .scenario.resolved import Scenario
     from .sim.loop import simulate
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Agent",
     "Coupling",

@@ -18,7 +18,8 @@ from eso_consensus.scenario.dump import dump_scenario
 from eso_consensus.scenario.sections import keys, required
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-ALL_PAGES = [*PAGES, ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs" / "tutorials").glob("*.md"))]
+ALL_PAGES = [*PAGES, ROOT / "CONTRIBUTING.md", ROOT / "CHANGELOG.md"]
+ALL_PAGES += sorted((ROOT / "docs" / "tutorials").glob("*.md"))
 REFERENCE = ROOT / "docs" / "scenario.md"
 WORDS = {float: "number", int: "integer", bool: "true or false", schema.Edge: "edge", list: "row"}
 

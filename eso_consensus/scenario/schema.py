@@ -395,7 +395,7 @@ class Rules:
 class ScenarioFile:
     """What a file says. `design` resolves it into a `Scenario`."""
 
-    version: int = key(VERSION, "The [version](upgrading.md) of the file format.", 1, VERSION)
+    version: int = key(VERSION, "The [version](../CHANGELOG.md#files-with-version-1) of the file format.", 1, VERSION)
     name: str | None = key(DERIVED, "The report's title. It defaults to the file's name.")
     seed: int = key(0, "For random starts, noise and faults.", 0)
     duration: float | None = key(DERIVED, "Seconds. `.inf` runs until stopped.", 1e-3, math.inf)
