@@ -30,7 +30,7 @@ defaults:
   order: 3
   rate: {rate}
   command_limit: 40
-  hardware: {{guard_timeout: {guard_timeout}, blocked_timeout: .inf}}
+  hardware: {{interface: effort, guard_timeout: {guard_timeout}, blocked_timeout: .inf}}
 """
 
 

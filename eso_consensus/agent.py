@@ -80,6 +80,16 @@ class Agent:
         return self._controller.estimator.estimates.ravel().tolist()
 
     @property
+    def setpoint(self) -> list[float]:
+        """Where each channel's output is heading."""
+        return self._controller.setpoint().tolist()
+
+    def neighbours_values(self) -> list[float]:
+        """What each of `links()` sent last, channel by channel. It is NaN before the first."""
+        count = len(self._neighbourhood.topology.weights)
+        return self._neighbourhood.last_values(count).T.ravel().tolist()
+
+    @property
     def lacks_usable_readings(self) -> bool:
         """Whether samples come, but none since the observer's start has given an output."""
         return self._controller.lacks_usable_readings(0)
@@ -160,6 +170,19 @@ class Agent:
         rates = self._for_each_channel(velocity)
         self._neighbourhood.reference = target
         self._neighbourhood.reference_velocity = rates if any(rates) else []
+        self._news = True
+
+    def set_speed_limit(self, limit: float | Sequence[float]) -> None:
+        """Change `speed_limit`, up to the scenario's."""
+        most = np.array([tuning.speed_limit for tuning in self._setup.tunings])
+        if np.asarray(limit).dtype.kind not in "fi":
+            raise ValueError(f"the speed limit must be a number, not {limit!r}")
+        for_all = np.ndim(limit) == 0
+        speed = _numbers("speed limit", [limit] * len(most) if for_all else limit, len(most))
+        if not ((speed > 0) & (speed <= (most.max() if for_all else most))).all():
+            raise ValueError(f"the speed limit must be above 0, and at most {most.max():g}")
+        speed = np.minimum(speed, most)
+        self._controller.set_speed_limit(speed)
         self._news = True
 
     def _for_each_channel(self, given: float | Sequence[float]) -> list[float]:

@@ -299,9 +299,15 @@ class Controller:
         """Whether it needs to hear where each neighbour is."""
         return self._navigator is not None
 
+    def set_speed_limit(self, speed: np.ndarray) -> None:
+        self._feedback.set_speed_limit(speed)
+
+    def setpoint(self) -> np.ndarray:
+        return self._feedback.setpoint(self.estimator.estimates)
+
     def values(self) -> np.ndarray:
         """What the rows tell their neighbours."""
-        values = self._values_at(self._feedback.setpoint(self.estimator.estimates))
+        values = self._values_at(self.setpoint())
         if self._passive:  # no follower may be led on a guess
             values = self._last_values = np.where(
                 self._filter.rejected(), self._last_values, values
@@ -336,6 +342,5 @@ class Controller:
         if self._navigator and (warning := self._navigator.warning(agent)):
             found.append(warning)
         if self._response:
-            setpoint = self._feedback.setpoint(self.estimator.estimates)
-            found += self._response.warnings(rows, setpoint)
+            found += self._response.warnings(rows, self.setpoint())
         return found

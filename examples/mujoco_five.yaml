@@ -13,4 +13,4 @@ defaults:
   rate: 200
   input_gain: 22  # the true gains run from 13 to 31
   command_limit: 4
-  hardware: {state_topic: /joint_states, resolution: 0.001534, wrap: 6.283185307}
+  hardware: {interface: effort, state_topic: /joint_states, resolution: 0.001534, wrap: 6.283185307}

@@ -6,10 +6,10 @@ import sys
 import numpy as np
 import pytest
 from helpers import DATA, PAPER, summary, table
+from recorded import Recorded
 
 from eso_consensus import load_scenario
 from eso_consensus.cli.main import main
-from eso_consensus.report.recording import Recording
 
 
 def test_simulate_writes_files_that_agree_and_repeat(tmp_path):
@@ -110,23 +110,23 @@ def test_ctrl_c_keeps_a_simulations_results(tmp_path):
 
 
 @pytest.mark.parametrize("names, until, verdict", [(5, 99, True), (2, 99, None), (5, 10, False)])
-def test_no_consensus_is_claimed_for_outputs_that_were_not_seen(names, until, verdict):
+def test_no_consensus_is_claimed_for_outputs_that_were_not_seen(names, until, verdict, tmp_path):
     scenario = load_scenario("five_pendulums", ["timing=real_time"])
-    recording = Recording(scenario, list(scenario.agents)[:names])
+    recording = Recorded(scenario, tmp_path, list(scenario.agents)[:names])
     for now in np.arange(0, 21, 0.02):
         for name, track in recording.tracks.items():
             if name != "p1" or now < until:
                 track.hear_reading([1.0], now)
-        recording.update(now, now)
-    assert recording.complete and recording.result().converged is verdict
+        recording.update(now)
+    assert recording.recording.complete and recording.result().converged is verdict
 
 
-def test_equal_readings_of_a_coarse_sensor_are_no_consensus():
+def test_equal_readings_of_a_coarse_sensor_are_no_consensus(tmp_path):
     scenario = load_scenario(
         "five_pendulums", ["timing=real_time", "agents.p3.plant.resolution=0.2"]
     )
-    recording = Recording(scenario, list(scenario.agents))
+    recording = Recorded(scenario, tmp_path)
     for track in recording.tracks.values():
         track.hear_reading([1.0], 0.0)
-    recording.update(0.0, 0.0)
+    recording.update(0.0)
     assert (recording.result().spread, recording.result().converged) == (0, False)

@@ -6,7 +6,17 @@ import re
 from helpers import ROOT
 
 PACKAGE = ROOT / "eso_consensus"
-LAYERS = ["stop", "user_code", "control", "links", "safety", "scenario", "plants", "robots"]
+LAYERS = [
+    "stop",
+    "output",
+    "user_code",
+    "control",
+    "links",
+    "safety",
+    "scenario",
+    "plants",
+    "robots",
+]
 LAYERS += ["controller", "neighbourhood", "experiment", "agent", "assembly", "design", "load"]
 LAYERS += ["report", "sim", "ros", "cli"]
 

@@ -335,6 +335,9 @@ def test_a_bad_key_is_refused_with_its_mend(override, words):
         load_scenario(PAIR, [override])
 
 
-def test_a_file_with_no_floor_is_warned_of():
-    assert "off the floor" in " ".join(design_warnings(load_scenario(PAIR)))
+def test_a_reference_on_the_ground_leaves_them_above_a_floor():
+    names = list(load_scenario(PAIR).agents)
+    low = f"reference={{value: [0, 0, -1], pinned: [{names[0]}]}}"
+    heights = simulate(load_scenario(PAIR, [low, "duration=40"])).centres[:, 2::3]
+    assert heights.min() > 0.15 and heights[-1].max() < 0.3
     assert not design_warnings(load_scenario("multirotors"))

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 import pytest
+from recorded import Recorded
 from textbook import load_ring
 
 from eso_consensus import load_scenario, simulate
 from eso_consensus.design.review import design_warnings
-from eso_consensus.report.recording import Recording
 
 INTEGRATOR = {"model": "chain", "order": 1}
 STARTS = [[0, 0], [1, 0], [2, 0], [-1, 0]]
@@ -47,14 +47,14 @@ def test_agents_of_different_rates_that_move_together_are_not_apart():
 
 
 @pytest.mark.parametrize("timing", ["lockstep", "real_time"])
-def test_a_live_run_is_judged_at_every_sample(timing):
-    recording = Recording(rippling(timing=timing, duration=2), ["a", "b"], outputs_only=True)
+def test_a_live_run_is_judged_at_every_sample(timing, tmp_path):
+    recording = Recorded(rippling(timing=timing, duration=2), tmp_path)
     for sample in range(401):
         now = sample / 200
         swing = math.sin(20 * math.pi * now)
         recording.tracks["a"].hear_reading([0.4 * swing], now)
         recording.tracks["b"].hear_reading([-0.4 * swing], now)
-        recording.update(now + 1e-9 * sample, now)
+        recording.update(now + 1e-9 * sample)
     result = recording.result()
     assert result.spreads.max() < 1e-9 and result.spread == pytest.approx(0.8)
 

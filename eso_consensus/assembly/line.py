@@ -1,11 +1,13 @@
 """Builds a shared line's timetable, and the radio node at each of its ends."""
 
 import math
+import os
 from collections.abc import Callable
 from dataclasses import replace
 
 from ..links.line import FLOAT_BITS, Line
 from ..links.radio import EndSetup, RadioNode
+from ..links.signature import Signer
 from ..scenario.bridge import streams
 from ..scenario.consistency import has_moving_leader
 from ..scenario.hearing import heard, hops, listeners
@@ -31,6 +33,7 @@ def timetable(scenario: ScenarioFile) -> Line:
         latency=bridge.latency,
         duty_cycle=bridge.duty_cycle,
         air_baud=bridge.air_baud,
+        signed=bridge.signed,
     )
 
 
@@ -50,8 +53,9 @@ def make_line(scenario: Scenario) -> Line:
 
 
 def make_radio_node(
-    scenario: Scenario, end: int, now: float, rng: Callable[[], float]
+    scenario: Scenario, end: int, now: float, rng: Callable[[], float], key: bytes | None = None
 ) -> RadioNode:
+    """A simulated line needs no `key`, as all its ends then take the same one."""
     bridge = scenario.shared_line
     assert bridge and bridge.timeout
     everyone = make_topologies(scenario)
@@ -61,4 +65,9 @@ def make_radio_node(
     followers = hops(topologies, listeners(heard(scenario)))
     upstream = everyone.keys() - followers.keys() if has_moving_leader(scenario) else set()
     setup = EndSetup(end, topologies, upstream, interval, bridge.timeout)
-    return RadioNode(make_line(scenario), make_wire(scenario), setup, now, rng)
+    line = make_line(scenario)
+    signer = None
+    if line.signed:
+        random = os.urandom if key else lambda size: bytes(int(256 * rng()) for _ in range(size))
+        signer = Signer(key or b"simulated", line.fingerprint, end, random)
+    return RadioNode(line, make_wire(scenario), setup, now, rng, signer)

@@ -181,6 +181,9 @@ def make_setup(scenario: Scenario, topology: Topology, guarded: bool = False) ->
         robot = robot_of(scenario, topology.name)
         pairs = zip(tunings, channels, strict=True)
         tunings = [_following(tuning, c.hardware, robot) for tuning, c in pairs if c.hardware]
+    body = robot_of(scenario, topology.name).body if spec.hardware else None
+    if body and body.floor is not None and tunings[-1].workspace[0] == -math.inf:
+        tunings[-1] = replace(tunings[-1], workspace=(body.floor, tunings[-1].workspace[1]))
     return Setup(
         tunings=tuple(tunings),
         hardware=_hardware_setup(scenario, topology, spec.hardware) if spec.hardware else None,

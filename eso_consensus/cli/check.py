@@ -15,7 +15,8 @@ from ..design.line import budget
 from ..design.observer import sensor_noise
 from ..links.packets import least_baud
 from ..load import load_scenario
-from ..report.files import claim_folder, to_json, write_scenario
+from ..report.files import to_json
+from ..report.folder import SCENARIO, Folder, write_scenario
 from ..scenario.bit_rate import bits_per_second
 from ..scenario.bridge import busiest
 from ..scenario.channels import labels, split
@@ -42,7 +43,9 @@ def findings(scenario: Scenario) -> dict[str, Any]:
     protocol = scenario.protocol
     baud = None
     if scenario.bridge and not scenario.shared_line:
-        baud = least_baud(busiest(scenario), protocol.max_symbol, protocol.period)
+        baud = least_baud(
+            busiest(scenario), protocol.max_symbol, protocol.period, scenario.bridge.signed
+        )
     bounds = bound_conditions(scenario)
     times = expected_times(scenario)
     channels = (zip(labels(scenario, n), split(scenario, n), strict=True) for n in scenario.agents)
@@ -166,8 +169,11 @@ def _print(scenario: Scenario, found: dict[str, Any]) -> None:
 def check(options: Namespace) -> int:
     scenario = load_scenario(options.scenario, options.set)
     if options.out:
-        folder = claim_folder(options.out, scenario.name, options.overwrite, ("scenario.yaml",))
-        write_scenario(scenario, folder)
+        folder = Folder(
+            options.out, scenario.name, options.overwrite, (SCENARIO,), options.scenario
+        )
+        options.held.enter_context(folder).require_room_for(scenario)
+        write_scenario(scenario, folder.path)
     if options.json:
         print(to_json(findings(scenario)), end="")
     else:

@@ -1,4 +1,4 @@
-"""`eso-consensus enable` and `disable`."""
+"""`eso-consensus enable`."""
 
 import sys
 import time
@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from ..assembly.line import staleness
 from ..load import load_scenario
+from ..report.distances import distances_to_go
 from ..report.status import Status, refusals, undecided
 from ..robots.inspection import Check, Outcome
 from ..ros.launch.plan import chosen_agents
@@ -37,27 +37,11 @@ def _fail(message: str) -> int:
     return 1
 
 
-def _no_answer(scenario: Scenario, missing: list[str], crossed_the_line: bool = False) -> str:
+def _no_answer(scenario: Scenario, missing: list[str]) -> str:
     mend = "Check that they run, with this namespace and ROS_DOMAIN_ID."
-    if scenario.shared_line and not crossed_the_line:
+    if scenario.shared_line:
         mend += " Only a disable of the whole group crosses the line. Arm each end with --only."
     return f"no answer from {listing(missing)}. {mend}"
-
-
-def disable(options: Namespace) -> int:
-    scenario, names, namespace = _chosen(options)
-    line = 0.0 if options.only else staleness(scenario)
-    with ros_context([], real_time=True):
-        from ..ros.nodes.remote import Remote
-
-        with Remote(names, namespace, options.stop) as remote:
-            missing = remote.disarm(line)
-            if disarmed := [name for name in names if name not in missing]:
-                print(f"Disarmed {listing(disarmed)}.")
-    if missing:
-        outcome = "They may still be armed, unless they died and their guards stopped them."
-        return _fail(f"{_no_answer(scenario, missing, bool(line))} {outcome}")
-    return 0
 
 
 def enable(options: Namespace) -> int:
@@ -78,6 +62,10 @@ def _enable(remote: "Remote", scenario: Scenario, options: Namespace) -> int:
     deadline = time.monotonic() + (options.wait or 0.0)
     remote.wait_until(lambda: not remote.unheard and not undecided(remote.chosen), SETTLING)
     remote.wait_until(lambda: not _failing(remote.chosen), deadline - time.monotonic())
+    if contradicted := remote.contradictions(scenario):
+        for name, problem in contradicted.items():
+            _fail(f"{name}: {problem}")
+        return _fail("none was armed.")
     if refused := refusals(remote.chosen):
         _tell("error", refused)
         return _fail("none was armed. If you mend the file, start the run again.")
@@ -132,8 +120,6 @@ def _tell(level: str, findings: Mapping[str, Sequence[Check]]) -> None:
 
 
 def _tell_distances(scenario: Scenario, statuses: Mapping[str, Status], names: list[str]) -> None:
-    from ..report.distances import distances_to_go  # its imports would slow `disable` down
-
     members = {n: s for n, s in statuses.items() if n in names or s.state == "engaged"}
     distances = distances_to_go(scenario, members)
     for name in filter(distances.__contains__, names):

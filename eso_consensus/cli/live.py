@@ -1,6 +1,7 @@
 """The commands that start nodes."""
 
 import math
+import signal
 import sys
 import tempfile
 from argparse import Namespace
@@ -10,7 +11,8 @@ from ..assembly.agent import agent_spec
 from ..design.hardware import design_of
 from ..experiment import ENOUGH, PATTERNS
 from ..load import load_scenario
-from ..report.files import write_scenario
+from ..output import never_block_on_output
+from ..report.folder import write_scenario
 from ..ros.launch.direct import run_processes
 from ..ros.launch.plan import Run, environment, prepare, process
 from ..ros.runtime.context import checked_namespace, ros_context
@@ -28,8 +30,13 @@ def run(options: Namespace) -> int:
         options.overwrite,
         options.stand_ins,
         options.processes,
+        options.scenario,
     )
-    processes, warnings = prepare(scenario, asked)
+    processes, warnings, folder = prepare(scenario, asked)
+    options.held.enter_context(folder)
+    never_block_on_output()
+    if any(process.role == "guard" for process in processes):  # robots outlive their terminal
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
     for warning in warnings:
         print(f"warning: {warning}")
     print(f"Starting {len(processes)} processes, in {scenario.timing}. Ctrl-C stops.", flush=True)
@@ -64,7 +71,7 @@ def identify(options: Namespace) -> int:
         file = write_scenario(scenario, Path(folder))
         roles = ["identify", "guard"]
         roles += ["plant"] if options.stand_ins else []
-        flags = f"--move={move}", "--brief-agent"
+        flags = f"--move={move}", "--brief-agent", *["--stand-ins"] * options.stand_ins
         processes = [process(role, name, file, namespace, *flags) for role in roles]
         closed = environment(scenario, Run(stand_ins=options.stand_ins))
         return run_processes(processes, closed, options.stop)

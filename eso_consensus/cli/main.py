@@ -4,7 +4,7 @@ import argparse
 import math
 import os
 import sys
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from importlib import import_module
 
 from .. import __version__
@@ -12,7 +12,7 @@ from ..stop import StopFlag
 from .sweep_arguments import add_sweep_arguments
 
 # Each command is the function of its name, in the module of its name unless this says otherwise.
-MODULES = {"run": "live", "identify": "live", "disable": "enable"}
+MODULES = {"run": "live", "identify": "live"}
 
 
 def _count(text: str) -> int:
@@ -45,14 +45,19 @@ def _parser() -> argparse.ArgumentParser:
         "paper": "reproduce the paper's figures",
         "status": "show each running agent's state, and its checks of the driver",
         "enable": "arm the scenario's hardware agents, all at once",
-        "disable": "disarm the scenario's hardware agents",
+        "disable": "stop and disarm every hardware agent of the namespace",
+        "report": "write the summary and the pictures from what a run has left in its folder",
         "identify": "move a real robot a little, and print its gain and delay as YAML",
     }
     for name, job in jobs.items():
         add = commands.add_parser(name, help=job, description=job).add_argument
-        if name not in ("paper", "init"):
+        if name == "disable":
+            add("scenario", nargs="?", help="with it, an agent that does not answer is named")
+        elif name == "report":
+            add("folder", metavar="DIR", help="a run's result folder")
+        elif name not in ("paper", "init"):
             add("scenario", help="a path, or a shipped name such as five_pendulums")
-        if name != "init":
+        if name not in ("init", "report"):
             add(
                 "--set",
                 action="append",
@@ -136,7 +141,8 @@ def main(arguments: list[str] | None = None) -> int:
 
     home = MODULES.get(options.command, options.command)
     try:
-        return getattr(import_module(f".{home}", __package__), options.command)(options)
+        with ExitStack() as options.held:  # such as the result folder
+            return getattr(import_module(f".{home}", __package__), options.command)(options)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1

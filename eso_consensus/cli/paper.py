@@ -10,7 +10,8 @@ from ..control.estimator import Estimator
 from ..load import load_scenario
 from ..plants.simulator import PlantSimulator
 from ..report.figure import draw_curves, draw_graph, draw_symbols
-from ..report.files import claim_folder, to_json
+from ..report.files import to_json
+from ..report.folder import Folder, drop_earlier_files
 from ..report.result import RESULT_VERSION, Result
 from ..scenario.resolved import Scenario
 from ..sim.counterpart import linear_counterpart
@@ -62,7 +63,8 @@ def paper(options: Namespace) -> int:
     for scenario in runs.values():
         simulated_periods(scenario)
     files = ("summary.json", *(f"{name}.png" for name in FIGURES))
-    folder = claim_folder(options.out, "paper", options.overwrite, files)
+    claimed = Folder(options.out, "paper", options.overwrite, files)
+    folder = options.held.enter_context(claimed).path
     trace: list[list[float]] = []
 
     def probe(simulator: PlantSimulator, estimator: Estimator) -> None:
@@ -99,9 +101,11 @@ def paper(options: Namespace) -> int:
         both.set_prop_cycle(None)
         both.plot(results[name].time, ideals[name], ":")
     observer = _observer_figure(trace, runs["epsilon_0.01"].agents["p1"].observer.bounds)
+    claimed.set_earlier_files_aside()
     for name, figure in zip(FIGURES, (graph, epsilons, observer, one_bit, recovery), strict=True):
         figure.savefig(folder / f"{name}.png")
     summary = to_json({"version": RESULT_VERSION, "runs": table})
     (folder / "summary.json").write_text(summary, encoding="utf-8")
+    drop_earlier_files(folder)
     print(f"Figures: {folder}")
     return int(not all(result.converged for result in results.values()))

@@ -2,11 +2,11 @@
 
 import math
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 from ..load import load_scenario
-from ..report.files import announce, claim_folder, with_design_warnings, write_simulation
+from ..report.files import announce, with_design_warnings, write_simulation
+from ..report.folder import Folder
 from ..report.result import Result
 from ..scenario.resolved import Scenario
 from ..sim.loop import run_seeds, run_together, simulated_periods
@@ -16,7 +16,8 @@ from .progress import Progress
 def simulate(options: Namespace) -> int:
     scenario = load_scenario(options.scenario, options.set)
     periods = simulated_periods(scenario)
-    folder = claim_folder(options.out, scenario.name, options.overwrite)
+    folder = Folder(options.out, scenario.name, options.overwrite, source=options.scenario)
+    options.held.enter_context(folder).require_room_for(scenario)
     if options.seeds:
         return _many(
             scenario, options.seeds, folder, Progress(f"{options.seeds} starts", options.stop)
@@ -24,13 +25,14 @@ def simulate(options: Namespace) -> int:
     result = run_together([scenario], Progress("simulating", options.stop))[0]
     if len(result.outputs) <= periods:
         result.warnings.append(f"the run was stopped early, at t = {result.time[-1]:g} s.")
+    folder.set_earlier_files_aside()
     return _save(result, folder, {})
 
 
-def _save(result: Result, folder: Path, extra: dict[str, Any]) -> int:
+def _save(result: Result, folder: Folder, extra: dict[str, Any]) -> int:
     result = with_design_warnings(result)
-    write_simulation(result, folder, result.summary() | extra)
-    return announce(result, folder)
+    write_simulation(result, folder.path, result.summary() | extra)
+    return announce(result, folder.path)
 
 
 def _distribution(values: list[float]) -> dict[str, float]:
@@ -39,25 +41,24 @@ def _distribution(values: list[float]) -> dict[str, float]:
     return {key: ordered[round(share * (len(ordered) - 1))] for key, share in shares.items()}
 
 
-def _many(scenario: Scenario, count: int, folder: Path, progress: Progress) -> int:
+def _many(scenario: Scenario, count: int, folder: Folder, progress: Progress) -> int:
     """Write one line for each start, and the usual files for the worst of them."""
     spreads = []
     times = []
     passed = 0
     worst: Result | None = None
-    with (folder / "seeds.csv").open("w", encoding="utf-8") as file:
-        file.write("seed,converged,spread,settling_time\n")
-        for result in run_seeds(scenario, count, progress):
-            spreads.append(result.spread)
-            times.append(math.inf if result.settling_time is None else result.settling_time)
-            passed += bool(result.converged)
-            file.write(
-                f"{result.scenario.seed},{result.converged:d},{spreads[-1]:.6g},{times[-1]}\n"
-            )
-            worst = max(worst or result, result, key=lambda r: (not r.converged, r.spread))
+    lines = ["seed,converged,spread,settling_time\n"]
+    for result in run_seeds(scenario, count, progress):
+        spreads.append(result.spread)
+        times.append(math.inf if result.settling_time is None else result.settling_time)
+        passed += bool(result.converged)
+        lines.append(f"{result.scenario.seed},{result.converged:d},{spreads[-1]:.6g},{times[-1]}\n")
+        worst = max(worst or result, result, key=lambda r: (not r.converged, r.spread))
     if worst is None:
         print("Stopped before any start had finished.")
         return 1
+    folder.set_earlier_files_aside()
+    (folder.path / "seeds.csv").write_text("".join(lines), encoding="utf-8")
     spread = _distribution(spreads)
     settling = _distribution(times)
     print(f"{passed} of {len(spreads)} starts converged.")

@@ -10,7 +10,7 @@ from ..load import load_scenario
 from ..report.distances import distances_to_go
 from ..report.files import to_json
 from ..report.status import Status, refusals, undecided
-from ..robots.inspection import Outcome
+from ..robots.inspection import LINKS, Outcome
 from ..ros.launch.plan import chosen_agents
 from ..ros.runtime.context import checked_namespace, ros_context
 from ..scenario.errors import listing
@@ -27,24 +27,38 @@ SILENT = Status(
 )
 
 
-def findings(scenario: Scenario, names: list[str], heard: Mapping[str, Status]) -> dict[str, Any]:
-    """What `--json` prints, and what the table shows."""
-    statuses = {name: heard.get(name, SILENT) for name in names}
+def findings(
+    scenario: Scenario,
+    names: list[str],
+    heard: Mapping[str, Status],
+    contradictions: Mapping[str, str] | None = None,
+) -> dict[str, Any]:
+    """What `--json` prints, and what the table shows.
+
+    `contradictions` are the agents that run on another file, each with what differs.
+    """
+    contradictions = contradictions or {}
+    statuses = {name: heard.get(name, SILENT) for name in [*names, *contradictions]}
     refused = refusals(statuses)
-    distances = distances_to_go(scenario, heard)
+    distances = distances_to_go(
+        scenario, {n: s for n, s in heard.items() if n not in contradictions}
+    )
     agents = {}
     for name, status in statuses.items():
         blocked = name in refused or any(check.blocks for check in status.checks)
         notes = status.notes.items()
         told = {check.message for check in status.checks}
+        ready = status.state == "engaged" or (status.state == "disarmed" and not blocked)
+        unlinked = any(check.name == LINKS for check in status.checks)
+        problems = [contradictions[name]] if name in contradictions else []
         agents[name] = {
             "state": status.state,
-            "ready": status.state == "engaged" or (status.state == "disarmed" and not blocked),
+            "ready": ready and not (unlinked or problems),
             "rate": float(status.notes["loop rate"]) if "loop rate" in status.notes else None,
             "links": {k.removeprefix("link "): v for k, v in notes if k.startswith("link ")},
             "distance": distances.get(name),
             "fault": status.fault or None,
-            "problems": [problem for problem in status.problems if problem not in told],
+            "problems": problems + [problem for problem in status.problems if problem not in told],
             "checks": [
                 {"name": check.name, "outcome": check.outcome.value, "message": check.message}
                 for check in status.checks
@@ -108,7 +122,7 @@ def status(options: Namespace) -> int:
             remote.wait_until(lambda: not remote.unheard, PATIENCE)
             remote.wait_until(lambda: not undecided(remote.chosen), SETTLING)
             while True:
-                found = findings(scenario, names, remote.statuses)
+                found = findings(scenario, names, remote.statuses, remote.contradictions(scenario))
                 _show(found, options)
                 if options.watch:
                     remote.wait_until(lambda: False, REFRESH)

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 
-from ..report.files import claim_folder
+from ..report.folder import Folder, drop_earlier_files
 from ..report.sweep_figure import draw_sweep
 from ..report.sweep_table import Row, append_row, write_rows
 from ..scenario.errors import ScenarioError
@@ -30,7 +30,9 @@ def sweep(options: Namespace) -> int:
     if runs > MAX_RUNS:
         raise ScenarioError(f"{runs:,} runs are more than {MAX_RUNS:,}. Use fewer values or seeds.")
     name = _any_valid_scenario(plan).name
-    folder = claim_folder(options.out, name, options.overwrite, ("sweep.csv", "sweep.png"))
+    claimed = Folder(options.out, name, options.overwrite, ("sweep.csv", "sweep.png"))
+    claimed.set_earlier_files_aside()
+    folder = options.held.enter_context(claimed).path
     table = folder / "sweep.csv"
     keys = list(plan.combinations[0])
     write_rows(table, keys, [])
@@ -51,6 +53,8 @@ def sweep(options: Namespace) -> int:
     rows = [finished[index] for index in sorted(finished)]
     write_rows(table, keys, rows)
     draw_sweep(name, rows).savefig(folder / "sweep.png")
+    if len(rows) == count:
+        drop_earlier_files(folder)
     _print_rows(rows)
     if len(rows) < count:
         print(f"Stopped after {len(rows):,} of {count:,} combinations. Their rows are kept.")

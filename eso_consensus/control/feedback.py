@@ -34,6 +34,9 @@ class Feedback(ABC):
     def anchor_at(self, rows: np.ndarray, outputs: np.ndarray) -> None:  # noqa: B027
         """Make these rows' outputs their setpoints."""
 
+    def set_speed_limit(self, speed: np.ndarray) -> None:
+        raise ValueError("this agent runs with no limits. Give the scenario a speed_limit first.")
+
     def keep_speed(self, rows: np.ndarray, estimates: np.ndarray) -> None:  # noqa: B027
         """These rows engage under way, and go on as their estimates say that they move."""
 
@@ -97,6 +100,9 @@ class LimitedFeedback(Feedback):
 
     def anchor_at(self, rows: np.ndarray, outputs: np.ndarray) -> None:
         self._generator.anchor[rows] = outputs[rows]
+
+    def set_speed_limit(self, speed: np.ndarray) -> None:
+        self._generator.set_speed_limit(speed)
 
     def keep_speed(self, rows: np.ndarray, estimates: np.ndarray) -> None:
         self.anchor_at(rows, self.law.surface(estimates))

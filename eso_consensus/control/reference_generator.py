@@ -76,7 +76,6 @@ class ReferenceGenerator:
         self._degree = np.maximum(gather(tunings, "degree"), 1e-12)
         speed = gather(tunings, "speed_limit")
         acceleration = gather(tunings, "acceleration_limit")
-        self._speed_limit = Limit(_finite_or_idle(speed), norm)
         self._acceleration_limit = Limit(_finite_or_idle(acceleration), norm)
         self._brakes = bool(np.isfinite(acceleration).any())
         integral_time = 1 / np.maximum(gather(tunings, "integral_gain"), 1e-12)
@@ -85,7 +84,7 @@ class ReferenceGenerator:
         # At a steady speed the output trails z, so the rate is this multiple of that speed.
         lags = np.array([output_lag(tuning.surface_gains) for tuning in tunings])
         self._rate_per_speed = 1 + self._anchor_gain * lags
-        self._rate_limit = Limit(_finite_or_idle(CATCH_UP * speed * self._rate_per_speed), norm)
+        self.set_speed_limit(speed)
         self._any_anchored = bool(self._anchor_gain.any())
         self.all_anchored = bool(self._anchor_gain.all())
 
@@ -105,6 +104,12 @@ class ReferenceGenerator:
         self._held_back: np.ndarray | None = None  # what the limits took of e + v, if anything
         self._backlog: np.ndarray | None = None  # the change of v_d that the ramp is behind with
         self._saturation: np.ndarray | None = None  # by its sign, the way in which a row is stuck
+
+    def set_speed_limit(self, speed: np.ndarray) -> None:
+        self._speed_limit = Limit(_finite_or_idle(speed), self._norm)
+        self._rate_limit = Limit(
+            _finite_or_idle(CATCH_UP * speed * self._rate_per_speed), self._norm
+        )
 
     def set_error(self, error: np.ndarray, cut_off: np.ndarray | None) -> None:
         """Hold e. A row goes no faster than lets it stop before it meets its neighbours."""

@@ -40,6 +40,7 @@ def complete(file: ScenarioFile, folder: Path, try_plants: bool) -> Scenario:
     require_consistent(file)
     file = _with_timing(file, notes)
     file = _with_python_path(file, folder)
+    file = _with_key_path(file, folder)
     require_working_coupling(file)
     file = _with_robots(file, folder, notes)
     require_own_wiring(file)
@@ -87,6 +88,13 @@ def _with_python_path(file: ScenarioFile, folder: Path) -> ScenarioFile:
     names += [section.interface for section in hardware if section.interface]
     folders = file.python_path or ((".",) if any(":" in name for name in names) else ())
     return replace(file, python_path=tuple(os.path.normpath(folder / item) for item in folders))
+
+
+def _with_key_path(file: ScenarioFile, folder: Path) -> ScenarioFile:
+    if not (file.bridge and file.bridge.signed):
+        return file
+    path = os.path.normpath(folder / os.path.expanduser(str(file.bridge.key_file)))
+    return replace(file, bridge=replace(file.bridge, key_file=path))
 
 
 def _with_robots(file: ScenarioFile, folder: Path, notes: Notes) -> ScenarioFile:

@@ -33,7 +33,9 @@ def hand_period(file: ScenarioFile) -> float:
 def _fits_the_line(file: ScenarioFile, period: float) -> bool:
     if file.bridge is None:
         return True
-    least_baud = packets.least_baud(bridge.busiest(file), hand_max_symbol(file), period)
+    least_baud = packets.least_baud(
+        bridge.busiest(file), hand_max_symbol(file), period, file.bridge.signed
+    )
     return least_baud <= bridge.slowest_baud(file.bridge)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..assembly.line import STEPS_PER_TOLERANCE, make_line, timetable
 from ..assembly.wire import make_wire
-from ..links.line import FLOAT_BITS, MAX_PACKET, OVERHEAD, Line
+from ..links.line import FLOAT_BITS, MAX_PACKET, Line
 from ..scenario.derived import rounded
 from ..scenario.errors import BadKeyError
 from ..scenario.resolved import Scenario
@@ -35,7 +35,7 @@ def _value_bits(scenario: ScenarioFile) -> int:
 
 def _require_small_packets(line: Line) -> None:
     if (size := max(line.sizes)) > MAX_PACKET:
-        most = 8 * (MAX_PACKET - OVERHEAD) // (line.value_bits * line.channels)
+        most = 8 * (MAX_PACKET - line.overhead) // (line.value_bits * line.channels)
         raise BadKeyError(
             "bridge.ends",
             f"bridge_{line.sizes.index(size) + 1} would send {size} bytes, and a packet holds "
@@ -100,8 +100,8 @@ def budget(scenario: Scenario) -> dict[str, Any]:
     wire = make_wire(scenario)
     step = line.step * wire.unit / wire.output_scale
     ends = range(len(line.sizes))
-    values = sum(line.size(end) - OVERHEAD for end in ends)
-    framing = OVERHEAD * len(ends)
+    values = sum(line.size(end) - line.overhead for end in ends)
+    framing = line.overhead * len(ends)
     room = sum(line.sizes)
     return {
         "round": line.round,

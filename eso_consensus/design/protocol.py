@@ -249,13 +249,14 @@ def _repair_interval(scenario: Group, max_symbol: int, period: float) -> tuple[f
     if scenario.shared_line:
         return 0.1, "short, as a shared line needs no resynchronisation"
     streams = bridge.busiest(scenario)
+    signed = scenario.bridge.signed
     baud = bridge.slowest_baud(scenario.bridge)
-    if baud < (least := packets.least_baud(streams, max_symbol, period)):
+    if baud < (least := packets.least_baud(streams, max_symbol, period, signed)):
         raise BadKeyError(
             "bridge.baud" if baud == scenario.bridge.baud else "bridge.air_baud",
             f"{baud} cannot carry {streams} streams with K = {max_symbol} every {period:g} s. "
             f"Use at least {least}, a longer period or a smaller max_symbol.",
         )
-    spare = baud - packets.load(streams, max_symbol, period, packets.BATCH)
+    spare = baud - packets.load(streams, max_symbol, period, packets.BATCH, signed)
     interval = rounded(max(0.1, packets.repair_load(streams) / spare), 2)
     return interval, "resynchronising all streams fits the line's spare bandwidth"

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .packets import BITS_PER_BYTE
+from .signature import SIGNATURE_BYTES, Signer
 
 MAX_ENDS = 32  # the head has five bits for the end
 MAX_PACKET = 255  # bytes; the length has one byte
@@ -53,12 +54,17 @@ class Line:
     step: int = 1  # of a value, in the streams' units
     protocol: int = 0  # the streams' fingerprint
     air_baud: int | None = None  # of the radios. Without it, the ports' bytes are on the line
+    signed: bool = False  # whether each packet has a signature
+
+    @property
+    def overhead(self) -> int:
+        return OVERHEAD + SIGNATURE_BYTES * self.signed
 
     def size(self, end: int, reference: bool = False) -> int:
         """The bytes of an end's packet."""
         bits = self._values(end, reference) * self.value_bits
         extra = AGE_BYTES + SEAL_BYTES if reference else 0
-        return OVERHEAD + math.ceil(bits / 8) + extra
+        return self.overhead + math.ceil(bits / 8) + extra
 
     def _values(self, end: int, reference: bool) -> int:
         return self.channels if reference else self.channels * len(self.speakers[end])
@@ -166,7 +172,7 @@ class Line:
         shifts = (8 * len(body) - self.value_bits * (i + 1) for i in range(values))
         return tuple(self._count((number >> shift) & mask) for shift in shifts)
 
-    def pack(self, packet: Packet) -> bytes:
+    def pack(self, packet: Packet, signer: Signer | None = None) -> bytes:
         body = self._pack_counts(packet.counts)
         head = (packet.end << END_SHIFT) | packet.stop
         if packet.age is not None:
@@ -174,7 +180,9 @@ class Line:
             age = min(math.ceil(packet.age / AGE_UNIT), 256**AGE_BYTES - 1)
             body += age.to_bytes(AGE_BYTES, "big")
             body += _seal(body)
-        data = bytes([OVERHEAD + len(body), head]) + body
+        data = bytes([self.overhead + len(body), head]) + body
+        if signer:
+            data = signer.sign(data)
         checksum = crc_hqx(data, 0xFFFF) ^ self.fingerprint
         return data + checksum.to_bytes(2, "big")
 
@@ -187,7 +195,7 @@ class Line:
             return None
         if len(data) != self.size(end, reference) or fingerprint_of(data) != self.fingerprint:
             return None
-        body = data[2:-2]
+        body = data[2 : 2 - self.overhead]
         age = None
         if reference:
             seal = body[-SEAL_BYTES:]

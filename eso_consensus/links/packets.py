@@ -2,7 +2,9 @@
 
 import math
 from binascii import crc_hqx
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+
+from .signature import SIGNATURE_BYTES
 
 FLAG = b"\x7e"
 ESCAPE = b"\x7d"
@@ -14,10 +16,11 @@ REPAIR_BITS = 120  # one state frame, a check and a request, packed
 BATCH = 3  # periods that may share a packet before the delay matters
 
 
-def load(streams: int, max_symbol: int, period: float, batch: int) -> float:
+def load(streams: int, max_symbol: int, period: float, batch: int, signed: bool = False) -> float:
     """Bits per second on the line, if no symbol is silent and `batch` periods share a packet."""
     bits = streams * (1 + batch * (2 + (2 * max_symbol).bit_length()))
-    return (OVERHEAD + math.ceil(bits / 8)) * BITS_PER_BYTE / (batch * period)
+    size = OVERHEAD + SIGNATURE_BYTES * signed + math.ceil(bits / 8)
+    return size * BITS_PER_BYTE / (batch * period)
 
 
 def repair_load(streams: int) -> float:
@@ -25,9 +28,9 @@ def repair_load(streams: int) -> float:
     return streams * REPAIR_BITS * BITS_PER_BYTE / 8
 
 
-def least_baud(streams: int, max_symbol: int, period: float) -> int:
+def least_baud(streams: int, max_symbol: int, period: float, signed: bool = False) -> int:
     """The rate that carries every symbol, and repairs each stream once a second."""
-    return math.ceil(load(streams, max_symbol, period, BATCH) + repair_load(streams))
+    return math.ceil(load(streams, max_symbol, period, BATCH, signed) + repair_load(streams))
 
 
 class Packer:
@@ -40,15 +43,18 @@ class Packer:
         self._seed = crc_hqx(" ".join([*streams, str(max_symbol)]).encode(), 0xFFFF)
         self.capacity = MAX_VALUES * channels
         most_bits = len(streams) * (LONGEST_CODE * self.capacity + 1)
-        self._longest = 2 * (OVERHEAD + math.ceil(most_bits / 8))  # escapes may double each byte
+        self._longest = 2 * (OVERHEAD + SIGNATURE_BYTES + math.ceil(most_bits / 8))  # with escapes
         self._pending = b""
         self.dropped = 0
 
-    def pack(self, batches: Sequence[Sequence[int]]) -> bytes:
+    def pack(
+        self, batches: Sequence[Sequence[int]], sign: Callable[[bytes], bytes] = bytes
+    ) -> bytes:
         """One packet, from at most `capacity` values for each stream."""
         bits = "".join("".join(map(self._code, values)) + "0" for values in batches)
         size = math.ceil(len(bits) / 8)
-        body = int(bits.ljust(8 * size, "0"), 2).to_bytes(size, "big")
+        body = int(bits.ljust(8 * size, "0") or "0", 2).to_bytes(size, "big")
+        body = sign(body)
         body += crc_hqx(body, self._seed).to_bytes(2, "big")
         return FLAG + body.replace(ESCAPE, b"\x7d\x5d").replace(FLAG, b"\x7d\x5e") + FLAG
 
@@ -57,19 +63,28 @@ class Packer:
             return f"10{value + self._max_symbol:0{self._width}b}"
         return f"11{value + 128:08b}"
 
-    def feed(self, data: bytes) -> list[list[list[int]]]:
-        """Take any bytes. Return the good packets that they complete, as given to `pack`."""
+    def feed(
+        self, data: bytes, verify: Callable[[bytes], bytes | None] = bytes
+    ) -> list[list[list[int]]]:
+        """Take any bytes. Return the good packets that they complete, as given to `pack`.
+
+        `verify` takes a signature off, or returns None for a packet that does not count.
+        """
         *chunks, rest = (self._pending + data).split(FLAG)
         self._pending = rest[: self._longest + 1]
-        packets = [self._unpack(chunk) for chunk in chunks if chunk]
+        packets = [self._unpack(chunk, verify) for chunk in chunks if chunk]
         self.dropped += packets.count(None)
         return [packet for packet in packets if packet is not None]
 
-    def _unpack(self, chunk: bytes) -> list[list[int]] | None:
+    def _unpack(
+        self, chunk: bytes, verify: Callable[[bytes], bytes | None]
+    ) -> list[list[int]] | None:
         body = chunk.replace(b"\x7d\x5e", FLAG).replace(b"\x7d\x5d", ESCAPE)
         if len(chunk) > self._longest or crc_hqx(body, self._seed):
             return None
-        bits = "".join(f"{byte:08b}" for byte in body[:-2])
+        if (payload := verify(body[:-2])) is None:
+            return None
+        bits = "".join(f"{byte:08b}" for byte in payload)
         at = 0
         batches: list[list[int]] = [[] for _ in range(self._streams)]
         for values in batches:

@@ -17,6 +17,7 @@ from .line import Counts, Line, Packet
 from .orders import SharedReference, Stop
 from .reception import Reception, Trouble
 from .resync import Pace, Receiver, Sender, Status
+from .signature import REJECTED, Signer, Verdict
 from .turns import Turns
 from .wire import Wire, request_for
 
@@ -47,12 +48,19 @@ class EndSetup(NamedTuple):
 
 class RadioNode:
     def __init__(
-        self, line: Line, wire: Wire, setup: EndSetup, now: float, rng: Callable[[], float]
+        self,
+        line: Line,
+        wire: Wire,
+        setup: EndSetup,
+        now: float,
+        rng: Callable[[], float],
+        signer: Signer | None = None,
     ) -> None:
         end = setup.end
         others = set(range(len(line.speakers))) - {end}
         self._line = line
         self._end = end
+        self._signer = signer
         self._wire = wire
         self._timeout = setup.timeout
         self._step = line.step * wire.unit
@@ -81,6 +89,7 @@ class RadioNode:
                 self._requesters.setdefault(listener, name)
 
         self._heard_at = dict.fromkeys(others, now)
+        self._proven_at = dict.fromkeys(others, -math.inf)
         self._tick_at = now
         self._diagnosed_at = now
         self._sent = deque[bytes](maxlen=math.ceil(max(LATEST_ECHO, setup.timeout) / line.round))
@@ -122,18 +131,30 @@ class RadioNode:
         traffic = Traffic()
         for packet, raw in self._reception.feed(data):
             if packet.end != self._end:
+                if not self._is_true(packet, raw, now, unread):
+                    continue
                 self._turns.hear(packet.end, len(raw), now, unread)
                 sent_at = now - self._line.transit(len(raw)) - unread
                 self._hear(packet, now, sent_at, traffic)
             elif raw not in self._sent:
                 self._problems["a second bridge sends for these agents. Stop one of them."] = None
         if self._turns.take(now):
-            traffic.data = self._line.pack(self._packet(now))
+            traffic.data = self._line.pack(self._packet(now), self._signer)
             self._sent.append(traffic.data)
         if now >= self._tick_at:
             self._tick_at = max(self._tick_at + self._wire.period, now)
             self._tick(now, traffic)
         return traffic
+
+    def _is_true(self, packet: Packet, raw: bytes, now: float, unread: float) -> bool:
+        verdict = self._signer.check(packet.end, raw[:-2]) if self._signer else Verdict.TRUE
+        if verdict is Verdict.UNPROVEN and now - self._proven_at[packet.end] > self._timeout:
+            self._turns.hear(packet.end, len(raw), now, unread)  # or the proofs would collide
+        elif verdict is Verdict.TRUE:
+            self._proven_at[packet.end] = now
+        elif verdict is not Verdict.UNPROVEN:
+            self._problems[REJECTED] = None
+        return verdict is Verdict.TRUE
 
     def _hear(self, packet: Packet, now: float, sent_at: float, traffic: Traffic) -> None:
         self._heard_at[packet.end] = sent_at

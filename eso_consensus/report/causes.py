@@ -15,7 +15,7 @@ from ..scenario.resolved import Scenario
 
 STILL_FALLING = 0.8  # an error is still falling if an eighth of the run shrinks it to this share
 MOST_CROSSINGS = 3  # of the tolerance in the last half of a run, by an error that is settling
-OFTEN = 0.1  # of the last quarter's rows
+OFTEN = 0.1  # of the rows that are judged
 WAVE_SHARE = 0.2  # of an error, that a disturbance must be able to cause to be blamed for it
 
 
@@ -26,6 +26,7 @@ class Evidence:
     scenario: Scenario
     names: Sequence[str]
     errors: np.ndarray  # the spread or the reference error, whichever is larger
+    judged: slice  # the rows on which the verdict is
     allowed: float
     settling_time: float | None
     runs_away: bool
@@ -35,8 +36,7 @@ class Evidence:
     symbols: np.ndarray
 
     def late(self, table: np.ndarray) -> np.ndarray:
-        """The rows of the last quarter."""
-        return table[3 * len(self.errors) // 4 :]
+        return table[self.judged]
 
     @property
     def error(self) -> float:

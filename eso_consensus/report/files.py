@@ -1,11 +1,8 @@
-"""The result folder and its files."""
+"""A result's files, and its lines on the terminal."""
 
 import itertools
 import json
 import math
-import re
-import tempfile
-import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,60 +10,21 @@ from typing import Any
 import numpy as np
 
 from ..design.review import design_warnings
-from ..scenario.dump import dump_scenario
-from ..scenario.errors import ScenarioError
 from ..scenario.resolved import Scenario
+from .folder import drop_earlier_files, replace_file, write_scenario
 from .result import Result
 
 MOST_LINES = 10  # of faults, and of warnings, that are printed
-FILES = (
-    *("outputs.csv", "symbols.csv", "ideal.csv", "seeds.csv", "signals.npz"),
-    *("summary.json", "scenario.yaml", "report.png"),
-)
 
 
-def claim_folder(
-    out: str | None, name: str, overwrite: bool, files: tuple[str, ...] = FILES
-) -> Path:
-    """Make a folder ready for `files`: `out`, or else a new one under results/."""
-    try:
-        if not out:
-            stem = re.sub(r"\W", "_", name[:60]) + f"-{time.strftime('%Y%m%d-%H%M%S')}"
-            Path("results").mkdir(exist_ok=True)
-            for n in itertools.count(1):
-                folder = Path("results", stem if n == 1 else f"{stem}-{n}").absolute()
-                try:
-                    folder.mkdir()
-                except FileExistsError:
-                    continue
-                return folder
-        folder = Path(str(out)).expanduser().absolute()
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-        earlier = [folder / file for file in files if (folder / file).exists()]
-        if earlier and not overwrite:
-            raise ScenarioError(
-                f"{earlier[0]} exists. Choose another folder, or ask to replace the results "
-                "with --overwrite (overwrite:=true in a launch, overwrite=True in Python)."
-            )
-        for path in earlier:
-            if path.name != "scenario.yaml":  # it may be this run's input, and is written anew
-                path.unlink()
-    except OSError as error:
-        raise ScenarioError(f"{error.filename}: {error.strerror}. Choose another --out.") from None
-    return folder
-
-
-def write_scenario(scenario: Scenario, folder: Path) -> Path:
-    path = folder / "scenario.yaml"
-    path.write_text(dump_scenario(scenario), encoding="utf-8")
-    return path
+def row_pattern(scenario: Scenario, columns: int, kind: str) -> str:
+    """For the time and so many numbers. Those of the `kind` "i" are whole."""
+    decimals = max(9, 5 - math.floor(math.log10(scenario.tolerance)))
+    return "%.6f" + (",%d" if kind == "i" else f",%.{decimals}f") * columns + "\n"
 
 
 def write_table(path: Path, result: Result, table: np.ndarray) -> None:
-    decimals = max(9, 5 - math.floor(math.log10(result.scenario.tolerance)))
-    cell = ",%d" if table.dtype.kind == "i" else f",%.{decimals}f"
-    pattern = "%.6f" + cell * table.shape[1] + "\n"
+    pattern = row_pattern(result.scenario, table.shape[1], table.dtype.kind)
     with path.open("w", encoding="utf-8") as file:
         file.write(",".join(["time", *result.columns]) + "\n")
         for moment, row in zip(result.time, table, strict=True):
@@ -86,14 +44,9 @@ def to_json(data: Any) -> str:
     return json.dumps(finite(data), indent=2) + "\n"
 
 
-def write_result(result: Result, folder: Path, summary: dict[str, Any] | None = None) -> None:
+def write_summary(result: Result, folder: Path, summary: dict[str, Any] | None = None) -> None:
     """The numbers go first, so that they are safe while the picture is drawn."""
-    write_table(folder / "outputs.csv", result, result.outputs)
-    if result.has_symbols:
-        write_table(folder / "symbols.csv", result, result.symbols)
-    draft = folder / ".summary.json"  # whoever waits for the summary must find it whole
-    draft.write_text(to_json(summary or result.summary()), encoding="utf-8")
-    draft.replace(folder / "summary.json")
+    replace_file(folder / "summary.json", to_json(summary or result.summary()))
     result.plot().savefig(folder / "report.png")
 
 
@@ -103,15 +56,18 @@ def with_design_warnings(result: Result) -> Result:
 
 
 def write_simulation(result: Result, folder: Path, summary: dict[str, Any] | None = None) -> None:
-    """The files of every run, and those that only a simulation has."""
     write_scenario(result.scenario, folder)
     signals = {"estimates": result.estimates, "states": result.states}
     recorded: dict[str, Any] = {name: table for name, table in signals.items() if table is not None}
     if recorded:
         np.savez(folder / "signals.npz", time=result.time, commands=result.commands, **recorded)
-    write_result(result, folder, summary)
+    write_table(folder / "outputs.csv", result, result.outputs)
+    if result.has_symbols:
+        write_table(folder / "symbols.csv", result, result.symbols)
+    write_summary(result, folder, summary)
     if result.ideal is not None:
         write_table(folder / "ideal.csv", result, result.ideal)
+    drop_earlier_files(folder)
 
 
 def announce(result: Result, folder: Path) -> int:

@@ -1,24 +1,36 @@
-"""Gathers what a listener hears of a live run into rows."""
+"""Gathers what a listener hears of a live run into rows, and keeps none that it has passed on."""
 
 import math
-from array import array
 from collections import deque
 from collections.abc import Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ..assembly.setup import samples_per_period
 from ..control.setup import LARGEST_READING
-from ..robots.kinds import inspection_of, robot_of, share_a_space
+from ..robots.kinds import robot_of, share_a_space
 from ..robots.plain import outputs_of
 from ..scenario.channels import reference_values, split
 from ..scenario.resolved import Scenario
 from .disagreement import Disagreement, Trace
-from .result import Result
+
+T = TypeVar("T")
 
 UNHEARD = 1.0  # seconds of real time after which an output counts as unknown ...
 UNHEARD_SAMPLES = 3  # ... or so many samples, if that is longer
 MOST_SAMPLES = 100_000  # that are kept while no row closes
+
+
+class Row(NamedTuple):
+    """The group at the start of a period. A part that the run does not have is empty."""
+
+    outputs: list[float]
+    symbols: list[int]
+    commands: list[float]
+    centres: list[float]
+    reference: list[float]
+    peaks: list[float]  # the largest spread and reference error in the period before
 
 
 class Track:
@@ -33,11 +45,12 @@ class Track:
         self._robot = robot_of(scenario, name)
         self._unheard = max(UNHEARD, UNHEARD_SAMPLES / scenario.agents[name].rate)
         self._since_row: deque[Sequence[float]] = deque(maxlen=max(MOST_SAMPLES, self._per_row))
-        self.periods: deque[list[Sequence[float]]] = deque()  # their samples, until judged
-        self.outputs = array("d")
-        self.commands = array("d")
-        self.centres = array("d")
-        self.symbols = array("b", [0] * self._width)
+        self._last_row: Sequence[float] | None = None
+        # What the rows that are not yet passed on will hold. Each period ends with its row.
+        self.periods: deque[list[Sequence[float]]] = deque()  # their samples
+        self.commands = deque[float]()
+        self.centres = deque[float]()
+        self.symbols = deque([0] * self._width)
         self._unknown = self._turned = [math.nan] * self._width
         self.output: Sequence[float] = self._unknown
         self.command: Sequence[float] = self._unknown
@@ -65,10 +78,9 @@ class Track:
         """End a period. Its samples are taken as evenly spaced, from the last row to this one."""
         if self._since_row and self._since_row[-1] is values:
             self._since_row.pop()
-        if self.outputs:
-            self.periods.append([self.outputs[-self._width :], *self._since_row, values])
+        self.periods.append([self._last_row or values, *self._since_row, values])
         self._since_row.clear()
-        self.outputs.extend(values)
+        self._last_row = values
 
     def hear_frame(self, frame: Sequence[float]) -> None:
         """Its agent has found where the frame of its readings lies."""
@@ -88,7 +100,7 @@ class Track:
             (self.symbols if self._lockstep else self._fresh).append(value)
 
     def close_row(self, now: float) -> None:
-        if self.outputs:
+        if self._last_row:
             whole = len(self._fresh) >= self._width
             self.symbols.extend(self._fresh.popleft() if whole else 0 for _ in self._unknown)
         self._add_row(self.output if now - self.heard_at < self._unheard else self._unknown)
@@ -97,8 +109,9 @@ class Track:
             self.centres.extend(self.centre)
 
     def rows(self, outputs_only: bool) -> int:
-        kept = (self.outputs, self.commands, self.symbols)[: 1 if outputs_only else 3]
-        return min(len(cells) for cells in kept) // self._width
+        """The whole rows that wait here."""
+        others = () if outputs_only else (self.commands, self.symbols)
+        return min([len(self.periods), *(len(cells) // self._width for cells in others)])
 
 
 def _continued(reading: float, last: float, wrap: float | None) -> float:
@@ -108,15 +121,19 @@ def _continued(reading: float, last: float, wrap: float | None) -> float:
     return reading + wrap * round((last - reading) / wrap)
 
 
+def _take(cells: deque[T], count: int) -> list[T]:
+    return [cells.popleft() for _ in range(min(count, len(cells)))]
+
+
 class Recording:
     def __init__(self, scenario: Scenario, names: list[str], outputs_only: bool = False) -> None:
         self._outputs_only = outputs_only
         self._scenario = scenario
         self._disagreement = Disagreement(scenario, names)
+        self._has_centres = share_a_space(scenario)
         self.tracks = {name: Track(scenario, name) for name in names}
         self.reference: Sequence[float] = reference_values(scenario)
-        self._references = array("d")
-        self._peaks = array("d")  # both errors of each whole period, in turn
+        self._newest: Row | None = None
         self.rows = 0
         self._due: float | None = None
 
@@ -128,68 +145,52 @@ class Recording:
     def complete(self) -> bool:
         return self.rows > self._scenario.periods
 
-    def update(self, clock: float, now: float) -> None:
-        """Close the rows that are due by `clock`, which may be simulated. `now` is steady."""
+    def update(self, clock: float, now: float) -> list[Row]:
+        """Return the rows that are due by `clock`, which may be simulated. `now` is steady."""
         tracks = self.tracks.values()
         period = self._scenario.protocol.period
         if self._scenario.timing == "real_time" and all(track.samples for track in tracks):
             if self._due is None or abs(clock - self._due) > period + 10:  # the clock jumped
                 self._due = clock
-            while self._due <= clock and self._filled() <= self._scenario.periods:
+            while self._due <= clock and self.rows + self._waiting() <= self._scenario.periods:
                 self._due += period
                 for track in tracks:
                     track.close_row(now)
-        before = self.rows
-        self.rows = self._filled()
-        self._references.extend([*self.reference] * (self.rows - before))
-        for period in range(len(self._peaks) // 2, self.rows - 1):
-            self._judge(period)
+        return [self._take_row() for _ in range(self._waiting())]
 
-    def _judge(self, period: int) -> None:
-        width = self._scenario.width
-        traces = [
-            Trace(slice(number * width, (number + 1) * width), np.array(track.periods.popleft()))
-            for number, track in enumerate(self.tracks.values())
-        ]
-        targets = None
-        if self._scenario.reference:
-            targets = np.reshape(self._references[period * width : (period + 2) * width], (2, -1))
-        self._peaks.extend(self._disagreement.peaks(traces, 1, targets).ravel())
-
-    def _filled(self) -> int:
+    def _waiting(self) -> int:
         return min(track.rows(self._outputs_only) for track in self.tracks.values())
 
-    def _table(self, kind: str, first: int = 0) -> np.ndarray:
+    def _take_row(self) -> Row:
         width = self._scenario.width
-        cells = slice(first * width, self.rows * width)
-        parts = [np.array(getattr(track, kind)[cells]) for track in self.tracks.values()]
-        return np.hstack([part.reshape(-1, width) for part in parts])
+        tracks = self.tracks.values()
+        periods = [track.periods.popleft() for track in tracks]
+        reference = [*self.reference] if self._scenario.reference else []
+        symbols = [symbol for track in tracks for symbol in _take(track.symbols, width)]
+        commands = [command for track in tracks for command in _take(track.commands, width)]
+        centres = [centre for track in tracks for centre in _take(track.centres, width)]
+        self._newest = Row(
+            outputs=[output for samples in periods for output in samples[-1]],
+            symbols=[] if self._outputs_only else symbols,
+            commands=[] if self._outputs_only else commands,
+            centres=centres if self._has_centres else [],
+            reference=reference,
+            peaks=self._peaks(periods, reference),
+        )
+        self.rows += 1
+        return self._newest
+
+    def _peaks(self, periods: list[list[Sequence[float]]], reference: list[float]) -> list[float]:
+        width = self._scenario.width
+        traces = [
+            Trace(slice(number * width, (number + 1) * width), np.array(samples))
+            for number, samples in enumerate(periods)
+        ]
+        before = self._newest.reference if self._newest else reference
+        targets = np.array([before, reference]) if reference else None
+        return self._disagreement.peaks(traces, 1, targets).ravel().tolist()
 
     def spread(self) -> float:
         """In the newest row."""
-        return float(self._disagreement(self._table("outputs", self.rows - 1), None)[0, 0])
-
-    def result(self) -> Result:
-        scenario = self._scenario
-        tracks = self.tracks.values()
-        specs = [spec for name in self.tracks for spec in split(scenario, name)]
-        references = np.array(self._references)
-        if scenario.channels:
-            references = references.reshape(-1, scenario.width)
-        unheard = np.zeros((0, len(specs)))
-        caveats = {inspection_of(scenario, name).caveat for name in self.tracks}
-        return Result(
-            scenario,
-            list(self.tracks),
-            self._table("outputs"),
-            unheard if self._outputs_only else self._table("symbols"),
-            unheard if self._outputs_only else self._table("commands"),
-            references if scenario.reference else None,
-            sum(track.symbol_messages for track in tracks),
-            sum(track.link_control for track in tracks),
-            saturation={},
-            centres=self._table("centres") if share_a_space(scenario) else None,
-            resolution=max((s.hardware or s.simulated).resolution / abs(s.ratio) for s in specs),
-            caveat=" ".join(sorted(caveats)).strip(),
-            peaks=np.reshape(self._peaks, (-1, 2)).T,
-        )
+        assert self._newest
+        return float(self._disagreement(np.array([self._newest.outputs]), None)[0, 0])

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 RESULT_VERSION = 1
 BLOCK = 256  # rows handled at once, so that no copy of a whole record is made
+LEAST_STAY = 1.0  # seconds within the tolerance, after which a job has arrived
 DIVERGED = 1e9  # an output that ends beyond this has run away
 
 
@@ -60,6 +61,8 @@ class Result:
     # The largest spread and reference error at any sample from each row to the next, as two rows.
     peaks: np.ndarray | None = None
     exploding: list[str] = field(default_factory=list)  # agents with an inner state that does
+    job: tuple[float, float] | None = None  # of live robots: the times of their last one
+    fault_history: list[tuple[str, Fault]] = field(default_factory=list)  # of a live run's agents
 
     @cached_property
     def ideal(self) -> np.ndarray | None:
@@ -170,22 +173,47 @@ class Result:
     def _allowed(self) -> float:
         return self.scenario.tolerance - self.resolution
 
+    @cached_property
+    def _judged(self) -> slice:
+        """The rows of the last quarter of the run, or of the robots' last job.
+
+        An operator ends a job soon after it has arrived. So one that arrives only in its last
+        quarter is judged from then on, if it goes on for a moment.
+        """
+        period = self.scenario.protocol.period
+        last = len(self.outputs) - 1
+        first = 0
+        if self.job:
+            last = math.floor(min(last, self.job[1] / period))
+            first = min(last, math.ceil(self.job[0] / period))
+        start = first + math.ceil(0.75 * (last - first))
+        if self.job and last > first:
+            within = self._errors[:, first : last + 1].max(axis=0) <= self._allowed
+            arrival = first + int(within.argmax())
+            if (last - arrival) * period >= LEAST_STAY:
+                start = max(start, arrival)
+        return slice(max(0, start), last + 1)
+
+    def _peak(self, errors: np.ndarray) -> float:
+        return float(errors[self._judged].max()) if len(errors) else math.inf
+
     @property
     def spread(self) -> float:
-        """The largest spread at any sample of the last quarter of the run."""
-        return _late_peak(self._errors[0])
+        """The largest spread at any sample that is judged."""
+        return self._peak(self._errors[0])
 
     @property
     def reference_error(self) -> float | None:
-        """The largest distance from the reference over the last quarter, if there is one."""
-        return None if self.references is None else _late_peak(self._errors[1])
+        """The largest distance from the reference at those samples, if there is one."""
+        return None if self.references is None else self._peak(self._errors[1])
 
     @property
     def settling_time(self) -> float | None:
         """When the group came within the tolerance for good, if it did."""
-        outside = np.flatnonzero(self._errors.max(axis=0) > self._allowed)
+        end = self._judged.stop
+        outside = np.flatnonzero(self._errors[:, :end].max(axis=0) > self._allowed)
         row = outside[-1] + 1 if len(outside) else 0
-        return round(float(self.time[row]), 9) if row < len(self.outputs) else None
+        return round(float(self.time[row]), 9) if row < end else None
 
     @property
     def diverged(self) -> list[str]:
@@ -203,7 +231,7 @@ class Result:
         if self._apart or self.references is not None or has_moving_leader(self.scenario):
             return False
         starts = self._disagreement.values(self.outputs[:1], None)[0]
-        return runs_away(self.scenario, starts, self._means)
+        return runs_away(self.scenario, starts, self._means[: self._judged.stop])
 
     @property
     def converged(self) -> bool | None:
@@ -217,7 +245,7 @@ class Result:
         """The mean of (output − offset)/ratio at the end, if the group has agreed."""
         if not self.converged:
             return None
-        values = self._means[-1].tolist()
+        values = self._means[self._judged][-1].tolist()
         return values if self.scenario.channels else values[0]
 
     @cached_property
@@ -227,7 +255,8 @@ class Result:
             return ""
         evidence = Evidence(
             scenario=self.scenario,
-            errors=self._errors.max(axis=0),
+            errors=self._errors[:, : self._judged.stop].max(axis=0),
+            judged=self._judged,
             allowed=self._allowed,
             settling_time=self.settling_time,
             runs_away=self._runs_away,
@@ -248,7 +277,8 @@ class Result:
         if self.agreed_value is None:
             return ""
         decimals = max(0, 1 - math.floor(math.log10(self.scenario.tolerance)))
-        shown = [f"{round(value, decimals) + 0.0:.15g}" for value in self._means[-1].tolist()]
+        values = np.ravel(self.agreed_value).tolist()
+        shown = [f"{round(value, decimals) + 0.0:.15g}" for value in values]
         value = f"[{', '.join(shown)}]" if self.scenario.channels else shown[0]
         if self.references is None and 0 < self.spreads[0] < self.scenario.tolerance:
             return f"They agree on {value}, but the tolerance is wider than their starts."
@@ -302,6 +332,7 @@ class Result:
             "failure": self.failure or None,
             "caveat": self.caveat or None,
             "faults": {name: asdict(fault) for name, fault in self.faults.items()},
+            "fault_history": [{"agent": name, **asdict(f)} for name, f in self.fault_history],
             "symbols": self._symbol_counts() if self.has_symbols else None,
             "saturation": self.saturation,
             "warnings": self.warnings,
@@ -325,13 +356,12 @@ class Result:
 
     def save(self, folder: str | os.PathLike[str] | None = None, overwrite: bool = False) -> Path:
         """Write the files of the `simulate` command to `folder`, or to a new one, and return it."""
-        from .files import claim_folder, with_design_warnings, write_simulation
+        from .files import with_design_warnings, write_simulation
+        from .folder import Folder
 
         out = os.fspath(folder) if folder else None
-        path = claim_folder(out, self.scenario.name, overwrite)
-        write_simulation(with_design_warnings(self), path)
-        return path
-
-
-def _late_peak(values: np.ndarray) -> float:
-    return float(values[math.ceil(0.75 * (len(values) - 1)) :].max()) if len(values) else math.inf
+        with Folder(out, self.scenario.name, overwrite) as claimed:
+            claimed.require_room_for(self.scenario)
+            claimed.set_earlier_files_aside()
+            write_simulation(with_design_warnings(self), claimed.path)
+        return claimed.path

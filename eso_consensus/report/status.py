@@ -12,6 +12,7 @@ from ..robots.inspection import Check, Outcome
 CHECK = "check "  # begins the key of a check, whose value is "outcome: message"
 SUSPECTS = "suspects of "  # begins a further key, if the check may be about several robots
 LISTS = "output", "reference", "frame"  # the keys whose values are lists of numbers
+NOTES = "loop ", "link ", "settings"  # begin the keys of the notes
 ERROR_LEVEL = b"\x02"  # of a DiagnosticStatus
 
 
@@ -69,7 +70,7 @@ class Status:
         return cls(
             state=texts.get("state", ""),
             counts=counts,
-            notes={key: text for key, text in texts.items() if key.startswith(("loop ", "link "))},
+            notes={key: text for key, text in texts.items() if key.startswith(NOTES)},
             waiting_for=texts.get("waiting for", ""),
             warnings=problems[1:] if failed else problems,
             fault=texts.get("fault", ""),

@@ -83,10 +83,10 @@ class Row:
 
     def cells(self) -> list[str]:
         values = [*self.combination.values(), *(getattr(self, column) for column in COLUMNS)]
-        return [_cell(value) for value in values]
+        return [as_cell(value) for value in values]
 
 
-def _cell(value: str | float) -> str:
+def as_cell(value: str | float) -> str:
     """An apostrophe keeps a spreadsheet from taking text for a formula."""
     if not isinstance(value, str):
         return "" if math.isnan(value) else f"{value:.6g}"
@@ -102,7 +102,7 @@ def _write(path: Path, mode: str, lines: Iterable[Iterable[str]]) -> None:
 def write_rows(path: Path, keys: Iterable[str], rows: Iterable[Row]) -> None:
     """Replace the table in one step, so that no row is ever lost."""
     draft = path.with_name(f".{path.name}")
-    header = [*map(_cell, keys), *COLUMNS]
+    header = [*map(as_cell, keys), *COLUMNS]
     _write(draft, "w", [header, *(row.cells() for row in rows)])
     draft.replace(path)
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from ..scenario.derived import rounded
 from ..scenario.errors import listing
 from .inspection import Check, Inspection, Outcome, Subscriber, unasked
+from .topic_names import suggested_quantities
 
 RATE_FACTOR = 2.0  # by which the rate may be off. The observer steps by the stamps in any case
 # Seconds for which a finding must last to be worth a warning. Discovery shows the graph in pieces.
@@ -38,6 +39,7 @@ class Survey:
     clock_runs: bool = False  # whether something other than our monitor publishes /clock
     busy: bool = False  # whether the controller is carrying out a goal
     description: str = ""  # the URDF on robot_description
+    stand_in: bool = False  # whether the driver is our own, which takes what the file says
     namespace: str = "/"  # the agent's, in which a relative topic lies
 
     @property
@@ -64,7 +66,21 @@ def run_checks(survey: Survey, inspection: Inspection) -> list[Check]:
     checks.append(_clock(survey, stamped=agent.driven and inspection.messages.stamps_commands))
     if agent.driven:
         checks += _command_checks(survey, inspection)
+        told = any(c.name == "interface" and c.outcome is not Outcome.UNCHECKED for c in checks)
+        guessed = inspection.robot.hardware.interface_in_doubt and not (told or survey.stand_in)
+        if guessed and survey.answered:
+            checks = [_missing_interface(survey), *(c for c in checks if c.name != "interface")]
     return _gravest_first(checks)
+
+
+def _missing_interface(survey: Survey) -> Check:
+    """The zero effort that leaves one joint at rest would send a servo to its zero."""
+    choice = next(iter(suggested_quantities(survey.command_topic)), "position, velocity or effort")
+    message = (
+        "the file has no hardware.interface, and the driver does not tell what it takes, so "
+        f"nothing is sent. Write hardware.interface: {choice}."
+    )
+    return Check("interface", Outcome.MISMATCH, message)
 
 
 def _gravest_first(checks: Iterable[Check]) -> list[Check]:

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from .drafts import Draft, LeftOut, Scene
     from .robot import Robot
 
+LINKS = "links"  # the name of the check that an agent reports only while a link is amiss
+
 
 class Outcome(Enum):
     PASSED = "passed"

@@ -21,6 +21,7 @@ class Body(NamedTuple):
     lead: float = 0.0  # how far its setpoint may be from its centre, if further than `reach`
     extent: float | None = None  # its radius, if it is not half of the clearance
     oriented: bool = False  # whether its channels are x, y and a heading that turns the offsets
+    floor: float | None = None  # the least of its last coordinate, unless its limits give one
 
 
 class Robot:

@@ -3,13 +3,17 @@
 import argparse
 import importlib
 import os
+import posixpath
 import sys
+import traceback
 from contextlib import ExitStack
 
+from ..output import never_block_on_output
 from ..stop import StopFlag
 
 AGENTS_ROLES = "agent", "plant", "pack", "guard", "identify"
 ROLES = *AGENTS_ROLES, "monitor", "bridge"
+CRASHED = 3  # the exit status
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -19,7 +23,7 @@ def _parser() -> argparse.ArgumentParser:
     add("scenario", help="a path, or the name of a shipped scenario")
     add("name", help="the agent, or several simulated ones as A,B; a monitor's name; or bridge_N")
     add("--namespace", default="", help="the group's namespace")
-    add("--out", help="the monitor's result folder")
+    add("--out", help="the result folder, of a monitor or for an agent's faults")
     add("--speed", type=float, default=1.0, help="a plant's pace in lockstep")
     add("--monitor", help="a monitor node to wait for")
     add("--outputs-only", action="store_true", help="the monitor hears no symbols or commands")
@@ -27,6 +31,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--bridges", nargs="*", default=[], help="bridge nodes that a monitor watches")
     add("--move", type=float, default=0.1, help="how far identify may move the robot")
     add("--brief-agent", action="store_true", help="a guard's agent ends by itself")
+    add("--stand-ins", action="store_true", help="the drivers are our stand-ins")
     add("--parent", type=int, help="stop when this launcher process is gone")
     return parser
 
@@ -41,8 +46,9 @@ def _launchers_namespace(arguments: list[str]) -> str | None:
 def _run(given: argparse.Namespace, stop: StopFlag) -> int:
     from ..assembly.agent import agent_spec
     from ..load import load
-    from ..report.files import claim_folder, write_scenario
+    from ..report.folder import Folder, write_scenario
     from ..scenario.errors import ScenarioError
+    from .runtime.claim import claim
     from .runtime.context import checked_namespace, destroy, ros_context
     from .runtime.options import Options
 
@@ -65,7 +71,8 @@ def _run(given: argparse.Namespace, stop: StopFlag) -> int:
     namespace = checked_namespace(namespace)
     out = given.out
     if given.role == "monitor" and given.parent is None:
-        out = claim_folder(out, scenario.name, overwrite=False)
+        folder = Folder(out, scenario.name, overwrite=False)
+        out = folder.path
         write_scenario(scenario, out)
     options = Options(
         namespace,
@@ -74,16 +81,20 @@ def _run(given: argparse.Namespace, stop: StopFlag) -> int:
         given.outputs_only,
         given.together,
         given.bridges,
-        str(out),
+        str(out or ""),
         given.speed,
         given.move,
         given.brief_agent,
+        given.stand_ins,
     )
     with ros_context(sys.argv, real_time=scenario.timing == "real_time"), ExitStack() as ending:
         from .nodes.base import run_nodes
 
         nodes = []
         for role, name in wanted:
+            if role in ("agent", "identify", "guard") and scenario.agents[name].driven:
+                home = _launchers_namespace(sys.argv) or posixpath.join(namespace, name)
+                ending.enter_context(claim("guard" if role == "guard" else "agent", home))
             module = importlib.import_module(f"{__package__}.nodes.{role}")
             nodes.append(getattr(module, f"{role.title()}Node")(scenario, name, options))
             ending.callback(destroy, nodes[-1])
@@ -95,6 +106,7 @@ def main() -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads would spin
     own = sys.argv[: sys.argv.index("--ros-args")] if "--ros-args" in sys.argv else sys.argv
     given = _parser().parse_args(own[1:])
+    never_block_on_output()
 
     from ..experiment import ExperimentError
     from ..links.lockstep import PeerError
@@ -107,6 +119,9 @@ def main() -> int:
         whose = "" if given.name == given.role else f" of {listing(given.name.split(','))}"
         print(f"error: the {given.role}{whose}: {error}", file=sys.stderr)
         return 2 if isinstance(error, ScenarioError) else 1
+    except Exception:  # a monitor's status of 1 is a verdict, and would end the run
+        traceback.print_exc()
+        return CRASHED
 
 
 if __name__ == "__main__":

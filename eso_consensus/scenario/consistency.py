@@ -23,6 +23,10 @@ def needs_real_time(scenario: ScenarioFile) -> bool:
     )
 
 
+def drives_real_robots(scenario: ScenarioFile, stand_ins: bool) -> bool:
+    return not stand_ins and any(spec.driven for spec in scenario.agents.values())
+
+
 def switched_agents(scenario: ScenarioFile) -> list[str]:
     """Those that `enable` and `disable` mean: the ones that drive hardware, or else all."""
     return [name for name, spec in scenario.agents.items() if spec.driven] or list(scenario.agents)

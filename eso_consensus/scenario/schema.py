@@ -261,7 +261,7 @@ class HardwareSection:
         0.0, "Seconds. After so short a loss of readings it engages again by itself.", 0, 3600
     )
     parameters: dict[str, Any] = field(default_factory=dict)  # for a user's class
-    # The file omits `interface`, and other keys speak against its default. A node sends nothing.
+    # The file omits `interface`, so a node sends nothing until the driver confirms the default.
     interface_in_doubt: bool = False
 
 
@@ -360,6 +360,14 @@ class Bridge:
     )
     air_baud: int | None = key(None, "The rate on the air, if it differs from `baud`.", 50, 1e8)
     rs485: bool = key(False, "Shared: the port's RTS line switches the transmitter.")
+    key_file: str | None = key(
+        None, "A [shared secret](network.md#a-key), relative to the scenario, or `none`."
+    )
+
+    @property
+    def signed(self) -> bool:
+        """Whether its packets are authenticated."""
+        return self.key_file is not None and self.key_file.lower() != "none"
 
 
 @dataclass(frozen=True)
@@ -395,7 +403,12 @@ class Rules:
 class ScenarioFile:
     """What a file says. `design` resolves it into a `Scenario`."""
 
-    version: int = key(VERSION, "The [version](../CHANGELOG.md#files-with-version-1) of the file format.", 1, VERSION)
+    version: int = key(
+        VERSION,
+        "The [version](../CHANGELOG.md#files-with-version-1) of the file format.",
+        1,
+        VERSION,
+    )
     name: str | None = key(DERIVED, "The report's title. It defaults to the file's name.")
     seed: int = key(0, "For random starts, noise and faults.", 0)
     duration: float | None = key(DERIVED, "Seconds. `.inf` runs until stopped.", 1e-3, math.inf)
@@ -424,6 +437,7 @@ class ScenarioFile:
     clearance: float | None = key(None, "The least distance between two robots' centres.", 0)
     rules: Rules = field(default=Rules(), compare=False, repr=False)
     obstacles: tuple[Obstacle, ...] | None = key(None, "What stand-ins' lidars see, up to 1,000.")
+    frame: str = key("map", "The name of the group's frame, in which goals and markers lie.")
 
     @property
     def width(self) -> int:

@@ -25,16 +25,16 @@ def required(kind: Any) -> Any:
     return typing.get_args(kind)[0] if optional else kind
 
 
-def _dotted_keys(kind: Any, prefix: str) -> Iterator[str]:
+def dotted_keys(kind: Any, prefix: str) -> Iterator[str]:
     for name, field in keys(kind).items():
         yield prefix + name
         if is_dataclass(inner := required(field.type)):
-            yield from _dotted_keys(inner, f"{prefix}{name}.")
+            yield from dotted_keys(inner, f"{prefix}{name}.")
 
 
 def suggest_key(key: str, known: Iterable[str]) -> str:
     """What to write for a `key` that is not among those `known` to its section."""
-    everywhere = [*_dotted_keys(ScenarioFile, ""), *_dotted_keys(AgentSection, "defaults.")]
+    everywhere = [*dotted_keys(ScenarioFile, ""), *dotted_keys(AgentSection, "defaults.")]
     places = [dotted for dotted in everywhere if dotted.rpartition(".")[2] == key]
     if places:
         return f"It belongs in another section, as {' or '.join(places)}."

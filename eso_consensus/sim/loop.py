@@ -242,5 +242,6 @@ class _Loop:
                 result.exploding.append(name)
             if fault:
                 result.faults[name] = fault
+                result.fault_history.append((name, fault))
                 warnings = [fault.cause, *warnings]
             result.warnings += [f"{name}: {warning}" for warning in warnings]

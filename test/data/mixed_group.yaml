@@ -10,6 +10,7 @@ agents:
     input_gain: 22
     command_limit: 4
     hardware:
+      interface: effort
       state_topic: /joint_states
       resolution: 0.001534
       wrap: 6.283185307

@@ -56,15 +56,15 @@ def alive(process):
 
 
 class Process:
-    def __init__(self, command, domain, log, **environment):
+    def __init__(self, command, domain, log, terminal=None, **environment):
         self.log = log
         with log.open("w") as file:
             self.popen = subprocess.Popen(
                 [str(part) for part in command],
                 env=os.environ | isolated(domain) | environment,
                 stdin=subprocess.DEVNULL,
-                stdout=file,
-                stderr=file,
+                stdout=terminal or file,
+                stderr=terminal or file,
                 start_new_session=True,
             )
         self._seen = set()

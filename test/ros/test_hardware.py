@@ -23,6 +23,7 @@ defaults:
   command_limit: 4
   publish_estimates: true
   hardware:
+    interface: effort
     state_topic: /joint_states
     resolution: 0.0015
     wrap: {2 * math.pi}

@@ -7,7 +7,7 @@ import sys
 import psutil
 from live import until
 
-GROUP = "graph: {edges: [[a, b]]}\ndefaults: {command_limit: 4, hardware: {}}"
+GROUP = "graph: {edges: [[a, b]]}\ndefaults: {command_limit: 4, hardware: {interface: effort}}"
 
 
 def multicast_port(domain):

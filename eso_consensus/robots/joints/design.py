@@ -48,8 +48,6 @@ class JointDesign(Design):
             fill(named, "hardware.joints", tuple(channel_names(file, name)), "the channels' names")
         else:
             fill(named, "hardware.joint", name, "the agent's name")
-        if not any(topic_warning(topic, self.quantity) for topic in topics):
-            hardware = replace(hardware, interface_in_doubt=False)
         if hardware.urdf:
             path = os.path.normpath(folder / os.path.expanduser(hardware.urdf))
             hardware = replace(hardware, urdf=path)

@@ -8,7 +8,6 @@ from typing import Any
 from ...scenario.errors import listing
 from ..drafts import Draft, LeftOut, Scene
 from ..inspection import Check, Inspection, Outcome, Subscriber, limits_check, unasked
-from ..topic_names import suggested_quantities, topic_warning
 from .controllers import PARAMETERS, interface_of, joints_of, quantity_of
 from .recognition import recognise_joints
 from .urdf import described_limits
@@ -27,22 +26,12 @@ class JointInspection(Inspection):
         yield self._limits(description)
 
     def _interface(self, controller: Subscriber | None) -> Check:
-        hardware = self.robot.hardware
         own = self.robot.quantity
         taken = quantity_of(controller) if controller else None
         if controller and taken not in (None, own):
             problem = f"{controller.node} takes {interface_of(controller)} commands, not {own}."
             mend = f"Write hardware.interface: {taken}."
             return Check("interface", Outcome.MISMATCH, f"{problem} {mend}")
-        topic = self.messages.command_topic
-        if hardware.interface_in_doubt and topic_warning(topic, own):
-            suggested = suggested_quantities(topic)[0]
-            message = (
-                f"the file has no interface, which means {own}, but the name "
-                f"{topic} suggests {suggested}. "
-                f"Write hardware.interface: {taken or suggested}."
-            )
-            return Check("interface", Outcome.MISMATCH, message)
         return Check("interface", Outcome.PASSED) if taken else unasked("interface")
 
     def _joints(self, controller: Subscriber | None) -> Check:

@@ -13,6 +13,7 @@ from .interface import MultirotorInterface
 from .messages import MultirotorMessages
 from .simulator import MultirotorSimulator
 
+FLOOR = 0.2  # metres. A reference below it does not take the robot there
 STRAY = 0.05  # metres by which it may leave its setpoint's path, beyond what a base does
 
 
@@ -35,7 +36,8 @@ class Multirotor(Robot):
     @property
     def body(self) -> Body:
         home = origin_of(self.hardware)[:3]
-        return Body(reach=0.0, home=home, stretch=(1.0, 1.0, self.hardware.downwash), lead=STRAY)
+        stretch = 1.0, 1.0, self.hardware.downwash
+        return Body(reach=0.0, home=home, stretch=stretch, lead=STRAY, floor=FLOOR)
 
     def outputs(self, reading: Sequence[float]) -> Sequence[float]:
         return Frames([self]).to_group(np.array([reading[:3]]))[0].tolist()

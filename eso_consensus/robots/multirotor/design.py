@@ -110,11 +110,8 @@ class MultirotorDesign(Design):
 
     @classmethod
     def warnings(cls, scenario: Scenario, names: list[str]) -> Iterator[tuple[str, str]]:
-        for name in names:
-            height = split(scenario, name)[2]
-            if height.driven and height.hardware and height.hardware.workspace[0] == -math.inf:
-                problem = "nothing keeps it off the floor, where a goal from RViz would send it."
-                yield name, f"{problem} Give hardware.position_limits a lower limit for z."
+        """Those about a gain and a sensor do not apply."""
+        return iter(())
 
 
 def _useless_keys(agent: AgentSection, hardware: HardwareSection) -> Iterator[str]:

@@ -16,6 +16,7 @@ from launch.events.process import ShutdownProcess
 from launch.logging import get_logger
 from launch_ros.actions import Node
 
+from ...report.folder import Folder
 from ...scenario.errors import ScenarioError
 from .arguments import ARGUMENTS, read_arguments
 from .plan import Process, environment, prepare
@@ -35,7 +36,7 @@ def describe(scenario: str | None) -> LaunchDescription:
 def _nodes(context: LaunchContext, source: str | None) -> list[Any]:
     try:
         scenario, run = read_arguments(context, source)
-        processes, warnings = prepare(scenario, run)
+        processes, warnings, folder = prepare(scenario, run)
     except ScenarioError as error:
         _fail(context, str(error))
         return []
@@ -51,17 +52,22 @@ def _nodes(context: LaunchContext, source: str | None) -> list[Any]:
             additional_env=environment(scenario, run),
             output="screen",
             sigterm_timeout="60" if p.role == "monitor" else "5",
-            on_exit=partial(_on_exit, p, living),
+            on_exit=partial(_on_exit, p, living, folder),
         )
         for p in processes
     ]
     return [*(LogInfo(msg=f"warning: {warning}") for warning in warnings), *living]
 
 
-def _on_exit(process: Process, living: list[Node], event: Any, context: LaunchContext) -> list[Any]:
+def _on_exit(
+    process: Process, living: list[Node], folder: Folder, event: Any, context: LaunchContext
+) -> list[Any]:
     if context.is_shutdown or not living:
         return []
-    if not process.vital:  # it must come back with the parent's remappings and parameters
+    if not (process.leads and event.returncode in (0, 1)):
+        process.note_death(event.returncode)
+    if not process.ends_the_run(event.returncode):
+        # It must come back with the parent's remappings and parameters.
         inherited = shlex.join(event.cmd[event.cmd.index("--ros-args") :])
         process = replace(process, restart=f"{process.restart} {inherited}")
         return [LogInfo(msg=process.obituary(event.returncode))]
@@ -71,6 +77,8 @@ def _on_exit(process: Process, living: list[Node], event: Any, context: LaunchCo
         _fail(context, process.obituary(event.returncode))
     ours = {*living}
     living.clear()
+    if process.leads:
+        folder.release()
     return [EmitEvent(event=ShutdownProcess(process_matcher=ours.__contains__))]
 
 

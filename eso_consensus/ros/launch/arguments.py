@@ -85,4 +85,5 @@ def read_arguments(context: LaunchContext, source: str | None) -> tuple[Scenario
         given["overwrite"].lower() in ("true", "1"),
         stand_ins in ("true", "1"),
         int(processes) if processes else None,
+        source or os.path.expanduser(given["scenario"]),
     )

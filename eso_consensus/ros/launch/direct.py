@@ -33,8 +33,9 @@ def run_processes(processes: list[Process], environment: dict[str, str], stop: S
             time.sleep(0.05)
             for process in [p for p, child in living.items() if child.poll() is not None]:
                 status = living.pop(process).returncode
-                over = over or process.vital
-                if not process.leads or status < 0:
+                over = over or process.ends_the_run(status)
+                if not (process.leads and status in (0, 1, 2)):
+                    process.note_death(status)
                     print(f"error: {process.obituary(status)}", file=sys.stderr, flush=True)
                     failed = failed or process.vital
     finally:

@@ -1,5 +1,6 @@
 """Which processes a scenario needs. Both launchers start exactly this list."""
 
+import itertools
 import math
 import os
 import posixpath
@@ -10,12 +11,16 @@ from pathlib import Path
 
 from ...assembly.agent import agent_spec, require_observer
 from ...design.review import design_warnings
-from ...report.files import claim_folder, write_scenario
+from ...report.folder import Folder, write_scenario
+from ...report.journal import note_death
+from ...scenario.consistency import drives_real_robots
 from ...scenario.errors import ScenarioError, listing
 from ...scenario.hearing import heard, listeners
+from ...scenario.key_file import read_key
 from ...scenario.parse import numbered
 from ...scenario.resolved import Scenario
 from ..runtime import cyclone
+from ..runtime.claim import require_unclaimed
 from ..runtime.context import checked_namespace, require_ros
 from ..runtime.transport import HOST_PROCESSES, LOCALHOST_PROCESSES, RANGE
 
@@ -34,11 +39,21 @@ class Process:
     arguments: tuple[str, ...]  # of eso-consensus-node
     vital: bool  # whether the run ends with it
     restart: str = ""  # the command that brings back one that is not vital
+    folder: Path | None = None  # of the run's record
 
     @property
     def leads(self) -> bool:
         """Whether its exit status is the run's."""
         return self.role in ("monitor", "identify")
+
+    def ends_the_run(self, status: int) -> bool:
+        """A monitor that has given its verdict does, also where robots would outlive its death."""
+        return self.vital or (self.leads and status in (0, 1))
+
+    def note_death(self, status: int) -> None:
+        if self.folder:
+            names = self.name.split(",") if self.role in ("agent", "pack") else [self.label]
+            note_death(self.folder, names, self.obituary(status).partition(" To rejoin")[0])
 
     @property
     def label(self) -> str:
@@ -55,6 +70,10 @@ class Process:
         then = (
             "The run stops." if self.vital else f"The other agents go on. To rejoin: {self.restart}"
         )
+        if self.leads and not self.vital:
+            then = (
+                "The robots go on unrecorded, until you end the run. Then use report on its folder."
+            )
         names = listing(self.name.split(","))
         who = "the monitor" if self.role == "monitor" else f"the {self.role} of {names}"
         return f"{who} {how}. {then}"
@@ -71,6 +90,7 @@ class Run:
     overwrite: bool = False
     stand_ins: bool = False
     processes: int | None = None  # at most, for the simulated agents and plants
+    source: str | None = None  # the scenario's path, which no result may replace
 
 
 def chosen_agents(scenario: Scenario, only: str) -> list[str]:
@@ -110,10 +130,21 @@ def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Pro
     watch = [f"--monitor={monitor}"]
     if len(names) > FULLY_RECORDED:
         watch.append("--outputs-only")
+    rehearsal = ["--stand-ins"] if run.stand_ins else []
 
     def add(role: str, name: str, *more: str) -> None:
         vital = role != "agent" or scenario.timing == "lockstep"
-        processes.append(process(role, name, file, run.namespace, *watch, *more, vital=vital))
+        if role == "monitor":
+            vital = not any(scenario.agents[agent].driven for agent in names)
+        found = process(role, name, file, run.namespace, *watch, *more, vital=vital)
+        if role == "agent" and scenario.agents[name].hardware:
+            also = [f"--out={file.parent}", *rehearsal]  # which it needs after a restart too
+            found = replace(
+                found,
+                arguments=(*found.arguments, *also),
+                restart=f"{found.restart} {shlex.join(also)}",
+            )
+        processes.append(replace(found, folder=file.parent))
 
     def audience(speakers: list[str]) -> list[str]:
         return ["--together", *sorted({n for name in speakers for n in linked[name]} & {*names})]
@@ -123,7 +154,7 @@ def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Pro
     watched = "--together", *names, "--bridges", *bridges
     add("monitor", monitor, f"--out={file.parent}", f"--speed={run.speed}", *watched)
     for name in bridges:
-        add("bridge", name)
+        add("bridge", name, *rehearsal)
     simulated = [name for name in names if run.stand_ins or scenario.agents[name].plant]
     packs = _packs(scenario, simulated, run.processes)
     for pack in packs:
@@ -132,14 +163,14 @@ def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Pro
         add("plant", ",".join(simulated), f"--speed={run.speed}")
     for name in names:
         if scenario.agents[name].driven:
-            add("guard", name)
+            add("guard", name, *rehearsal)
         if not (packs and scenario.agents[name].plant):
             add("agent", name, *audience([name]))
     return processes
 
 
-def prepare(scenario: Scenario, run: Run) -> tuple[list[Process], list[str]]:
-    """Check a run's options and claim its folder. Return its processes and warnings."""
+def prepare(scenario: Scenario, run: Run) -> tuple[list[Process], list[str], Folder]:
+    """Check a run's options. Return its processes, its warnings and its folder, to be kept."""
     require_ros()
     names = chosen_agents(scenario, run.only)
     run = replace(run, namespace=checked_namespace(run.namespace))
@@ -160,7 +191,12 @@ def prepare(scenario: Scenario, run: Run) -> tuple[list[Process], list[str]]:
     cyclone.require_room(count)
     for name in names:
         require_observer(scenario, name)
-    warnings = design_warnings(scenario)
+    driven = [name for name in names if scenario.agents[name].driven]
+    for role, name in itertools.product(("guard", "agent"), driven):
+        require_unclaimed(role, posixpath.join(run.namespace, name))
+    if scenario.bridge and len(names) < len(scenario.agents):
+        read_key(scenario, drives_real_robots(scenario, run.stand_ins))
+    warnings = _interface_warnings(scenario, driven) + design_warnings(scenario)
     if scenario.faults:
         warnings.append("only simulate uses the faults section, so this run ignores it.")
     if count >= LOCALHOST_PROCESSES and scenario.timing == "lockstep" and not cyclone.in_use():
@@ -168,8 +204,20 @@ def prepare(scenario: Scenario, run: Run) -> tuple[list[Process], list[str]]:
             f"in lockstep, localhost-only discovery finds {LOCALHOST_PROCESSES} processes at most. "
             "Ask for fewer with --processes."
         )
-    file = write_scenario(scenario, claim_folder(run.out, scenario.name, run.overwrite))
-    return plan(scenario, file, names, run), warnings
+    folder = Folder(run.out, scenario.name, run.overwrite, source=run.source)
+    folder.require_room_for(scenario)
+    folder.set_earlier_files_aside()
+    return plan(scenario, write_scenario(scenario, folder.path), names, run), warnings, folder
+
+
+def _interface_warnings(scenario: Scenario, driven: list[str]) -> list[str]:
+    sections = {name: scenario.agents[name].hardware for name in driven}
+    if not (names := [name for name, it in sections.items() if it and it.interface_in_doubt]):
+        return []
+    return [
+        f"{listing(names)}: hardware.interface is missing, so a real driver is sent nothing unless "
+        "it confirms that it takes efforts. Write hardware.interface: position, velocity or effort."
+    ]
 
 
 def environment(scenario: Scenario, run: Run) -> dict[str, str]:

@@ -86,7 +86,6 @@ def _label(number: int, text: str, point: Point, kind: str = "names") -> Marker:
 
 def _dressed(markers: list[Marker]) -> list[Marker]:
     for marker in markers:
-        marker.header.frame_id = "map"
         marker.color.r = 1.0
         marker.color.g = 0.6
         marker.color.b = 0.1

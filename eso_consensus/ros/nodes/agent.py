@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from std_msgs.msg import Empty, Float64MultiArray
+from std_msgs.msg import Empty, Float64MultiArray, String
 from std_srvs.srv import SetBool
 
 from ...agent import Agent
 from ...assembly.agent import make_agent, make_guard
 from ...assembly.setup import samples_per_period
 from ...controller import UNUSABLE_READINGS
-from ...links.wire import LEAVE
+from ...links.wire import LEAVE, REQUEST
 from ...report.status import Status
 from ...robots.checks import LastingChecks
 from ...robots.inspection import Check, Outcome
@@ -26,16 +26,19 @@ from ...scenario.consistency import switched_agents
 from ...scenario.errors import listing
 from ...scenario.hearing import heard, listeners
 from ...scenario.resolved import Scenario
+from ...scenario.settings import as_text, digest_of, settings_of
 from ..messages.diagnostics import Reporter
 from ..messages.group import GroupMessages
 from ..runtime.options import Options
-from ..runtime.topics import DISARM, PUBLISH, listen, unheard
-from .actuator import Actuator
+from ..runtime.topics import DISARM, LATCHED, PUBLISH, SETTINGS, listen, unheard
+from .actuator import Actuator, Command
 from .aids import AidInputs
 from .backlog import Backlog
 from .base import LoopNode
+from .fault_record import FaultRecord
 from .heartbeat import Heartbeat
 from .inspector import Inspector
+from .link_checks import LinkChecks
 from .parameters import declare_values
 from .reference import ReferenceInput
 
@@ -76,13 +79,18 @@ class AgentNode(LoopNode):
         self._backlog = Backlog(self, self._messages, self._sampling, spec.rate)
         self._join_group(name)
         self.create_service(SetBool, "enable", self._on_enable)
-        if scenario.shared_line and name in switched_agents(scenario):
-            self.create_subscription(Empty, self.in_group(DISARM), lambda _: self._disarm(), 1)
+        if spec.driven or (scenario.shared_line and name in switched_agents(scenario)):
+            self.create_subscription(Empty, self.in_group(DISARM), self._on_disarm, 1)
+        self._notes = self._keep_settings(name) if spec.hardware else {}
+        self._record = None
+        if spec.hardware and options.out:
+            self._record = FaultRecord(self, self.agent, name)
         self._last_sample = scenario.periods * samples_per_period(scenario, name)
         self._started = self._reported_at = time.monotonic()
         self._counted_at = self.robot_time()  # when the samples were last reported
         self._samples = self._samples_reported = 0
         self._owes_command = False
+        self._command: Command = None
         self._reading: Sequence[float] = ()
         self._unreadable = False  # whether a state has come that says nothing of this robot
         self._disarmed_because = ""  # if it did so by itself
@@ -108,12 +116,21 @@ class AgentNode(LoopNode):
             )
         pinned = scenario.reference and name in scenario.reference.pinned
         self._reference = ReferenceInput(self, self.agent) if pinned else None
-        declare_values(self, scenario, name, neighbours)
+        declare_values(self, self.agent, scenario, name)
         self._streams = [self.in_group(other, group.symbol_topic) for other in (name, *neighbours)]
         audience = listeners(heard(scenario))[name]
+        self._link_checks = None
+        if not self.lockstep:
+            self._link_checks = LinkChecks(self, self.agent, group.symbol_topic, audience)
         awaited = [n for n in audience if self.lockstep or n in self.options.together]
         self._awaited = [self.in_group(other, "agent") for other in awaited] + self.recorders
         self._missing: list[str] | None = self._awaited  # None once it listens to its driver
+
+    def _keep_settings(self, name: str) -> dict[str, str]:
+        """For whoever holds a file against this agent. Its status has only their digest."""
+        settings = settings_of(self.scenario, name)
+        self.create_publisher(String, SETTINGS, LATCHED).publish(String(data=as_text(settings)))
+        return {"settings": digest_of(settings)}
 
     def _on_sample(self, message: Any) -> None:
         if (reading := self._messages.reading(message)) is None:
@@ -137,6 +154,8 @@ class AgentNode(LoopNode):
         if values:
             self.speak(values)
         self._reading = reading
+        if self._record:
+            self._record.sample(now, reading, self._command)
         self.agent.check()
 
     def _answer(self) -> None:
@@ -151,7 +170,7 @@ class AgentNode(LoopNode):
     def _send(self) -> None:
         if not self._actuator:
             return
-        command = self.agent.command()
+        self._command = command = self.agent.command()
         if command is None and self._reset_stop:
             command = self._reset_stop.command()
         if not (self.sim_time and self._too_soon()):
@@ -172,6 +191,10 @@ class AgentNode(LoopNode):
     def _on_symbol(self, neighbour: str, message: Any) -> None:
         for value in self._group.values(message):
             self.agent.receive(neighbour, value)
+            if self._link_checks and value not in REQUEST:  # which even one that is out sends
+                self._link_checks.hear(neighbour, value == LEAVE)
+        if self._record:
+            self._record.hear()
         self._answer()
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
@@ -189,6 +212,10 @@ class AgentNode(LoopNode):
         response.success = not mismatch
         response.message = mismatch or self.agent.state
         return response
+
+    def _on_disarm(self, _: Empty) -> None:
+        if self.agent.state in ("warming up", "engaged"):
+            self._disarm()
 
     def _on_goal(self) -> None:
         self._let_go(HANDED_OVER)
@@ -232,6 +259,10 @@ class AgentNode(LoopNode):
             if self.agent.state != "engaged":  # there may be no samples to answer
                 self._send()
             self._heartbeat.beat(self.robot_time())
+        if self._record:
+            self._record.save_any_fault(self.robot_time())
+        if self._link_checks:
+            self._link_checks.update(now)
         changed = self.agent.state != self._state or self.checks != earlier_checks
         if changed or now - self._reported_at >= 1:
             self._report(now)
@@ -278,6 +309,10 @@ class AgentNode(LoopNode):
             self.refresh()
             self._missing = None
 
+    @property
+    def _link_problems(self) -> list[Check]:
+        return self._link_checks.checks if self._link_checks else []
+
     def _warnings(self) -> list[str]:
         found = [self._disarmed_because] * bool(self._disarmed_because) + self.agent.warnings()
         found += [
@@ -286,6 +321,9 @@ class AgentNode(LoopNode):
             if self.count_publishers(topic) > 1
         ]
         found += self._aids.warnings
+        found += [check.message for check in self._link_problems]
+        if self._reference and self._reference.refusal:
+            found.append(self._reference.refusal)
         lasting = self._lasting.update(self.checks, self.robot_time())
         told = self.agent.fault, *found
         return found + [check.message for check in lasting if check.message not in told]
@@ -304,10 +342,10 @@ class AgentNode(LoopNode):
         status = Status(
             state=agent.state,
             counts={"samples": self._samples, **saturated},
-            notes={"loop rate": f"{rate:.1f}", **links},
+            notes={"loop rate": f"{rate:.1f}", **links, **self._notes},
             waiting_for=listing(self._missing or agent.waiting or blocking),
             warnings=self._warnings(),
-            checks=self.checks,
+            checks=[*self.checks, *self._link_problems],
             output=outputs_of(self._robot, self._reading, width) if self._reading else (),
             reference=agent.reference[0] if self._reference else (),
             frame=self._robot.frame,
@@ -321,7 +359,9 @@ class AgentNode(LoopNode):
         self._state = agent.state
 
     def close(self) -> int:
-        if not self.lockstep:
+        if self._record:
+            self._record.save_any_fault(self.robot_time())
+        if not (self.lockstep or (self._inspector and self._inspector.displaced)):
             self.agent.watch(self.robot_time())
             self._disarm()
             self.speak([LEAVE])

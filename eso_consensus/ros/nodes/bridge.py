@@ -1,5 +1,6 @@
 """One end of a serial line. It publishes the far agents' streams under their own names."""
 
+import os
 import random
 import time
 from collections import deque
@@ -14,10 +15,13 @@ from ...assembly.line import make_radio_node
 from ...assembly.wire import make_wire
 from ...links.duplex import Duplex
 from ...links.radio import RadioNode
+from ...links.signature import Signer
 from ...report.status import Status
 from ...scenario.bridge import slowest_baud, streams
-from ...scenario.consistency import switched_agents
+from ...scenario.channels import reference_values
+from ...scenario.consistency import drives_real_robots, switched_agents
 from ...scenario.errors import ScenarioError, listing
+from ...scenario.key_file import read_key
 from ...scenario.resolved import Scenario
 from ..messages.diagnostics import Reporter
 from ..messages.group import GroupMessages
@@ -38,6 +42,7 @@ class BridgeNode(LoopNode):
         if bridge is None or name not in names:
             mend = f"Use one of: {listing(names)}." if names else "Add a bridge section."
             raise ScenarioError(f"the scenario has no such end. {mend}")
+        key = read_key(scenario, drives_real_robots(scenario, options.stand_ins))
         super().__init__(name, "", scenario, options)
         side = names.index(name)
         self._group = GroupMessages(scenario)
@@ -46,13 +51,15 @@ class BridgeNode(LoopNode):
         self._reported_at = self._polled_at
         self._end: RadioNode | Duplex
         if scenario.shared_line:
-            self._end = make_radio_node(scenario, side, self._polled_at, random.random)
+            self._end = make_radio_node(scenario, side, self._polled_at, random.random, key)
             self._take_orders(self._end, side)
             near = list[str](bridge.ends[side].agents)
         else:
             near = streams(scenario)[side]
             far = streams(scenario)[1 - side]
-            self._end = Duplex(near, far, make_wire(scenario), slowest_baud(bridge))
+            wire = make_wire(scenario)
+            signer = Signer(key, wire.fingerprint, side, os.urandom) if key else None
+            self._end = Duplex(near, far, wire, slowest_baud(bridge), signer)
         kind = self._group.symbol_class
         stream = self._group.symbol_topic
         for agent in near:
@@ -70,13 +77,22 @@ class BridgeNode(LoopNode):
         def disable(_: Any, response: Trigger.Response) -> Trigger.Response:
             """Callers repeat it until it succeeds. The message lists who has not acknowledged."""
             unconfirmed = radio.stop.ask(time.monotonic())
-            self._disarm.publish(Empty())
+            self._disarm_own_agents()
             response.success = not unconfirmed
             names = [name for end in (side, *unconfirmed) for name in self._ends[end].agents]
             response.message = ",".join(names)
             return response
 
+        def on_disarm(_: Empty) -> None:
+            """Another's message stops the far ends too. Our own came from them."""
+            if self._own_stops:
+                self._own_stops -= 1
+            else:
+                radio.stop.ask(time.monotonic())
+
         def steer(values: Sequence[float]) -> None:
+            if len(values) == self.scenario.width:
+                self._last_reference = [*values]
             if [*values] in self._echoes:
                 self._echoes.remove([*values])
             else:
@@ -86,10 +102,13 @@ class BridgeNode(LoopNode):
         self._echoes: deque[list[float]] = deque(maxlen=32)  # references that we published
         self._driven = len({*switched_agents(self.scenario)} & {*self._ends[side].agents})
         self._told: int | None = None  # agents that a stop has reached, until that is all
-        self._disarm = self.create_publisher(Empty, self.in_group(DISARM), 1)
+        self._disarm = self.create_publisher(Empty, self.in_group(DISARM), PUBLISH)
+        self._own_stops = 0  # that we have published, and not yet heard
+        self.create_subscription(Empty, self.in_group(DISARM), on_disarm, PUBLISH)
         self.create_service(Trigger, self.in_group(DISABLE), disable)
         if self.scenario.reference:
-            hear_reference(self, steer)
+            self._last_reference = reference_values(self.scenario)
+            hear_reference(self, steer, lambda: self._last_reference, self.get_logger().warning)
             kind = self._group.reference_class
             topic = self.in_group("reference")
             self._reference = self.create_publisher(kind, topic, 10)
@@ -119,12 +138,16 @@ class BridgeNode(LoopNode):
             self._reported_at = now
             self._report()
 
+    def _disarm_own_agents(self) -> None:
+        self._own_stops += 1
+        self._disarm.publish(Empty())
+
     def _pass_on_stop(self, radio: RadioNode, heard: bool) -> None:
         """An agent that is discovered late still gets it. Until then the end does not confirm."""
-        reached = self._disarm.get_subscription_count()
+        reached = self._disarm.get_subscription_count() - 1  # less our own
         radio.stop.deliverable = reached >= self._driven
         if heard or (self._told is not None and reached > self._told):
-            self._disarm.publish(Empty())
+            self._disarm_own_agents()
             self._told = None if radio.stop.deliverable else reached
 
     def _report(self) -> None:

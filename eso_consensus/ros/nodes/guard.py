@@ -79,6 +79,8 @@ class GuardNode(LoopNode):
             self._reported_at = now
 
     def close(self) -> int:
+        if self._inspector.displaced:
+            return 0
         deadline = time.monotonic() + LINGER
         try:
             while (now := time.monotonic()) < deadline and not self._guard.holding(now):

@@ -16,11 +16,13 @@ from ..runtime.topics import LATCHED, SURVEY_INTERVAL, UNKNOWN_NODE, node_of
 from .actuator import Actuator, Outlet
 from .base import LoopNode
 from .lifecycle import Lifecycles
+from .seniority import Seniority
 
 CALM_INTERVAL = 1.0  # seconds between surveys while nothing is amiss
 STOPPING = 1.0  # seconds after driving in which the stop must still get out
 RATE_STEP = 0.1  # the share by which the rate must change to count, so that its message is steady
 OUR_SENDERS = "agent", "guard"
+NAMESAKE = Check("other senders", Outcome.WAITING, "a second node of this robot may be running.")
 LIVE_GOAL = GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING
 
 
@@ -38,6 +40,11 @@ class Inspector:
         on_goal: Callable[[], None],
         thorough: bool = True,
     ) -> None:
+        self._actuator = actuator
+        self._seniority = (
+            Seniority(node, posixpath.basename(node.get_namespace())) if actuator else None
+        )
+        self._is_sure = True
         self._topics = [
             TopicInspector(node, inspection.of_topic(outlet.messages), outlet, on_goal, thorough)
             for outlet in (actuator.outlets if actuator else ())
@@ -49,14 +56,26 @@ class Inspector:
         """`rate` and `unreadable` are what the node knows of its readings, as in `Survey`."""
         for topic in self._topics:
             topic.update(now, driving, rate, unreadable)
+        if self._seniority and self._actuator:
+            self._is_sure = self._seniority.is_sure(now, driving)
+            for outlet in () if self._is_sure else self._actuator.outlets:
+                outlet.approved = -1
+            if self.displaced:
+                raise self._seniority.error
+
+    @property
+    def displaced(self) -> bool:
+        """Whether an older node does this one's job, so that it must not even send a stop."""
+        return bool(self._seniority and self._seniority.displaced)
 
     @property
     def checks(self) -> list[Check]:
-        return gravest_of_each([topic.checks for topic in self._topics])
+        lists = [topic.checks for topic in self._topics]
+        return gravest_of_each(lists if self._is_sure else [*lists, [NAMESAKE]])
 
     @property
     def reaches_driver(self) -> bool:
-        return all(topic.reaches_driver for topic in self._topics)
+        return self._is_sure and all(topic.reaches_driver for topic in self._topics)
 
 
 class TopicInspector:
@@ -85,6 +104,7 @@ class TopicInspector:
             state_topic=node.resolve_topic_name(messages.state_topic),
             state_type=graph.class_type(messages.state_class),
             sim_time=node.sim_time,
+            stand_in=node.options.stand_ins,
             namespace=node.get_namespace(),
         )
         self._queries = Queries(node, self._file.command_topic, inspection.parameters)

@@ -12,13 +12,15 @@ from diagnostic_msgs.msg import DiagnosticArray
 from std_msgs.msg import Empty
 from visualization_msgs.msg import MarkerArray
 
-from ...design.review import design_warnings
-from ...report.files import announce, write_result
+from ...report.events import Event, changes
+from ...report.files import announce
+from ...report.folder import drop_earlier_files
+from ...report.journal import FLUSH_INTERVAL, Journal, Progress
+from ...report.reading import read_result, write_report
 from ...report.recording import Recording, Track
 from ...report.status import Status
 from ...robots.kinds import messages_of, robot_of
 from ...robots.messages import Messages
-from ...safety.supervisor import Fault
 from ...scenario.channels import labels
 from ...scenario.errors import listing
 from ...scenario.hearing import heard
@@ -58,9 +60,11 @@ class MonitorNode(LoopNode):
         self._exploding: dict[str, bool] = {}
         self._statuses: dict[str, Status] = defaultdict(lambda: Status("silent"))
         self._heard_at = dict.fromkeys(self._names, -math.inf)
-        self._engaged: set[str] = set()  # the agents that were, at any time
-        self._problems: dict[str, None] = {}
-        self._faults: dict[str, Fault] = {}
+        self._silent: set[str] = set()  # the agents that have stopped reporting
+        self._folder = Path(options.out)
+        self._journal = Journal(self._folder, scenario, self._names, not options.outputs_only)
+        self._flushed_at = -math.inf
+        self._goal = list(self._recording.reference)  # the last that was given
         self._shown_at = time.monotonic()
         self._moved_at = self._shown_run_time = self._run_time()
         speed = options.speed if self.lockstep else 1.0
@@ -96,7 +100,7 @@ class MonitorNode(LoopNode):
                 self.create_subscription(kind, topic, partial(handle, readers), qos)
         self.create_subscription(DiagnosticArray, diagnostics.TOPIC, self._on_diagnostics, 1000)
         if self.scenario.reference:
-            hear_reference(self, self._take_reference)
+            hear_reference(self, self._take_goal, lambda: self._recording.reference, self._refuse)
             keep_reference(self, self._take_reference)
 
     def _on_state(self, readers: list[tuple[Messages, Track]], message: Any) -> None:
@@ -113,6 +117,18 @@ class MonitorNode(LoopNode):
         for value in self._group.values(message):
             track.hear_value(value)
 
+    def _note(self, name: str, event: str, detail: str = "") -> None:
+        self._journal.add_event(Event(self._recording.time, name, event, detail))
+
+    def _take_goal(self, values: Sequence[float]) -> None:
+        self._take_reference(values)
+        if self._recording.reference is values and [*values] != self._goal:
+            self._goal = [*values]
+            self._note("", "goal", " ".join(f"{value:.9g}" for value in values))
+
+    def _refuse(self, reason: str) -> None:
+        self._note("", "goal refused", reason)
+
     def _take_reference(self, values: Sequence[float]) -> None:
         if len(values) == self.scenario.width and all(map(math.isfinite, values)):
             self._recording.reference = values
@@ -122,27 +138,30 @@ class MonitorNode(LoopNode):
             if agent := self._plants.get(written.name):
                 self._exploding[agent] = bool(Status.read(written).warnings)
             elif source := self._sources.get(written.name):
-                status = self._statuses[source] = Status.read(written)
-                self._heard_at[source] = time.monotonic()
-                self._engaged |= {source} if status.state == "engaged" else set()
-                if status.frame:
-                    self._recording.tracks[source].hear_frame(status.frame)
-                if status.fault:
-                    fault = Fault(self._recording.time, status.fault, status.error)
-                    self._faults.setdefault(source, fault)
-                else:
-                    self._faults.pop(source, None)
-                if len(self._problems) < 1000:
-                    self._problems.update({f"{source}: {text}": None for text in status.problems})
+                self._take_status(source, Status.read(written))
+
+    def _take_status(self, name: str, status: Status) -> None:
+        before = None if name in self._silent else self._statuses[name]
+        for event in changes(self._recording.time, name, before, status):
+            self._journal.add_event(event)
+        self._statuses[name] = status
+        self._heard_at[name] = time.monotonic()
+        self._silent.discard(name)
+        if status.frame:
+            self._recording.tracks[name].hear_frame(status.frame)
 
     def periodic_task(self, now: float) -> None:
         recording = self._recording
-        rows = self._recording.rows
         run_time = self._run_time()
-        recording.update(run_time, run_time)
-        if recording.rows > rows:
+        if rows := recording.update(run_time, run_time):
             self._moved_at = run_time
             self._show_state()
+        for row in rows:
+            self._journal.add_row(row)
+        if now - self._flushed_at >= FLUSH_INTERVAL:
+            self._flushed_at = now
+            self._note_silences(now)
+            self._flush(self._progress_so_far())
         if now - self._shown_at >= 1:
             paused = run_time == self._shown_run_time
             self._shown_at = now
@@ -161,6 +180,36 @@ class MonitorNode(LoopNode):
         elif recording.rows <= 1 and idle > START_LIMIT and not patient:
             self._failure = f"the run did not start: {self._holdup(now)}."
         self.finished = self.finished or bool(self._failure)
+
+    def _note_silences(self, now: float) -> None:
+        for name in self._names:
+            if name not in self._silent and SILENT < now - self._heard_at[name] < math.inf:
+                self._silent.add(name)
+                self._note(name, "silent", f"it has not reported for {SILENT:g} s.")
+
+    def _progress_so_far(self) -> Progress:
+        tracks = self._recording.tracks.values()
+        counts = {name: self._statuses[name].counts for name in self._sources.values()}
+        parts = "quantizer", "command", "observer"
+        return Progress(
+            names=self._names,
+            time=self._recording.time,
+            symbol_messages=sum(track.symbol_messages for track in tracks),
+            link_control=sum(track.link_control for track in tracks),
+            serial_bytes=sum(told.get("bytes sent", 0) for told in counts.values()),
+            saturation={
+                name: {part: counts[name].get(f"saturated {part}", 0) for part in parts}
+                for name in self._names
+            },
+            exploding=[name for name in self._names if self._exploding.get(name)],
+            failure=self._failure or self._journal.problem,
+        )
+
+    def _flush(self, progress: Progress) -> None:
+        if not self._journal.problem:
+            self._journal.flush(progress)
+            if self._journal.problem:
+                print(f"error: {self._journal.problem} The run goes on.", flush=True)
 
     def _run_time(self) -> float:
         """In lockstep, the time on /clock may be our own, and would stall with the run."""
@@ -188,7 +237,10 @@ class MonitorNode(LoopNode):
             }
             markers = robot_markers(robots, heard(self.scenario), self.scenario.clearance or 0.2)
             markers += obstacle_markers(self.scenario.obstacles or ())
-            self._markers.publish(MarkerArray(markers=pendulum_markers(angles) + markers))
+            markers = pendulum_markers(angles) + markers
+            for marker in markers:
+                marker.header.frame_id = self.scenario.frame
+            self._markers.publish(MarkerArray(markers=markers))
 
     def _holdup(self, now: float) -> str:
         if silent := [name for name in self._names if now - self._heard_at[name] > SILENT]:
@@ -214,6 +266,8 @@ class MonitorNode(LoopNode):
         line = f"t = {recording.time:6.1f} s   spread {figure}"
         if not self.options.outputs_only:
             line += f"   {sum(t.symbol_messages for t in recording.tracks.values())} symbols"
+        if self._journal.problem:
+            line += "   NOT RECORDED"
         return "   ".join([line, *self._idlers(now)])
 
     def _idlers(self, now: float) -> list[str]:
@@ -225,27 +279,18 @@ class MonitorNode(LoopNode):
             f"{state}: {listing(names)}" for state, names in by_state.items() if state != "engaged"
         ]
 
-    def _nobody_drove(self) -> str:
-        """Robots that happen to stand alike have not agreed."""
-        driven = [name for name in self._names if self.scenario.agents[name].driven]
-        if not driven or self._engaged.intersection(driven):
-            return ""
-        return "no hardware agent engaged. Arm them with enable, or see why not with status."
-
     def close(self) -> int:
         recording = self._recording
-        result = self._recording.result()
-        result.failure = self._failure or self._nobody_drove()
-        result.faults = self._faults
-        result.exploding = [name for name in self._names if self._exploding.get(name)]
-        result.warnings = design_warnings(self.scenario) + list(self._problems)
-        result.warnings += [f"at the end, {idle}." for idle in self._idlers(time.monotonic())]
+        progress = self._progress_so_far()
+        progress.ended = True
+        progress.last_words = [f"at the end, {idle}." for idle in self._idlers(time.monotonic())]
         if not recording.complete and math.isfinite(self.scenario.duration):
-            result.warnings.append(f"the run was stopped early, at t = {recording.time:g} s.")
-        for name in self._names:
-            counts = self._statuses[name].counts
-            parts = ("quantizer", "command", "observer")
-            result.saturation[name] = {p: counts.get(f"saturated {p}", 0) for p in parts}
-        result.serial_bytes = sum(s.counts.get("bytes sent", 0) for s in self._statuses.values())
-        write_result(result, Path(self.options.out))
-        return announce(result, Path(self.options.out))
+            progress.last_words.append(f"the run was stopped early, at t = {recording.time:g} s.")
+        self._flush(progress)
+        self._journal.close()
+        progress.failure = progress.failure or self._journal.problem
+        result = read_result(self.scenario, self._folder, progress)
+        write_report(result, self._folder)
+        if not self._journal.problem:
+            drop_earlier_files(self._folder)
+        return announce(result, self._folder)

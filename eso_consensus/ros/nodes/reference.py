@@ -22,15 +22,32 @@ KEPT = "reference/kept"
 GRACE = 1.0  # seconds after engaging in which a kept reference is awaited
 
 
-def hear_reference(node: LoopNode, take: Callable[[Sequence[float]], None]) -> None:
-    """Listen to each topic on which an operator may give a reference."""
+def hear_reference(
+    node: LoopNode,
+    take: Callable[[Sequence[float]], None],
+    present: Callable[[], Sequence[float]],
+    refuse: Callable[[str], None],
+) -> None:
+    """Listen to each topic on which an operator may give a reference.
+
+    `present` gives the one that holds, and `refuse` takes the reason for which a goal does not.
+    """
     group = GroupMessages(node.scenario)
     channels = node.scenario.channels or ()
+    frame = node.scenario.frame
 
     def on_goal(goal: Any) -> None:
+        if goal.header.frame_id.lstrip("/") not in ("", frame.lstrip("/")):
+            refuse(
+                f"a goal in the frame {goal.header.frame_id[:80]!r} was refused, as the group's is "
+                f"{frame!r}. Give goals in that, as with RViz's Fixed Frame, or set the key frame."
+            )
+            return
         position = goal.pose.position
         known = {"x": position.x, "y": position.y, "z": position.z}
         known["heading"] = yaw_of(goal.pose.orientation)
+        if position.z == 0 and "z" in channels:  # RViz's goals lie on the floor
+            known["z"] = present()[channels.index("z")]
         take([known[channel] for channel in channels])
 
     topic = node.in_group("reference")
@@ -47,7 +64,8 @@ class ReferenceInput:
         self._told = agent.reference
         self._fresh = False
         self._since = math.inf
-        hear_reference(node, self._take)
+        self.refusal = ""  # of the last goal
+        hear_reference(node, self._take, lambda: agent.reference[0], self._refuse)
         node.create_subscription(Float64MultiArray, node.in_group(KEPT), self._on_kept, LATCHED)
         self._publisher = node.create_publisher(Float64MultiArray, node.in_group(TOLD), LATCHED)
 
@@ -56,10 +74,14 @@ class ReferenceInput:
             half = len(message.data) // 2
             self._take(message.data[:half], message.data[half:])
 
+    def _refuse(self, reason: str) -> None:
+        self.refusal = reason
+
     def _take(self, value: Any, velocity: Any = 0.0) -> None:
         try:
             self._agent.set_reference(value, velocity)
             self._fresh = True
+            self.refusal = ""
         except ValueError as error:
             self._node.get_logger().warning(f"ignored: {error}", throttle_duration_sec=5)
 

@@ -1,5 +1,6 @@
 """Reaches running agents from outside: to hear their status, and to arm or disarm them."""
 
+import json
 import os
 import posixpath
 import time
@@ -10,17 +11,22 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from std_msgs.msg import String
 from std_srvs.srv import SetBool, Trigger
 
 from ...report.status import Status
+from ...scenario.resolved import Scenario
+from ...scenario.settings import differences, digest_of, settings_of
 from ...stop import StopFlag
 from ..messages.diagnostics import SILENT, TOPIC
 from ..runtime.context import destroy
-from ..runtime.topics import DISABLE
+from ..runtime.topics import DISABLE, LATCHED, SETTINGS
 
 PATIENCE = 15.0  # seconds
 LOOK = 3.0  # seconds
 RETRY = 1.0  # for disarming only: a second arming could clear a fault that came between
+FAR_ENDS = "the far ends of the line"
+EDITED = "Start the run again, or name the scenario.yaml in its folder."
 
 
 class Remote:
@@ -34,6 +40,7 @@ class Remote:
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self._node)
         self._clients: dict[str, Any] = {}
+        self._settings: dict[str, list[Any]] = {}  # the messages in which each has told them
         self._heard: dict[str, tuple[float, Status]] = {}
         self._node.create_subscription(DiagnosticArray, TOPIC, self._on_diagnostics, 1000)
 
@@ -73,6 +80,29 @@ class Remote:
         while not (condition() or self._stop) and time.monotonic() < deadline:
             self._executor.spin_once(0.02)
 
+    def contradictions(self, scenario: Scenario) -> dict[str, str]:
+        """The agents that run on other settings than `scenario`, each with what differs."""
+        found = {}
+        for name, status in self.statuses.items():
+            if name not in scenario.agents:
+                if any(f"link {member}" in status.notes for member in scenario.agents):
+                    found[name] = "it is not in this file, so the others do not hear it."
+            elif name in self.names and (digest := status.notes.get("settings")):
+                settings = settings_of(scenario, name)
+                if digest != digest_of(settings):
+                    found[name] = f"{self._differences(name, settings)}. {EDITED}"
+        return found
+
+    def _differences(self, name: str, settings: dict[str, Any]) -> str:
+        if name not in self._settings:
+            kept = self._settings[name] = []
+            topic = posixpath.join(self._root, name, SETTINGS)
+            self._node.create_subscription(String, topic, kept.append, LATCHED)
+        self.wait_until(lambda: bool(self._settings[name]), LOOK)
+        if not self._settings[name]:
+            return "it runs on other settings than this file has"
+        return differences(json.loads(self._settings[name][-1].data), settings)
+
     def _absent(self) -> list[str]:
         for name in self.names:
             if name not in self._clients:
@@ -107,7 +137,7 @@ class Remote:
         called_at = dict.fromkeys(self.names, -RETRY)
         deadline = time.monotonic() + PATIENCE + 3 * line
         pending = self.names
-        while pending and (now := time.monotonic()) < deadline:
+        while (pending or (relay and not relay.confirmed)) and (now := time.monotonic()) < deadline:
             if self._stop and interruptible:
                 break
             absent = self._absent()
@@ -118,7 +148,7 @@ class Remote:
             self._executor.spin_once(0.02)
             pending = [name for name in pending if not any(call.done() for call in calls[name])]
             pending = relay.unconfirmed(pending, now) if relay else pending
-        return pending
+        return pending or ([FAR_ENDS] if relay and not relay.confirmed else [])
 
 
 class _Relay:
@@ -126,6 +156,12 @@ class _Relay:
         self._client: Any = node.create_client(Trigger, service)
         self._due = 0.0
         self._calls: list[Any] = []
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether all ends have. Where no bridge shows, all agents are here, or are missed."""
+        done = [call.result().success for call in self._calls if call.done()]
+        return any(done) or not (self._calls or self._client.service_is_ready())
 
     def unconfirmed(self, names: list[str], now: float) -> list[str]:
         if now >= self._due and self._client.service_is_ready():
