@@ -3,12 +3,13 @@
 import drawn_plants
 import numpy as np
 import pytest
+import textbook
 from helpers import below, from_starts
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from textbook import load_ring, ring
 
-from eso_consensus import ScenarioError, load_scenario, make_agent, simulate
+from eso_consensus import Robot, ScenarioError, load_scenario, make_agent, simulate
 from eso_consensus.design.duration import expected_settling
 from eso_consensus.design.review import design_warnings
 
@@ -209,3 +210,31 @@ def test_shifting_and_scaling_the_outputs_shifts_and_scales_the_result(seed, dec
     assert scaled.converged and np.array_equal(scaled.time, plain.time)
     errors = scaled.outputs / unit - shift - plain.outputs
     below(0.1, "error, in tolerances", errors / plain.scenario.tolerance)
+
+
+class Heater(Robot):
+    order = 1
+    stand_in = textbook.Kiln
+
+    def stop(self):
+        return [0.0]
+
+
+@pytest.mark.parametrize("more", [[], ["protocol.gain=0.025", "duration=9000"]], ids=str)
+def test_real_kilns_with_a_minute_of_dead_time_have_no_false_fault(more):
+    """The high gain saturates the heaters, whose setpoints must then keep up with them."""
+    hardware = {"interface": Heater, "delay": 60, "noise": 0.01, "stand_in": {"input_gain": 0.8}}
+    source = {
+        "graph": {"shape": "ring", "size": 3},
+        "tolerance": 0.2,
+        "reference": {"value": 320, "pinned": ["agent_1"]},
+        "defaults": {
+            "rate": 0.2,
+            "input_gain": 1 / 300,
+            "command_limit": 100,
+            "hardware": hardware,
+        },
+        "start_range": [300, 330],
+    }
+    result = simulate(load_scenario(source, more))
+    assert result.converged and result.outputs.max() < 345

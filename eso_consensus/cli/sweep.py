@@ -7,6 +7,7 @@ from argparse import Namespace
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
+from pathlib import Path
 
 from ..report.folder import Folder, drop_earlier_files
 from ..report.sweep_figure import draw_sweep
@@ -25,14 +26,18 @@ PRINTED = 40  # rows
 def sweep(options: Namespace) -> int:
     """A combination that fails is a finding, so the status is 1 only if rows are missing."""
     plan = Sweep(options.scenario, options.set, combinations(options.vary), options.seeds)
-    count = len(plan.combinations)
-    runs = count * (plan.seeds or 1)
+    runs = len(plan.combinations) * (plan.seeds or 1)
     if runs > MAX_RUNS:
         raise ScenarioError(f"{runs:,} runs are more than {MAX_RUNS:,}. Use fewer values or seeds.")
     name = _any_valid_scenario(plan).name
-    claimed = Folder(options.out, name, options.overwrite, ("sweep.csv", "sweep.png"))
-    claimed.set_earlier_files_aside()
-    folder = options.held.enter_context(claimed).path
+    with Folder(options.out, name, options.overwrite, ("sweep.csv", "sweep.png")) as folder:
+        folder.set_earlier_files_aside()
+        return _run(plan, name, folder.path, options)
+
+
+def _run(plan: Sweep, name: str, folder: Path, options: Namespace) -> int:
+    count = len(plan.combinations)
+    runs = count * (plan.seeds or 1)
     table = folder / "sweep.csv"
     keys = list(plan.combinations[0])
     write_rows(table, keys, [])

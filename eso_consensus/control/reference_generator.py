@@ -13,6 +13,7 @@ from .workspace import NO_LIMIT, Workspace
 
 CATCH_UP = 1.05  # times speed_limit, so that a robot can regain a setpoint that is at full speed
 CUT_OFF_LEAK = 2.0  # per second while a neighbour is lost, so that no group runs on by itself
+OVERRUN_TIME = 0.25  # seconds of travel by which the output may pass an anchor that waits for it
 MEETING_TIME = 1.0  # seconds for which an agent that engages under way keeps its speed unheard
 # The acceleration limit delays the velocity. A delay below this share of 1/integral_gain is
 # harmless, as after each symbol. With a longer one, the integral term would wind up.
@@ -148,8 +149,9 @@ class ReferenceGenerator:
     def _advance_channels(self, step: float) -> None:
         distance = self._velocity * step
         if self._saturation is not None:
-            ahead = self._velocity * (self.anchor - self._outputs) >= 0  # or it would be overrun
-            distance[(self._velocity * self._saturation > 0) & ahead] = 0.0
+            lead = self.anchor + OVERRUN_TIME * self._velocity - self._outputs
+            waits = (self._velocity * self._saturation > 0) & (self._velocity * lead >= 0)
+            distance[waits] = 0.0
         if self._shortfall is not None:
             distance = np.where(self._shortfall, self._taken * step, distance)
         self.anchor = self.anchor + distance  # on short arrays, += takes twice as long

@@ -101,7 +101,8 @@ def hardware_settings(agent: AgentSection, usual: AgentSpec) -> Settings | None:
     if not usual.anchor_gain:
         given = given._replace(anchor_gain=0.0)
     budget = tuning.NOISE_SHARE * authority_of(usual, usual.input_gain)
-    choice = search(_problem(agent, given, Rates(usual.rate, None, math.inf), budget))
+    problem = _problem(agent, given, Rates(usual.rate, None, math.inf), budget)
+    choice = search(replace(problem, least_epsilon=usual.observer.epsilon))
     return choice.settings if choice.tracking_time < math.inf else None
 
 
@@ -143,4 +144,7 @@ def roots_of(surface_gains: Floats) -> str:
     """The reason for derived surface gains."""
     if not surface_gains:
         return "order 1 needs none"
-    return f"all roots at −{surface_gains[-1] / len(surface_gains):.3g}"
+    root = surface_gains[-1] / len(surface_gains)
+    if math.isclose(root ** len(surface_gains), surface_gains[0]):
+        return f"all roots at −{root:.3g}"
+    return BY_THE_MODEL

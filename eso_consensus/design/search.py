@@ -1,5 +1,6 @@
 """Chooses a channel's rate, observer, surface and anchor, by trying them on the loop's model."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -22,6 +23,8 @@ EPSILON_RATIO = 1.4  # between one ε that is tried and the next
 SMALL_EPSILONS = 0.005, 0.002, 0.001  # each needs a higher rate than usual
 FIRMNESS = 0.16, 0.08, 0.32  # the products μ·ε that are tried
 FIRST_ORDER_FIRMNESS = 1.0, 0.5, 0.25, 0.12
+USUAL_DEAD_TIMES = 60  # in which a loop settles. If none does, its roots are spread ...
+SPREADS = 4, 16, 64  # ... by these factors
 SAMPLES_PER_EPSILON = 3
 SAMPLES_PER_DELAY = 16  # as the simulator rounds a dead time to samples
 
@@ -45,6 +48,7 @@ class Problem:
     noise: float  # the sensor's RMS
     noise_budget: float  # the RMS that this may put on b·u
     pace: float = math.inf  # per second: the quickest root that the command's limit can serve
+    least_epsilon: float = 0.0  # for a robot, whose true loop may lag more than its model
 
 
 class Choice(NamedTuple):
@@ -80,12 +84,15 @@ def search(problem: Problem) -> Choice:
         enough = math.inf
     elif problem.given.anchor_gain == 0 and len(problem.observer_gains) > 2:
         enough = PAPERS_SURFACE_SERVES
-    tried = []
-    for settings in dict.fromkeys(_candidates(problem)):
-        tried.append(Choice(settings, tracking_time(problem.plants, settings)))
-        if tried[-1].tracking_time < enough:
-            return tried[-1]
-    least = min(choice.tracking_time for choice in tried)
+    tried: list[Choice] = []
+    for candidates in _candidates, _spread_candidates:
+        for settings in dict.fromkeys(candidates(problem)):
+            tried.append(Choice(settings, tracking_time(problem.plants, settings)))
+            if tried[-1].tracking_time < enough:
+                return tried[-1]
+        least = min(choice.tracking_time for choice in tried)
+        if least < USUAL_DEAD_TIMES * problem.delay:
+            break
     if math.isinf(least):
         return tried[0]
     quick = [choice for choice in tried if choice.tracking_time <= NEARLY_BEST * least]
@@ -98,7 +105,7 @@ def _candidates(problem: Problem) -> Iterator[Settings]:
     order = len(problem.observer_gains) - 1
     shares = FIRST_ORDER_FIRMNESS if order == 1 else FIRMNESS
     slower = [given.epsilon] if given.epsilon else _slower_epsilons(problem)
-    quicker = [] if given.epsilon else SMALL_EPSILONS
+    quicker = [] if given.epsilon or problem.least_epsilon else SMALL_EPSILONS
     for epsilon in slower:
         for share in shares:
             pace = share / epsilon
@@ -113,10 +120,26 @@ def _candidates(problem: Problem) -> Iterator[Settings]:
                 yield settings
 
 
+def _spread_candidates(problem: Problem) -> Iterator[Settings]:
+    """For quick lags in front of slow modes: quick roots for those, and slow ones for these."""
+    order = len(problem.observer_gains) - 1
+    if problem.given.epsilon or problem.given.surface_gains is not None:
+        return
+    for epsilon, spread in itertools.product(_slower_epsilons(problem), SPREADS):
+        quick = rounded(FIRMNESS[0] / epsilon, 2)
+        slow = rounded(quick / spread, 2)
+        for count in range(1, order):  # of the quick roots
+            roots = [quick] * count + [slow] * (order - 1 - count)
+            settings = _settings(problem, epsilon, quick, slow)
+            settings = replace(settings, surface_gains=tuning.surface_with_roots(roots))
+            if _is_quiet(problem, settings):
+                yield settings
+
+
 def _slower_epsilons(problem: Problem) -> list[float]:
     """From the least that the rate and the sensor allow, to far beyond what the delay needs."""
     step = 1 / (problem.given.rate or problem.rates.usual)
-    epsilon = rounded(max(tuning.USUAL_EPSILON, 2 * step))
+    epsilon = rounded(max(tuning.USUAL_EPSILON, 2 * step, problem.least_epsilon))
     while not _is_quiet(problem, _settings(problem, epsilon, tuning.USUAL_ROOT, 0.0)):
         epsilon = rounded(1.05 * epsilon)
     most = max(10 * epsilon, 30 * problem.delay)

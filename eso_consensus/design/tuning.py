@@ -1,6 +1,7 @@
 """Our rules for one agent's gains, and for the observer that its sensor allows."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -18,10 +19,16 @@ USUAL_ROOT = 2.0  # of the surface, likewise
 FIRMEST_ANCHOR = 12.0  # per second. More gains nothing beside a surface with the usual roots
 
 
+@lru_cache(maxsize=256)
 def surface_gains(order: int, root: float = USUAL_ROOT) -> Gains:
     """k with all roots at −`root`."""
-    gains = (math.comb(order - 1, m) * root ** (order - 1 - m) for m in range(order - 1))
-    return tuple(rounded(gain, 12) for gain in gains)
+    return surface_with_roots([root] * (order - 1))
+
+
+def surface_with_roots(roots: Sequence[float]) -> Gains:
+    """k_1 … k_(r−1), for roots at the negatives of these."""
+    coefficients = np.atleast_1d(np.poly(np.negative(roots)))
+    return tuple(rounded(gain, 12) for gain in coefficients[:0:-1].tolist())
 
 
 def observer_gains(order: int) -> Gains:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..design.diagnosis import coarse_sensors, diagnose
+from ..design.duration import expected_settling
 from ..design.observer import authority_of
 from ..safety.supervisor import Fault
 from ..scenario.channels import split
@@ -55,6 +56,7 @@ def cause_of(evidence: Evidence) -> str:
         _settled_late,
         _saturated_command,
         _still_falling,
+        _too_short,
         _coarse_sensor,
         _floor,
         _disturbance,
@@ -132,6 +134,13 @@ def _still_falling(evidence: Evidence) -> str:
         f"The error was still falling at the end, at t = {end:g} s. Raise duration. If the "
         "outputs only creep, input_gain may be far too high."
     )
+
+
+def _too_short(evidence: Evidence) -> str:
+    end = (len(evidence.errors) - 1) * evidence.scenario.protocol.period
+    if (expected := expected_settling(evidence.scenario)) <= end:
+        return ""
+    return f"The run lasted {end:g} s, and the group is expected to need about {expected:.3g} s."
 
 
 def _coarse_sensor(evidence: Evidence) -> str:

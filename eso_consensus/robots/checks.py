@@ -69,13 +69,16 @@ def run_checks(survey: Survey, inspection: Inspection) -> list[Check]:
         told = any(c.name == "interface" and c.outcome is not Outcome.UNCHECKED for c in checks)
         guessed = inspection.robot.hardware.interface_in_doubt and not (told or survey.stand_in)
         if guessed and survey.answered:
-            checks = [_missing_interface(survey), *(c for c in checks if c.name != "interface")]
+            checks = [
+                _missing_interface(inspection.messages.command_topic),
+                *(c for c in checks if c.name != "interface"),
+            ]
     return _gravest_first(checks)
 
 
-def _missing_interface(survey: Survey) -> Check:
+def _missing_interface(topic: str) -> Check:
     """The zero effort that leaves one joint at rest would send a servo to its zero."""
-    choice = next(iter(suggested_quantities(survey.command_topic)), "position, velocity or effort")
+    choice = next(iter(suggested_quantities(topic)), "position, velocity or effort")
     message = (
         "the file has no hardware.interface, and the driver does not tell what it takes, so "
         f"nothing is sent. Write hardware.interface: {choice}."

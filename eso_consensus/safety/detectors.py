@@ -155,6 +155,8 @@ class Standstill(Detector):
         authority = np.abs(gather(tunings, "input_gain")) * gather(tunings, "command_limit")
         response_times = (8 * math.factorial(order) * self._noise_bands / authority) ** (1 / order)
         patience = self.START_TIME + dead_times + response_times + lag
+        # Beyond its dead time, a slow process needs about as long again to turn round.
+        patience = np.maximum(patience, 2 * dead_times)
         self._patience = np.where(np.isfinite(self._blocked_timeouts), patience, np.inf)
 
         # The range of its outputs since it last moved, and the travel asked for and command then.
