@@ -26,8 +26,7 @@ def disable(options: Namespace) -> int:
             from ..ros.nodes.remote import Remote
 
             with Remote(names, namespace, options.stop) as remote:
-                missing = remote.disarm(line)
-    return _tell(names, missing)
+                return _tell(names, remote.disarm(line))  # now, as leaving the graph can hang
 
 
 def _expected(options: Namespace, only: list[str]) -> tuple[list[str], float]:

@@ -62,6 +62,7 @@ def _enable(remote: "Remote", scenario: Scenario, options: Namespace) -> int:
     deadline = time.monotonic() + (options.wait or 0.0)
     remote.wait_until(lambda: not remote.unheard and not undecided(remote.chosen), SETTLING)
     remote.wait_until(lambda: not _failing(remote.chosen), deadline - time.monotonic())
+    scenario = remote.as_run(scenario, options.scenario, options.set)
     if contradicted := remote.contradictions(scenario):
         for name, problem in contradicted.items():
             _fail(f"{name}: {problem}")

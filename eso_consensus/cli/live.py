@@ -31,6 +31,7 @@ def run(options: Namespace) -> int:
         options.stand_ins,
         options.processes,
         options.scenario,
+        tuple(options.set),
     )
     processes, warnings, folder = prepare(scenario, asked)
     options.held.enter_context(folder)

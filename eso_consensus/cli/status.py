@@ -121,6 +121,7 @@ def status(options: Namespace) -> int:
         with Remote(names, namespace, options.stop) as remote:
             remote.wait_until(lambda: not remote.unheard, PATIENCE)
             remote.wait_until(lambda: not undecided(remote.chosen), SETTLING)
+            scenario = remote.as_run(scenario, options.scenario, options.set)
             while True:
                 found = findings(scenario, names, remote.statuses, remote.contradictions(scenario))
                 _show(found, options)

@@ -45,9 +45,10 @@ class Evidence:
 
 
 def cause_of(evidence: Evidence) -> str:
-    """The first explanation that holds. A fault of a robot explains itself."""
-    if any(evidence.scenario.agents[name].hardware for name in evidence.faults):
-        return ""
+    """The first explanation that holds. A robot's fault or a death explains itself."""
+    for name, fault in evidence.faults.items():
+        if evidence.scenario.agents[name].hardware or fault.kind == "died":
+            return ""
     explanations: list[Callable[[Evidence], str]] = [
         _exploding,
         _running_away,

@@ -32,6 +32,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--move", type=float, default=0.1, help="how far identify may move the robot")
     add("--brief-agent", action="store_true", help="a guard's agent ends by itself")
     add("--stand-ins", action="store_true", help="the drivers are our stand-ins")
+    add("--loaded-with", action="append", default=[], help="a --set that the scenario includes")
     add("--parent", type=int, help="stop when this launcher process is gone")
     return parser
 
@@ -86,6 +87,7 @@ def _run(given: argparse.Namespace, stop: StopFlag) -> int:
         given.move,
         given.brief_agent,
         given.stand_ins,
+        given.loaded_with,
     )
     with ros_context(sys.argv, real_time=scenario.timing == "real_time"), ExitStack() as ending:
         from .nodes.base import run_nodes

@@ -11,6 +11,7 @@ from .hearing import heard
 from .resolved import Scenario
 
 GROUP_KEYS = "timing", "tolerance", "channels", "clearance", "frame", "protocol", "reference"
+OVERRIDES = "settings from --set"  # the note in which an agent lists those of its run, as JSON
 
 
 def flatten(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -28,8 +28,6 @@ defaults:
 """
 BY_POSITION = PAIR + "    interface: position\n"
 BY_VELOCITY = PAIR.replace("position", "velocity") + "    interface: velocity\n"
-# A busy host must not pass for a fault.
-PATIENT = "--set=defaults.hardware.stale_timeout=2", "--set=defaults.hardware.guard_timeout=1"
 
 
 def start(lab, path):
@@ -47,7 +45,7 @@ def test_init_run_and_enable_bring_three_arms_to_one_pose(lab):
     arms = [Arm(probe, f"by_{kind}", kind, np.add(START, 0.3 * i)) for i, kind in enumerate(kinds)]
     assert lab.cli("init", f"--out={path}").finish() == 0
     assert not any(arm.received for arm in arms)
-    lab.cli("run", path, f"--out={lab.out}", *PATIENT)
+    lab.cli("run", path, f"--out={lab.out}")
     for kind in kinds:
         until(lambda: probe.status(f"/by_{kind}/agent").get("check guard") == "passed", kind)  # noqa: B023
     status = lab.cli("status", path, "--json")
@@ -66,7 +64,7 @@ def test_bases_need_only_their_origins_and_the_verdict_names_odometry(lab):
     assert lab.cli("init", f"--out={path}").finish() == 0
     origins = {"left": "[0.7, 0, 0]", "right": "[-0.9, 0, 0]"}
     sets = [f"--set=agents.{name}.hardware.origin={value}" for name, value in origins.items()]
-    run = lab.cli("run", path, f"--out={lab.out}", *PATIENT, *sets)
+    run = lab.cli("run", path, f"--out={lab.out}", *sets)
     run.reach(0.5)
     assert lab.cli("enable", path, "--wait=60").finish() == 0
 

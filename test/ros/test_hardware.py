@@ -14,6 +14,8 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty, Float64, Float64MultiArray
 
+from eso_consensus.ros.entry import CRASHED
+
 SAFE = -0.25
 BENCH = f"""
 graph: {{edges: [[a, b]]}}
@@ -118,7 +120,7 @@ def test_an_exception_in_the_agent_leaves_the_safe_command(lab, write):
     sabotage = (
         "import signal, eso_consensus.ros.entry as entry\n"
         "signal.signal(signal.SIGUSR1, lambda *_: 1 / 0)\n"
-        "entry.main()"
+        "raise SystemExit(entry.main())"
     )
     guard, agent = (
         lab.node("guard", path, "a"),
@@ -129,7 +131,7 @@ def test_an_exception_in_the_agent_leaves_the_safe_command(lab, write):
     agent.popen.send_signal(signal.SIGUSR1)
     bench.expect_safe()
     guard.popen.send_signal(signal.SIGCONT)
-    assert agent.popen.wait(20) == 1
+    assert agent.popen.wait(20) == CRASHED
 
 
 @both_launchers

@@ -91,13 +91,14 @@ def test_one_message_stops_all_within_50_ms(moving):
 
 def test_an_edited_file_arms_nothing(lab, write):
     servos = Servos(lab.probe())
-    lab.run(write(SERVOS))
+    lab.cli("run", write(SERVOS), f"--out={lab.out}", "--set=defaults.acceleration_limit=0.9")
     servos.probe.await_state("left", "disarmed")
     path = write(SERVOS.replace("speed_limit: 0.1", "speed_limit: 0.02"))
     for command in "enable", "status":
         told = lab.cli(command, path)
         assert told.finish() == 1
         assert "speed_limit is 0.1 in the run, and 0.02 in the file" in told.text
+        assert "acceleration_limit" not in told.text
     assert servos.angles == {"left": 1.2, "right": 1.0}
     assert lab.cli("enable", lab.out / "scenario.yaml", "--wait=10").finish() == 0
     servos.await_motion()

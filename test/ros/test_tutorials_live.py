@@ -6,9 +6,6 @@ from controllers import Arm
 from live import until
 from tutorials import command, save_files
 
-# A busy host must not pass for a fault.
-PATIENT = "--set=defaults.hardware.stale_timeout=2", "--set=defaults.hardware.guard_timeout=1"
-
 
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):
@@ -34,7 +31,7 @@ def test_the_arms(lab):
     probe = lab.probe()
     arms = [Arm(probe, f"arm{i}", "position", [0.2 * i] * 6) for i in range(3)]
     type_in(lab, "arms", "init")
-    run = lab.cli(*command("arms", "run").arguments, *PATIENT)
+    run = lab.cli(*command("arms", "run").arguments)
     run.reach(1)
     type_in(lab, "arms", "status")
     type_in(lab, "arms", "enable")
@@ -47,7 +44,7 @@ def test_the_arms(lab):
 @pytest.mark.alone
 def test_your_own_robot(lab):
     save_files("your-own", lab.folder)
-    run = lab.cli(*command("your-own", "run").arguments, *PATIENT)
+    run = lab.cli(*command("your-own", "run").arguments)
     run.reach(1)
     type_in(lab, "your-own", "enable")
     until(lambda: run.spread() < 0.01, "one level")

@@ -86,4 +86,5 @@ def read_arguments(context: LaunchContext, source: str | None) -> tuple[Scenario
         stand_ins in ("true", "1"),
         int(processes) if processes else None,
         source or os.path.expanduser(given["scenario"]),
+        tuple(overrides),
     )

@@ -91,6 +91,7 @@ class Run:
     stand_ins: bool = False
     processes: int | None = None  # at most, for the simulated agents and plants
     source: str | None = None  # the scenario's path, which no result may replace
+    overrides: tuple[str, ...] = ()  # with which the scenario was loaded
 
 
 def chosen_agents(scenario: Scenario, only: str) -> list[str]:
@@ -139,6 +140,7 @@ def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Pro
         found = process(role, name, file, run.namespace, *watch, *more, vital=vital)
         if role == "agent" and scenario.agents[name].hardware:
             also = [f"--out={file.parent}", *rehearsal]  # which it needs after a restart too
+            also += [f"--loaded-with={override}" for override in run.overrides]
             found = replace(
                 found,
                 arguments=(*found.arguments, *also),

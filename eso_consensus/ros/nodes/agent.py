@@ -1,5 +1,6 @@
 """One agent on the ROS graph. Each measurement gives one observer step and one command."""
 
+import json
 import math
 import time
 from collections.abc import Sequence
@@ -26,7 +27,7 @@ from ...scenario.consistency import switched_agents
 from ...scenario.errors import listing
 from ...scenario.hearing import heard, listeners
 from ...scenario.resolved import Scenario
-from ...scenario.settings import as_text, digest_of, settings_of
+from ...scenario.settings import OVERRIDES, as_text, digest_of, settings_of
 from ..messages.diagnostics import Reporter
 from ..messages.group import GroupMessages
 from ..runtime.options import Options
@@ -130,7 +131,10 @@ class AgentNode(LoopNode):
         """For whoever holds a file against this agent. Its status has only their digest."""
         settings = settings_of(self.scenario, name)
         self.create_publisher(String, SETTINGS, LATCHED).publish(String(data=as_text(settings)))
-        return {"settings": digest_of(settings)}
+        notes = {"settings": digest_of(settings)}
+        if self.options.loaded_with:
+            notes[OVERRIDES] = json.dumps(self.options.loaded_with)
+        return notes
 
     def _on_sample(self, message: Any) -> None:
         if (reading := self._messages.reading(message)) is None:

@@ -5,6 +5,7 @@ import os
 import posixpath
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import rclpy
@@ -14,9 +15,11 @@ from rclpy.node import Node
 from std_msgs.msg import String
 from std_srvs.srv import SetBool, Trigger
 
+from ...load import load_scenario
 from ...report.status import Status
+from ...scenario.errors import ScenarioError
 from ...scenario.resolved import Scenario
-from ...scenario.settings import differences, digest_of, settings_of
+from ...scenario.settings import OVERRIDES, differences, digest_of, settings_of
 from ...stop import StopFlag
 from ..messages.diagnostics import SILENT, TOPIC
 from ..runtime.context import destroy
@@ -79,6 +82,15 @@ class Remote:
         deadline = time.monotonic() + seconds
         while not (condition() or self._stop) and time.monotonic() < deadline:
             self._executor.spin_once(0.02)
+
+    def as_run(self, scenario: Scenario, source: str, overrides: list[str]) -> Scenario:
+        """The file with the `--set` of its run, if the agents tell of any, and then `overrides`."""
+        for name, status in self.chosen.items():
+            notes = status.notes
+            if OVERRIDES in notes and notes["settings"] != digest_of(settings_of(scenario, name)):
+                with suppress(ScenarioError):  # another file, whose differences are then named
+                    return load_scenario(source, [*json.loads(notes[OVERRIDES]), *overrides])
+        return scenario
 
     def contradictions(self, scenario: Scenario) -> dict[str, str]:
         """The agents that run on other settings than `scenario`, each with what differs."""

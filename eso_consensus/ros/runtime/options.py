@@ -17,3 +17,4 @@ class Options:
     move: float = 0.0  # how far identify may move the robot
     brief_agent: bool = False  # whether a guard's agent ends by itself, as identify does
     stand_ins: bool = False  # whether the drivers are simulated
+    loaded_with: Sequence[str] = ()  # the overrides with which the user's file became the scenario
