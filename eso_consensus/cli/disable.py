@@ -13,7 +13,7 @@ LONGEST_ROUND = 5.0  # seconds, of a shared line with hardware
 def disable(options: Namespace) -> int:
     namespace = checked_namespace(options.namespace)
     names = [numbered(name.strip()) for name in options.only.split(",") if name.strip()]
-    with ros_context([], real_time=True):
+    with ros_context([], real_time=True, hasty=True):
         from ..ros.nodes.broadcast import StopBroadcast
 
         with StopBroadcast(namespace, options.stop) as broadcast:

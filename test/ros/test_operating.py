@@ -289,3 +289,15 @@ def test_a_full_disk_is_told_at_once_and_stops_no_robot(lab, write):
     until(lambda: "cannot be written" in run.text, "the message", 2)
     time.sleep(1)
     assert min(servos.speeds()) > 0.08
+
+
+@pytest.mark.alone
+def test_a_disable_that_is_held_up_for_longer_than_its_lease_still_gets_its_answers(lab, moving):
+    servos, _ = moving
+    disable = lab.cli("disable")
+    until(lambda: servos.probe.node.count_publishers("/disarm"), "the command's start")
+    disable.popen.send_signal(signal.SIGSTOP)
+    time.sleep(0.5)
+    disable.popen.send_signal(signal.SIGCONT)
+    assert disable.finish() == 0 and "Disarmed left, right." in disable.text
+    below(1e-3, "speed", servos.speeds(0.5))

@@ -34,13 +34,13 @@ def checked_namespace(namespace: str) -> str:
 
 
 @contextmanager
-def ros_context(arguments: list[str], real_time: bool) -> Iterator[None]:
+def ros_context(arguments: list[str], real_time: bool, hasty: bool = False) -> Iterator[None]:
     require_ros()
     import rclpy
     from rclpy.signals import SignalHandlerOptions
 
     fast_dds = "fastrtps" in rclpy.get_rmw_implementation_identifier()
-    with udp_only() if real_time and fast_dds else nullcontext():
+    with udp_only(hasty) if real_time and fast_dds else nullcontext():
         # rclpy's own handlers shut the context down, and then no last command can be published.
         rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
         try:

@@ -10,7 +10,7 @@ import socket
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from ...scenario.errors import ScenarioError
@@ -38,8 +38,26 @@ PROFILE = """<?xml version="1.0" encoding="UTF-8"?>
     <builtin>
       <metatrafficUnicastLocatorList><locator/></metatrafficUnicastLocatorList>
       <initialPeersList>{peers}</initialPeersList>
+      {discovery}
     </builtin>
   </rtps></participant>
+</profiles>
+"""
+# The others answer a new participant once, often before it listens. It then waits up to 3 s for
+# their next announcements. With a lease that runs out between its own first ones, they forget it,
+# and answer again.
+HASTY_DISCOVERY = """<discovery_config>
+  <leaseDuration><sec>0</sec><nanosec>100000000</nanosec></leaseDuration>
+  <leaseAnnouncement><sec>0</sec><nanosec>30000000</nanosec></leaseAnnouncement>
+  <initialAnnouncements>
+    <count>3</count><period><sec>0</sec><nanosec>150000000</nanosec></period>
+  </initialAnnouncements>
+</discovery_config>"""
+HASTY_PROFILE = f"""<?xml version="1.0" encoding="UTF-8"?>
+<profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
+  <participant profile_name="eso_consensus" is_default_profile="true">
+    <rtps><builtin>{HASTY_DISCOVERY}</builtin></rtps>
+  </participant>
 </profiles>
 """
 
@@ -63,13 +81,14 @@ def _address(peer: str) -> str:
         ) from None
 
 
-def _profile(loopback_only: bool) -> str:
+def _profile(loopback_only: bool, hasty: bool) -> str:
     named = [] if loopback_only else os.environ.get("ROS_STATIC_PEERS", "").split(";")
     peers = dict.fromkeys(["127.0.0.1", *map(_address, filter(None, named))])
     return PROFILE.format(
         processes=HOST_PROCESSES,
         interfaces=LOOPBACK_ONLY if loopback_only else "",
         peers="".join(map(PEER.format, peers)),
+        discovery=HASTY_DISCOVERY if hasty else "",
     )
 
 
@@ -82,31 +101,41 @@ def _profile_keys() -> tuple[str, ...]:
 
 
 @contextmanager
-def udp_only() -> Iterator[None]:
-    """Set this process's environment, before rclpy reads it. The user's own choices stand."""
+def _using(profile: str, changes: dict[str, str | None]) -> Iterator[None]:
+    """Set a profile and these variables for a while. None unsets one."""
+    env = os.environ
+    with tempfile.NamedTemporaryFile("w", prefix="eso_consensus_", suffix=".xml") as file:
+        file.write(profile)
+        file.flush()
+        changes = changes | dict.fromkeys(_profile_keys(), file.name)
+        before = {key: env.pop(key) for key in changes if key in env}
+        env.update({key: value for key, value in changes.items() if value})
+        try:
+            yield
+        finally:  # with the profile gone, a later child would otherwise use multicast
+            for key in changes:
+                env.pop(key, None)
+            env.update(before)
+
+
+def udp_only(hasty: bool) -> AbstractContextManager[None]:
+    """Set this process's environment, before rclpy reads it. The user's own choices stand.
+
+    A `hasty` process finds the others within half a second, and suits only a short life.
+    """
     env = os.environ
     chosen = env.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
     loopback_only = env.get("ROS_LOCALHOST_ONLY") == "1"
+    has_profile = any(map(env.get, PROFILE_KEYS)) or any(map(os.path.exists, PROFILE_FILES))
     if chosen != "UDPv4" or not (loopback_only or env.get(RANGE) == "LOCALHOST"):
-        yield
-    elif any(map(env.get, PROFILE_KEYS)) or any(map(os.path.exists, PROFILE_FILES)):
+        return _using(HASTY_PROFILE, {}) if hasty and not has_profile else nullcontext()
+    if has_profile:
         print(
             "warning: localhost-only discovery adds shared memory to your Fast DDS profile, and "
             f"that can block a driver for 2 s. Confine it in the profile, and unset {RANGE} "
             "and ROS_LOCALHOST_ONLY.",
             file=sys.stderr,
         )
-        yield
-    else:
-        with tempfile.NamedTemporaryFile("w", prefix="eso_consensus_", suffix=".xml") as file:
-            file.write(_profile(loopback_only))
-            file.flush()
-            changes = {**dict.fromkeys(_profile_keys(), file.name), RANGE: "SYSTEM_DEFAULT"}
-            before = {key: env.pop(key) for key in (*changes, "ROS_LOCALHOST_ONLY") if key in env}
-            env.update(changes)
-            try:
-                yield
-            finally:  # with the profile gone, a later child would otherwise use multicast
-                for key in changes:
-                    del env[key]
-                env.update(before)
+        return nullcontext()
+    changes = {RANGE: "SYSTEM_DEFAULT", "ROS_LOCALHOST_ONLY": None}
+    return _using(_profile(loopback_only, hasty), changes)
