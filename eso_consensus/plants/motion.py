@@ -74,6 +74,7 @@ class PendulumSteps:
         self._rows[11] = model.tilt
         self._weights = np.zeros((2, state.shape[1])) + model.weight
         self.state = self._rows[:3]
+        self._inputs = list(self._rows[3:7])
         self._first = self._rows[7:9]
         self._second = self._rows[9:11]
 
@@ -81,13 +82,14 @@ class PendulumSteps:
         rows = self._rows
         w = self._w
         step = self._step
-        rows[3] = u
-        rows[4] = w(time)
-        rows[5] = w(time + step / 2)
-        rows[6] = w(time + step)
+        held_input, at_start, at_middle, at_end = self._inputs
+        held_input[...] = u
+        at_start[...] = w(time)
+        at_middle[...] = w(time + step / 2)
+        at_end[...] = w(time + step)
         np.multiply(self._weights, np.sin(self._early.dot(rows)), self._first)
         np.multiply(self._weights, np.sin(self._late.dot(rows)), self._second)
-        np.copyto(self.state, self._final.dot(rows))
+        self.state[...] = self._final.dot(rows)
 
 
 class OneByOne(Plant[Numbers]):
