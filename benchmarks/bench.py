@@ -14,13 +14,13 @@ from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import SetBool
 
 from eso_consensus import load_scenario
-from eso_consensus.assembly.agent import make_neighbourhood
-from eso_consensus.assembly.topology import make_topologies
-from eso_consensus.assembly.wire import make_wire
+from eso_consensus.agent.neighbourhood import Neighbourhood
 from eso_consensus.ros.messages.group import GroupMessages
 from eso_consensus.ros.runtime.context import ros_context
 from eso_consensus.ros.runtime.spin import make_spinner
 from eso_consensus.ros.runtime.topics import listen
+from eso_consensus.scenario.links import make_wire
+from eso_consensus.scenario.topology import make_topologies
 
 SCENARIO = """
 graph: {{edges: [[hub, a], [hub, b], [hub, c], [hub, d]]}}
@@ -49,8 +49,8 @@ class Bench(Node):
         topologies = make_topologies(scenario)
         self._group = GroupMessages(scenario)
         wire = make_wire(scenario)
-        self._links = {
-            name: make_neighbourhood(scenario, topologies[name], wire).links for name in "abcd"
+        self._links: dict[str, Any] = {
+            name: Neighbourhood(scenario, topologies[name], wire).links for name in "abcd"
         }
         kind = self._group.symbol_class
         topic = self._group.symbol_topic

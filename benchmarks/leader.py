@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from eso_consensus import ScenarioError, make_agent
-from eso_consensus.assembly.wire import make_wire
 from eso_consensus.links.duplex import Duplex
 from eso_consensus.links.packets import BITS_PER_BYTE, OVERHEAD
+from eso_consensus.scenario.links import make_wire
 
 from .tools import from_tests, show
 

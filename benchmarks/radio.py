@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from eso_consensus import load_scenario
-from eso_consensus.assembly.line import timetable
+from eso_consensus.scenario.links import timetable
 
 from .tools import show, times_to_agree
 

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from eso_consensus import Scenario, load_scenario, simulate
-from eso_consensus.assembly.wire import make_wire
 from eso_consensus.plants.simulator import plants_of
+from eso_consensus.scenario.links import make_wire
 from eso_consensus.sim.loop import run_seeds
 from eso_consensus.sim.networks import PerfectNetwork
 
@@ -40,16 +40,17 @@ def continuous(scenario: Scenario) -> np.ndarray:
         change[5] += u
         return change.ravel()
 
-    network = PerfectNetwork(scenario, 1, make_wire(scenario).codec)
+    links = PerfectNetwork(scenario, 1, make_wire(scenario).codec).links_of(range(5))
     state = np.vstack([np.array([plant.initial_state for plant in plants]).T, np.zeros((4, 5))])
-    coupling = network.start().errors
+    coupling = links.errors()
     outputs = [state[0]]
     for k in range(int(scenario.periods)):
         span = k * period, (k + 1) * period
         path = solve_ivp(rate, span, state.ravel(), "LSODA", args=(coupling,), rtol=1e-6, atol=1e-6)
         state = path.y[:, -1].reshape(7, 5)
         values = surface @ np.clip(state[3:6], -bounds[:3], bounds[:3])
-        coupling = 4 * network.exchange(span[1], values / 4, np.array(True)).heard.errors
+        links.send(values / 4, np.array(True))
+        coupling = 4 * links.errors()
         outputs.append(state[0])
     return np.array(outputs)
 

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from eso_consensus import Scenario, load_scenario
-from eso_consensus.assembly.setup import safety_distance
+from eso_consensus.robots.group import safety_distance
 from eso_consensus.robots.kinds import simulator_of
 from eso_consensus.sim.loop import run_together
 

@@ -7,11 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from eso_consensus import load_scenario, simulate
-from eso_consensus.assembly.setup import make_setup
-from eso_consensus.assembly.topology import make_topologies, neighbours
-from eso_consensus.control.setup import Heard
 from eso_consensus.scenario.dump import dump_scenario
-from eso_consensus.sim.groups import ObserverGroup
+from eso_consensus.scenario.topology import neighbours
 
 from .network import HOSTS, counters, five_hosts, on, set_rules
 from .tools import NODE, PEER, compare, started
@@ -39,19 +36,8 @@ def _talkers(kind: str, period: float) -> Commands:
 
 
 def _spread_with_floats(period: float) -> float:
-    scenario = load_scenario("five_pendulums", [f"protocol.period={period}"])
-    setups = [make_setup(scenario, place) for place in make_topologies(scenario).values()]
-    group = ObserverGroup([(scenario, host) for host in HOSTS], setups, None)
-    spreads = []
-    adjacency = np.array([[GRAPH[a].get(b, 0) for b in HOSTS] for a in HOSTS])
-    for _ in range(round(30 / period)):
-        values = np.prod(group.speak(), axis=0)  # 0 until engaged
-        group.command(
-            Heard(adjacency @ values - adjacency.sum(axis=1) * values), np.zeros(len(HOSTS), bool)
-        )
-        group.run_period(np.empty((group.samples_per_period, len(HOSTS))))
-        spreads.append(np.ptp(group.simulator.outputs))
-    return max(spreads[len(spreads) * 3 // 4 :])
+    sets = f"protocol.period={period}", "protocol.quantized=false", "duration=30"
+    return simulate(load_scenario("five_pendulums", sets)).spread
 
 
 def _capture(commands: Commands) -> np.ndarray:

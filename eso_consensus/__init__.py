@@ -4,9 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .agent import Agent
-    from .assembly.agent import make_agent
-    from .control.coupling import Coupling
+    from .agent.agent import Agent, make_agent
+    from .core.coupling import Coupling
     from .links.lockstep import PeerError
     from .load import load_scenario
     from .plants.models import Plant
@@ -32,8 +31,8 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Agent": "agent",
-    "Coupling": "control.coupling",
+    "Agent": "agent.agent",
+    "Coupling": "core.coupling",
     "PeerError": "links.lockstep",
     "Plant": "plants.models",
     "Result": "report.result",
@@ -41,7 +40,7 @@ _HOMES = {
     "Scenario": "scenario.resolved",
     "ScenarioError": "scenario.errors",
     "load_scenario": "load",
-    "make_agent": "assembly.agent",
+    "make_agent": "agent.agent",
     "simulate": "sim.loop",
 }
 

@@ -93,8 +93,8 @@ def streams(scenario, samples=200):
 
 def packets(scenario):
     """A shared line's packets: values, an agent that is out with a stop, and a reference."""
-    from eso_consensus.assembly.line import make_line
     from eso_consensus.links.line import Packet
+    from eso_consensus.scenario.links import make_line
 
     examples = [(0, 0, [123], None), (1, 3, [None], None), (2, 1, [-4567], 1.25)]
     line = make_line(scenario)

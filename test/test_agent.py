@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eso_consensus import load_scenario, make_agent, simulate
+from eso_consensus.agent.timebase import Timebase
 from eso_consensus.robots.kinds import simulator_of
-from eso_consensus.safety.sample_clock import SampleClock
 
 HARDWARE = load_scenario(DATA / "hardware.yaml")
 
@@ -101,11 +101,12 @@ def test_the_observer_is_fed_the_limited_command():
 
 @pytest.mark.parametrize("gap", [5, 30, 600])
 def test_a_gap_in_the_samples_is_no_warm_up(gap):
-    agent, clock, states = make_agent(HARDWARE, "left"), SampleClock(0.005), []
-    clock.step(1, 0.0, 0.0)
+    agent, states = make_agent(HARDWARE, "left"), []
+    clock = agent.loop.timebase
+    clock.step_to(1, 0.0, 0.0)
     agent.arm()
     for k in range(60):
-        step = clock.step(round((gap + k / 200) * 1e9), gap + k / 200, k / 1000)
+        step = clock.step_to(round((gap + k / 200) * 1e9), gap + k / 200, k / 1000)
         assert k == 0 or step == pytest.approx(0.005)
         agent.measure(k / 1000, step)
         states.append(agent.state)
@@ -116,15 +117,15 @@ def test_a_gap_in_the_samples_is_no_warm_up(gap):
 @pytest.mark.parametrize("taken", [[200], [100, 200]], ids=["the newest", "also the oldest"])
 def test_the_steps_add_up_to_the_robots_time_when_a_queue_is_skipped(stamped, taken):
     """Samples 100 to 200 of a driver at 1 kHz wait for an agent that is paused."""
-    clock = SampleClock(0.001)
+    clock = Timebase(0.001, 0.01)
 
     def step_to(sample, arrival):
-        return clock.step((10**9 + sample * 10**6) * stamped, arrival, [sample])
+        return clock.step_to((10**9 + sample * 10**6) * stamped, arrival, [sample])
 
     for sample in range(100):
         step_to(sample, sample / 1000)
     elapsed = sum(step_to(sample, 0.2) for sample in taken[:-1])
-    clock.note_skip()
+    assert clock.skips(101)
     elapsed += step_to(200, 0.2)
     assert elapsed == pytest.approx(0.101)
 
@@ -178,10 +179,11 @@ def stream(flaw):
     + ["small jump", "zero stamps", "slow zero stamps", "stuck stamps", "coarse stamps"],
 )
 def test_a_wrapping_joints_speed_is_found_despite(flaw):
-    agent, clock = make_agent(HARDWARE, "left"), SampleClock(0.005)
+    agent = make_agent(HARDWARE, "left")
+    clock = agent.loop.timebase
     for time, stamp, arrival in stream(flaw):
         reading = math.remainder(3 * time, 2 * math.pi)
-        if (step := clock.step(round(stamp * 1e9), arrival, reading)) is not None:
+        if (step := clock.step_to(round(stamp * 1e9), arrival, reading)) is not None:
             agent.measure(reading, step)
             agent.command()
             if time > 5:

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.optimize import nnls
 
-from eso_consensus.control.barrier import allowed_share, gaps_to, project
 from eso_consensus.plants.obstacles import distances, ranges_to_boxes, ranges_to_circles
+from eso_consensus.safety.barrier import allowed_share, gaps_to, project
 from eso_consensus.scenario.schema import Obstacle
 
 

@@ -5,9 +5,8 @@ from helpers import below
 from machines import Pendulum
 
 from eso_consensus import load_scenario
-from eso_consensus.assembly.agent import make_experiment
+from eso_consensus.agent.experiment import ExperimentError, make_experiment
 from eso_consensus.design.identify import findings
-from eso_consensus.experiment import ExperimentError
 from eso_consensus.robots.kinds import simulator_of
 
 UNKNOWN = """

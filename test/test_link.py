@@ -5,11 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from eso_consensus import PeerError
-from eso_consensus.control.topology import Topology
+from eso_consensus.core.codec import Codec, State
 from eso_consensus.links import wire as w
-from eso_consensus.links.codec import Codec, State
 from eso_consensus.links.lockstep import LockstepLinks
 from eso_consensus.links.resync import RealTimeLinks, Status
+from eso_consensus.links.topology import Topology
 
 WIRES = {
     "levels": w.Wire(Codec(10, 10, 0.93, 0.1), 0.05, 4, False),
@@ -29,8 +29,7 @@ class Pair:
         self.restart("b")
 
     def restart(self, name):
-        zeros = (0.0,) * self.wires[name].channels
-        place = Topology(name, {"ba"[name == "b"]: 1.0}, 0.0, zeros, zeros)
+        place = Topology(name, {"ba"[name == "b"]: 1.0})
         self.ends[name] = RealTimeLinks(self.wires[name], place, 0.1)
 
     def run(self, seconds, signal=lambda: 1.0, channel=lambda name, values: values):

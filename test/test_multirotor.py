@@ -8,11 +8,10 @@ import pytest
 from helpers import below, from_starts
 
 from eso_consensus import ScenarioError, load_scenario, make_agent, simulate
-from eso_consensus.assembly.agent import make_guard
 from eso_consensus.design.review import design_warnings
 from eso_consensus.robots.checks import Survey, run_checks
 from eso_consensus.robots.inspection import Outcome, Subscriber
-from eso_consensus.robots.kinds import inspection_of
+from eso_consensus.robots.kinds import inspection_of, make_guard
 from eso_consensus.scenario.dump import dump_scenario
 
 PLACES = np.array(

@@ -5,7 +5,7 @@ import pytest
 from helpers import below, needs
 from scipy.linalg import expm
 
-from eso_consensus.control.observer import Observer, correction_gains, transition
+from eso_consensus.core.observer import Observer, correction_gains, transition
 from eso_consensus.design.tuning import noise_gains, observer_gains
 
 ORDERS = range(1, 6)

@@ -8,8 +8,8 @@ import pytest
 from helpers import DATA, ROOT, below
 
 from eso_consensus import ScenarioError, load_scenario, make_agent, simulate
-from eso_consensus.assembly.agent import make_guard
 from eso_consensus.cli.main import main
+from eso_consensus.robots.kinds import make_guard
 from eso_consensus.scenario.dump import dump_scenario
 
 EXAMPLES = ROOT / "examples"

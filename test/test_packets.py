@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from eso_consensus.links.codec import Codec
+from eso_consensus.core.codec import Codec
 from eso_consensus.links.duplex import Duplex
 from eso_consensus.links.packets import MAX_VALUES, Packer
 from eso_consensus.links.wire import Wire

@@ -14,10 +14,10 @@ import yaml
 from helpers import DATA, below, table
 
 from eso_consensus import load_scenario, make_agent, simulate
-from eso_consensus.assembly.line import make_line
 from eso_consensus.links.line import Packet
 from eso_consensus.links.packets import Packer
 from eso_consensus.scenario.dump import dump_scenario
+from eso_consensus.scenario.links import make_line
 
 FIRST, SECOND = DATA / "release_1", DATA / "release_2"
 RUNS = sorted(path.parent for path in DATA.glob("release_*/*/outputs.csv"))

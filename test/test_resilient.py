@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from eso_consensus import ScenarioError, load_scenario, simulate
 from eso_consensus.cli.main import main
-from eso_consensus.control.coupling import Resilient
+from eso_consensus.core.resilient import Resilient
 from eso_consensus.design.review import design_warnings
 from eso_consensus.design.robustness import sparseness
 

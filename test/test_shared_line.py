@@ -12,15 +12,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eso_consensus import ScenarioError, load_scenario, simulate
-from eso_consensus.assembly.line import make_line, make_radio_node, staleness
-from eso_consensus.assembly.wire import make_wire
 from eso_consensus.cli.main import main
-from eso_consensus.links.codec import State
+from eso_consensus.core.codec import State
 from eso_consensus.links.forecast import Forecast
 from eso_consensus.links.line import Line, Packet
 from eso_consensus.links.orders import SharedReference, Stop
 from eso_consensus.links.reception import Reception, Trouble
 from eso_consensus.scenario.dump import dump_scenario
+from eso_consensus.scenario.links import make_line, make_radio_node, make_wire, staleness
 from eso_consensus.sim.air import Air
 
 RADIO = DATA / "radio.yaml"

@@ -8,11 +8,11 @@ import pytest
 from helpers import DATA
 
 from eso_consensus import load_scenario, simulate
-from eso_consensus.assembly.line import make_line
-from eso_consensus.links.codec import Codec
+from eso_consensus.core.codec import Codec
 from eso_consensus.links.duplex import Duplex
 from eso_consensus.links.signature import Signer, Verdict
 from eso_consensus.links.wire import Wire
+from eso_consensus.scenario.links import make_line
 
 KEY = b"0123456789abcdef"
 

@@ -4,10 +4,9 @@ import pytest
 from helpers import DATA
 
 from eso_consensus import load_scenario, make_agent
-from eso_consensus.assembly.agent import make_guard
-from eso_consensus.safety.guard import STOP_REPEATS
-from eso_consensus.safety.reset import ResetStop
-from eso_consensus.safety.robot_clock import RobotClock, steady_time
+from eso_consensus.robots.kinds import make_guard
+from eso_consensus.safety.clock import RobotClock, steady_time
+from eso_consensus.safety.stop import STOP_REPEATS, ResetStop
 
 CONVOY = DATA / "convoy.yaml"
 

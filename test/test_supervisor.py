@@ -9,7 +9,7 @@ import pytest
 from helpers import ROOT
 
 from eso_consensus import load_scenario, make_agent
-from eso_consensus.assembly.agent import make_guard
+from eso_consensus.robots.kinds import make_guard
 from eso_consensus.safety.supervisor import TABLE, Event, State
 
 SAFE, STEP = -0.25, 0.005
@@ -282,7 +282,7 @@ def test_a_command_that_diverges_is_never_sent():
     agent = make_agent(load_scenario("five_pendulums", ["timing=real_time"]), "p1")
     for _ in range(100):
         agent.measure(0.0)
-    agent._controller.estimator.raw[:] = math.nan
+    agent.loop.protocol.observer.estimates[:] = math.nan
     assert (agent.command(), agent.fault_kind) == (0, "diverged")
 
 

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from ..assembly.wire import make_wire
 from ..design import review
 from ..design.duration import expected_settling
 from ..design.integral import expected_times
@@ -21,6 +20,7 @@ from ..scenario.bit_rate import bits_per_second
 from ..scenario.bridge import busiest
 from ..scenario.channels import labels, split
 from ..scenario.errors import listing
+from ..scenario.links import make_wire
 from ..scenario.resolved import Scenario
 from ..sim.premise import bound_conditions
 

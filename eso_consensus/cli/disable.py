@@ -33,9 +33,9 @@ def _expected(options: Namespace, only: list[str]) -> tuple[list[str], float]:
     """The agents that must answer, and the round of any shared line. A bad file names none."""
     if only or not options.scenario:
         return only, 0.0
-    from ..assembly.line import staleness
     from ..load import load
     from ..scenario.consistency import switched_agents
+    from ..scenario.links import staleness
 
     try:
         scenario = load(options.scenario, options.set, try_plants=False)

@@ -7,9 +7,8 @@ import tempfile
 from argparse import Namespace
 from pathlib import Path
 
-from ..assembly.agent import agent_spec
+from ..agent.experiment import ENOUGH, PATTERNS
 from ..design.hardware import design_of
-from ..experiment import ENOUGH, PATTERNS
 from ..load import load_scenario
 from ..output import never_block_on_output
 from ..report.folder import write_scenario
@@ -18,6 +17,7 @@ from ..ros.launch.plan import Run, environment, prepare, process
 from ..ros.runtime.context import checked_namespace, ros_context
 from ..scenario.channels import split
 from ..scenario.errors import ScenarioError
+from ..scenario.resolved import agent_spec
 
 
 def run(options: Namespace) -> int:

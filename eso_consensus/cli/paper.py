@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..control.estimator import Estimator
+from ..core.observer import Observer
 from ..load import load_scenario
 from ..plants.simulator import PlantSimulator
 from ..report.figure import draw_curves, draw_graph, draw_symbols
@@ -67,9 +67,9 @@ def paper(options: Namespace) -> int:
     folder = options.held.enter_context(claimed).path
     trace: list[list[float]] = []
 
-    def probe(simulator: PlantSimulator, estimator: Estimator) -> None:
+    def probe(simulator: PlantSimulator, observer: Observer) -> None:
         time = simulator.samples * simulator.step
-        trace.append([time, *simulator.normal_form()[0], *estimator.raw[0]])
+        trace.append([time, *simulator.normal_form()[0], *observer.estimates[0]])
 
     results: dict[str, Result] = {}
     ideals = {}

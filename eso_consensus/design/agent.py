@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from ..assembly.leader import follows_a_hand
-from ..assembly.line import staleness
 from ..plants.catalog import require_state_size, tried_plant
 from ..robots.design import Design
+from ..robots.group import follows_a_hand
 from ..scenario.channels import channels_of, combine, labels
 from ..scenario.derived import Fill, rounded, unnoted
 from ..scenario.errors import BadKeyError
+from ..scenario.links import staleness
 from ..scenario.resolved import AgentSpec, PlantSpec, resolved
 from ..scenario.schema import AgentSection, ScenarioFile
 from . import tuning
@@ -163,7 +163,7 @@ def _hardware_channel(
         if design.robot.body:  # it must first hear where the others are, and then keep clear
             return _resolved(loop, 1 + 4 * staleness(file), True, fill)
         anchored = not file.protocol.scale.geometric  # which asks for the paper's law
-        return _resolved(loop, file.rules.least_hardware_warm_up, anchored, fill)
+        return _resolved(loop, 0.0, anchored, fill)
 
     closes_the_loop = design.servo_lag is None and not agent.passive
     if closes_the_loop and (slower := hardware_settings(agent, resolve(agent, unnoted))):
@@ -193,7 +193,7 @@ def _behind_a_hand(agent: AgentSection, design: Design, fill: Fill) -> AgentSect
     reason = "to follow a hand: full speed in 0.1 s, or a third of full effort"
     limit = fill(agent.acceleration_limit, "acceleration_limit", rounded(ramp), reason)
     agent = replace(agent, acceleration_limit=limit)
-    if not design.robot.interface.integrates_input:
+    if not design.robot.interface.envelope.integrates_input:
         return agent
     reason = "slow, as correcting a servo's lag would make it overshoot"
     epsilon = fill(agent.observer.epsilon, "observer.epsilon", HAND_EPSILON, reason)

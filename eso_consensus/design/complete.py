@@ -8,13 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from ..assembly.topology import weighted_graph
 from ..robots.design import starting_at
 from ..scenario.consistency import REAL_TIME, needs_real_time, require_consistent
 from ..scenario.errors import BadKeyError
 from ..scenario.hearing import heard, is_one_way, require_leader
 from ..scenario.resolved import Group, Scenario, resolved
 from ..scenario.schema import ScenarioFile
+from ..scenario.topology import weighted_graph
 from .agent import complete_agent
 from .coupling import require_working_coupling
 from .duration import complete_duration
@@ -53,7 +53,7 @@ def complete(file: ScenarioFile, folder: Path, try_plants: bool) -> Scenario:
     group = _with_agents(file, notes, try_plants, usable_rates(file, gain_is_given))
     if not gain_is_given:
         group = _with_bearable_gain(group, reason, notes)
-    if file.rules.common_pose:
+    if file.version > 1:  # the first release opened such a file, so it must still open
         require_common_pose(group)
     require_clearance(group)
     require_obstacles(group)

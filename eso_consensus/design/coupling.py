@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..assembly.coupling import KEY, make_coupling
-from ..control.coupling import apply_law
+from ..scenario.coupling import KEY, make_coupling
 from ..scenario.errors import BadKeyError
 from ..scenario.schema import ScenarioFile
 from ..user_code import UserCodeError
@@ -15,7 +14,7 @@ def require_working_coupling(file: ScenarioFile) -> None:
     own = np.array([[0.0], [1.0]])
     neighbours = own + np.array([-1.0, 0.5, 2.0])[:, None, None]
     try:
-        errors = apply_law(law, own, neighbours, np.ones(neighbours.shape))
+        errors = law.error(own, neighbours, np.ones(neighbours.shape))
     except UserCodeError as error:
         raise BadKeyError(KEY, f"{error}. Mend the class or its keys.") from None
     if not (isinstance(errors, np.ndarray) and errors.shape == own.shape):

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..assembly.line import staleness
 from ..robots.kinds import robot_of
 from ..robots.readings import start_outputs, start_readings
 from ..scenario.channels import reference_values, split
 from ..scenario.errors import BadKeyError
+from ..scenario.links import staleness
 from ..scenario.resolved import Scenario
 from ..scenario.schema import MAX_RECORDED, Faults
 from . import theorems, tuning
@@ -106,7 +106,7 @@ def simulated_duration(scenario: Scenario) -> float:
     enough = 5 * math.ceil(1.5 * settling / 5)
     longest = min(LONGEST_DURATION * slowness, _recordable(scenario) - wait)
     duration = min(duration, max(longest, USUAL_DURATION))
-    if scenario.rules.long_runs and enough <= longest:
+    if enough <= longest:
         duration = max(duration, enough)
     return float(duration + wait)
 

@@ -2,11 +2,11 @@
 
 import math
 
-from ..assembly.leader import follows_a_hand
-from ..assembly.line import staleness
+from ..robots.group import follows_a_hand
 from ..scenario.consistency import has_moving_leader
 from ..scenario.derived import rounded
 from ..scenario.hearing import is_one_way
+from ..scenario.links import staleness
 from ..scenario.resolved import Group
 from ..scenario.schema import ScenarioFile, Spectrum
 from .leader import hand_gain

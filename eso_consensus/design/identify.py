@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import yaml
 
-from ..experiment import REPEATS, Burst, Experiment, ExperimentError, linear_fit
+from ..agent.experiment import REPEATS, Burst, Experiment, ExperimentError, linear_fit
 from ..scenario.channels import combine
 from ..scenario.derived import rounded
 from ..scenario.dump import plain
@@ -82,7 +82,7 @@ def findings(experiment: Experiment, gain_is_known: bool) -> str:
     hardware: dict[str, object] = {"delay": round(float(max(f.delay for f in found)), 3)}
     if (noise := np.std(experiment.resting, axis=0)).max() > 1e-12:
         hardware["noise"] = plain(combine([rounded(value, 2) for value in noise]))
-    shares = np.array([f.friction for f in found]) / experiment.law.limit
+    shares = np.array([f.friction for f in found]) / [c.command_limit for c in experiment.channels]
     if shares.max() > 0.1:  # sticking takes more than sliding, and the default allows for 0.15
         hardware["friction"] = plain(combine([rounded(max(0.15, 1.5 * s), 2) for s in shares]))
     step = np.mean(np.hstack([np.diff(burst.times) for burst in experiment.bursts[0]]))

@@ -3,13 +3,13 @@
 import math
 from dataclasses import replace
 
-from ..assembly.leader import follows_a_hand
-from ..assembly.line import staleness
+from ..robots.group import follows_a_hand
 from ..scenario.channels import split
 from ..scenario.consistency import has_moving_leader
 from ..scenario.derived import rounded
 from ..scenario.errors import BadKeyError
-from ..scenario.resolved import AgentSpec, Protocol, Scenario
+from ..scenario.links import staleness
+from ..scenario.resolved import AgentSpec, ProtocolSpec, Scenario
 from ..scenario.schema import Faults, ProtocolSection
 from .duration import expected_settling
 from .notes import Notes
@@ -78,7 +78,7 @@ def _worth(times: tuple[float, float] | None) -> bool:
     return times is not None and times[1] > max(WORTH * times[0], times[0] + WORTH_SECONDS)
 
 
-def with_integral_term(scenario: Scenario, given: ProtocolSection, notes: Notes) -> Protocol:
+def with_integral_term(scenario: Scenario, given: ProtocolSection, notes: Notes) -> ProtocolSpec:
     """`scenario` has all other values of the protocol, and no such term yet."""
     gain = given.integral_gain
     leak = given.leak

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..assembly.line import STEPS_PER_TOLERANCE, make_line, timetable
-from ..assembly.wire import make_wire
 from ..links.line import FLOAT_BITS, MAX_PACKET, Line
 from ..scenario.derived import rounded
 from ..scenario.errors import BadKeyError
+from ..scenario.links import STEPS_PER_TOLERANCE, make_line, make_wire, timetable
 from ..scenario.resolved import Scenario
 from ..scenario.schema import ScenarioFile
 from .notes import Notes

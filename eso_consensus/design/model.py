@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..control.observer import correction_gains, transition
+from ..core.observer import correction_gains, transition
 from ..plants.linear import LinearPlant
 from ..scenario.schema import Floats
 

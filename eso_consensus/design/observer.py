@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..scenario.derived import Fill, rounded
 from ..scenario.errors import BadKeyError
-from ..scenario.resolved import Observer
+from ..scenario.resolved import ObserverSpec
 from ..scenario.schema import AgentSection, Floats, ObserverSection
 from . import tuning
 
@@ -61,7 +61,7 @@ def least_epsilon(loop: Loop, gains: Floats) -> float:
     return tuning.quiet_epsilon(loop.surface_gains, gains, step, noise, budget, least)
 
 
-def complete_observer(loop: Loop, least_warm_up: float, fill: Fill) -> Observer:
+def complete_observer(loop: Loop, least_warm_up: float, fill: Fill) -> ObserverSpec:
     given: ObserverSection = loop.agent.observer
     gains = observer_gains_of(loop.agent, loop.order)
     fill(given.gains, "observer.gains", gains, "all roots at −1")
@@ -87,7 +87,7 @@ def complete_observer(loop: Loop, least_warm_up: float, fill: Fill) -> Observer:
         given.bounds, "observer.bounds", unbounded, "no bounds are needed after a warm-up"
     )
     _require_length("observer.bounds", bounds, len(gains))
-    return Observer(epsilon, gains, bounds, warm_up)
+    return ObserverSpec(epsilon, gains, bounds, warm_up)
 
 
 def _require_length(key: str, values: Floats, length: int) -> None:

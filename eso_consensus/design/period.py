@@ -2,10 +2,10 @@
 
 import math
 
-from ..assembly.leader import follows_a_hand
-from ..assembly.line import staleness
+from ..robots.group import follows_a_hand
 from ..scenario.derived import rounded
 from ..scenario.errors import BadKeyError
+from ..scenario.links import staleness
 from ..scenario.resolved import Group
 from ..scenario.schema import ScenarioFile
 from . import theorems

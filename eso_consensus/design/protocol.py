@@ -6,15 +6,15 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..assembly.leader import follows_a_hand
-from ..assembly.wire import make_wire
 from ..links import packets, wire
+from ..robots.group import follows_a_hand
 from ..scenario import bridge
 from ..scenario.channels import reference_values, reference_velocities, split
 from ..scenario.consistency import has_moving_leader
 from ..scenario.derived import rounded
 from ..scenario.errors import BadKeyError
-from ..scenario.resolved import AgentSpec, Group, Protocol, Scale, Scenario, resolved
+from ..scenario.links import make_wire
+from ..scenario.resolved import AgentSpec, Group, ProtocolSpec, Scale, Scenario, resolved
 from . import theorems, tuning
 from .hardware import design_of
 from .integral import with_integral_term
@@ -191,7 +191,7 @@ def with_protocol(group: Group, notes: Notes) -> Scenario:
     )
     interval, reason = _repair_interval(group, max_symbol, period)
     protocol = resolved(
-        Protocol,
+        ProtocolSpec,
         given,
         period=period,
         max_symbol=max_symbol,

@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ..assembly.coupling import make_coupling
-from ..control.coupling import Resilient
+from ..core.resilient import Resilient
 from ..links.wire import MAX_SYMBOL
 from ..robots.design import Design
 from ..robots.readings import start_outputs
 from ..robots.robot import Robot
 from ..scenario.channels import reference_values, split
+from ..scenario.coupling import make_coupling
 from ..scenario.errors import listing
 from ..scenario.resolved import AgentSpec, Scenario
 from ..scenario.schema import Floats

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 
 import numpy as np
 
-from ..control.coupling import Resilient
+from ..core.resilient import Resilient
 from ..scenario.errors import listing
 from ..scenario.hearing import heard, hops, listeners
 from ..scenario.resolved import Scenario

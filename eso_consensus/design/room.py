@@ -3,7 +3,7 @@
 import itertools
 import math
 
-from ..assembly.setup import safety_distance, stretch_between
+from ..robots.group import safety_distance, stretch_between
 from ..robots.kinds import share_a_space
 from ..scenario.channels import channel_names, split
 from ..scenario.errors import BadKeyError

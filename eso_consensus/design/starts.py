@@ -7,11 +7,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..assembly.setup import make_tuning
-from ..control.law import Law
+from ..core.law import Law
 from ..plants.simulator import PlantSimulator, group_alike
 from ..robots.kinds import robot_of
 from ..robots.readings import start_outputs, start_readings
+from ..scenario.batch import law_of
 from ..scenario.channels import channels_of, combine, split
 from ..scenario.derived import rounded
 from ..scenario.resolved import AgentSpec, Group
@@ -29,7 +29,7 @@ def _initial_derivatives(group: Group) -> Iterator[tuple[Law, np.ndarray]]:
     members = [(group, name) for name, spec in group.agents.items() if spec.plant]
     for indices in group_alike(members):
         alike = [members[index] for index in indices]
-        law = Law([make_tuning(spec) for member in alike for spec in split(*member)])
+        law = law_of([spec for member in alike for spec in split(*member)])
         yield law, PlantSimulator(alike).initial_derivatives()
 
 

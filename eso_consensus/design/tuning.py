@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..control.observer import correction_gains, transition
+from ..core.observer import correction_gains, transition
 from ..scenario.derived import rounded
 
 Gains = tuple[float, ...]

@@ -3,10 +3,10 @@
 from collections import deque
 from collections.abc import Sequence
 
-from ..control.topology import Topology
+from ..core.codec import State
 from . import wire as w
-from .codec import State
 from .resync import Status
+from .topology import Topology
 
 MAX_LEAD = 2  # periods that a neighbour in lockstep can be ahead
 

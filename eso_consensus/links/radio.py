@@ -11,13 +11,13 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..control.topology import Topology
 from .forecast import Forecast
 from .line import Counts, Line, Packet
 from .orders import SharedReference, Stop
 from .reception import Reception, Trouble
 from .resync import Pace, Receiver, Sender, Status
 from .signature import REJECTED, Signer, Verdict
+from .topology import Topology
 from .turns import Turns
 from .wire import Wire, request_for
 

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from enum import Enum
 from typing import NamedTuple
 
-from ..control.topology import Topology
+from ..core.codec import State
 from . import wire as w
-from .codec import State
+from .topology import Topology
 
 CHECK_INTERVAL = 1.0  # seconds between checks on a healthy link
 ALERT_TIME = 3.0  # seconds of frequent checks after a request
@@ -215,6 +215,10 @@ class RealTimeLinks:
             name: Receiver(wire, pace.frame if name in topology.deaf else pace.check, pace.repair)
             for name in topology.weights
         }
+
+    @property
+    def symbols(self) -> Sequence[int]:
+        return self.sender.symbols
 
     @property
     def saturated(self) -> Sequence[bool]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from .codec import Codec, State
+from ..core.codec import Codec, State
 
 MAX_SYMBOL = 63
 CHECK = range(-128, -67)

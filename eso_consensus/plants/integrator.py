@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..control.setup import LARGEST_READING
-from ..links.codec import Numbers
+from ..arrays import LARGEST_READING
+from ..core.codec import Numbers
 from ..user_code import UserCodeError
 from .jacobian import jacobians, typical_sizes
 from .motion import Derivative, RungeKutta, Signal

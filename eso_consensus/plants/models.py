@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from ..links.codec import Numbers
+from ..core.codec import Numbers
 
 N = TypeVar("N")  # float, or `Numbers` for a vectorized plant
 State = Sequence[Numbers] | np.ndarray

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..links.codec import Numbers
+from ..core.codec import Numbers
 from ..user_code import UserCodeError, raised
 from .models import Pendulum, Plant, State
 

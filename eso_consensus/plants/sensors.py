@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..control.setup import gather
+from ..arrays import floats
 from ..scenario.channels import split
 from ..scenario.resolved import Group
 
@@ -21,8 +21,8 @@ class Sensors:
         specs = [spec for member in members for spec in split(*member)]
         plants = [spec.simulated for spec in specs]
         self._width = members[0][0].width
-        self._noise = gather(plants, "noise")
-        resolution = gather(plants, "resolution")
+        self._noise = floats(plant.noise for plant in plants)
+        resolution = floats(plant.resolution for plant in plants)
         self._rounded = resolution > 0
         self._count = np.where(resolution > 0, resolution, 1.0)
         self._wrap = np.array([getattr(spec.hardware, "wrap", None) or 0.0 for spec in specs])

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..control.setup import gather
-from ..links.codec import Numbers
+from ..arrays import floats
+from ..core.codec import Numbers
 from ..scenario.channels import split
 from ..scenario.resolved import Group, PlantSpec
 from ..scenario.schema import Floats
@@ -142,9 +142,9 @@ class PlantSimulator(Simulator):
         self.state = self._dynamics.state  # changes in place
         self._outputs = self.state[0]  # likewise
         self._sensors = Sensors(members, self._outputs, self.step)
-        self._gain = gather(plants, "input_gain")
+        self._gain = floats(plant.input_gain for plant in plants)
         self._scaled = bool((self._gain != 1).any())
-        self._limit = gather(plants, "command_limit")
+        self._limit = floats(plant.command_limit for plant in plants)
         self._limited = np.isfinite(self._limit).any()
         self._kicks = kicks_of(plants, self.step)
         self._width = scenario.width

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..control.setup import LARGEST_READING, gather
-from ..control.shape import swing
+from ..agent.shape import swing
+from ..arrays import LARGEST_READING, floats
 from ..robots.kinds import robot_of
 from ..scenario.channels import split
 from ..scenario.resolved import Scenario
@@ -24,8 +24,8 @@ class Disagreement:
 
     def __init__(self, scenario: Scenario, names: list[str]) -> None:
         specs = [spec for name in names for spec in split(scenario, name)]
-        self._offsets = gather(specs, "offset")
-        self._ratios = gather(specs, "ratio")
+        self._offsets = floats(spec.offset for spec in specs)
+        self._ratios = floats(spec.ratio for spec in specs)
         wraps = [getattr(spec.hardware, "wrap", None) or 0.0 for spec in specs]
         body = robot_of(scenario, names[0]).body
         self._oriented = bool(body and body.oriented)

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import networkx as nx
 import numpy as np
 
-from ..control.setup import gather
-from ..control.shape import swing
+from ..agent.shape import swing
+from ..arrays import floats
 from ..robots.kinds import robot_of
 from ..scenario.channels import reference_values, split
 from ..scenario.hearing import heard
@@ -43,7 +43,9 @@ def distances_to_go(scenario: Scenario, members: Mapping[str, Status]) -> dict[s
 
 def _value(scenario: Scenario, name: str, status: Status) -> np.ndarray:
     channels = split(scenario, name)
-    value = (np.array(status.output) - gather(channels, "offset")) / gather(channels, "ratio")
+    value = (np.array(status.output) - floats(channel.offset for channel in channels)) / floats(
+        channel.ratio for channel in channels
+    )
     return value - _swing(scenario, name, value)
 
 
@@ -52,13 +54,13 @@ def _swing(scenario: Scenario, name: str, values: np.ndarray) -> np.ndarray | fl
     body = robot_of(scenario, name).body
     if not (body and body.oriented):
         return 0.0
-    return swing(gather(split(scenario, name), "offset"), values[..., 2])
+    return swing(floats(spec.offset for spec in split(scenario, name)), values[..., 2])
 
 
 def _distance(scenario: Scenario, name: str, gaps: np.ndarray) -> float:
     """From the gaps to each goal, as [goal, channel] in the group's units."""
     channels = split(scenario, name)
-    moves = gaps * gather(channels, "ratio")
+    moves = gaps * floats(channel.ratio for channel in channels)
     for index, channel in enumerate(channels):
         hardware = channel.hardware
         if hardware and hardware.wrap and np.isinf(hardware.position_limits).all():

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..control.setup import gather
+from ..arrays import floats
 from ..scenario.channels import split
 from ..scenario.resolved import Scenario
 
@@ -30,7 +30,7 @@ def behind_the_leader(
         specs = split(scenario, name)
         first = names.index(name) * scenario.width
         own = outputs[:, first : first + scenario.width]
-        return (own - gather(specs, "offset")) / gather(specs, "ratio")
+        return (own - floats(spec.offset for spec in specs)) / floats(spec.ratio for spec in specs)
 
     leader = values(leaders[0])
     followers = [name for name in names if name not in leaders][:MOST_FOLLOWERS]

@@ -7,12 +7,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..assembly.setup import samples_per_period
-from ..control.setup import LARGEST_READING
+from ..arrays import LARGEST_READING
 from ..robots.kinds import robot_of, share_a_space
 from ..robots.plain import outputs_of
 from ..scenario.channels import reference_values, split
-from ..scenario.resolved import Scenario
+from ..scenario.resolved import Scenario, samples_per_period
 from .disagreement import Disagreement, Trace
 
 T = TypeVar("T")

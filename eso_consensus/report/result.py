@@ -11,9 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..assembly.leader import follows_a_hand
-from ..assembly.setup import extent_of
 from ..plants.obstacles import distances
+from ..robots.group import extent_of, follows_a_hand
 from ..safety.supervisor import Fault
 from ..scenario.bit_rate import bits_per_second, bits_per_value
 from ..scenario.channels import labels

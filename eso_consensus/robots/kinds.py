@@ -5,14 +5,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..plants.simulator import Member, PlantSimulator, Simulator
+from ..safety.guard import Guard
+from ..scenario.batch import Batch
 from ..scenario.channels import channel_names, split
 from ..scenario.classes import arguments_of, broken_class, named_class, require_arguments
+from ..scenario.errors import ScenarioError
 from ..scenario.resolved import Hardware, Scenario
 from ..scenario.schema import ClassName, HardwareSection, ScenarioFile
 from ..scenario.sections import keys
 from .ground import Differential, Holonomic
 from .ground.keys import GroundKeys
 from .inspection import Inspection
+from .interface import Interface
 from .joints import EffortJoints, PositionJoints, VelocityJoints
 from .joints.keys import JointKeys
 from .messages import Messages
@@ -61,6 +65,20 @@ def _arguments(kind: type[Robot], hardware: HardwareSection) -> dict[str, Any]:
     given = {key: getattr(hardware, key) for key in shared}
     changed = {key: value for key, value in given.items() if value != getattr(HardwareKeys, key)}
     return changed | hardware.parameters
+
+
+def interface_of(batch: Batch) -> Interface:
+    if not batch.hardware:
+        return Interface(batch, ())
+    robots = [robot_of(*member) for member in batch.members]
+    return robots[0].interface(batch, robots)
+
+
+def make_guard(scenario: Scenario, name: str) -> Guard:
+    if not scenario.agents[name].driven:
+        raise ScenarioError(f"{name} commands no hardware, and needs no guard.")
+    batch = Batch([(scenario, name)])
+    return Guard(batch, interface_of(batch).stop_rule())
 
 
 def messages_of(scenario: ScenarioFile, name: str) -> Messages:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..control.setup import Setup
 from ..plants.simulator import Member, PlantSimulator
 from ..safety.supervisor import Event
+from ..scenario.batch import Batch
 from ..scenario.errors import ScenarioError
 from ..user_code import UserCodeError, raised
 from .interface import Interface
@@ -52,21 +52,20 @@ def _all_outputs(robots: Sequence["Robot"], readings: np.ndarray) -> np.ndarray:
 class PlainInterface(Interface):
     """Calls each robot in turn. One that is not engaged gets its stop, with no call at all."""
 
-    def __init__(self, setups: Sequence[Setup], robots: Sequence["Robot"]) -> None:
-        super().__init__(setups, robots)
-        self._robots = robots
-        self._width = len(setups[0].tunings)
+    def __init__(self, batch: Batch, robots: Sequence["Robot"]) -> None:
+        super().__init__(batch, robots)
+        self._width = batch.width
         self._stops = np.concatenate([checked_call(robot.stop, self._width) for robot in robots])
         self._engaged = np.zeros(len(self._stops), bool)
 
-    def read(self, readings: np.ndarray, step: float) -> tuple[np.ndarray, None]:
-        return _all_outputs(self._robots, readings), None
+    def read(self, readings: np.ndarray, step: float) -> np.ndarray:
+        return _all_outputs(self.robots, readings)
 
     def limit(self, u: np.ndarray) -> np.ndarray:
-        most = np.abs(self._full_input)
-        return np.clip(self._call_engaged("limit", u, u), -most, most)
+        limited = self._call_engaged("limit", u, u)
+        return np.clip(limited, -self._command_limit, self._command_limit)
 
-    def commands(self, u: np.ndarray, idle: np.ndarray | None, turns: np.ndarray) -> np.ndarray:
+    def drive_command(self, u: np.ndarray, turns: np.ndarray) -> np.ndarray:
         return self._call_engaged("command", u, self._stops)
 
     def engage(self, rows: np.ndarray, outputs: np.ndarray) -> None:
@@ -75,12 +74,12 @@ class PlainInterface(Interface):
     def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
         self._engaged &= ~rows
 
-    def stop(self, turns: np.ndarray) -> np.ndarray:
+    def stop_command(self, turns: np.ndarray) -> np.ndarray:
         return self._stops
 
     def _call_engaged(self, method: str, u: np.ndarray, otherwise: np.ndarray) -> np.ndarray:
         results = otherwise.copy()
-        for index, robot in enumerate(self._robots):
+        for index, robot in enumerate(self.robots):
             rows = slice(index * self._width, (index + 1) * self._width)
             if self._engaged[rows.start]:
                 results[rows] = checked_call(getattr(robot, method), self._width, u[rows].tolist())

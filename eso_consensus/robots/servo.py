@@ -1,12 +1,11 @@
 """Pieces for robots whose drivers close a loop of their own, and are told a speed or a target."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ..control.setup import Setup, gather, hardware_of, tunings_of
-from ..safety.guard import STOP_REPEATS
+from ..arrays import floats
+from ..scenario.batch import Batch
 from ..scenario.derived import Fill, rounded
 from ..scenario.errors import BadKeyError
 from ..scenario.schema import AgentSection, HardwareSection
@@ -20,37 +19,14 @@ class SmithPredictor:
     That keeps the delay out of the loop. With the delay τ taken as a lag, p' = b·u − p/τ.
     """
 
-    def __init__(self, setups: Sequence[Setup]) -> None:
-        self.delays = gather(hardware_of(setups), "delay") + setups[0].step
-        self._gain = gather(tunings_of(setups), "input_gain")
+    def __init__(self, batch: Batch) -> None:
+        self.delays = floats(keys.delay for keys in batch.hardware) + batch.step
+        self._gain = floats(channel.input_gain for channel in batch.channels)
         self._under_way = np.zeros(len(self.delays))  # p
 
     def predict(self, step: float, u: np.ndarray, outputs: np.ndarray) -> np.ndarray:
         self._under_way = (self._under_way + self._gain * u * step) / (1 + step / self.delays)
         return outputs + self._under_way
-
-
-class RepeatedStop:
-    """A stop that is sent a few times. Then the agent is silent, and others can have the robot."""
-
-    def __init__(self, rows: int) -> None:
-        self._remaining = np.zeros(rows, int)
-
-    @property
-    def pending(self) -> np.ndarray:
-        return self._remaining > 0
-
-    def begin(self, rows: np.ndarray) -> None:
-        self._remaining[rows] = STOP_REPEATS
-
-    def cancel(self, rows: np.ndarray) -> None:
-        self._remaining[rows] = 0
-
-    def in_place_of(self, commands: np.ndarray, idle: np.ndarray, stop: np.ndarray) -> np.ndarray:
-        """`commands`, with the stop or else NaN in the idle rows."""
-        pending = self.pending
-        self._remaining -= pending
-        return np.where(idle, np.where(pending, stop, np.nan), commands)
 
 
 def with_servo_limits(

@@ -45,10 +45,10 @@ def _launchers_namespace(arguments: list[str]) -> str | None:
 
 
 def _run(given: argparse.Namespace, stop: StopFlag) -> int:
-    from ..assembly.agent import agent_spec
     from ..load import load
     from ..report.folder import Folder, write_scenario
     from ..scenario.errors import ScenarioError
+    from ..scenario.resolved import agent_spec
     from .runtime.claim import claim
     from .runtime.context import checked_namespace, destroy, ros_context
     from .runtime.options import Options
@@ -110,7 +110,7 @@ def main() -> int:
     given = _parser().parse_args(own[1:])
     never_block_on_output()
 
-    from ..experiment import ExperimentError
+    from ..agent.experiment import ExperimentError
     from ..links.lockstep import PeerError
     from ..scenario.errors import ScenarioError, listing
     from ..user_code import UserCodeError

@@ -6,12 +6,13 @@ Every array has one row for each channel of each agent.
 import math
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..control.setup import Setup, axes_of, gather, hardware_of, tunings_of, whole_agents
+from ..arrays import floats, whole_agents
+from ..scenario.batch import Batch
+from .envelope import Envelope
 from .supervisor import Event
 
 # Of the motion or the effect that was asked for. Friction and a gain that is 40% off leave more.
@@ -76,18 +77,18 @@ class Stopwatch:
         self.seconds = self._zeros
 
 
-def _speed_thresholds(setups: Sequence[Setup]) -> np.ndarray:
-    return SPEED_THRESHOLD * gather(axes_of(setups), "noise_band")
+def _speed_thresholds(batch: Batch) -> np.ndarray:
+    return SPEED_THRESHOLD * floats(keys.noise_band for keys in batch.hardware)
 
 
-def _loop_times(setups: Sequence[Setup]) -> np.ndarray:
+def _loop_times(batch: Batch) -> np.ndarray:
     """Seconds for a change of the command to act, and to show in the observer."""
-    return REACTION_TIME + 2 * gather(hardware_of(setups), "delay")
+    return REACTION_TIME + 2 * floats(keys.delay for keys in batch.hardware)
 
 
-def _friction_swings(setups: Sequence[Setup]) -> np.ndarray:
+def _friction_swings(batch: Batch) -> np.ndarray:
     """The share of the command that takes a robot from sticking one way to slipping the other."""
-    return 2 * gather(axes_of(setups), "friction")
+    return 2 * floats(keys.friction for keys in batch.hardware)
 
 
 class Runaway(Detector):
@@ -99,9 +100,9 @@ class Runaway(Detector):
         "active, or its load is beyond command_limit."
     )
 
-    def __init__(self, setups: Sequence[Setup]) -> None:
-        self._least_speeds = LEAST_RESPONSE * _speed_thresholds(setups)
-        self._timeouts = _loop_times(setups)  # by then, a push that has ended is being braked
+    def __init__(self, batch: Batch) -> None:
+        self._least_speeds = LEAST_RESPONSE * _speed_thresholds(batch)
+        self._timeouts = _loop_times(batch)  # by then, a push that has ended is being braked
         self._losing = Stopwatch(len(self._timeouts))
         self._last: Motion | None = None
 
@@ -132,27 +133,24 @@ class Standstill(Detector):
     START_TIME = 0.25  # seconds for any robot to begin to move, on top of its delay
     MARGIN = 0.03  # of the limit, on top of friction, for the noise on the command
 
-    def __init__(
-        self, setups: Sequence[Setup], holds_load: bool, lag: float, width: int, tested: bool
-    ) -> None:
-        """The robot may trail its commands by `lag`. Each `width` rows move as one body.
-
-        A joint that is `tested` by the impulse limit is judged here only at full command.
-        """
-        tunings = tunings_of(setups)
-        hardware = hardware_of(setups)
-        rows = len(tunings)
-        self._holds_load = holds_load
-        self._width = width
-        self._noise_bands = gather(axes_of(setups), "noise_band")
-        self._clearly_moving = 2 * _speed_thresholds(setups)
-        self._least_growth = math.inf if tested else _friction_swings(setups) + self.MARGIN
-        dead_times = gather(hardware, "delay")
-        self._blocked_timeouts = gather(axes_of(setups), "blocked_timeout")
+    def __init__(self, batch: Batch, envelope: Envelope) -> None:
+        """A joint that is tested by the impulse limit is judged here only at full command."""
+        rows = len(batch)
+        lag = envelope.lag
+        tested = envelope.holds_load and batch.order == 2
+        self._holds_load = envelope.holds_load
+        self._width = batch.width if envelope.moves_as_one else 1
+        self._noise_bands = floats(keys.noise_band for keys in batch.hardware)
+        self._clearly_moving = 2 * _speed_thresholds(batch)
+        self._least_growth = math.inf if tested else _friction_swings(batch) + self.MARGIN
+        dead_times = floats(keys.delay for keys in batch.hardware)
+        self._blocked_timeouts = floats(
+            math.inf if keys.gripper else keys.blocked_timeout for keys in batch.hardware
+        )
         self._blocked_timeouts = np.maximum(self._blocked_timeouts, 2 * dead_times)
         # A quarter of the full command takes this long to move it by twice its noise band.
-        order = tunings[0].order
-        authority = np.abs(gather(tunings, "input_gain")) * gather(tunings, "command_limit")
+        order = batch.order
+        authority = batch.authority
         response_times = (8 * math.factorial(order) * self._noise_bands / authority) ** (1 / order)
         patience = self.START_TIME + dead_times + response_times + lag
         # Beyond its dead time, a slow process needs about as long again to turn round.
@@ -211,12 +209,12 @@ class Windup(Detector):
     MARGIN = 0.2  # of the limit, on top of friction, as the load of a robot changes while it moves
     CATCHING_UP = 1 / 3  # of its lag in speed. A robot that has gained this much responds
 
-    def __init__(self, setups: Sequence[Setup], holds_load: bool) -> None:
+    def __init__(self, batch: Batch, holds_load: bool) -> None:
         self._holds_load = holds_load
-        self._speed_thresholds = _speed_thresholds(setups)
-        self._least_growth = _friction_swings(setups) + self.MARGIN
-        self._enabled = np.isfinite(gather(axes_of(setups), "blocked_timeout"))
-        self._timeouts = 2 * _loop_times(setups)  # for a push to be felt, and then to be overcome
+        self._speed_thresholds = _speed_thresholds(batch)
+        self._least_growth = _friction_swings(batch) + self.MARGIN
+        self._enabled = np.array([not keys.may_be_blocked for keys in batch.hardware])
+        self._timeouts = 2 * _loop_times(batch)  # for a push to be felt, and then to be overcome
         rows = len(self._timeouts)
         self._load = np.zeros(rows)  # the mean command while it kept up
         self._first_speeds = np.zeros(rows)  # when it fell behind
@@ -255,9 +253,9 @@ class NoHeadway(Detector):
     LEAST_DISTANCE = 0.2  # metres asked for in that time. Less is lost in rocking, or in a push
     LEAST_HEADWAY = 0.25  # of that distance. Wheels that slip on a floor still make more
 
-    def __init__(self, setups: Sequence[Setup]) -> None:
-        self._width = len(setups[0].tunings)
-        self._enabled = np.isfinite(gather(axes_of(setups), "blocked_timeout"))
+    def __init__(self, batch: Batch) -> None:
+        self._width = batch.width
+        self._enabled = np.array([not keys.may_be_blocked for keys in batch.hardware])
         self._time = 0.0
         self._asked = np.zeros(len(self._enabled))  # ∫ desired speed
         self._engaged_for = Stopwatch(len(self._enabled))

@@ -6,28 +6,18 @@ Forward controllers hold their last command for ever, and such an agent cannot c
 import math
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from ..control.setup import HardwareSetup, gather
-from .robot_clock import steady_time
+from ..arrays import floats
+from ..scenario.batch import Batch
+from .clock import steady_time
+from .stop import Ending, Stop, StopRule
+from .watchdog import blind_time, longest_gap
 
-STOP_REPEATS = 10  # times that a stop is sent before the silence, as any one may be lost
 DISCOVERY_MARGIN = 0.3  # seconds for which the driver must have been there before the first answer
 ANSWER_INTERVAL = 0.2  # seconds between the guard's answers to its agent
 LEAST_DRIVER_SILENCE = 0.5  # seconds. The agent itself reports a shorter one, as `stale`
-
-
-@dataclass(frozen=True)
-class StopRule:
-    """How a robot is stopped."""
-
-    command: Sequence[float]  # until the agent tells of a better one
-    endless: bool  # whether it is sent for ever. If not, only a robot that was driven gets it
-    # If the stop is the measured pose: how far from the agent's last target that may lie.
-    pose_tolerance: np.ndarray | None = None
-    keep_alive: bool = False  # whether a robot that was once driven must never be left in silence
 
 
 class Guard:
@@ -36,15 +26,15 @@ class Guard:
     Only the age of a reading is judged by the robot's time, so a paused simulator is not silent.
     """
 
-    def __init__(self, hardware: HardwareSetup, rule: StopRule) -> None:
-        self.timeout = hardware.guard_timeout
+    def __init__(self, batch: Batch, rule: StopRule) -> None:
+        self.timeout = batch.hardware[0].guard_timeout
         self.rule = rule
         self.beat_at = -math.inf
-        self._blind_time = hardware.blind_time
-        self._longest_silence = max(LEAST_DRIVER_SILENCE, hardware.patience)
-        self._wraps = gather(hardware.axes, "wrap")
-        self._stop = list(rule.command)
-        self._stops_owed = 0  # if the agent goes now
+        self._blind_time = blind_time(batch.agents[0])
+        self._longest_silence = max(LEAST_DRIVER_SILENCE, longest_gap(batch.agents[0]))
+        self._wraps = floats(keys.wrap or 0.0 for keys in batch.hardware)
+        self._command = list(rule.command)
+        self._stop = Stop(rule.ending)  # that is owed if the agent goes now
         self.keeping_alive = False  # whether the stream of commands has begun, and must go on
         self._readings: deque[Sequence[float]] = deque(maxlen=3)
         self._sampled_at = -math.inf
@@ -56,15 +46,17 @@ class Guard:
 
     def learn(self, stop: Sequence[float]) -> None:
         """Take the agent's word on how to stop its robot. It is empty if that is not driven."""
-        self._stops_owed = STOP_REPEATS if len(stop) == len(self._stop) else 0
-        if self._stops_owed:
-            self._stop = list(stop)
-            self.keeping_alive = self.rule.keep_alive
+        if len(stop) != len(self._command):
+            self._stop.cancel()
+            return
+        self._command = list(stop)
+        self._stop.begin()
+        self.keeping_alive = self.rule.ending is Ending.KEEP_ALIVE
 
     def forget_pose(self) -> None:
         """The simulator was reset, so a stop that is a pose would throw the robot back there."""
         if self.rule.pose_tolerance is not None:
-            self._stops_owed = 0
+            self._stop.cancel()
             self._readings.clear()
 
     def sample(self, now: float, reading: Sequence[float]) -> None:
@@ -77,22 +69,17 @@ class Guard:
 
     def command(self, now: float) -> list[float] | None:
         """What to send now, if anything. An agent that has restarted lives, but sends nothing."""
-        left_in_silence = self.keeping_alive and not self._stops_owed
+        left_in_silence = self.keeping_alive and not self._stop.under_way
         return self.stop(now) if self.holding(now) or left_in_silence else None
 
     def stop(self, now: float) -> list[float] | None:
         """What to send for an agent that is gone, if anything."""
-        if self.rule.endless or self.keeping_alive:
-            return self._stop
-        if self._stops_owed == STOP_REPEATS and self.rule.pose_tolerance is not None:
+        if self._stop.is_unsent and self.rule.pose_tolerance is not None:
             if pose := self._plausible_pose(now, self.rule.pose_tolerance):
-                self._stop = pose
+                self._command = pose
             else:
-                self._stops_owed = 0  # the controller keeps its last target, and the robot is there
-        if not self._stops_owed:
-            return None
-        self._stops_owed -= 1
-        return self._stop
+                self._stop.cancel()  # the controller keeps its last target, and the robot is there
+        return self._command if self.keeping_alive or self._stop.take()[0] else None
 
     def _plausible_pose(self, now: float, tolerance: np.ndarray) -> list[float] | None:
         """The newest fresh reading that lies where the agent can have taken the robot."""
@@ -101,7 +88,7 @@ class Guard:
         for reading in reversed(self._readings):
             gaps = [
                 math.remainder(gap, wrap) if wrap and math.isfinite(gap) else gap
-                for gap, wrap in zip(np.subtract(reading, self._stop), self._wraps, strict=True)
+                for gap, wrap in zip(np.subtract(reading, self._command), self._wraps, strict=True)
             ]
             if (np.abs(gaps) <= tolerance).all():
                 return list(reading)

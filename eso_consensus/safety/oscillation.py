@@ -1,10 +1,9 @@
 """Finds a loop that oscillates. A quick oscillation is a fault, and a slow one gets a warning."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ..control.setup import Setup, axes_of, gather
+from ..arrays import floats
+from ..scenario.batch import Batch
 from .detectors import Detector, Motion
 from .supervisor import Event
 
@@ -19,8 +18,8 @@ class UnaskedSwings:
     ENOUGH = 8  # such swings in a row
     LONGEST = 3.0  # seconds for one swing. After a longer one, the count starts again
 
-    def __init__(self, setups: Sequence[Setup]) -> None:
-        self._noise_bands = gather(axes_of(setups), "noise_band")
+    def __init__(self, batch: Batch) -> None:
+        self._noise_bands = floats(keys.noise_band for keys in batch.hardware)
         rows = len(self._noise_bands)
         self._counts = np.zeros(rows)
         self.seen = np.zeros(rows, bool)  # whether the count has ever been enough
@@ -53,10 +52,10 @@ class Oscillation(Detector):
     REVERSALS = 8  # such swings within about MEMORY. A push or a bounce makes fewer
     MEMORY = 1.0  # seconds
 
-    def __init__(self, setups: Sequence[Setup]) -> None:
-        rows = len(axes_of(setups))
+    def __init__(self, batch: Batch) -> None:
+        rows = len(batch)
         self._time = 0.0
-        self._unasked = UnaskedSwings(setups)
+        self._unasked = UnaskedSwings(batch)
         self._mean_share = np.zeros(rows)
         self._last_swing = np.zeros(rows)
         self._reversals = np.zeros(rows)

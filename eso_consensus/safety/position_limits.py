@@ -1,24 +1,28 @@
 """The rule that a robot outside its position limits is not driven."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ..control.setup import Axis, gather
+from ..arrays import floats
+from ..scenario.batch import Batch
 from .supervisor import Alarm, Event
+
+OVERTRAVEL = 0.02  # rad beyond a position limit, at which an end stop may lie
 
 
 class PositionLimits:
     """Raises `position limit` for an output beyond its limits by more than its overtravel.
 
-    It does not steer. `control/workspace.py` keeps the setpoint within the limits.
+    It does not steer. `agent/limits.py` keeps the setpoint within the limits.
     """
 
-    def __init__(self, axes: Sequence[Axis]) -> None:
-        self._axes = axes
-        low, high = gather(axes, "position_limits").T
-        self._low = low - gather(axes, "overtravel")
-        self._high = high + gather(axes, "overtravel")
+    def __init__(self, batch: Batch) -> None:
+        self._names = batch.names
+        self._limits = floats(keys.position_limits for keys in batch.hardware)
+        low, high = self._limits.T
+        wander = floats(keys.wander for keys in batch.hardware)
+        overtravel = np.maximum(wander, np.minimum(OVERTRAVEL, (high - low) / 50))
+        self._low = low - overtravel
+        self._high = high + overtravel
 
     def check(
         self, outputs: np.ndarray, settled: np.ndarray, accepted: np.ndarray | None
@@ -33,9 +37,9 @@ class PositionLimits:
         return Alarm(Event.POSITION_LIMIT, outside, lambda row: self._cause(row, outputs[row]))
 
     def _cause(self, row: int, output: float) -> str:
-        low, high = self._axes[row].position_limits
+        low, high = self._limits[row]
         return (
-            f"{self._axes[row].name} is outside its position_limits, [{low:g}, {high:g}], at "
+            f"{self._names[row]} is outside its position_limits, [{low:g}, {high:g}], at "
             f"{output:.4g}. Move it back, and arm again. If it is not there, check the units. "
             "If it fell there, input_gain may be far too high, or command_limit too low."
         )

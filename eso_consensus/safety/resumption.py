@@ -1,12 +1,14 @@
 """Lets a robot that stopped for want of readings engage again, if it reappears where it can be."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
-from ..control.setup import Setup, axes_of, gather, hardware_of, tunings_of
+from ..arrays import floats
+from ..scenario.batch import Batch
 from .supervisor import Alarm, Event
+from .watchdog import blind_time, longest_gap
 
 BRAKING_TIME = 0.5  # seconds for which a robot may run on after its stop, on top of its delay
 RESTART_TIME = 2.0  # seconds beyond its warm-up, for its guard to find the driver again
@@ -19,16 +21,19 @@ class Resumption:
     can have moved. The operator sees that fault as `bad readings`.
     """
 
-    def __init__(self, setups: Sequence[Setup]) -> None:
-        hardware = hardware_of(setups)
-        self._axes = axes_of(setups)
-        self._patience = gather(hardware, "patience")
-        self._blind_times = gather(hardware, "blind_time")
-        self._travel_times = self._blind_times + gather(hardware, "delay") + BRAKING_TIME
-        self._margins = 3 * gather(self._axes, "jump_limit")
-        self._warm_up_times = gather(tunings_of(setups), "warm_up") + RESTART_TIME
-        self._order = setups[0].tunings[0].order
-        rows = len(self._axes)
+    def __init__(self, batch: Batch) -> None:
+        self._names = batch.names
+        self._longest_gaps = floats(map(longest_gap, batch.channels))
+        self._blind_times = floats(map(blind_time, batch.channels))
+        self._travel_times = (
+            self._blind_times + floats(keys.delay for keys in batch.hardware) + BRAKING_TIME
+        )
+        self._margins = 3 * floats(keys.jump_limit for keys in batch.hardware)
+        self._warm_up_times = (
+            floats(channel.observer.warm_up for channel in batch.channels) + RESTART_TIME
+        )
+        self._order = batch.order
+        rows = len(batch)
         self.waiting = np.zeros(rows, bool)
         self._stopped_at = np.zeros(rows)
         self._last_outputs = np.zeros(rows)
@@ -61,7 +66,9 @@ class Resumption:
         if not self.waiting.any():
             return
         waited = time - self._stopped_at
-        deadline = self._patience - self._blind_times + np.where(unread, 0.0, self._warm_up_times)
+        deadline = (
+            self._longest_gaps - self._blind_times + np.where(unread, 0.0, self._warm_up_times)
+        )
         yield Alarm(Event.LOST, self.waiting & (waited > deadline), self._still_lost)
         fall = self._loads * waited**self._order / math.factorial(self._order)
         reach = self._margins + self._last_speeds * self._travel_times + fall
@@ -69,7 +76,7 @@ class Resumption:
 
         def elsewhere(row: int) -> str:
             return (
-                f"{self._axes[row].name} has reappeared {distances[row]:.2g} from where it was "
+                f"{self._names[row]} has reappeared {distances[row]:.2g} from where it was "
                 "lost, which is further than it can have moved. Check its sensor, and arm again."
             )
 
@@ -77,6 +84,6 @@ class Resumption:
 
     def _still_lost(self, row: int) -> str:
         return (
-            f"{self._axes[row].name} has had no plausible reading for {self._patience[row]:g} s. "
+            f"{self._names[row]} has had no plausible reading for {self._longest_gaps[row]:g} s. "
             "Check its sensor, or raise hardware.resume_within."
         )

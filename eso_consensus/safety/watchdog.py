@@ -2,51 +2,17 @@
 
 import math
 
-from ..control.setup import Setup
-from .robot_clock import steady_time
-from .supervisor import Event
+import numpy as np
+
+from ..arrays import floats
+from ..scenario.batch import Batch
+from ..scenario.resolved import AgentSpec
+from .clock import steady_time
+from .supervisor import Alarm, Event
 
 GUARD_SILENCE = 1.0  # seconds after which the guard counts as gone: five of its answers
 PLANT_SILENCE = 0.5  # seconds after which a simulated plant's agent warms up again
 STALL_SHARE = 8 / 9  # of guard_timeout: a loop this late must assume that the guard has stepped in
-
-
-class Watchdog:
-    """Turns silence into events, for one agent. The caller tells it the time.
-
-    Only the driver's silence is judged by the robot's time. Processes live on the steady clock.
-    """
-
-    def __init__(self, setup: Setup, blind_time: float, patience: float) -> None:
-        """Without samples the agent stops after `blind_time`, and gives up after `patience`."""
-        self._blind_time = blind_time
-        self._patience = patience
-        self._silent_driver = Event.STALE if setup.hardware else Event.RESTART
-        self._stall_timeout = math.inf
-        self._guard_silence = math.inf
-        if setup.hardware and setup.guarded and not setup.passive:
-            self._stall_timeout = STALL_SHARE * setup.hardware.guard_timeout
-            self._guard_silence = GUARD_SILENCE
-        self.sampled_at = math.inf  # nothing is overdue before the first sample
-        self.beat_at = math.inf
-        self.acknowledged_at = -math.inf  # by the guard
-
-    def guarded(self, now: float) -> bool:
-        return steady_time(now) - steady_time(self.acknowledged_at) <= self._guard_silence
-
-    def overdue(self, now: float) -> list[tuple[Event, str]]:
-        found = []
-        if (late := steady_time(now) - steady_time(self.beat_at)) > self._stall_timeout:
-            mend = "Unload the host, or raise hardware.guard_timeout."
-            found.append((Event.STALL, f"the agent's loop stalled for {late:.2f} s. {mend}"))
-        silence = now - self.sampled_at
-        if silence > self._patience:
-            found.append((self._silent_driver, stale_message(self._patience)))
-        elif silence > self._blind_time:
-            found.append((Event.BLIND, ""))
-        if not self.guarded(now):
-            found.append((Event.NO_GUARD, "the guard is gone, or no longer reaches the driver."))
-        return found
 
 
 def longest_blind_time(rate: float) -> float:
@@ -54,8 +20,80 @@ def longest_blind_time(rate: float) -> float:
     return float(f"{max(0.15, 5 / rate):.3g}")
 
 
-def stale_message(timeout: float) -> str:
-    return (
-        f"no fresh measurement for {timeout:g} s. Check the driver. To stop and then go on "
-        "after such a gap, raise hardware.stale_timeout or give hardware.resume_within."
-    )
+def longest_gap(agent: AgentSpec) -> float:
+    """Seconds without a good reading after which that is a fault, and it cannot resume."""
+    assert agent.hardware
+    return max(agent.hardware.stale_timeout, agent.hardware.resume_within)
+
+
+def blind_time(agent: AgentSpec) -> float:
+    """Seconds without a good reading after which it stops. A passive agent has nothing to stop."""
+    assert agent.hardware
+    if agent.passive:
+        return longest_gap(agent)
+    return min(agent.hardware.stale_timeout, longest_blind_time(agent.rate))
+
+
+class Watchdog:
+    """Turns silence into alarms. The caller tells it the time.
+
+    Only the driver's silence is judged by the robot's time. Processes live on the steady clock.
+    """
+
+    def __init__(self, batch: Batch, silence_share: float, guarded: bool) -> None:
+        """The driver counts as silent after `silence_share` of the blind time."""
+        first = batch.agents[0]
+        if first.hardware:
+            blind_times = floats(map(blind_time, batch.channels))
+            gaps = floats(map(longest_gap, batch.channels))
+            self._stops_after = silence_share * blind_times
+            self._gives_up_after = np.where(gaps > blind_times, gaps, self._stops_after)
+        else:
+            waits = batch.scenario.timing == "lockstep"
+            silence = math.inf if waits else max(PLANT_SILENCE, longest_blind_time(first.rate))
+            self._stops_after = self._gives_up_after = np.full(len(batch), silence)
+        self._silent_driver = Event.STALE if first.hardware else Event.RESTART
+        self._harmless_silence = float(self._stops_after.min())
+        self._everyone = np.ones(len(batch), bool)
+        self._stall_timeout = math.inf
+        self._guard_silence = math.inf
+        if guarded and first.hardware and first.driven:
+            self._stall_timeout = STALL_SHARE * first.hardware.guard_timeout
+            self._guard_silence = GUARD_SILENCE
+        self._sampled_at: np.ndarray | float = math.inf  # nothing is overdue before the first
+        self._oldest_sample = math.inf
+        self.beat_at = math.inf
+        self.acknowledged_at = -math.inf  # by the guard
+
+    def note_sample(self, now: float, missed: np.ndarray | None) -> None:
+        if missed is None:
+            self._sampled_at = self._oldest_sample = now
+        else:
+            self._sampled_at = np.where(missed, self._sampled_at, now)
+            self._oldest_sample = float(self._sampled_at.min())
+
+    def guarded(self, now: float) -> bool:
+        return steady_time(now) - steady_time(self.acknowledged_at) <= self._guard_silence
+
+    def overdue(self, now: float) -> list[Alarm]:
+        found = []
+        if (late := steady_time(now) - steady_time(self.beat_at)) > self._stall_timeout:
+            mend = "Unload the host, or raise hardware.guard_timeout."
+            cause = f"the agent's loop stalled for {late:.2f} s. {mend}"
+            found.append(Alarm(Event.STALL, self._everyone, cause))
+        if now - self._oldest_sample > self._harmless_silence:
+            silence = now - self._sampled_at
+            gone = silence > self._gives_up_after
+            found.append(Alarm(self._silent_driver, gone, self._no_measurement))
+            found.append(Alarm(Event.BLIND, (silence > self._stops_after) & ~gone))
+        if not self.guarded(now):
+            cause = "the guard is gone, or no longer reaches the driver."
+            found.append(Alarm(Event.NO_GUARD, self._everyone, cause))
+        return found
+
+    def _no_measurement(self, row: int) -> str:
+        return (
+            f"no fresh measurement for {self._gives_up_after[row]:g} s. Check the driver. To stop "
+            "and then go on after such a gap, raise hardware.stale_timeout or give "
+            "hardware.resume_within."
+        )

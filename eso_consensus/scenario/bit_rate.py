@@ -1,12 +1,12 @@
 """How much information a design asks each agent to send."""
 
-from ..links.codec import bits_per_symbol
-from .resolved import Protocol, Scenario
+from ..core.codec import bits_per_symbol
+from .resolved import ProtocolSpec, Scenario
 
 EXACT_BITS = 64  # an exact value counts as one double
 
 
-def bits_per_value(protocol: Protocol) -> int:
+def bits_per_value(protocol: ProtocolSpec) -> int:
     return bits_per_symbol(protocol.max_symbol) if protocol.quantized else EXACT_BITS
 
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, Literal, TypeVar
 
-from .errors import ScenarioError
+from .errors import ScenarioError, suggest
 from .schema import (
     AgentSection,
     ClassName,
@@ -25,6 +25,8 @@ from .schema import (
 
 T = TypeVar("T")
 
+LEAST_NOISE_BAND = 0.005  # even a perfect sensor sees a robot tremble
+
 
 def resolved(kind: type[T], section: Any, **values: Any) -> T:
     """`section` as a `kind`, with `values` for the keys that were derived."""
@@ -40,7 +42,7 @@ class Scale(ScaleSection):
     start: Literal["zero", "value"]
 
 
-class Protocol(ProtocolSection):
+class ProtocolSpec(ProtocolSection):
     period: float
     max_symbol: int
     gain: float
@@ -53,7 +55,7 @@ class Protocol(ProtocolSection):
     keep_speed: bool
 
 
-class Observer(ObserverSection):
+class ObserverSpec(ObserverSection):
     epsilon: float
     gains: Floats
     bounds: Floats
@@ -85,9 +87,25 @@ class Hardware(HardwareSection):
     stale_timeout: float
     stand_in: StandIn
 
+    # The properties of this class and the next are for one channel, as `channels.split` gives it.
+
+    @property
+    def wander(self) -> float:
+        """A reading at rest flickers by a count to either side, and its noise spans ±4 RMS."""
+        return 3.5 * self.resolution + 8 * self.noise
+
+    @property
+    def noise_band(self) -> float:
+        """How far the reading of a robot at rest may move."""
+        return max(LEAST_NOISE_BAND, self.wander)
+
+    @property
+    def may_be_blocked(self) -> bool:
+        return self.gripper or math.isinf(self.blocked_timeout)
+
     @property
     def workspace(self) -> tuple[float, float]:
-        """One channel's positions to which the agent will go.
+        """The positions to which the agent will go.
 
         It stays three jump limits inside, so that no reading which is accepted is beyond a limit.
         """
@@ -101,7 +119,7 @@ class AgentSpec(AgentSection):
     rate: float
     surface_gains: Floats
     input_gain: float
-    observer: Observer
+    observer: ObserverSpec
     plant: PlantSpec | None
     hardware: Hardware | None
     speed_limit: float
@@ -114,6 +132,11 @@ class AgentSpec(AgentSection):
         simulated = self.hardware.stand_in if self.hardware else self.plant
         assert simulated
         return simulated
+
+    @property
+    def turn(self) -> float:
+        """The period of its value, if its reading wraps, or 0."""
+        return (self.hardware.wrap or 0.0) / abs(self.ratio) if self.hardware else 0.0
 
 
 class Group(ScenarioFile):
@@ -130,13 +153,31 @@ class Scenario(Group):
     """A checked scenario with every value filled in. `load_scenario` makes one."""
 
     duration: float
-    protocol: Protocol
+    protocol: ProtocolSpec
 
     @property
     def periods(self) -> float:
         """Protocol periods in the run: a whole number, or infinity."""
         count = self.duration / self.protocol.period
         return max(1, round(count)) if math.isfinite(count) else count
+
+
+def samples_per_period(scenario: Scenario, name: str) -> int:
+    return round(scenario.protocol.period * scenario.agents[name].rate)
+
+
+def agent_spec(scenario: Scenario, name: str) -> AgentSpec:
+    if name not in scenario.agents:
+        raise ScenarioError(f"there is no agent {name!r}. {suggest(name, scenario.agents)}")
+    return scenario.agents[name]
+
+
+def require_observer(scenario: Scenario, name: str) -> None:
+    """The baselines have more than a real agent can have."""
+    if not scenario.protocol.quantized:
+        raise ScenarioError("protocol.quantized: false works only in simulate. Leave it out.")
+    if agent_spec(scenario, name).feedback != "observer":
+        raise ScenarioError(f"{name}: full_state works only in simulate. Use feedback: observer.")
 
 
 def require_loaded(scenario: object, function: str) -> None:

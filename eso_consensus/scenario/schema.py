@@ -226,6 +226,9 @@ class HardwareSection:
     resolution: float = each(0.0, "One count of the encoder.", 0)
     noise: float = each(0.0, "RMS noise on readings.", 0)
     wrap: float | None = each(None, "The period of a reading that wraps, or 0.", 0)
+    shortest_turn: bool | None = each(
+        None, "`false`: an angle that wraps keeps its turn, and may meet others the long way round."
+    )
     position_limits: Floats | None = each(
         DERIVED,
         "`[low, high]`. The agent stops short of them, and latches a fault beyond them.",
@@ -390,16 +393,6 @@ class Spectrum:
 
 
 @dataclass(frozen=True)
-class Rules:
-    """Ways of deriving values that have no key. `design/upgrade.py` changes them for old files."""
-
-    shortest_turn: bool = True  # angles that wrap meet the short way round
-    common_pose: bool = True  # position limits that leave no pose to agree on are refused
-    long_runs: bool = True  # a slow group gets the duration that it needs
-    least_hardware_warm_up: float = 0.0  # seconds
-
-
-@dataclass(frozen=True)
 class ScenarioFile:
     """What a file says. `design` resolves it into a `Scenario`."""
 
@@ -430,14 +423,13 @@ class ScenarioFile:
         None, "Losses, delays, outages and restarts for `simulate` to inject."
     )
     bridge: Bridge | None = key(None, "A serial line or a radio between ROS graphs.")
+    channels: tuple[Channel, ...] | None = key(None, "Names of the values to agree on, up to 32.")
+    clearance: float | None = key(None, "The least distance between two robots' centres.", 0)
+    obstacles: tuple[Obstacle, ...] | None = key(None, "What stand-ins' lidars see, up to 1,000.")
+    frame: str = key("map", "The name of the group's frame, in which goals and markers lie.")
     agents: Mapping[str, AgentSection] = field(default_factory=dict, repr=False)
     derived: tuple[Derived, ...] = field(default=(), compare=False, repr=False)
     spectrum: Spectrum = field(default=Spectrum(0, 0, 0, 0), compare=False)
-    channels: tuple[Channel, ...] | None = key(None, "Names of the values to agree on, up to 32.")
-    clearance: float | None = key(None, "The least distance between two robots' centres.", 0)
-    rules: Rules = field(default=Rules(), compare=False, repr=False)
-    obstacles: tuple[Obstacle, ...] | None = key(None, "What stand-ins' lidars see, up to 1,000.")
-    frame: str = key("map", "The name of the group's frame, in which goals and markers lie.")
 
     @property
     def width(self) -> int:

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..assembly.line import make_line, make_radio_node
 from ..links.line import LATE
 from ..links.radio import RadioNode, Traffic
+from ..scenario.links import make_line, make_radio_node
 from ..scenario.resolved import Scenario
 from ..scenario.schema import Faults
 

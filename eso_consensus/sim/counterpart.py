@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..assembly.setup import make_tuning
-from ..assembly.wire import make_wire
-from ..control.law import Law
 from ..plants.simulator import Member, PlantSimulator, columns_of, group_alike
+from ..scenario.batch import law_of
 from ..scenario.channels import split
 from ..scenario.consistency import has_moving_leader
-from ..scenario.resolved import Protocol, Scenario
+from ..scenario.links import make_wire
+from ..scenario.resolved import ProtocolSpec, Scenario
 from .networks import PerfectNetwork
 
 ROUND_OFF = 1e-13  # stands in for "no floor"
@@ -37,15 +36,15 @@ class _LinearGroup:
     """Agents that are alike, each with its unknown dynamics cancelled exactly."""
 
     def __init__(self, members: Sequence[Member], period: float) -> None:
-        tunings = [make_tuning(spec) for member in members for spec in split(*member)]
-        gains = [(tuning.surface_gains, tuning.anchor_gain) for tuning in tunings]
+        channels = [spec for member in members for spec in split(*member)]
+        gains = [(channel.surface_gains, channel.anchor_gain) for channel in channels]
         transitions = {pair: _transition(*pair, period) for pair in set(gains)}
         derivatives = PlantSimulator(members).initial_derivatives()
-        self._law = Law(tunings)
-        self._anchored = np.array([tuning.anchor_gain > 0 for tuning in tunings])
+        self._law = law_of(channels)
+        self._anchored = np.array([channel.anchor_gain > 0 for channel in channels])
         self._transitions = np.array([transitions[pair] for pair in gains])
         # Rows of (ϱ, z, rate). A setpoint starts at the first output.
-        self._state = np.column_stack([derivatives, derivatives[:, 0], np.zeros(len(tunings))])
+        self._state = np.column_stack([derivatives, derivatives[:, 0], np.zeros(len(channels))])
 
     @property
     def outputs(self) -> np.ndarray:
@@ -64,7 +63,7 @@ class _LinearGroup:
         return self._law.value(np.where(self._anchored, self._state[:, -2], surface))
 
 
-def _integral_step(protocol: Protocol, integral: np.ndarray, errors: np.ndarray) -> np.ndarray:
+def _integral_step(protocol: ProtocolSpec, integral: np.ndarray, errors: np.ndarray) -> np.ndarray:
     """The change of z over one period, for z' = integral_gain·w − leak·z, by the trapezoid rule."""
     rate = protocol.integral_gain * errors - protocol.leak * integral
     return rate * protocol.period / (1 + protocol.leak * protocol.period / 2)
@@ -82,8 +81,8 @@ def linear_counterpart(
     codec = make_wire(scenario).codec
     if not codec.adaptive:
         codec = replace(codec, floor=ROUND_OFF)
-    network = PerfectNetwork(scenario, 1, codec)
     members = [(scenario, name) for name in scenario.agents]
+    links = PerfectNetwork(scenario, 1, codec).links_of(range(len(members)))
     groups = []
     for indices in group_alike(members):
         group = _LinearGroup([members[index] for index in indices], protocol.period)
@@ -95,7 +94,7 @@ def linear_counterpart(
     values = np.zeros(size)
     integral = np.zeros(size)
     everyone = np.ones(size, bool)
-    errors = network.start().errors
+    errors = links.errors()
     for row in range(rows):
         change = _integral_step(protocol, integral, errors)
         rates = errors + integral + change / 2  # z counts with its mean over the period
@@ -105,9 +104,9 @@ def linear_counterpart(
             if watch:
                 watch(columns, group.derivatives)
             values[columns] = group.run_period(rates[columns])
-        exchange = network.exchange((row + 1) * protocol.period, values, everyone)
-        symbols[row + 1] = exchange.symbols
-        errors = exchange.heard.errors
+        links.send(values, everyone)
+        symbols[row + 1] = links.symbols
+        errors = links.errors()
     return outputs, symbols[:rows]
 
 

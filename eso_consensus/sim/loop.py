@@ -7,16 +7,16 @@ from functools import partial
 
 import numpy as np
 
-from ..assembly.topology import make_topologies
-from ..control.setup import Heard
 from ..design.duration import require_recordable, simulated_duration
 from ..design.starts import with_random_starts
 from ..plants.simulator import columns_of, group_alike, plants_of
 from ..report.result import Result
 from ..robots.kinds import share_a_space
+from ..scenario.batch import Batch
 from ..scenario.channels import reference_values
 from ..scenario.errors import BadKeyError, ScenarioError, listing
 from ..scenario.resolved import Scenario, require_loaded
+from ..scenario.topology import make_topologies
 from .counterpart import ideal_outputs
 from .groups import AgentGroup, Probe, make_group
 from .networks import RealTimeNetwork, make_network
@@ -105,13 +105,14 @@ class _Loop:
         self._period = first.protocol.period
         self._restarts = first.faults.restarts if first.faults else ()
         self._names = np.array([name for _, name in members]).repeat(first.width)
-        self._network = make_network(scenarios)
+        topologies = make_topologies(first)
+        self._network = make_network(scenarios, topologies)
 
         self._groups: list[tuple[np.ndarray, AgentGroup]] = []  # each with its columns
         self._group_of: dict[int, tuple[AgentGroup, int]] = {}  # and the member's index in it
-        topologies = make_topologies(first)
         for indices in group_alike(members):
-            group = make_group([members[index] for index in indices], topologies, probe)
+            batch = Batch([members[index] for index in indices])
+            group = make_group(batch, topologies, self._network.links_of(indices), probe)
             self._groups.append((columns_of(indices, first.width), group))
             for index, member in enumerate(indices):
                 self._group_of[member] = group, index
@@ -150,31 +151,25 @@ class _Loop:
     def _run_periods(self, progress: Progress | None) -> None:
         """In each period the agents command, the plants move, and the agents exchange values."""
         periods = len(self._outputs) - 1
-        size = self._outputs.shape[1]
-        heard = self._network.start()
-        saturated = np.zeros(size, bool)
-        values = np.zeros(size)
-        speaking = np.zeros(size, bool)
         for row in range(periods):
             self._restart_agents(row)
-            self._begin_period(row, heard, saturated)
+            self._begin_period(row)
             if progress and not progress(row / periods):
                 return
             if self._peaks.is_full(row):
                 self._judge_samples()
-            for number, (columns, group) in enumerate(self._groups):
-                group.run_period(self._peaks.space(number, row))
-                values[columns], speaking[columns] = group.speak()
             time = (row + 1) * self._period
-            symbols, saturated, heard = self._network.exchange(time, values, speaking)
-            self._symbols[row + 1] = symbols
-        self._begin_period(periods, heard, saturated)
+            self._network.prepare(time)
+            for number, (_, group) in enumerate(self._groups):
+                group.run_period(self._peaks.space(number, row))
+            self._network.carry(time, self._symbols[row + 1])
+        self._begin_period(periods)
 
-    def _begin_period(self, row: int, heard: Heard, saturated: np.ndarray) -> None:
-        """Tell the agents what they heard, and record the row."""
+    def _begin_period(self, row: int) -> None:
+        """Let the agents act on what they have heard, and record the row."""
         for columns, group in self._groups:
             self._outputs[row][columns] = group.simulator.outputs
-            self._commands[row][columns] = group.command(heard.rows(columns), saturated[columns])
+            self._commands[row][columns] = group.begin_period()
             if self._centres is not None:
                 self._centres[row][columns] = group.simulator.centres
             if self._signals.tables:

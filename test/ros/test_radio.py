@@ -12,7 +12,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty, Float64, Float64MultiArray
 
 from eso_consensus import load_scenario
-from eso_consensus.assembly.line import staleness
+from eso_consensus.scenario.links import staleness
 
 NAMES = ["p1", "p2", "p3", "p4", "p5"]
 ARMS = """

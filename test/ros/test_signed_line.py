@@ -11,9 +11,9 @@ from servos import SERVOS, Servos
 from std_msgs.msg import Empty, Float64
 
 from eso_consensus import load_scenario
-from eso_consensus.assembly.line import make_line
 from eso_consensus.links.line import Packet
 from eso_consensus.links.signature import Signer
+from eso_consensus.scenario.links import make_line
 
 BRIDGE = """
 bridge:

@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ...control.navigator import Manoeuvre
-from ...control.setup import LARGEST_READING, Setup
+from ...arrays import LARGEST_READING, floats
 from ...safety.detectors import Detector
+from ...safety.envelope import Envelope
+from ...safety.stop import Ending
 from ...safety.supervisor import Alarm, Event
+from ...scenario.batch import Batch
 from ..aids import Aid, Fix, Points, Sweep
-from ..interface import Interface
-from ..servo import RepeatedStop, SmithPredictor
+from ..interface import Manoeuvre, MobileInterface
+from ..servo import SmithPredictor
 from .kinematics import Pose, PoseHistory, as_points, as_vectors
 from .positioning import Positioning
 from .scanner import Scanner, read_sweep
@@ -31,55 +33,58 @@ UNSEEN = (
     "hardware.scan_pose, and that free space reads +inf. If it cannot see behind, give "
     "hardware.reverse: false."
 )
+CAUSES = {
+    Event.NO_RESPONSE: (
+        "the base does not move as commanded. Something is in its way, its wheels slip, its "
+        "pose is frozen, or its driver takes no commands. Clear its path, and arm again."
+    ),
+    Event.RUNAWAY: (
+        "the base moves against its commands. It is being pushed, or its wheels or its pose "
+        "have the wrong sign."
+    ),
+    Event.OSCILLATION: (
+        "the base weaves. Its wheels cannot follow: lower hardware.turn_acceleration_limit to "
+        "its driver's, or raise hardware.delay or hardware.lookahead."
+    ),
+}
 
 
-class GroundInterface(Interface):
+class GroundInterface(MobileInterface):
     """u is the output's velocity over the ground. The stop is zero, and then silence.
 
     A third channel holds the heading on which the group agrees. That starts as the base's own, and
     from then on is only a number, which its input moves. The base turns to it when it can.
     """
 
-    holds_load = False
-    endless_stop = False
-    lag = 0.25  # a heavy base takes this long to get going
-    silence_share = 0.8  # its rate is low, so the stop must be under way before stale_timeout ends
-    causes = {
-        Event.NO_RESPONSE: (
-            "the base does not move as commanded. Something is in its way, its wheels slip, its "
-            "pose is frozen, or its driver takes no commands. Clear its path, and arm again."
-        ),
-        Event.RUNAWAY: (
-            "the base moves against its commands. It is being pushed, or its wheels or its pose "
-            "have the wrong sign."
-        ),
-        Event.OSCILLATION: (
-            "the base weaves. Its wheels cannot follow: lower hardware.turn_acceleration_limit to "
-            "its driver's, or raise hardware.delay or hardware.lookahead."
-        ),
-    }
+    envelope = Envelope(
+        holds_load=False,
+        moves_as_one=True,
+        ending=Ending.SILENCE,
+        lag=0.25,  # a heavy base takes this long to get going
+        silence_share=0.8,  # its rate is low, and its stop must begin before stale_timeout ends
+        largest_correction=LARGEST_CORRECTION,
+        causes=CAUSES,
+    )
 
-    def __init__(self, setups: Sequence[Setup], robots: Sequence[Any]) -> None:
-        super().__init__(setups, robots)
+    def __init__(self, batch: Batch, robots: Sequence[Any]) -> None:
+        super().__init__(batch, robots)
         count = len(robots)
         self.reading_size = 3
-        self._width = len(setups[0].tunings)
+        self._width = batch.width
         self._differential: bool = robots[0].turns
         self._oriented: bool = robots[0].body.oriented
         self.command_size = 2 if self._differential else self._width
-        self._passive = setups[0].passive
+        self._passive = batch.passive
         self._reaches = np.array([robot.body.reach for robot in robots])
-        self._speed_limits = np.array([setup.tunings[0].speed_limit for setup in setups])
+        self._speed_limits = floats(c.speed_limit for c in batch.channels[:: batch.width])
         self._reverses = np.array([robot.hardware.reverse for robot in robots])
         self._mounts = [Pose.of(robot.hardware.scan_pose) for robot in robots]
-        self._positioning = Positioning(setups, robots)
+        self._positioning = Positioning(batch, robots)
         self._scanner = Scanner([bool(robot.hardware.scan_topic) for robot in robots])
-        self._steering = Steering(setups, robots)
-        self._turns = turns = Turns(setups, self.lag)
-        self._detectors: list[Detector] = [NoTurn(turns, setups), WrongTurn(turns), Weaving(turns)]
-        self._predictor = SmithPredictor(setups)
-        self._stop = RepeatedStop(self._width * count)
-        self._corrections = np.full(self._width * count, LARGEST_CORRECTION)
+        self._steering = Steering(batch, robots)
+        self._turns = turns = Turns(batch, self.envelope.lag)
+        self._detectors: list[Detector] = [NoTurn(turns, batch), WrongTurn(turns), Weaving(turns)]
+        self._predictor = SmithPredictor(batch)
         self._history = PoseHistory()  # of the centres and headings that are trusted
         self._headings = np.ones(count, complex)  # that are trusted
         self._read_headings = self._headings
@@ -89,7 +94,7 @@ class GroundInterface(Interface):
         self._engaged = np.zeros(count, bool)
         self._cannot_see = np.zeros(count, bool)
 
-    def read(self, readings: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
+    def read(self, readings: np.ndarray, step: float) -> np.ndarray:
         self._earlier_headings = self._read_headings
         centres, self._read_headings = self._positioning.read(readings.reshape(-1, 3), step)
         outputs = as_vectors(centres + self._reaches * self._read_headings)
@@ -98,7 +103,7 @@ class GroundInterface(Interface):
             own = np.angle(self._read_headings)
             self._agreed_headings = np.where(agreeing, self._agreed_headings, own)
             outputs = np.column_stack([outputs, self._agreed_headings])
-        return outputs.ravel(), self._corrections
+        return outputs.ravel()
 
     def take(self, robot: int, aid: Aid) -> Iterator[Alarm]:
         if isinstance(aid, Fix):
@@ -131,8 +136,8 @@ class GroundInterface(Interface):
         rows[:, :2] -= as_vectors(self._positioning.corrections)
         return rows.ravel()
 
-    def note_silence(self) -> None:
-        self._positioning.note_silence()
+    def note_silence(self, robots: np.ndarray) -> None:
+        self._positioning.note_silence(robots)
 
     def advance(
         self, step: float, u: np.ndarray, outputs: np.ndarray, accepted: np.ndarray | None
@@ -193,7 +198,7 @@ class GroundInterface(Interface):
     def detectors(self) -> list[Detector]:
         return self._detectors if self._differential else []
 
-    def commands(self, u: np.ndarray, idle: np.ndarray | None, turns: np.ndarray) -> np.ndarray:
+    def drive_command(self, u: np.ndarray, turns: np.ndarray) -> np.ndarray:
         """[forward, turn] or [forward, left], and with a third channel 0 or the turn."""
         velocities = self._over_the_ground(u) / self._headings
         commands = np.zeros((len(velocities), self._width))
@@ -202,25 +207,15 @@ class GroundInterface(Interface):
         commands[:, 1] = self._steering.turns if self._differential else velocities.imag
         if self.command_size > 2:
             commands[:, 2] = self._steering.turns
-        if idle is None:
-            return commands.ravel()
-        return self._stop.in_place_of(commands.ravel(), idle, self.stop(turns))
+        return commands.ravel()
 
     def engage(self, rows: np.ndarray, outputs: np.ndarray) -> None:
         self._engaged |= rows[:: self._width]
         self._has_engaged |= self._engaged
 
     def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
-        self._stop.begin(rows)
         self._engaged &= ~rows[:: self._width]
         self._steering.halt(~self._engaged)
-
-    def cancel_stop(self, rows: np.ndarray) -> None:
-        self._stop.cancel(rows)
-
-    @property
-    def stopping(self) -> bool:
-        return bool(self._stop.pending.any())
 
     def frame(self, robot: int) -> list[float]:
         return self._positioning.origins[robot].tolist()

@@ -4,7 +4,9 @@ import cmath
 import math
 from collections.abc import Sequence
 
-from ...control.setup import LARGEST_READING, Setup
+from ...arrays import LARGEST_READING
+from ...safety.watchdog import blind_time
+from ...scenario.resolved import AgentSpec
 from .kinematics import Pose
 
 LARGEST_CORRECTION_TO_ZERO = 0.5  # metres. A longer jump to zero is a reset, whatever the yaw does
@@ -16,14 +18,15 @@ RUN_ON = 0.5  # seconds for which a base may go on moving once its readings have
 class OdometryWatch:
     """For one base. Its last pose outlives every fault, so it never engages in a wrong frame."""
 
-    def __init__(self, setup: Setup, origin: Sequence[float], turn_limit: float) -> None:
-        assert setup.hardware
-        top_speed = setup.tunings[0].command_limit
+    def __init__(self, channel: AgentSpec, origin: Sequence[float], turn_limit: float) -> None:
+        assert channel.hardware
+        top_speed = channel.command_limit
+        step = 1 / channel.rate
         self._origin = origin
         # The first reading after a reset lies this near to zero, even if the base is moving.
-        self._near = POSITION_SLACK + setup.hardware.axes[0].noise_band + top_speed * setup.step
-        self._near_yaw = YAW_SLACK + turn_limit * setup.step
-        self._zone = 2 * top_speed * setup.hardware.blind_time
+        self._near = POSITION_SLACK + channel.hardware.noise_band + top_speed * step
+        self._near_yaw = YAW_SLACK + turn_limit * step
+        self._zone = 2 * top_speed * blind_time(channel)
         self._last: tuple[complex, float] | None = None  # the last finite reading
         self._speed = 0.0  # and the rates that led up to it
         self._turn_rate = 0.0

@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...control.setup import LARGEST_READING, Setup
+from ...arrays import LARGEST_READING
 from ...safety.supervisor import Event
+from ...safety.watchdog import longest_gap
+from ...scenario.batch import Batch
 from ..aids import Fix
 from .kinematics import Pose, PoseHistory, in_group_frame
 from .localiser import LARGEST_MISS, Localiser
@@ -30,12 +32,12 @@ RELOCATED = (
 class Positioning:
     """Puts each base in the group's frame, and reports resets, spinning wheels and relocations."""
 
-    def __init__(self, setups: Sequence[Setup], robots: Sequence[Any]) -> None:
-        self._setups = setups
+    def __init__(self, batch: Batch, robots: Sequence[Any]) -> None:
+        self._first_channels = batch.channels[:: batch.width]
         self._robots = robots
-        self._speed_limits = [setup.tunings[0].speed_limit for setup in setups]
-        self._patience = [setup.hardware.patience for setup in setups if setup.hardware]
-        self._step = setups[0].step
+        self._speed_limits = [channel.speed_limit for channel in self._first_channels]
+        self._longest_gaps = list(map(longest_gap, batch.agents))
+        self._step = batch.step
         self.start_over()
 
     def start_over(self) -> None:
@@ -43,8 +45,8 @@ class Positioning:
         robots = self._robots
         keys = [robot.hardware for robot in robots]
         self._watches = [
-            OdometryWatch(setup, own.origin, own.turn_limit or 0.0)
-            for setup, own in zip(self._setups, keys, strict=True)
+            OdometryWatch(channel, own.origin, own.turn_limit or 0.0)
+            for channel, own in zip(self._first_channels, keys, strict=True)
         ]
         self._localisers = {
             robot: Localiser(None, self._speed_limits[robot])
@@ -86,7 +88,7 @@ class Positioning:
         """What has happened to each base's frame. A zero that outlasts a glitch is a reset."""
         for robot, watch in enumerate(self._watches):
             localiser = self._localisers.get(robot)
-            lasting = watch.time_since_reset + self._step > self._patience[robot]
+            lasting = watch.time_since_reset + self._step > self._longest_gaps[robot]
             if watch.time_since_reset and lasting and localiser:
                 watch.forget()
                 localiser.forget()
@@ -101,9 +103,9 @@ class Positioning:
                 localiser.jumped = False
                 yield robot, Event.LOST if engaged[robot] else Event.RESTART, RELOCATED
 
-    def note_silence(self) -> None:
-        for watch in self._watches:
-            watch.note_silence()
+    def note_silence(self, robots: np.ndarray) -> None:
+        for robot in np.flatnonzero(robots):
+            self._watches[robot].note_silence()
 
     def warning(self, robot: int) -> str:
         return self._localisers[robot].warning() if robot in self._localisers else ""

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...control.norms import clip
-from ...control.setup import gather
+from ...arrays import clip, floats
 from ...plants.models import SHORTEST_LAG
 from ...plants.sensors import Sensors
 from ...plants.simulator import (
@@ -53,7 +52,7 @@ class GroundSimulator(Simulator):
         self._differential: bool = robots[0].turns
         self._reaches = np.array([robot.body.reach for robot in robots])
         self._origins = np.array([robot.hardware.origin for robot in robots])
-        self._poses = gather(bases, "initial_state")
+        self._poses = floats(base.initial_state for base in bases)
         self._odometry = self._poses.copy()
         self._twists = np.zeros((len(bases), 3))  # the true [forward, left, turn] of each
         self._ramped_turns = np.zeros(len(bases))  # as their drivers pass them on
@@ -65,7 +64,7 @@ class GroundSimulator(Simulator):
         lags = np.maximum(own("lag", USUAL_LAG), SHORTEST_LAG)
         self._lag_shares = -np.expm1(-self.step / self._parts / lags)[:, None]
         self._turn_accelerations = own("turn_acceleration_limit", np.inf)
-        self._gains = ((1 - own("slip", 0.0)) * gather(bases, "input_gain"))[:, None]
+        self._gains = ((1 - own("slip", 0.0)) * floats(base.input_gain for base in bases))[:, None]
         self._drifts = own("drift", 0.0)[:, None] * [_error_signs(member) for member in members]
         self._disturbance = disturbance_of(channels)
         self._driver = SimulatedDriver(np.zeros(len(channels)), round(bases[0].delay / self.step))

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...control.norms import clip
-from ...control.setup import Setup, axes_of, gather
+from ...arrays import clip, floats
+from ...safety.barrier import closing_speeds
+from ...scenario.batch import Batch
 
 TURN_GAIN = 1.5  # per second: well damped behind wheels that lag by a quarter of a second
 PARKING_DELAY = 1.5  # seconds of rest before it turns to the heading, as it may yet have to move
@@ -26,22 +27,22 @@ class Steering:
     α is the turn_acceleration_limit, and the root is the turn that half of it ends in time.
     """
 
-    def __init__(self, setups: Sequence[Setup], robots: Sequence[Any]) -> None:
+    def __init__(self, batch: Batch, robots: Sequence[Any]) -> None:
         keys = [robot.hardware for robot in robots]
-        first_axes = axes_of(setups)[:: len(setups[0].tunings)]
+        first = slice(None, None, batch.width)  # of each base's rows
         self._turn_limits = np.array([own.turn_limit or np.inf for own in keys])
         self._accelerations = np.array(
             [min(own.turn_acceleration_limit or 1e6, 1e6) for own in keys]
         )
-        self._tolerances = np.maximum(gather(first_axes, "tolerance"), FINEST_HEADING)
+        self._tolerances = np.maximum(batch.dead_band[first], FINEST_HEADING)
         self._centred = np.array([robot.body.reach == 0 for robot in robots])
-        self._ramps = HEADROOM * np.array([s.tunings[0].acceleration_limit for s in setups])
-        self._last_speeds = np.zeros(len(setups))
-        self._step = setups[0].step
-        self._resting = np.zeros(len(setups), bool)
-        self._rested_for = np.zeros(len(setups))
-        self._facing = np.zeros(len(setups), bool)
-        self.turns = np.zeros(len(setups))  # to be sent, in rad/s
+        self._ramps = HEADROOM * floats(c.acceleration_limit for c in batch.channels[first])
+        self._last_speeds = np.zeros(len(batch.members))
+        self._step = batch.step
+        self._resting = np.zeros(len(batch.members), bool)
+        self._rested_for = np.zeros(len(batch.members))
+        self._facing = np.zeros(len(batch.members), bool)
+        self.turns = np.zeros(len(batch.members))  # to be sent, in rad/s
         self.last_turns = self.turns  # that were sent at the sample before
 
     def advance(self, step: float, speeds: np.ndarray) -> None:
@@ -83,6 +84,5 @@ class Steering:
         self.turns = clip(turns, self.last_turns - change, self.last_turns + change)
 
     def _towards(self, angles: np.ndarray) -> np.ndarray:
-        sizes = np.abs(angles)
-        rates = np.minimum(TURN_GAIN * sizes, np.sqrt(self._accelerations * sizes))
+        rates = closing_speeds(np.abs(angles), self._accelerations, TURN_GAIN)
         return np.copysign(np.minimum(rates, self._turn_limits), angles)

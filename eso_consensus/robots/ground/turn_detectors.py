@@ -1,12 +1,11 @@
 """Fault detectors for the turns of a differential base. Its position shows none of these."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ...control.setup import Setup, gather, hardware_of
+from ...arrays import floats
 from ...safety.detectors import Detector, Motion, Stopwatch
 from ...safety.supervisor import Event
+from ...scenario.batch import Batch
 
 CLEAR_TURN = 0.1  # rad/s, which is well above the noise of a heading from odometry
 SMOOTHING = 0.15  # seconds over which both rates are averaged
@@ -15,12 +14,12 @@ SMOOTHING = 0.15  # seconds over which both rates are averaged
 class Turns:
     """The rates of turn that the bases were sent and that they made, with an item for each."""
 
-    def __init__(self, setups: Sequence[Setup], lag: float) -> None:
+    def __init__(self, batch: Batch, lag: float) -> None:
         """A sound base may trail its commands by `lag`, beyond its delay."""
-        self.width = len(setups[0].tunings)
-        self.patience = gather(hardware_of(setups), "delay")[:: self.width] + lag
-        self.sent = np.zeros(len(setups))
-        self.made = np.zeros(len(setups))
+        self.width = batch.width
+        self.patience = floats(keys.delay for keys in batch.hardware)[:: self.width] + lag
+        self.sent = np.zeros(len(batch.members))
+        self.made = np.zeros(len(batch.members))
 
     def note(self, step: float, sent: np.ndarray, made: np.ndarray) -> None:
         share = step / (step + SMOOTHING)
@@ -43,12 +42,11 @@ class NoTurn(Detector):
     cause = "does not turn."
     TIMEOUT = 1.5  # seconds. Even a slow driver takes less to pass through a standstill
 
-    def __init__(self, turns: Turns, setups: Sequence[Setup]) -> None:
+    def __init__(self, turns: Turns, batch: Batch) -> None:
         self._turns = turns
-        axes = [setup.hardware.axes[0] for setup in setups if setup.hardware]
-        may_be_blocked = np.isinf(gather(axes, "blocked_timeout"))
+        may_be_blocked = [keys.may_be_blocked for keys in batch.hardware[:: batch.width]]
         self._timeouts = np.where(may_be_blocked, np.inf, self.TIMEOUT + turns.patience)
-        self._standing = Stopwatch(len(setups))
+        self._standing = Stopwatch(len(batch.members))
 
     def check(self, step: float, now: Motion) -> np.ndarray | None:
         told = np.abs(self._turns.sent) > 3 * CLEAR_TURN

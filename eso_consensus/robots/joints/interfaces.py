@@ -4,44 +4,30 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...control.norms import clip
-from ...control.setup import Setup, gather, tunings_of, whole_agents
-from ...safety.guard import StopRule
+from ...arrays import clip, whole_agents
+from ...safety.envelope import Envelope
+from ...safety.stop import Ending, StopRule
 from ...safety.supervisor import Event
+from ...scenario.batch import Batch
 from ..interface import Interface
 from ..robot import Robot
-from ..servo import RepeatedStop, SmithPredictor
+from ..servo import SmithPredictor
 from .lead import Lead
 
 
 class VelocityInterface(Interface):
     """The command is u, a speed. The stop is 0, and then silence."""
 
-    holds_load = False
-    endless_stop = False
+    envelope = Envelope(holds_load=False, ending=Ending.SILENCE)
 
-    def __init__(self, setups: Sequence[Setup], robots: Sequence[Robot]) -> None:
-        super().__init__(setups, robots)
-        self._predictor = SmithPredictor(setups)
-        self._stop = RepeatedStop(len(tunings_of(setups)))
+    def __init__(self, batch: Batch, robots: Sequence[Robot]) -> None:
+        super().__init__(batch, robots)
+        self._predictor = SmithPredictor(batch)
 
     def advance(
         self, step: float, u: np.ndarray, outputs: np.ndarray, accepted: np.ndarray | None
     ) -> np.ndarray:
         return self._predictor.predict(step, u, outputs)
-
-    def commands(self, u: np.ndarray, idle: np.ndarray | None, turns: np.ndarray) -> np.ndarray:
-        return u if idle is None else self._stop.in_place_of(u, idle, self.stop(turns))
-
-    def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
-        self._stop.begin(rows)
-
-    def cancel_stop(self, rows: np.ndarray) -> None:
-        self._stop.cancel(rows)
-
-    @property
-    def stopping(self) -> bool:
-        return bool(self._stop.pending.any())
 
 
 class PositionInterface(Interface):
@@ -53,18 +39,14 @@ class PositionInterface(Interface):
     when it is the last target instead, and when no stop is sent.
     """
 
-    holds_load = False
-    endless_stop = False
-    integrates_input = True
+    envelope = Envelope(holds_load=False, integrates_input=True, ending=Ending.SILENCE)
 
-    def __init__(self, setups: Sequence[Setup], robots: Sequence[Robot]) -> None:
-        super().__init__(setups, robots)
-        self._top_speeds = gather(tunings_of(setups), "command_limit")
-        rows = len(self._top_speeds)
-        self._step = setups[0].step
-        self._predictor = SmithPredictor(setups)
-        self._lead = Lead(setups, self._predictor.delays)
-        self._stop = RepeatedStop(rows)
+    def __init__(self, batch: Batch, robots: Sequence[Robot]) -> None:
+        super().__init__(batch, robots)
+        rows = len(batch)
+        self._step = batch.step
+        self._predictor = SmithPredictor(batch)
+        self._lead = Lead(batch, self._predictor.delays)
         self._engaged = np.zeros(rows, bool)
         self._target = np.zeros(rows)
         # While it stops, in the driver's own turn: the target that is sent, and its goal.
@@ -92,30 +74,36 @@ class PositionInterface(Interface):
         allowed = self._lead.allowed(wanted)
         if not np.count_nonzero(allowed != wanted):
             return u
-        speeds = clip((allowed - self._target) / self._step, -self._top_speeds, self._top_speeds)
+        speeds = clip(
+            (allowed - self._target) / self._step, -self._command_limit, self._command_limit
+        )
         return np.where(allowed != wanted, speeds, u)
 
     def commands(self, u: np.ndarray, idle: np.ndarray | None, turns: np.ndarray) -> np.ndarray:
+        if idle is not None:
+            self._lead_to_rest()
+        return super().commands(u, idle, turns)
+
+    def drive_command(self, u: np.ndarray, turns: np.ndarray) -> np.ndarray:
         targets = self._target + u * self._step - turns
         if np.count_nonzero(astray := self._lead.astray(self._target)):
             targets[whole_agents(astray, self.reading_size)] = np.nan
-        if idle is None:
-            return targets
-        stride = self._top_speeds * self._step
+        return targets
+
+    def _lead_to_rest(self) -> None:
+        stride = self._command_limit * self._step
         self._stop_target = clip(self._rest, self._stop_target - stride, self._stop_target + stride)
         # A message holds all of an agent's joints, so the repeats count from when all have arrived.
         under_way = whole_agents(self._stop_target != self._rest, self.reading_size)
-        self._stop.begin(under_way & self._stop.pending)
-        return self._stop.in_place_of(targets, idle, self.stop(turns))
+        self.stop.begin(under_way & self.stop.pending)
 
-    def share(self, u: np.ndarray, outputs: np.ndarray) -> np.ndarray:
+    def share(self, u: np.ndarray) -> np.ndarray:
         return self._lead.share(self._target)
 
     def engage(self, rows: np.ndarray, outputs: np.ndarray) -> None:
-        if rows.any():
-            self._target = np.where(rows, outputs, self._target)
-            self._engaged |= rows
-            self._lead.observe(0.0, outputs, self._target)
+        self._target = np.where(rows, outputs, self._target)
+        self._engaged |= rows
+        self._lead.observe(0.0, outputs, self._target)
 
     def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
         self._engaged &= ~rows
@@ -127,22 +115,14 @@ class PositionInterface(Interface):
         # A reading that does not follow may be frozen. The joint is then led back, not thrown.
         disobeys = event in (Event.NO_RESPONSE, Event.RUNAWAY)
         self._stop_target[rows] = ((self._target if disobeys else rest) - turns)[rows]
-        self._stop.begin(rows)
         if event in (Event.STALL, Event.STALE, Event.BLIND):  # the joint may be anywhere by now
-            self._stop.cancel(rows)
+            self.stop.cancel(rows)
         elif event is not Event.DISARM:  # it has no fresh pose to offer in place of its target
             astray = whole_agents(self._lead.astray(self._target), self.reading_size)
-            self._stop.cancel(rows & astray)
+            self.stop.cancel(rows & astray)
 
-    def cancel_stop(self, rows: np.ndarray) -> None:
-        self._stop.cancel(rows)
-
-    @property
-    def stopping(self) -> bool:
-        return bool(self._stop.pending.any())
-
-    def stop(self, turns: np.ndarray) -> np.ndarray:
+    def stop_command(self, turns: np.ndarray) -> np.ndarray:
         return np.where(self._engaged, self._target - turns, self._stop_target)
 
     def stop_rule(self) -> StopRule:
-        return StopRule(self._rest.tolist(), endless=False, pose_tolerance=self._lead.longest / 2)
+        return StopRule(self._rest.tolist(), Ending.SILENCE, pose_tolerance=self._lead.longest / 2)

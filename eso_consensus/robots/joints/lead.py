@@ -1,11 +1,9 @@
 """How far a position target may lie from its joint."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ...control.norms import clip
-from ...control.setup import Setup, axes_of, gather, tunings_of
+from ...arrays import clip, floats
+from ...scenario.batch import Batch
 from ...scenario.schema import USUAL_FRICTION
 
 # Seconds of motion by which a target may lead, on top of the delay. Sound servos lag by less.
@@ -26,23 +24,23 @@ class Lead:
     A joint that sticks more than is usual, by `hardware.friction`, gets longer steps to match.
     """
 
-    def __init__(self, setups: Sequence[Setup], delays: np.ndarray) -> None:
-        tunings = tunings_of(setups)
-        axes = axes_of(setups)
-        top_speeds = gather(tunings, "command_limit")
-        stickiness = np.maximum(1.0, gather(axes, "friction") / USUAL_FRICTION)
-        self._low, self._high = gather(axes, "position_limits").T.copy()
+    def __init__(self, batch: Batch, delays: np.ndarray) -> None:
+        top_speeds = floats(channel.command_limit for channel in batch.channels)
+        stickiness = np.maximum(
+            1.0, floats(keys.friction for keys in batch.hardware) / USUAL_FRICTION
+        )
+        self._low, self._high = floats(keys.position_limits for keys in batch.hardware).T.copy()
         self._delays = delays
         self.longest = top_speeds * (delays + LEAD_TIME)
         step = stickiness * np.maximum(LEAST_STEP, top_speeds * STEP_TIME)
         self._step = np.minimum(step, self.longest)
         # A joint follows if it would cover its lead in about the time that a sound one may take.
         self._following_rate = 0.8 / (delays + LEAD_TIME)
-        self._grippers = gather(tunings, "gripper") > 0
+        self._grippers = np.array([keys.gripper for keys in batch.hardware])
         self._has_grippers = bool(self._grippers.any())
         squeeze = stickiness * np.minimum(SQUEEZE, (self._high - self._low) / 10)
         self._squeeze = np.minimum(squeeze, self._step)
-        rows = len(tunings)
+        rows = len(batch)
         self._outputs = np.zeros(rows)
         self._speeds = np.zeros(rows)
         self._stands = np.ones(rows, bool)  # whether the joint is not on its way to the target

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...control.norms import Euclidean
+from ...arrays import Euclidean
 from ...safety.detectors import Detector, Motion, Stopwatch
 from ...safety.supervisor import Event
 

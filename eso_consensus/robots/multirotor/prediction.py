@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...control.setup import Setup
+from ...scenario.batch import Batch
 
 
 class StoppingPoint:
@@ -15,10 +15,10 @@ class StoppingPoint:
     commands, and so would take the command that holds against a wind for motion.
     """
 
-    def __init__(self, setups: Sequence[Setup], robots: Sequence[Any]) -> None:
+    def __init__(self, batch: Batch, robots: Sequence[Any]) -> None:
         horizons = [robot.hardware.response_time + robot.hardware.delay for robot in robots]
         self._horizons = np.repeat(horizons, 3)  # τ
-        self._sample_time = setups[0].step
+        self._sample_time = batch.step
         self.velocities = np.zeros(len(self._horizons))
         self._last_outputs = np.full(len(self._horizons), np.nan)
 

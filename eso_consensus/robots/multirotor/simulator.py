@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...control.setup import gather
+from ...arrays import floats
 from ...plants.models import SHORTEST_LAG
 from ...plants.sensors import Sensors
 from ...plants.simulator import (
@@ -34,15 +34,15 @@ class MultirotorSimulator(Simulator):
         channels = [plant for member in members for plant in plants_of(member)]
         vehicles = channels[::3]
         self._frames = Frames(robots)
-        self._poses = gather(vehicles, "initial_state")
+        self._poses = floats(vehicle.initial_state for vehicle in vehicles)
         self._velocities = np.zeros((len(vehicles), 3))  # in the group's frame
         lags = [
             vehicle.parameters.get("lag", robot.hardware.response_time)
             for vehicle, robot in zip(vehicles, robots, strict=True)
         ]
         self._lags = np.maximum(lags, SHORTEST_LAG)[:, None]
-        self._gains = gather(channels, "input_gain")
-        self._limits = gather(channels, "command_limit")
+        self._gains = floats(channel.input_gain for channel in channels)
+        self._limits = floats(channel.command_limit for channel in channels)
         self._yaw_errors = np.array([v.parameters.get("yaw_error", 0.0) for v in vehicles])
         self._wind = disturbance_of(channels)
         delay = round(vehicles[0].delay / self.step)

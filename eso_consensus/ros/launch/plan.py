@@ -9,7 +9,6 @@ import signal
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ...assembly.agent import agent_spec, require_observer
 from ...design.review import design_warnings
 from ...report.folder import Folder, write_scenario
 from ...report.journal import note_death
@@ -18,7 +17,7 @@ from ...scenario.errors import ScenarioError, listing
 from ...scenario.hearing import heard, listeners
 from ...scenario.key_file import read_key
 from ...scenario.parse import numbered
-from ...scenario.resolved import Scenario
+from ...scenario.resolved import Scenario, agent_spec, require_observer
 from ..runtime import cyclone
 from ..runtime.claim import require_unclaimed
 from ..runtime.context import checked_namespace, require_ros

@@ -10,23 +10,20 @@ from typing import Any
 from std_msgs.msg import Empty, Float64MultiArray, String
 from std_srvs.srv import SetBool
 
-from ...agent import Agent
-from ...assembly.agent import make_agent, make_guard
-from ...assembly.setup import samples_per_period
-from ...controller import UNUSABLE_READINGS
+from ...agent.agent import Agent, make_agent
+from ...agent.loop import UNUSABLE_READINGS
 from ...links.wire import LEAVE, REQUEST
 from ...report.status import Status
 from ...robots.checks import LastingChecks
 from ...robots.inspection import Check, Outcome
-from ...robots.kinds import inspection_of
+from ...robots.kinds import inspection_of, make_guard
 from ...robots.messages import stamp_of
 from ...robots.plain import outputs_of
-from ...safety.reset import ResetStop
-from ...safety.sample_clock import SampleClock
+from ...safety.stop import ResetStop
 from ...scenario.consistency import switched_agents
 from ...scenario.errors import listing
 from ...scenario.hearing import heard, listeners
-from ...scenario.resolved import Scenario
+from ...scenario.resolved import Scenario, samples_per_period
 from ...scenario.settings import OVERRIDES, as_text, digest_of, settings_of
 from ..messages.diagnostics import Reporter
 from ..messages.group import GroupMessages
@@ -76,8 +73,8 @@ class AgentNode(LoopNode):
         self._estimates = None
         if spec.publish_estimates:
             self._estimates = self.create_publisher(Float64MultiArray, "estimates", 10)
-        self._sampling = SampleClock(1 / spec.rate)
-        self._backlog = Backlog(self, self._messages, self._sampling, spec.rate)
+        self._timebase = self.agent.loop.timebase
+        self._backlog = Backlog(self, self._messages, self._timebase)
         self._join_group(name)
         self.create_service(SetBool, "enable", self._on_enable)
         if spec.driven or (scenario.shared_line and name in switched_agents(scenario)):
@@ -145,7 +142,7 @@ class AgentNode(LoopNode):
             self._reset_stop.sample(reading, stamp_of(message) / 1e9, self.robot_clock.told or 0.0)
         step = None
         if not self.lockstep:
-            step = self._sampling.step(stamp_of(message), now, reading)
+            step = self._timebase.step_to(stamp_of(message), now, reading)
             if step is None:
                 return
         self._samples = self._samples + 1
@@ -276,7 +273,7 @@ class AgentNode(LoopNode):
         if not self._inspector:
             return
         engaged = self.agent.state == "engaged"
-        rate = 1 / self._sampling.mean_step if self._samples else 0.0
+        rate = 1 / self._timebase.mean_step if self._samples else 0.0
         driving = engaged or bool(self._heartbeat and self._heartbeat.commanding)
         self._inspector.update(now, driving, rate, self._unreadable)
         self.checks = self._inspector.checks

@@ -2,12 +2,9 @@
 
 from rclpy.subscription import Subscription
 
+from ...agent.timebase import Timebase
 from ...robots.messages import Messages
-from ...safety.pacing import LEAST_STRIDE
-from ...safety.sample_clock import SampleClock
 from .base import LoopNode
-
-LEAST_BACKLOG = 2  # readings. A stand-in runs this far ahead, and wants an answer to each
 
 
 class Backlog:
@@ -15,12 +12,11 @@ class Backlog:
 
     states: Subscription  # to the driver's readings
 
-    def __init__(self, node: LoopNode, messages: Messages, clock: SampleClock, rate: float) -> None:
+    def __init__(self, node: LoopNode, messages: Messages, timebase: Timebase) -> None:
         self.streams: list[Subscription] = []  # to the neighbours' symbols
         self._node = node
         self._messages = messages
-        self._clock = clock
-        self._longest = max(LEAST_BACKLOG, LEAST_STRIDE * rate)
+        self._timebase = timebase
 
     def clear(self) -> None:
         """Handle every symbol that waits. Of a long queue of readings, handle only the newest."""
@@ -30,8 +26,7 @@ class Backlog:
         queued = self._node.take_queued(self.states)
         # Other robots may share the topic, so the newest message need not be about ours.
         ours = [message for message in queued if self._messages.reading(message) is not None]
-        if len(ours) > self._longest:
-            self._clock.note_skip()
+        if self._timebase.skips(len(ours)):
             queued = ours[-1:]
         for message in queued:
             self.states.callback(message)

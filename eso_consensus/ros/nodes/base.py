@@ -13,7 +13,7 @@ from rclpy.parameter import Parameter
 from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
 
-from ...safety.robot_clock import RobotClock
+from ...safety.clock import RobotClock
 from ...scenario.resolved import Scenario
 from ...stop import StopFlag
 from ..runtime.options import Options

@@ -11,8 +11,6 @@ from typing import Any
 from std_msgs.msg import Empty
 from std_srvs.srv import Trigger
 
-from ...assembly.line import make_radio_node
-from ...assembly.wire import make_wire
 from ...links.duplex import Duplex
 from ...links.radio import RadioNode
 from ...links.signature import Signer
@@ -22,6 +20,7 @@ from ...scenario.channels import reference_values
 from ...scenario.consistency import drives_real_robots, switched_agents
 from ...scenario.errors import ScenarioError, listing
 from ...scenario.key_file import read_key
+from ...scenario.links import make_radio_node, make_wire
 from ...scenario.resolved import Scenario
 from ..messages.diagnostics import Reporter
 from ..messages.group import GroupMessages

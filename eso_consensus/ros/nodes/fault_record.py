@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...agent import Agent
+from ...agent.agent import Agent
 from ...report.black_box import BlackBox
 from .actuator import Command
 from .base import LoopNode

@@ -6,9 +6,9 @@ from typing import Any
 
 from std_msgs.msg import Empty, Float64MultiArray
 
-from ...assembly.agent import make_guard
 from ...report.status import Status
-from ...robots.kinds import inspection_of
+from ...robots.kinds import inspection_of, make_guard
+from ...safety.stop import Ending
 from ...scenario.resolved import Scenario
 from ..messages.diagnostics import Reporter
 from ..runtime.options import Options
@@ -42,7 +42,7 @@ class GuardNode(LoopNode):
         topic = messages.state_topic
         self.create_subscription(messages.state_class, topic, self._on_sample, listen(False, 8))
         self.create_subscription(Empty, "heartbeat", self._on_beat, listen(False, 1))
-        if not self._guard.rule.endless:
+        if self._guard.rule.ending is not Ending.ENDLESS:
             self.create_subscription(Float64MultiArray, "stop", self._on_stop, listen(False, 1))
 
     def _on_beat(self, _: Empty) -> None:

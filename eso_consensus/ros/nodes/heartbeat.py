@@ -5,9 +5,10 @@ import time
 
 from std_msgs.msg import Empty, Float64MultiArray
 
-from ...agent import Agent
+from ...agent.agent import Agent
 from ...robots.inspection import Check, Outcome
 from ...robots.robot import Robot
+from ...safety.stop import Ending
 from ...safety.watchdog import GUARD_SILENCE
 from ..runtime.topics import listen
 from .base import LoopNode
@@ -18,8 +19,9 @@ BEATS_PER_TIMEOUT = 5.5  # so that by default, a pause of 0.12 s just before a b
 class Heartbeat:
     def __init__(self, node: LoopNode, agent: Agent, robot: Robot) -> None:
         hardware = robot.hardware
+        envelope = robot.interface.envelope
         node.interval = min(node.interval, hardware.guard_timeout / BEATS_PER_TIMEOUT)
-        if spare_time := (1 - robot.interface.silence_share) * hardware.stale_timeout:
+        if spare_time := (1 - envelope.silence_share) * hardware.stale_timeout:
             node.interval = min(node.interval, spare_time / 2)  # to notice a silence and to stop
         node.create_subscription(Empty, "guarded", self._on_guard, listen(False, 1))
         self._agent = agent
@@ -29,7 +31,7 @@ class Heartbeat:
         self._beats = node.create_publisher(Empty, "heartbeat", 1)
         self._beat = Empty()
         self._stops = None  # the guard knows an endless stop from the scenario
-        if not robot.interface.endless_stop:
+        if envelope.ending is not Ending.ENDLESS:
             self._stops = node.create_publisher(Float64MultiArray, "stop", 1)
 
     def _on_guard(self, _: Empty) -> None:

@@ -2,10 +2,9 @@
 
 import sys
 
-from ...assembly.agent import make_experiment
+from ...agent.experiment import ExperimentError, make_experiment
 from ...design.hardware import design_of
 from ...design.identify import findings, progress
-from ...experiment import ExperimentError
 from ...scenario.resolved import Scenario
 from ..runtime.options import Options
 from .agent import AgentNode

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...agent import Agent
+from ...agent.agent import Agent
 from ...robots.inspection import LINKS, Check, Outcome
 from ...scenario.errors import listing
 from ..runtime.topics import node_of

@@ -7,7 +7,7 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from ...agent import Agent
+from ...agent.agent import Agent
 from ...robots.kinds import HardwareKeys
 from ...scenario.dump import plain
 from ...scenario.errors import ScenarioError

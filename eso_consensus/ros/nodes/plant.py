@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...assembly.setup import samples_per_period
 from ...links.lockstep import PeerError
 from ...report.status import Status
 from ...robots.kinds import messages_of, simulator_of
 from ...robots.messages import Messages
-from ...scenario.resolved import Scenario
+from ...scenario.resolved import Scenario, samples_per_period
 from ..messages.diagnostics import Reporter
 from ..runtime.options import Options
 from ..runtime.topics import DISCOVERY, PUBLISH, SURVEY_INTERVAL, UNKNOWN_NODE, listen, unheard

@@ -10,7 +10,7 @@ from typing import Any
 
 from std_msgs.msg import Float64MultiArray
 
-from ...agent import Agent
+from ...agent.agent import Agent
 from ...robots.messages import message_class, yaw_of
 from ..messages.group import GroupMessages
 from ..runtime.topics import LATCHED

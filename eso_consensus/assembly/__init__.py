@@ -1,1 +1,0 @@
-"""Builds the running objects from a resolved scenario."""

@@ -1,0 +1,89 @@
+"""The weighted graph, and each agent's place in it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..links.topology import Topology
+from .channels import split
+from .hearing import heard, hops, is_one_way, leaders, listeners
+from .resolved import Scenario
+from .schema import ScenarioFile
+
+
+class WeightedGraph(NamedTuple):
+    """The graph as arrays, with the agents numbered in their order."""
+
+    ends: np.ndarray  # rows of a listener's and a speaker's index
+    weights: np.ndarray  # one for each of those rows
+    pins: np.ndarray  # one for each agent
+
+
+def pins(scenario: ScenarioFile, gain: float) -> dict[str, float]:
+    """For each agent, the weight of the reference. It is 0 unless the agent is pinned."""
+    found = dict.fromkeys(scenario.agents, 0.0)
+    if reference := scenario.reference:
+        found.update(dict.fromkeys(reference.pinned, gain * reference.weight))
+    return found
+
+
+def neighbours(scenario: ScenarioFile, gain: float) -> dict[str, dict[str, float]]:
+    """For each agent, those that it hears and their weights."""
+    return {
+        name: {other: gain * weight for other, weight in others.items()}
+        for name, others in heard(scenario).items()
+    }
+
+
+def weighted_graph(scenario: ScenarioFile, gain: float) -> WeightedGraph:
+    index = {name: number for number, name in enumerate(scenario.agents)}
+    links = [
+        (index[listener], index[speaker], weight)
+        for listener, speakers in neighbours(scenario, gain).items()
+        for speaker, weight in speakers.items()
+    ]
+    table = np.array(links).reshape(-1, 3)
+    pinned = np.array(list(pins(scenario, gain).values()))
+    return WeightedGraph(table[:, :2].astype(int), table[:, 2], pinned)
+
+
+def turns_of(scenario: Scenario, name: str) -> tuple[float, ...]:
+    """The period of each channel's value, if it is an angle that may go either way round, or 0."""
+    turns = []
+    for channel in split(scenario, name):
+        hardware = channel.hardware
+        unlimited = hardware and all(map(math.isinf, hardware.position_limits))
+        free = hardware and unlimited and hardware.shortest_turn is not False
+        turns.append(channel.turn if free else 0.0)
+    return tuple(turns)
+
+
+def _ranks(
+    scenario: Scenario, audience: dict[str, list[str]], turns: dict[str, tuple[float, ...]]
+) -> dict[str, int]:
+    """Those who cannot choose their turn come first. All others are ranked outwards from them."""
+    fixed = [name for name in scenario.agents if not any(turns[name])]
+    if fixed and not (scenario.reference or is_one_way(scenario)):
+        roots = fixed
+    else:
+        roots = leaders(scenario, audience) + fixed
+    return {name: rank for rank, name in enumerate(hops(roots, audience))}
+
+
+def make_topologies(scenario: Scenario) -> dict[str, Topology]:
+    linked = neighbours(scenario, scenario.protocol.gain)
+    pinned = pins(scenario, scenario.protocol.gain)
+    audience = listeners(linked)
+    turns = {name: turns_of(scenario, name) for name in linked}
+    ranks = _ranks(scenario, audience, turns)
+    topologies = {}
+    for name, weights in linked.items():
+        guides: tuple[str, ...] = ()
+        if any(turns[name]):
+            weights = {other: weights[other] for other in sorted(weights, key=ranks.__getitem__)}
+            guides = tuple(other for other in weights if ranks[other] < ranks[name])
+        one_way = any(other not in weights for other in audience[name])
+        deaf = tuple(other for other in weights if name not in linked[other])
+        topologies[name] = Topology(name, weights, pinned[name], guides, one_way, deaf)
+    return topologies
