@@ -1,5 +1,5 @@
 # One bit, ten times a second. The adaptive scale is our extension, and is not proved.
-version: 1
+version: 2
 duration: 20
 tolerance: 0.02
 start_range: 4.5  # the paper's, for --seeds
@@ -13,6 +13,7 @@ protocol:
   scale: {rule: adaptive}
 
 defaults:
+  anchor_gain: 0  # the paper's law, with no setpoint
   rate: 200  # the observer is derived: it warms up first, and its estimates have no bounds
   plant:
     model: pendulum

@@ -1,5 +1,5 @@
 # The paper's one-bit design, with a safe observer.
-version: 1
+version: 2
 duration: 20
 tolerance: 0.02
 start_range: 4.5  # the paper's, for --seeds

@@ -1,5 +1,5 @@
 # Relative degrees 1 to 5, and a plant with zero dynamics, in one ring. All tuning is derived.
-version: 1
+version: 2
 seed: 1
 start_range: 2
 tolerance: 0.02
@@ -7,6 +7,7 @@ tolerance: 0.02
 graph: {shape: ring, size: 6}
 
 defaults:
+  anchor_gain: 0  # the paper's law, with no setpoint
   plant:
     disturbance: {amplitude: 0.5}
 

@@ -1,5 +1,5 @@
 # Two ROS graphs, joined only by 1200 baud. Run with --only p1,p2 here and --only p3,p4,p5 there.
-version: 1
+version: 2
 duration: 60
 tolerance: 0.02
 
@@ -15,6 +15,7 @@ bridge:
     - {port: /dev/ttyUSB0, agents: [p3, p4, p5]}
 
 defaults:
+  anchor_gain: 0  # the paper's law, with no setpoint
   plant:
     model: pendulum
     disturbance: {amplitude: 1, angular_frequency: 2}

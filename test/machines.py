@@ -1,6 +1,6 @@
-"""Robots for tests and benchmarks, round `make_agent`. They share no code with the simulator.
+"""Robots for tests and benchmarks, and the one closed loop round `make_agent` that runs them.
 
-Each has a true state, a sensor and a driver that keeps its last command. A test spoils the
+They share no code with the simulator. Each has a true state, a sensor and a driver that keeps its last command. A test spoils the
 sensor by replacing `reads`, and the driver by setting `deaf`.
 """
 
@@ -12,6 +12,7 @@ from collections import deque
 import numpy as np
 
 from eso_consensus import load_scenario, make_agent
+from eso_consensus.robots.kinds import make_guard
 
 COUNT = math.tau / 4096
 
@@ -29,11 +30,15 @@ def ease(time, start, duration):
     return x**3 * (10 - 15 * x + 6 * x * x)
 
 
+class Burst(list):
+    """Several readings that come within one sample."""
+
+
 class Machine:
     deaf = False
 
     def reads(self, time, reading):
-        """What the agent gets. None is no message."""
+        """What the agent gets. None is no message, and a `Burst` is several."""
         return reading
 
     def sense(self):
@@ -136,56 +141,107 @@ class Base(Machine):
         return math.hypot(*self.v)
 
 
-class Group:
-    """Armed agents with their machines, at one rate. `paths` and `speeds` are of the last run."""
+class Quadrotor(Machine):
+    """It must tilt to gain speed. Its flight stack holds it in place until the first command."""
 
-    def __init__(self, keys, machines):
+    def __init__(self, y, yaw=2.0, in_body_frame=True):
+        self.y, self.v, self.yaw = np.array(y, float), np.zeros(3), yaw
+        self.in_body_frame = in_body_frame
+        self.acceleration, self.wind = np.zeros(3), np.zeros(3)
+        self.command = None
+
+    def sense(self):
+        return np.array([*self.y, self.yaw])
+
+    def step(self, time, step, command):
+        self.command = command or self.command
+        wanted = np.zeros(3)
+        if self.command and not self.deaf:
+            level = complex(*self.command[:2]) * np.exp(1j * self.yaw * self.in_body_frame)
+            wanted = 0.9 * np.array([level.real, level.imag, self.command[2]]) + self.wind
+        self.acceleration += 10 * step * (3 * (wanted - self.v) - self.acceleration)
+        self.v = self.v + step * self.acceleration
+        self.y = self.y + step * self.v
+
+    @property
+    def speed(self):
+        return np.linalg.norm(self.v)
+
+
+class Group:
+    """Agents with their machines and any guards, at one rate, and wired as the nodes are.
+
+    `paths`, `velocities`, `speeds`, `commands` and `log` are of the last run.
+    """
+
+    def __init__(self, keys, machines, armed=True, guarded=False):
         self.scenario = keys if hasattr(keys, "agents") else scenario_of(keys)
         self.machines = machines
-        self.agents = {name: make_agent(self.scenario, name) for name in machines}
+        self.agents = {name: make_agent(self.scenario, name, guarded) for name in machines}
+        self.guards = {name: make_guard(self.scenario, name) for name in machines if guarded}
         self.step = 1 / next(iter(self.scenario.agents.values())).rate
         self.time = 0.0
         self.paused = set()  # agents whose samples wait in a queue
         self.skips = False  # whether they then take only its oldest and newest, as a node does
+        self.dead = set()  # agents that get no samples, and send nothing
+        self.guards_run = self.drivers_listen = True
         self.hears = lambda speaker, listener: True
         self.sent = dict.fromkeys(machines, 0)
+        self._samples = 0
         self._queues = {name: [] for name in machines}
         self._stamps = dict.fromkeys(machines, -self.step)
         self._listeners = {
             n: [o for o, a in self.agents.items() if n in a.links()] for n in machines
         }
-        for agent in self.agents.values():
+        for agent in self.agents.values() if armed else ():
             agent.arm()
 
     def run(self, seconds, until=lambda: False):
         """Return the seconds that it ran for."""
         start = self.time
-        paths = {name: [] for name in self.machines}
-        speeds = {name: [] for name in self.machines}
+        paths, velocities, speeds, self.commands = ({n: [] for n in self.machines} for _ in "1234")
+        self.log = []  # of each command that was sent: the robot, "agent" or "guard", and itself
         for _ in range(round(seconds / self.step)):
-            commands = {name: self._serve(name) for name in self.machines}
+            self._samples += 1
+            for name in self.machines:
+                self.commands[name].append(self._serve(name))
             for name, machine in self.machines.items():
-                machine.step(self.time, self.step, commands[name])
+                machine.step(self.time, self.step, self.commands[name][-1])
                 paths[name].append(machine.y)
+                velocities[name].append(machine.v)
                 speeds[name].append(machine.speed)
             self.time += self.step
             if until():
                 break
         self.paths = {name: np.array(path) for name, path in paths.items()}
+        self.velocities = {name: np.array(found) for name, found in velocities.items()}
         self.speeds = {name: max(found, default=0.0) for name, found in speeds.items()}
         return self.time - start
 
     def _serve(self, name):
-        """As a node does: each sample gets a command, and so does a silence."""
-        agent, machine, queue = self.agents[name], self.machines[name], self._queues[name]
-        if (reading := machine.reads(self.time, machine.sense())) is not None:
-            queue.append((self.time, reading))
+        """The last command that reaches the driver in this sample, if any."""
+        machine = self.machines[name]
+        reading = machine.reads(self.time, machine.sense())
+        readings = reading if isinstance(reading, Burst) else [] if reading is None else [reading]
+        commands = [("agent", command) for command in self._agent_node(name, readings)]
+        if self.guards and self.guards_run:
+            commands.append(("guard", self._guard_node(name, readings)))
+        sent = [(name, sender, command) for sender, command in commands if command is not None]
+        self.log += sent
+        return sent[-1][2] if sent else None
+
+    def _agent_node(self, name, readings):
+        """Each sample gets a command, and so does a silence."""
+        agent, queue = self.agents[name], self._queues[name]
+        if name in self.dead:
+            return
+        for later, reading in zip(range(len(readings))[::-1], readings, strict=True):
+            queue.append((self.time - self.step * later / len(readings), reading))
         if name in self.paused:
-            return None
-        command = None
+            return
         if not queue:
             agent.watch(self.time)
-            command = None if agent.state == "engaged" else agent.command()
+            yield None if agent.state == "engaged" else agent.command()
         if self.skips:
             del queue[1:-1]
         while queue:
@@ -196,9 +252,23 @@ class Group:
             for other in self._listeners[name] if values else ():
                 for value in values if self.hears(name, other) else ():
                     self.agents[other].receive(name, value)
-            answer = agent.command()
-            command = command if answer is None else answer
-        return command
+            yield agent.command()
+        if self.guards and self._is_due(0.04):
+            self.guards[name].learn(agent.heartbeat(self.time))
+            self.guards[name].beat(self.time)
+
+    def _guard_node(self, name, readings):
+        guard = self.guards[name]
+        for reading in readings:
+            guard.sample(self.time, np.ravel(reading).tolist())
+        if not self._is_due(0.02):
+            return None
+        if guard.acknowledges(self.time, self.drivers_listen):
+            self.agents[name].vouch(self.time)
+        return guard.command(self.time)
+
+    def _is_due(self, interval):
+        return self._samples % max(1, round(interval / self.step)) == 0
 
     @property
     def faults(self):
@@ -286,6 +356,37 @@ def wedge(goal, velocity=None, **hardware):
         "agents": agents,
     }
     return Group(keys, bases)
+
+
+def flock(goal, **hardware):
+    """Two multirotors that hover in their formation."""
+    keys = {
+        "channels": ["x", "y", "z"],
+        "graph": {"edges": [["a", "b"]]},
+        "reference": {"value": goal, "pinned": ["a"]},
+        "clearance": 0.4,
+        "defaults": {
+            "rate": 25,
+            "speed_limit": 0.5,
+            "hardware": {"interface": "multirotor", **hardware},
+        },
+        "agents": {"a": {}, "b": {"offset": [0, 2, 0]}},
+    }
+    return Group(keys, {"a": Quadrotor([0, 0, 1]), "b": Quadrotor([0, 2, 1])})
+
+
+def under_way(kind, **hardware):
+    """A group whose member a moves at its speed limit."""
+    if kind == "base":
+        group = wedge([9, 0], **hardware)
+    elif kind == "multirotor":
+        group = flock([9, 0, 1], **hardware)
+    elif kind == "effort":
+        group = pendulums(Pendulum(0.0, gain=28, weight=3), 4, **hardware)
+    else:
+        group = arms(kind, [4, 4], servo={"lag": 0.02, "gain": 1.2}, **hardware)
+    group.run({"base": 3, "multirotor": 4}.get(kind, 1.5))
+    return group
 
 
 def crossing_times(path, reach, step):

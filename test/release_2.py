@@ -114,9 +114,6 @@ def save(folder):
     ]:
         found = work(eso_consensus.load_scenario(folder / name / "scenario.yaml"))
         (folder / name / file).write_text(json.dumps(found) + "\n")
-    commands = *release.COMMANDS, "identify"
-    interface = {"python": release.python_names(), "flags": release.flags(commands)}
-    (folder / "interface.json").write_text(json.dumps(interface, indent=1) + "\n")
 
 
 if __name__ == "__main__":

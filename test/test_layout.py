@@ -2,23 +2,14 @@
 
 import ast
 import re
+import sys
 
+import networkx
 from helpers import ROOT
 
 PACKAGE = ROOT / "eso_consensus"
-LAYERS = [
-    "stop",
-    "output",
-    "user_code",
-    "control",
-    "links",
-    "safety",
-    "scenario",
-    "plants",
-    "robots",
-]
-LAYERS += ["controller", "neighbourhood", "experiment", "agent", "assembly", "design", "load"]
-LAYERS += ["report", "sim", "ros", "cli"]
+LAYERS = ["core", "arrays", "stop", "output", "user_code", "links", "scenario", "plants", "safety"]
+LAYERS += ["robots", "drivers", "agent", "design", "load", "report", "sim", "ros", "cli"]
 
 
 def modules():
@@ -38,6 +29,24 @@ def test_imports_point_down_and_only_ros_knows_ros():
     assert {parts[0] for parts, _ in modules()} == {*LAYERS, "__init__", "__main__"}
 
 
+def test_the_core_needs_only_numpy():
+    for parts, tree in modules():
+        for node in ast.walk(tree) if parts[0] == "core" else ():
+            if isinstance(node, ast.Import | ast.ImportFrom) and getattr(node, "level", 0) != 1:
+                name = getattr(node, "module", None) or node.names[0].name
+                assert name.split(".")[0] in {"numpy", *sys.stdlib_module_names}, parts
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = networkx.DiGraph()
+    for parts, tree in modules():
+        importer = tuple(part for part in parts if part != "__init__")
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ImportFrom) and node.level and node.module:
+                graph.add_edge(importer, (*parts[: -node.level], *node.module.split(".")))
+    assert len(graph) > 200 and list(networkx.simple_cycles(graph)) == []
+
+
 def names_of_kinds():
     """Each shipped kind's name, class, folder, own keys and message types."""
     from eso_consensus.robots.kinds import KINDS, HardwareKeys
@@ -47,7 +56,7 @@ def names_of_kinds():
     own_keys = keys(HardwareKeys).keys() - keys(HardwareSection).keys()
     folders = {kind.__module__.split(".")[2] for kind in KINDS.values()}
     classes = {kind.__name__ for kind in KINDS.values()}
-    types = {name for kind in KINDS.values() for name in kind.messages.state_types}
+    types = {name for kind in KINDS.values() for name in kind.shipped_parts.messages.state_types}
     return {*KINDS}, folders, classes | types | {"mobile"}, own_keys
 
 
@@ -66,9 +75,9 @@ def mentions_of_kinds(tree):
             yield from path & folders
 
 
-def test_no_module_outside_robots_names_a_kind_of_robot():
+def test_no_module_outside_robots_and_drivers_names_a_kind_of_robot():
     found = {parts: set(mentions_of_kinds(tree)) for parts, tree in modules()}
-    assert {parts: names for parts, names in found.items() if names and parts[0] != "robots"} == {}
+    assert {parts[0] for parts, names in found.items() if names} == {"robots", "drivers"}
     assert {"effort", "Holonomic", "ground"} <= found["robots", "kinds"]
 
 
@@ -79,11 +88,11 @@ def test_only_the_table_of_kinds_imports_a_kinds_folder():
             assert not (set(mentions_of_kinds(tree)) & folders), parts
 
 
-def test_only_the_upgrade_asks_for_a_files_version():
+def test_only_loading_asks_for_a_files_version():
     asking = {
         parts
         for parts, tree in modules()
         for node in ast.walk(tree)
         if isinstance(node, ast.Attribute) and node.attr == "version"
     }
-    assert asking == {("design", "upgrade")}
+    assert asking == {("design", "upgrade"), ("design", "complete")}

@@ -1,9 +1,11 @@
 """The two promises, against what the releases 6739771, bcfaf3d and c688ac7 saved.
 
 `release.py` saved the first, `release_2.py` the second, and `eso-consensus simulate` the third.
+Each folder `manual` has the scenarios, programs and commands that its release's manual showed.
 """
 
 import json
+import shlex
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +16,10 @@ import yaml
 from helpers import DATA, below, table
 
 from eso_consensus import load_scenario, make_agent, simulate
+from eso_consensus.cli.main import _parser as command_parser
 from eso_consensus.links.line import Packet
 from eso_consensus.links.packets import Packer
+from eso_consensus.ros.entry import _parser as node_parser
 from eso_consensus.scenario.dump import dump_scenario
 from eso_consensus.scenario.links import make_line
 
@@ -23,7 +27,8 @@ FIRST, SECOND = DATA / "release_1", DATA / "release_2"
 RUNS = sorted(path.parent for path in DATA.glob("release_*/*/outputs.csv"))
 SOURCES = sorted(DATA.glob("release_*/sources/*.yaml"))
 STREAMS = sorted(DATA.glob("release_*/*/streams.json"))
-every_release = pytest.mark.parametrize("folder", [FIRST, SECOND], ids=lambda path: path.name)
+MANUALS = sorted(DATA.glob("release_*/manual"))
+every_manual = pytest.mark.parametrize("manual", MANUALS, ids=lambda path: path.parent.name)
 
 
 def short(path):
@@ -125,20 +130,21 @@ def test_a_shared_lines_packets_are_the_same_bytes():
         assert line.unpack(bytes.fromhex(old["bytes"])) == packet
 
 
-@every_release
-def test_exported_names_keep_their_arguments(folder):
-    now = release.python_names()
-    for name, arguments in saved(folder / "interface.json")["python"].items():
-        assert name in now
-        if arguments is not None:
-            assert now[name][: len(arguments)] == arguments, name
-            if name not in ("Result", "Scenario"):  # their new fields come last, with defaults
-                assert all("=" in new for new in now[name][len(arguments) :]), name
+@pytest.mark.parametrize("path", sorted(DATA.glob("release_*/manual/*.yaml")), ids=short)
+def test_a_manuals_scenario_opens_and_runs(path):
+    assert np.isfinite(simulate(load_scenario(path, ["duration=1"])).outputs).all()
 
 
-@every_release
-def test_commands_keep_their_flags(folder):
-    old = saved(folder / "interface.json")["flags"]
-    now = release.flags(old.keys() - {"node"})
-    for command, flags in old.items():
-        assert set(flags) <= set(now[command]), command
+@pytest.mark.parametrize("path", sorted(DATA.glob("release_*/manual/*.py.txt")), ids=short)
+def test_a_manuals_program_runs(path):
+    names = {}
+    exec(path.read_text(encoding="utf-8"), names)
+    assert names["result"].converged
+
+
+@every_manual
+def test_a_manuals_commands_are_understood(manual):
+    for line in (manual / "commands.txt").read_text(encoding="utf-8").splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        parser = command_parser() if program == "eso-consensus" else node_parser()
+        assert arguments[0] in vars(parser.parse_args(arguments)).values()

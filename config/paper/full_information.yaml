@@ -1,5 +1,5 @@
 # Theorem 1: each agent knows its own state and dynamics.
-version: 1
+version: 2
 duration: 15
 tolerance: 0.001
 start_range: 4.5  # the paper's, for --seeds

@@ -1,5 +1,5 @@
 # The paper's second example, with its cold start and its bounds.
-version: 1
+version: 2
 duration: 15
 tolerance: 0.05
 start_range: 4.5  # the paper's, for --seeds

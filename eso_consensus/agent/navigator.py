@@ -48,7 +48,9 @@ class Navigator:
         first_channels = batch.channels[:: batch.width]
         robots = len(batch.members)
         self._chassis = chassis
-        self._oriented: bool = chassis.robots[0].body.oriented
+        body = chassis.robots[0].body
+        assert body
+        self._oriented = body.oriented
         dimensions = batch.width - self._oriented
         self._shape = robots, batch.width
         self._space = np.s_[:, :dimensions]  # the channels that are a position

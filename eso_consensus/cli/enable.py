@@ -7,10 +7,10 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from ..drivers.inspection import Check, Outcome
 from ..load import load_scenario
 from ..report.distances import distances_to_go
 from ..report.status import Status, refusals, undecided
-from ..robots.inspection import Check, Outcome
 from ..ros.launch.plan import chosen_agents
 from ..ros.runtime.context import checked_namespace, ros_context
 from ..scenario.consistency import switched_agents

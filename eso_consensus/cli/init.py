@@ -5,8 +5,8 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from ..robots.drafts import Draft, LeftOut, Scene
-from ..robots.kinds import KINDS
+from ..drivers.recognition.group import recognise
+from ..drivers.recognition.scene import LeftOut
 from ..ros.runtime.context import checked_namespace, ros_context
 from ..scenario.errors import ScenarioError, listing
 from .scenario_text import GUESS, scenario_text
@@ -16,24 +16,6 @@ LOOKED_FOR = (
     "JointTrajectory and tells its joints, with their readings nearby. It also looked for a base, "
     "which takes Twist or TwistStamped and has odometry nearby."
 )
-
-
-def recognise(scene: Scene) -> tuple[list[Draft], list[LeftOut]]:
-    """The largest set of robots that can form a group, and all else that was seen."""
-    inspections = dict.fromkeys(kind.inspection for kind in KINDS.values())
-    found = [robot for inspection in inspections for robot in inspection.recognise(scene)]
-    drafts = [robot for robot in found if isinstance(robot, Draft)]
-    left_out = [robot for robot in found if isinstance(robot, LeftOut)]
-    kinds = [draft.channels for draft in drafts]
-    # By all their channels together, so that an arm counts for more than two grippers.
-    chosen = max(kinds, key=lambda channels: kinds.count(channels) * len(channels), default=())
-    left_out += [
-        LeftOut(draft.controller.topic, "it has other channels than the rest")
-        for draft in drafts
-        if draft.channels != chosen
-    ]
-    drafts = [draft for draft in drafts if draft.channels == chosen]
-    return sorted(drafts, key=lambda draft: draft.controller.topic), left_out
 
 
 def _require_new(path: Path) -> None:

@@ -12,7 +12,8 @@ from ..plants.simulator import PlantSimulator
 from ..report.figure import draw_curves, draw_graph, draw_symbols
 from ..report.files import to_json
 from ..report.folder import Folder, drop_earlier_files
-from ..report.result import RESULT_VERSION, Result
+from ..report.judged import RESULT_VERSION
+from ..report.result import Result
 from ..scenario.resolved import Scenario
 from ..sim.counterpart import linear_counterpart
 from ..sim.loop import run_together, simulated_periods

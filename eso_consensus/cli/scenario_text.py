@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from ..robots.drafts import Draft, Entry, LeftOut
+from ..drivers.recognition.scene import Draft, Entry, LeftOut
 from ..scenario.parse import MAX_NAME, as_number
 
 GUESS = "GUESS"

@@ -6,11 +6,11 @@ from argparse import Namespace
 from collections.abc import Mapping
 from typing import Any
 
+from ..drivers.inspection import LINKS, Outcome
 from ..load import load_scenario
 from ..report.distances import distances_to_go
 from ..report.files import to_json
 from ..report.status import Status, refusals, undecided
-from ..robots.inspection import LINKS, Outcome
 from ..ros.launch.plan import chosen_agents
 from ..ros.runtime.context import checked_namespace, ros_context
 from ..scenario.errors import listing

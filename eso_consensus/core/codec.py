@@ -91,9 +91,12 @@ class Codec:
 
         return lru_cache(maxsize=4096)(rule)
 
+    def scale_at(self, level: int) -> float:
+        return self._rule(level, 0, 0)[0]
+
     def encode(self, state: State, value: float) -> tuple[int, bool]:
         """Return the symbol for `value`, and whether the quantizer saturated."""
-        error = (value - state.value) / self._rule(state.level, 0, 0)[0]
+        error = (value - state.value) / self.scale_at(state.level)
         return int(quantize(error, self.max_symbol)), abs(error) > self.max_symbol + 0.5
 
     def advance(self, state: State, symbol: int) -> State:
@@ -119,7 +122,8 @@ class Encoder:
     def encode(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Take one step. Return the symbols, and where the quantizer saturated."""
         codec = self._codec
-        scale = codec.scale(self._level)
+        shared = not isinstance(self._level, np.ndarray)  # as under the paper's rule
+        scale = codec.scale_at(int(self._level)) if shared else codec.scale(self._level)
         errors = (values - self.values) / scale
         symbols = np.asarray(quantize(errors, codec.max_symbol))
         self.values = self.values + scale * symbols

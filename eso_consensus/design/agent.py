@@ -8,6 +8,7 @@ from functools import partial
 from ..plants.catalog import require_state_size, tried_plant
 from ..robots.design import Design
 from ..robots.group import follows_a_hand
+from ..robots.parts import parts_of
 from ..scenario.channels import channels_of, combine, labels
 from ..scenario.derived import Fill, rounded, unnoted
 from ..scenario.errors import BadKeyError
@@ -193,7 +194,7 @@ def _behind_a_hand(agent: AgentSection, design: Design, fill: Fill) -> AgentSect
     reason = "to follow a hand: full speed in 0.1 s, or a third of full effort"
     limit = fill(agent.acceleration_limit, "acceleration_limit", rounded(ramp), reason)
     agent = replace(agent, acceleration_limit=limit)
-    if not design.robot.interface.envelope.integrates_input:
+    if not parts_of(design.robot).interface.envelope.integrates_input:
         return agent
     reason = "slow, as correcting a servo's lag would make it overshoot"
     epsilon = fill(agent.observer.epsilon, "observer.epsilon", HAND_EPSILON, reason)

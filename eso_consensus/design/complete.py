@@ -28,7 +28,7 @@ from .rates import USUAL_RATE, Rates
 from .room import require_clearance, require_common_pose, require_obstacles
 from .spectrum import spectrum
 from .starts import with_random_starts, with_start_range
-from .upgrade import upgrade
+from .upgrade import upgrade, upgrade_warm_ups
 from .wiring import require_own_wiring
 
 F = TypeVar("F", bound=ScenarioFile)
@@ -50,7 +50,11 @@ def complete(file: ScenarioFile, folder: Path, try_plants: bool) -> Scenario:
     gain_is_given = file.protocol.gain is not None
     file, reason = _with_gain(file)
 
-    group = _with_agents(file, notes, try_plants, usable_rates(file, gain_is_given))
+    rates = usable_rates(file, gain_is_given)
+    file = upgrade_warm_ups(
+        file, partial(_with_agents, notes=Notes(), try_plants=False, rates=rates)
+    )
+    group = _with_agents(file, notes, try_plants, rates)
     if not gain_is_given:
         group = _with_bearable_gain(group, reason, notes)
     if file.version > 1:  # the first release opened such a file, so it must still open

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..plants.catalog import require_state_size, tried_plant
 from ..robots.design import Design
 from ..robots.kinds import DEFAULT_KIND, ResolvedHardware, robot_of
+from ..robots.parts import parts_of
 from ..safety.watchdog import longest_blind_time
 from ..scenario.channels import channel_names
 from ..scenario.derived import Fill
@@ -21,7 +22,8 @@ HAND_ACCELERATION = 60.0  # rad/s², of a quick reach. The filter lets it throug
 
 def design_of(scenario: ScenarioFile, name: str) -> Design:
     robot = robot_of(scenario, name)
-    return robot.design(robot)
+    parts = parts_of(robot)
+    return parts.design(robot, parts.messages)
 
 
 def prepared_hardware(file: ScenarioFile, name: str, folder: Path, fill: Fill) -> HardwareSection:

@@ -1,11 +1,16 @@
 """Writes what a file of version 1 meant in today's keys."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from ..robots.kinds import robot_of
+from ..scenario.channels import channels_of, combine, split
 from ..scenario.consistency import has_moving_leader
+from ..scenario.resolved import Group
 from ..scenario.schema import AgentSection, ScenarioFile
+
+FIRST_WARM_UP = 0.2  # seconds: the least that version 1 gave to hardware
 
 
 def upgrade(file: ScenarioFile) -> ScenarioFile:
@@ -35,3 +40,21 @@ def _upgraded(agent: AgentSection) -> AgentSection:
         acceleration_limit=agent.acceleration_limit or math.inf,
         hardware=hardware,
     )
+
+
+def upgrade_warm_ups(file: ScenarioFile, derive: Callable[[ScenarioFile], Group]) -> ScenarioFile:
+    """Write out the warm-ups that version 1 had, where `derive` gives shorter ones."""
+    names = [
+        name for name, it in file.agents.items() if it.hardware and it.observer.warm_up is None
+    ]
+    if file.version > 1 or not names:
+        return file
+    derived = derive(file)
+    agents = dict(file.agents)
+    for name in names:
+        channels = []
+        for given, found in zip(channels_of(file, agents[name]), split(derived, name), strict=True):
+            warm_up = max(FIRST_WARM_UP, found.observer.warm_up)
+            channels.append(replace(given, observer=replace(given.observer, warm_up=warm_up)))
+        agents[name] = combine(channels)
+    return replace(file, agents=agents)

@@ -10,7 +10,7 @@ from matplotlib.patches import Circle, Patch, Rectangle
 
 from ..scenario.resolved import Scenario
 from ..scenario.schema import Obstacle
-from .result import BLOCK, Result
+from .judged import BLOCK, JudgedRun
 
 NAMED = 10  # agents that get their own colour and label
 CURVES = 30  # beyond this, bands take the place of the agents' curves
@@ -66,7 +66,7 @@ def draw_bands(axes: Axes, time: np.ndarray, table: np.ndarray) -> None:
     axes.plot(time, percentile[50], "k", linewidth=1, label="median")
 
 
-def draw_curves(axes: Axes, result: Result, table: np.ndarray, label: str) -> None:
+def draw_curves(axes: Axes, result: JudgedRun, table: np.ndarray, label: str) -> None:
     """An agent's channels share its colour."""
     rows = _sample(len(table), POINTS)
     count = len(result.names)
@@ -84,7 +84,7 @@ def draw_curves(axes: Axes, result: Result, table: np.ndarray, label: str) -> No
     axes.legend(loc="upper right", fontsize="x-small", ncol=3)
 
 
-def draw_paths(axes: Axes, result: Result, centres: np.ndarray) -> None:
+def draw_paths(axes: Axes, result: JudgedRun, centres: np.ndarray) -> None:
     """As seen from above, from a ring at the start to a dot at the end."""
     width = result.scenario.width
     centres = centres[_sample(len(centres) - 1, POINTS)]
@@ -111,7 +111,7 @@ def outline(obstacle: Obstacle) -> Patch:
     return Rectangle((x - width / 2, y - depth / 2), width, depth, color="0.5")
 
 
-def draw_symbols(axes: Axes, result: Result) -> None:
+def draw_symbols(axes: Axes, result: JudgedRun) -> None:
     count = len(result.columns)
     limit = result.scenario.protocol.max_symbol
     table = result.symbols[_sample(len(result.symbols), POINTS), _sample(count, 100)]
@@ -134,7 +134,7 @@ def plain_text(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def draw_report(result: Result, figure: Figure | None = None) -> Figure:
+def draw_report(result: JudgedRun, figure: Figure | None = None) -> Figure:
     """The panels are the graph, outputs, paths, spread, commands and symbols (b)."""
     if figure is None:
         figure = Figure(figsize=(12, 8 if result.centres is None else 11), dpi=100)

@@ -5,14 +5,14 @@ import json
 import math
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..design.review import design_warnings
 from ..scenario.resolved import Scenario
 from .folder import drop_earlier_files, replace_file, write_scenario
-from .result import Result
+from .judged import JudgedRun
 
 MOST_LINES = 10  # of faults, and of warnings, that are printed
 
@@ -23,7 +23,10 @@ def row_pattern(scenario: Scenario, columns: int, kind: str) -> str:
     return "%.6f" + (",%d" if kind == "i" else f",%.{decimals}f") * columns + "\n"
 
 
-def write_table(path: Path, result: Result, table: np.ndarray) -> None:
+Run = TypeVar("Run", bound=JudgedRun)
+
+
+def write_table(path: Path, result: JudgedRun, table: np.ndarray) -> None:
     pattern = row_pattern(result.scenario, table.shape[1], table.dtype.kind)
     with path.open("w", encoding="utf-8") as file:
         file.write(",".join(["time", *result.columns]) + "\n")
@@ -44,18 +47,22 @@ def to_json(data: Any) -> str:
     return json.dumps(finite(data), indent=2) + "\n"
 
 
-def write_summary(result: Result, folder: Path, summary: dict[str, Any] | None = None) -> None:
+def write_summary(result: JudgedRun, folder: Path, summary: dict[str, Any] | None = None) -> None:
     """The numbers go first, so that they are safe while the picture is drawn."""
     replace_file(folder / "summary.json", to_json(summary or result.summary()))
-    result.plot().savefig(folder / "report.png")
+    from .figure import draw_report  # Matplotlib is slow to import
+
+    draw_report(result).savefig(folder / "report.png")
 
 
-def with_design_warnings(result: Result) -> Result:
+def with_design_warnings(result: Run) -> Run:
     """A copy whose warnings begin with those of `check`."""
     return replace(result, warnings=[*design_warnings(result.scenario), *result.warnings])
 
 
-def write_simulation(result: Result, folder: Path, summary: dict[str, Any] | None = None) -> None:
+def write_simulation(
+    result: JudgedRun, folder: Path, summary: dict[str, Any] | None = None
+) -> None:
     write_scenario(result.scenario, folder)
     signals = {"estimates": result.estimates, "states": result.states}
     recorded: dict[str, Any] = {name: table for name, table in signals.items() if table is not None}
@@ -70,7 +77,7 @@ def write_simulation(result: Result, folder: Path, summary: dict[str, Any] | Non
     drop_earlier_files(folder)
 
 
-def announce(result: Result, folder: Path) -> int:
+def announce(result: JudgedRun, folder: Path) -> int:
     """Print the warnings, the verdict and where the report is. Return the exit status."""
     for name, fault in itertools.islice(result.faults.items(), MOST_LINES):
         print(f"fault: {name}, at t = {fault.time:.2f} s: {fault.kind}: {fault.cause}")

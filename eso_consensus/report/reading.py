@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..design.review import design_warnings
-from ..robots.kinds import inspection_of
+from ..drivers.kinds import inspection_of
 from ..safety.supervisor import Fault
 from ..scenario.channels import reference_values, split
 from ..scenario.errors import ScenarioError

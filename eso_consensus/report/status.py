@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..robots.inspection import Check, Outcome
+from ..drivers.inspection import Check, Outcome
 
 CHECK = "check "  # begins the key of a check, whose value is "outcome: message"
 SUSPECTS = "suspects of "  # begins a further key, if the check may be about several robots

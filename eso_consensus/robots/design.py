@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -26,12 +26,11 @@ from ..scenario.schema import (
     Topic,
 )
 from ..user_code import UserCodeError
+from .messages import Messages
 from .plain import checked_call
 from .readings import reading_for, start_readings
+from .robot import Robot
 from .servo import with_passive_limits
-
-if TYPE_CHECKING:
-    from .robot import Robot
 
 FULL_TYPE = re.compile(r"[a-z]\w*/(msg/)?[A-Z]\w*", re.ASCII)
 START_SHARE = 0.45  # of max_gap, to either side, so that no two random starts are too far apart
@@ -51,8 +50,9 @@ class Design:
     gain_is_known = False  # whether input_gain is 1 by its nature
     separate_commands = False  # whether each channel may have a command topic of its own
 
-    def __init__(self, robot: "Robot") -> None:
+    def __init__(self, robot: Robot, messages: type[Messages]) -> None:
         self.robot = robot
+        self._messages = messages
 
     def prepare(self, file: ScenarioFile, name: str, folder: Path, fill: Fill) -> HardwareSection:
         """The agent's `hardware` with its topics and their types, for all channels together."""
@@ -63,11 +63,11 @@ class Design:
         hardware = replace(
             given,
             state_topic=_topic("state_topic", given.state_topic or robot.state_topic),
-            state_type=self._type("state_type", state_type, robot.messages.state_types),
+            state_type=self._type("state_type", state_type, self._messages.state_types),
             command_topic=self._command_topic(
                 given.command_topic or robot.command_topic, file.width
             ),
-            command_type=self._type("command_type", command_type, robot.messages.command_types),
+            command_type=self._type("command_type", command_type, self._messages.command_types),
         )
         self._try_robot(file.width)
         return hardware

@@ -1,7 +1,7 @@
 """The part of a robot that runs in every sample: readings to outputs, and inputs to commands."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ..safety.stop import Stop, StopRule
 from ..safety.supervisor import Alarm, Event
 from ..scenario.batch import Batch
 from .aids import Aid
+from .robot import Robot
 
 
 class Interface:
@@ -24,7 +25,7 @@ class Interface:
 
     envelope = Envelope()
 
-    def __init__(self, batch: Batch, robots: Sequence[Any]) -> None:
+    def __init__(self, batch: Batch, robots: Sequence[Robot]) -> None:
         self.robots = robots
         self.reading_size = batch.width  # for one robot
         self.command_size = batch.width  # any further rows of its commands are not sent

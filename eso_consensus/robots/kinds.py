@@ -7,7 +7,7 @@ from typing import Any
 from ..plants.simulator import Member, PlantSimulator, Simulator
 from ..safety.guard import Guard
 from ..scenario.batch import Batch
-from ..scenario.channels import channel_names, split
+from ..scenario.channels import channel_names
 from ..scenario.classes import arguments_of, broken_class, named_class, require_arguments
 from ..scenario.errors import ScenarioError
 from ..scenario.resolved import Hardware, Scenario
@@ -15,13 +15,13 @@ from ..scenario.schema import ClassName, HardwareSection, ScenarioFile
 from ..scenario.sections import keys
 from .ground import Differential, Holonomic
 from .ground.keys import GroundKeys
-from .inspection import Inspection
 from .interface import Interface
 from .joints import EffortJoints, PositionJoints, VelocityJoints
 from .joints.keys import JointKeys
 from .messages import Messages
 from .multirotor import Multirotor
 from .multirotor.keys import MultirotorKeys
+from .parts import parts_of
 from .robot import Robot
 
 KINDS: dict[str, type[Robot]] = {
@@ -71,7 +71,7 @@ def interface_of(batch: Batch) -> Interface:
     if not batch.hardware:
         return Interface(batch, ())
     robots = [robot_of(*member) for member in batch.members]
-    return robots[0].interface(batch, robots)
+    return parts_of(robots[0]).interface(batch, robots)
 
 
 def make_guard(scenario: Scenario, name: str) -> Guard:
@@ -83,12 +83,7 @@ def make_guard(scenario: Scenario, name: str) -> Guard:
 
 def messages_of(scenario: ScenarioFile, name: str) -> Messages:
     robot = robot_of(scenario, name)
-    return robot.messages(robot, channel_names(scenario, name))
-
-
-def inspection_of(scenario: Scenario, name: str) -> Inspection:
-    robot = robot_of(scenario, name)
-    return robot.inspection(robot, messages_of(scenario, name), split(scenario, name))
+    return parts_of(robot).messages(robot, channel_names(scenario, name))
 
 
 def simulator_of(members: Sequence[Member]) -> Simulator:
@@ -97,7 +92,7 @@ def simulator_of(members: Sequence[Member]) -> Simulator:
     if scenario.agents[name].plant:
         return PlantSimulator(members)
     robots = [robot_of(*member) for member in members]
-    return robots[0].simulator(members, robots)
+    return parts_of(robots[0]).simulator(members, robots)
 
 
 def share_a_space(scenario: ScenarioFile) -> bool:

@@ -8,14 +8,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from ..scenario.errors import ScenarioError
 from ..scenario.schema import PerChannel
 from .aids import AidTopic
-
-if TYPE_CHECKING:
-    from .robot import Robot
+from .robot import Robot
 
 T = TypeVar("T")
 
@@ -37,7 +35,7 @@ class Messages(ABC):
     state_types: Mapping[str, str] = {}
     command_types: Mapping[str, str] = {}
 
-    def __init__(self, robot: "Robot", names: list[str]) -> None:
+    def __init__(self, robot: Robot, names: list[str]) -> None:
         """`names` are those of the channels."""
         self.names = names
         self.state_topic: str = robot.hardware.state_topic or robot.state_topic

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +14,7 @@ from ..scenario.errors import ScenarioError
 from ..user_code import UserCodeError, raised
 from .interface import Interface
 from .messages import Messages
-
-if TYPE_CHECKING:
-    from .robot import Robot
+from .robot import Robot
 
 
 def checked_call(method: Callable[..., Sequence[float]], size: int, *arguments: Any) -> np.ndarray:
@@ -34,7 +32,7 @@ def checked_call(method: Callable[..., Sequence[float]], size: int, *arguments: 
     return result
 
 
-def outputs_of(robot: "Robot", reading: Sequence[float], size: int) -> list[float]:
+def outputs_of(robot: Robot, reading: Sequence[float], size: int) -> list[float]:
     """A reading that the robot's own code cannot use is a bad reading, and gives NaN."""
     try:
         outputs = [float(value) for value in robot.outputs(reading)]
@@ -43,7 +41,7 @@ def outputs_of(robot: "Robot", reading: Sequence[float], size: int) -> list[floa
     return outputs if len(outputs) == size else [math.nan] * size
 
 
-def _all_outputs(robots: Sequence["Robot"], readings: np.ndarray) -> np.ndarray:
+def _all_outputs(robots: Sequence[Robot], readings: np.ndarray) -> np.ndarray:
     rows = readings.reshape(len(robots), -1).tolist()
     pairs = zip(robots, rows, strict=True)
     return np.ravel([outputs_of(robot, row, len(row)) for robot, row in pairs])
@@ -52,7 +50,7 @@ def _all_outputs(robots: Sequence["Robot"], readings: np.ndarray) -> np.ndarray:
 class PlainInterface(Interface):
     """Calls each robot in turn. One that is not engaged gets its stop, with no call at all."""
 
-    def __init__(self, batch: Batch, robots: Sequence["Robot"]) -> None:
+    def __init__(self, batch: Batch, robots: Sequence[Robot]) -> None:
         super().__init__(batch, robots)
         self._width = batch.width
         self._stops = np.concatenate([checked_call(robot.stop, self._width) for robot in robots])
@@ -89,7 +87,7 @@ class PlainInterface(Interface):
 class PlainSimulator(PlantSimulator):
     """The plants take the commands and give the readings, as the real robots do."""
 
-    def __init__(self, members: Sequence[Member], robots: Sequence["Robot"]) -> None:
+    def __init__(self, members: Sequence[Member], robots: Sequence[Robot]) -> None:
         self._robots = robots
         super().__init__(members)
 
@@ -104,7 +102,7 @@ class PlainSimulator(PlantSimulator):
 class PlainMessages(Messages):
     """Finds the numbers in the fields that the robot names."""
 
-    def __init__(self, robot: "Robot", names: list[str]) -> None:
+    def __init__(self, robot: Robot, names: list[str]) -> None:
         super().__init__(robot, names)
         self._state_fields = robot.state_fields
         self._command_fields = robot.command_fields

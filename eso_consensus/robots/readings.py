@@ -1,15 +1,12 @@
 """A stand-in's state begins with a reading, which a user's robot may convert into its output."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..scenario.schema import AgentSection
 from .plain import outputs_of
-
-if TYPE_CHECKING:
-    from .robot import Robot
+from .robot import Robot
 
 CLOSE_ENOUGH = 1e-6  # in the outputs' units
 
@@ -19,7 +16,7 @@ def start_readings(channels: Sequence[AgentSection]) -> list[float]:
     return [(channel.simulated.initial_state or (0.0,))[0] for channel in channels]
 
 
-def start_outputs(robot: "Robot", channels: Sequence[AgentSection]) -> list[float]:
+def start_outputs(robot: Robot, channels: Sequence[AgentSection]) -> list[float]:
     """Where the stand-in starts, in the outputs' units."""
     readings = start_readings(channels)
     if robot.body:  # its readings are coordinates already
@@ -27,7 +24,7 @@ def start_outputs(robot: "Robot", channels: Sequence[AgentSection]) -> list[floa
     return np.nan_to_num(outputs_of(robot, readings, len(readings)), posinf=0, neginf=0).tolist()
 
 
-def reading_for(robot: "Robot", outputs: list[float], guess: list[float]) -> list[float]:
+def reading_for(robot: Robot, outputs: list[float], guess: list[float]) -> list[float]:
     """A reading that gives these outputs. The search for it begins at `guess`, and then at 1.
 
     If there is none, the outputs serve as the reading. A rehearsal's start must not keep a real

@@ -4,12 +4,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..plants.models import Plant
-from ..plants.simulator import Member, Simulator
-from .design import Design
-from .inspection import Inspection
-from .interface import Interface
-from .messages import Messages
-from .plain import PlainInterface, PlainMessages, PlainSimulator
 
 
 class Body(NamedTuple):
@@ -69,18 +63,9 @@ class Robot:
         """
         raise NotImplementedError("a Robot must define stop()")
 
-    # Each part below is built from the methods above. A kind that needs more brings its own parts,
-    # as the shipped ones do.
+    # The rest is for the shipped kinds, and is not public.
 
-    design: type[Design] = Design  # checks its keys, and derives those that are omitted
-    interface: type[Interface] = PlainInterface  # runs in every sample, for many robots at once
-    messages: type[Messages] = PlainMessages  # to and from ROS messages
-    inspection: type[Inspection] = Inspection  # what to ask its driver, and what the answers mean
-
-    @classmethod
-    def simulator(cls, members: Sequence[Member], robots: Sequence["Robot"]) -> Simulator:
-        """The stand-ins of these robots."""
-        return PlainSimulator(members, robots)
+    shipped_parts: Any = None  # see `parts.py`
 
     @property
     def body(self) -> Body | None:

@@ -7,6 +7,7 @@ import posixpath
 import sys
 import traceback
 from contextlib import ExitStack
+from functools import partial
 
 from ..output import never_block_on_output
 from ..stop import StopFlag
@@ -25,15 +26,17 @@ def _parser() -> argparse.ArgumentParser:
     add("--namespace", default="", help="the group's namespace")
     add("--out", help="the result folder, of a monitor or for an agent's faults")
     add("--speed", type=float, default=1.0, help="a plant's pace in lockstep")
-    add("--monitor", help="a monitor node to wait for")
-    add("--outputs-only", action="store_true", help="the monitor hears no symbols or commands")
-    add("--together", nargs="*", default=[], help="agents to wait for or, as a monitor, to watch")
-    add("--bridges", nargs="*", default=[], help="bridge nodes that a monitor watches")
-    add("--move", type=float, default=0.1, help="how far identify may move the robot")
-    add("--brief-agent", action="store_true", help="a guard's agent ends by itself")
-    add("--stand-ins", action="store_true", help="the drivers are our stand-ins")
-    add("--loaded-with", action="append", default=[], help="a --set that the scenario includes")
-    add("--parent", type=int, help="stop when this launcher process is gone")
+    # The launchers' own flags. `Options` describes them.
+    private = partial(add, help=argparse.SUPPRESS)
+    private("--monitor")
+    private("--outputs-only", action="store_true")
+    private("--together", nargs="*", default=[])
+    private("--bridges", nargs="*", default=[])
+    private("--move", type=float, default=0.1)
+    private("--brief-agent", action="store_true")
+    private("--stand-ins", action="store_true")
+    private("--loaded-with", action="append", default=[])
+    private("--parent", type=int)  # the node stops when this process is gone
     return parser
 
 

@@ -1,18 +1,12 @@
 """Reads files as editors and spreadsheets save them."""
 
-import codecs
+import io
+import json
 from pathlib import Path
 
 from .errors import ScenarioError
 
 MAX_BYTES = 8 * 2**20
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -33,13 +27,8 @@ def read_text(path: Path) -> str:
 
 
 def decode(data: bytes, path: Path) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:  # names are ASCII, so a wrong guess at the code page harms little
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    """UTF-8, UTF-16 or UTF-32. Of any other encoding, the ASCII characters are kept."""
+    text = io.TextIOWrapper(io.BytesIO(data), json.detect_encoding(data), "replace").read()
     if "\0" in text:
         raise ScenarioError(f"{path}: this is not text. Save it as UTF-8.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return text

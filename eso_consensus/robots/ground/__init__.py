@@ -6,10 +6,9 @@ A third channel is a heading, with which the formation turns.
 import math
 from collections.abc import Sequence
 
-from ...plants.simulator import Member, Simulator
+from ..parts import Parts
 from ..robot import Body, Robot
 from .design import GroundDesign
-from .inspection import GroundInspection
 from .interface import GroundInterface
 from .kinematics import Pose
 from .messages import GroundMessages
@@ -22,14 +21,7 @@ class GroundRobot(Robot):
     state_type = "Odometry"
     command_topic = "cmd_vel"
     command_type = "Twist"
-    design = GroundDesign
-    interface = GroundInterface
-    messages = GroundMessages
-    inspection = GroundInspection
-
-    @classmethod
-    def simulator(cls, members: Sequence[Member], robots: Sequence[Robot]) -> Simulator:
-        return GroundSimulator(members, robots)
+    shipped_parts = Parts(GroundDesign, GroundInterface, GroundMessages, GroundSimulator)
 
     @property
     def body(self) -> Body:

@@ -4,12 +4,21 @@ from collections.abc import Sequence
 
 from ...plants.simulator import Member, Simulator
 from ..interface import Interface
+from ..parts import Parts
 from ..robot import Robot
 from .design import EffortDesign, PositionDesign, VelocityDesign
-from .inspection import JointInspection
 from .interfaces import PositionInterface, VelocityInterface
 from .messages import JointMessages
 from .simulator import JointSimulator, PositionSimulator
+
+
+def _simulator(members: Sequence[Member], robots: Sequence[Robot]) -> Simulator:
+    return JointSimulator(members)
+
+
+def _position_simulator(members: Sequence[Member], robots: Sequence[Robot]) -> Simulator:
+    scenario, name = members[0]
+    return PositionSimulator(members) if scenario.agents[name].driven else JointSimulator(members)
 
 
 class Joints(Robot):
@@ -19,39 +28,24 @@ class Joints(Robot):
     state_topic = "joint_states"
     state_type = "JointState"
     command_type = "Float64MultiArray"
-    messages = JointMessages
-    inspection = JointInspection
-
-    @classmethod
-    def simulator(cls, members: Sequence[Member], robots: Sequence[Robot]) -> Simulator:
-        return JointSimulator(members)
 
 
 class EffortJoints(Joints):
     """The command is u, a torque or a force. The stop is `safe_command`, for ever."""
 
     quantity = "effort"
-    design = EffortDesign
-    interface = Interface
+    shipped_parts = Parts(EffortDesign, Interface, JointMessages, _simulator)
 
 
 class VelocityJoints(Joints):
     """The command is u, a speed. The stop is 0, and then silence."""
 
     quantity = "velocity"
-    design = VelocityDesign
-    interface = VelocityInterface
+    shipped_parts = Parts(VelocityDesign, VelocityInterface, JointMessages, _simulator)
 
 
 class PositionJoints(Joints):
     """The command is a target position, which moves at the speed u. See `PositionInterface`."""
 
     quantity = "position"
-    design = PositionDesign
-    interface = PositionInterface
-
-    @classmethod
-    def simulator(cls, members: Sequence[Member], robots: Sequence[Robot]) -> Simulator:
-        scenario, name = members[0]
-        driven = scenario.agents[name].driven
-        return PositionSimulator(members) if driven else JointSimulator(members)
+    shipped_parts = Parts(PositionDesign, PositionInterface, JointMessages, _position_simulator)

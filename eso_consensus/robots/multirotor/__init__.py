@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...plants.simulator import Member, Simulator
+from ..parts import Parts
 from ..robot import Body, Robot
 from .design import MultirotorDesign
 from .frames import Frames, origin_of
-from .inspection import MultirotorInspection
 from .interface import MultirotorInterface
 from .messages import MultirotorMessages
 from .simulator import MultirotorSimulator
@@ -24,14 +23,9 @@ class Multirotor(Robot):
     state_type = "Odometry"
     command_topic = "cmd_vel"
     command_type = "Twist"
-    design = MultirotorDesign
-    interface = MultirotorInterface
-    messages = MultirotorMessages
-    inspection = MultirotorInspection
-
-    @classmethod
-    def simulator(cls, members: Sequence[Member], robots: Sequence[Robot]) -> Simulator:
-        return MultirotorSimulator(members, robots)
+    shipped_parts = Parts(
+        MultirotorDesign, MultirotorInterface, MultirotorMessages, MultirotorSimulator
+    )
 
     @property
     def body(self) -> Body:

@@ -12,11 +12,12 @@ from std_srvs.srv import SetBool
 
 from ...agent.agent import Agent, make_agent
 from ...agent.loop import UNUSABLE_READINGS
+from ...drivers.checks import LastingChecks
+from ...drivers.inspection import Check, Outcome
+from ...drivers.kinds import inspection_of
 from ...links.wire import LEAVE, REQUEST
 from ...report.status import Status
-from ...robots.checks import LastingChecks
-from ...robots.inspection import Check, Outcome
-from ...robots.kinds import inspection_of, make_guard
+from ...robots.kinds import make_guard
 from ...robots.messages import stamp_of
 from ...robots.plain import outputs_of
 from ...safety.stop import ResetStop

@@ -6,8 +6,9 @@ from typing import Any
 
 from std_msgs.msg import Empty, Float64MultiArray
 
+from ...drivers.kinds import inspection_of
 from ...report.status import Status
-from ...robots.kinds import inspection_of, make_guard
+from ...robots.kinds import make_guard
 from ...safety.stop import Ending
 from ...scenario.resolved import Scenario
 from ..messages.diagnostics import Reporter

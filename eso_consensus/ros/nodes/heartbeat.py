@@ -6,7 +6,8 @@ import time
 from std_msgs.msg import Empty, Float64MultiArray
 
 from ...agent.agent import Agent
-from ...robots.inspection import Check, Outcome
+from ...drivers.inspection import Check, Outcome
+from ...robots.parts import parts_of
 from ...robots.robot import Robot
 from ...safety.stop import Ending
 from ...safety.watchdog import GUARD_SILENCE
@@ -19,7 +20,7 @@ BEATS_PER_TIMEOUT = 5.5  # so that by default, a pause of 0.12 s just before a b
 class Heartbeat:
     def __init__(self, node: LoopNode, agent: Agent, robot: Robot) -> None:
         hardware = robot.hardware
-        envelope = robot.interface.envelope
+        envelope = parts_of(robot).interface.envelope
         node.interval = min(node.interval, hardware.guard_timeout / BEATS_PER_TIMEOUT)
         if spare_time := (1 - envelope.silence_share) * hardware.stale_timeout:
             node.interval = min(node.interval, spare_time / 2)  # to notice a silence and to stop

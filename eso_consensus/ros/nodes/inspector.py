@@ -8,8 +8,8 @@ from dataclasses import replace
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from std_msgs.msg import String
 
-from ...robots.checks import Survey, gravest_of_each, run_checks
-from ...robots.inspection import Check, Inspection, Outcome
+from ...drivers.checks import Survey, gravest_of_each, run_checks
+from ...drivers.inspection import Check, Inspection, Outcome
 from ..runtime import graph
 from ..runtime.query import Queries
 from ..runtime.topics import LATCHED, SURVEY_INTERVAL, UNKNOWN_NODE, node_of

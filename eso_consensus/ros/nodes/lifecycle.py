@@ -9,8 +9,8 @@ from diagnostic_msgs.msg import DiagnosticArray
 from lifecycle_msgs.msg import State, TransitionEvent
 from rclpy.node import Node
 
-from ...robots.activity import ActivityLog
-from ...robots.inspection import Activity, Subscriber
+from ...drivers.activity import ActivityLog
+from ...drivers.inspection import Activity, Subscriber
 from ..messages.diagnostics import TOPIC
 from ..runtime.graph import node_names
 

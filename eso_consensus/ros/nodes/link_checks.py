@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ...agent.agent import Agent
-from ...robots.inspection import LINKS, Check, Outcome
+from ...drivers.inspection import LINKS, Check, Outcome
 from ...scenario.errors import listing
 from ..runtime.topics import node_of
 from .base import LoopNode

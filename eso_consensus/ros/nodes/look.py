@@ -9,10 +9,12 @@ from typing import Any
 from rclpy.node import Node
 from std_msgs.msg import String
 
-from ...robots.drafts import Scene, Stream
-from ...robots.inspection import Subscriber
+from ...drivers.inspection import Subscriber
+from ...drivers.kinds import INSPECTIONS
+from ...drivers.recognition.scene import Scene, Stream
 from ...robots.kinds import KINDS
 from ...robots.messages import message_class
+from ...robots.parts import parts_of
 from ...stop import StopFlag
 from ..runtime import graph
 from ..runtime.context import destroy
@@ -24,10 +26,10 @@ from .lifecycle import Lifecycles
 
 PATIENCE = 20.0  # seconds
 ENOUGH_SAMPLES = 500  # of each topic, which is plenty for a rate and a noise
-MESSAGES = [kind.messages for kind in KINDS.values()]
+MESSAGES = [parts_of(kind).messages for kind in KINDS.values()]
 STATE_TYPES = {f"{home}/{name}" for kind in MESSAGES for name, home in kind.state_types.items()}
 COMMAND_TYPES = {f"{home}/{name}" for kind in MESSAGES for name, home in kind.command_types.items()}
-PARAMETERS = sorted({name for kind in KINDS.values() for name in kind.inspection.parameters})
+PARAMETERS = sorted({name for kind in INSPECTIONS.values() for name in kind.parameters})
 
 
 class LookNode(Node):

@@ -10,7 +10,7 @@ from rcl_interfaces.srv import GetParameters, ListParameters
 from rclpy.node import Node
 from rclpy.topic_endpoint_info import TopicEndpointInfo
 
-from ...robots.inspection import Subscriber
+from ...drivers.inspection import Subscriber
 from .graph import type_of
 from .topics import UNKNOWN_NODE, node_of
 

@@ -1,0 +1,1 @@
+"""How `init` finds the running robots, and drafts their keys."""

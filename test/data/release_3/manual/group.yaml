@@ -1,0 +1,4 @@
+graph: {shape: ring, size: 6}   # or edges: [[a, b], [b, c]], or file: edges.csv
+protocol: {max_symbol: 1}       # one bit per step
+defaults:
+  plant: {model: pendulum}
