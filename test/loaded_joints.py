@@ -1,4 +1,4 @@
-"""The three loaded joints of `data/hardware.yaml`, as a `Group` whose first joint gets the flaws."""
+"""The three loaded joints of `data/hardware.yaml`, as a `Group`. The first gets the flaws."""
 
 import math
 

@@ -1,7 +1,7 @@
 """Robots for tests and benchmarks, and the one closed loop round `make_agent` that runs them.
 
-They share no code with the simulator. Each has a true state, a sensor and a driver that keeps its last command. A test spoils the
-sensor by replacing `reads`, and the driver by setting `deaf`.
+They share no code with the simulator. Each has a true state, a sensor and a driver that keeps its
+last command. A test spoils the sensor by replacing `reads`, and the driver by setting `deaf`.
 """
 
 import json

@@ -19,10 +19,10 @@ from ..links.topology import Topology
 from ..robots.aids import Aid
 from ..robots.interface import MobileInterface
 from ..robots.kinds import interface_of
-from ..safety.detectors import Motion
 from ..safety.gate import Gate, SensorGate
 from ..safety.impulse import ImpulseLimit
-from ..safety.monitors import Monitors
+from ..safety.monitors.track import Motion
+from ..safety.monitors.watch import Monitors
 from ..safety.position_limits import PositionLimits
 from ..safety.resumption import Resumption
 from ..safety.supervisor import Alarm, Cause, Event, State, Supervisor
@@ -77,9 +77,7 @@ class Agents:
         self._position_limits = PositionLimits(batch) if driven and has_limits else None
         self._resumption = Resumption(batch) if driven else None
         self._impulse_limit = ImpulseLimit(batch) if driven and pushes else None
-        self._monitors = (
-            Monitors(batch, interface.envelope, interface.detectors) if driven else None
-        )
+        self._monitors = Monitors(batch, interface.envelope) if driven else None
 
         self.engaged = np.zeros(len(batch), bool)
         self.news = True  # whether any value has changed since the consensus error was found
@@ -215,7 +213,8 @@ class Agents:
             desired_speeds=generator.desired_speeds,
             effect=self._top_derivatives(self._acted) / self.batch.authority,
         )
-        for alarm in monitors.check(self.time, motion):
+        turning = self._mobile.turning() if self._mobile else None
+        for alarm in monitors.check(self.time, motion, turning):
             self._raise(alarm)
 
     def watch(self, now: float) -> None:

@@ -10,7 +10,7 @@ from ..robots.design import Design
 from ..robots.group import follows_a_hand
 from ..robots.parts import parts_of
 from ..scenario.channels import channels_of, combine, labels
-from ..scenario.derived import Fill, rounded, unnoted
+from ..scenario.derived import Fill, Notes, rounded, unnoted
 from ..scenario.errors import BadKeyError
 from ..scenario.links import staleness
 from ..scenario.resolved import AgentSpec, PlantSpec, resolved
@@ -18,7 +18,6 @@ from ..scenario.schema import AgentSection, ScenarioFile
 from . import tuning
 from .fitting import hardware_settings, plant_settings, rate_of, roots_of, with_settings
 from .hardware import complete_hardware, design_of, tried_stand_in
-from .notes import Notes
 from .observer import Loop, complete_observer, require_hurwitz
 from .rates import Rates
 

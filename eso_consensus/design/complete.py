@@ -10,18 +10,18 @@ from typing import TypeVar
 
 from ..robots.design import starting_at
 from ..scenario.consistency import REAL_TIME, needs_real_time, require_consistent
+from ..scenario.coupling import require_working_coupling
+from ..scenario.derived import Notes
 from ..scenario.errors import BadKeyError
 from ..scenario.hearing import heard, is_one_way, require_leader
 from ..scenario.resolved import Group, Scenario, resolved
 from ..scenario.schema import ScenarioFile
 from ..scenario.topology import weighted_graph
 from .agent import complete_agent
-from .coupling import require_working_coupling
 from .duration import complete_duration
 from .gains import bearable_gain, coupling_gain
 from .hardware import design_of, prepared_hardware
 from .line import with_line
-from .notes import Notes
 from .period import usable_rates
 from .protocol import with_protocol
 from .rates import USUAL_RATE, Rates

@@ -7,13 +7,13 @@ import numpy as np
 from ..robots.kinds import robot_of
 from ..robots.readings import start_outputs, start_readings
 from ..scenario.channels import reference_values, split
+from ..scenario.derived import Notes
 from ..scenario.errors import BadKeyError
 from ..scenario.links import staleness
 from ..scenario.resolved import Scenario
 from ..scenario.schema import MAX_RECORDED, Faults
 from . import theorems, tuning
 from .loops import loops_of, settling_time, time_at_full_command
-from .notes import Notes
 from .rates import USUAL_RATE
 
 # Both are seconds at the usual rate. A group that samples less often gets as many samples.

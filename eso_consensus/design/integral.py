@@ -6,13 +6,12 @@ from dataclasses import replace
 from ..robots.group import follows_a_hand
 from ..scenario.channels import split
 from ..scenario.consistency import has_moving_leader
-from ..scenario.derived import rounded
+from ..scenario.derived import Notes, rounded
 from ..scenario.errors import BadKeyError
 from ..scenario.links import staleness
 from ..scenario.resolved import AgentSpec, ProtocolSpec, Scenario
 from ..scenario.schema import Faults, ProtocolSection
 from .duration import expected_settling
-from .notes import Notes
 
 MARGIN = 3.0  # by which the gain stays below its bound
 ROBOTS_LAG = 1.0  # seconds of dead time, up to which a robot's limits keep its setpoint in hand

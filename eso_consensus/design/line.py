@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from ..links.line import FLOAT_BITS, MAX_PACKET, Line
-from ..scenario.derived import rounded
+from ..robots.readings import start_outputs
+from ..scenario.channels import channels_of, reference_values
+from ..scenario.derived import Notes, rounded
 from ..scenario.errors import BadKeyError
 from ..scenario.links import STEPS_PER_TOLERANCE, make_line, make_wire, timetable
 from ..scenario.resolved import Scenario
 from ..scenario.schema import ScenarioFile
-from .notes import Notes
-from .value_range import value_range
+from .hardware import design_of
 
 WIDEST_INTEGER = 24  # bits; a float32 holds as many, and has no limit to its reach
 TIMEOUT_ROUNDS = 8  # with 30% loss, a sound end is silent for so long once in 15,000 rounds
@@ -21,6 +22,24 @@ LEAST_ROUNDS = 3  # of a timeout: a reference takes every other turn, and one pa
 LONGEST_ROUND = 60.0  # seconds; beyond it, agreeing would take hours
 LONGEST_DRIVEN_ROUND = 5.0  # seconds; `disable` may take three rounds
 BAUDS = 300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200
+
+
+def value_range(file: ScenarioFile) -> float:
+    """Twice the largest value that the file mentions, and at least what its robots usually span."""
+    values = [*(2 * end for end in file.start_span), *reference_values(file)]
+    usual = 0.0
+    for name, agent in file.agents.items():
+        design = design_of(file, name)
+        usual = max(usual, design.value_range)
+        channels = channels_of(file, agent)
+        for channel, start in zip(channels, start_outputs(design.robot, channels), strict=True):
+            outputs = [0.0, start]
+            if channel.hardware:
+                outputs += channel.hardware.position_limits or ()
+            if design.robot.body:
+                outputs += design.robot.body.home
+            values += [(output - channel.offset) / (channel.ratio or 1) for output in outputs]
+    return max(usual, *(2 * abs(value) for value in values if math.isfinite(value)))
 
 
 def _value_bits(scenario: ScenarioFile) -> int:

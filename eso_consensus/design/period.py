@@ -3,14 +3,13 @@
 import math
 
 from ..robots.group import follows_a_hand
-from ..scenario.derived import rounded
+from ..scenario.derived import Notes, rounded
 from ..scenario.errors import BadKeyError
 from ..scenario.links import staleness
 from ..scenario.resolved import Group
 from ..scenario.schema import ScenarioFile
 from . import theorems
 from .leader import hand_period
-from .notes import Notes
 from .rates import HIGHEST_RATE, USUAL_RATE, Rates, common_step
 
 USUAL_MAX_SYMBOL = 10

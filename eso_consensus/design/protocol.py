@@ -11,7 +11,7 @@ from ..robots.group import follows_a_hand
 from ..scenario import bridge
 from ..scenario.channels import reference_values, reference_velocities, split
 from ..scenario.consistency import has_moving_leader
-from ..scenario.derived import rounded
+from ..scenario.derived import Notes, rounded
 from ..scenario.errors import BadKeyError
 from ..scenario.links import make_wire
 from ..scenario.resolved import AgentSpec, Group, ProtocolSpec, Scale, Scenario, resolved
@@ -19,7 +19,6 @@ from . import theorems, tuning
 from .hardware import design_of
 from .integral import with_integral_term
 from .leader import hand_max_symbol
-from .notes import Notes
 from .observer import sensor_noise
 from .period import USUAL_MAX_SYMBOL, complete_period
 from .starts import initial_values, starts_in_motion

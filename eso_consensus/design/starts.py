@@ -13,11 +13,10 @@ from ..robots.kinds import robot_of
 from ..robots.readings import start_outputs, start_readings
 from ..scenario.batch import law_of
 from ..scenario.channels import channels_of, combine, split
-from ..scenario.derived import rounded
+from ..scenario.derived import Notes, rounded
 from ..scenario.resolved import AgentSpec, Group
 from ..scenario.schema import LARGEST, USUAL_START_RANGE, Floats, ScenarioFile
 from .hardware import design_of
-from .notes import Notes
 
 G = TypeVar("G", bound=Group)
 

@@ -1,4 +1,4 @@
-"""Names the cause of a run with no consensus, from the run and from the loops' models."""
+"""Finds a group that runs away, and names the cause of a run with no consensus."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -18,6 +18,8 @@ STILL_FALLING = 0.8  # an error is still falling if an eighth of the run shrinks
 MOST_CROSSINGS = 3  # of the tolerance in the last half of a run, by an error that is settling
 OFTEN = 0.1  # of the rows that are judged
 WAVE_SHARE = 0.2  # of an error, that a disturbance must be able to cause to be blamed for it
+HARDLY_SLOWING = 0.8  # of one eighth's travel, that the next still covers
+GAINING_SPEED = 1.05
 
 
 @dataclass(frozen=True)
@@ -188,3 +190,19 @@ def _disturbance(evidence: Evidence) -> str:
         f"The disturbance on {listing(dict.fromkeys(names))} may be too quick for the observer. "
         "Lower observer.epsilon, and raise rate with it."
     )
+
+
+def runs_away(scenario: Scenario, starts: np.ndarray, means: np.ndarray) -> bool:
+    """`starts` are the values as [agent, channel], and `means` their mean as [row, channel].
+
+    It runs away if it has left the range of its starts, and moves on outwards through the last
+    half of the run, by more than the tolerance in the last quarter and hardly slowing.
+    """
+    marks = means[np.linspace((len(means) - 1) / 2, len(means) - 1, 5).round().astype(int)]
+    above = marks[-1] > starts.max(axis=0) + scenario.tolerance
+    below = marks[-1] < starts.min(axis=0) - scenario.tolerance
+    travel = np.diff(marks, axis=0) * (1.0 * above - below)  # outwards, in each eighth
+    # A user's law may mean the group to move on at a steady speed.
+    share = GAINING_SPEED if ":" in scenario.protocol.coupling.law else HARDLY_SLOWING
+    steady = (travel > 0).all(axis=0) & (travel[-1] > share * travel[-2])
+    return bool((steady & (travel[-2:].sum(axis=0) > scenario.tolerance)).any())

@@ -18,10 +18,9 @@ from ..scenario.consistency import has_moving_leader
 from ..scenario.derived import rounded
 from ..scenario.errors import listing
 from ..scenario.resolved import Scenario
-from .causes import Evidence, cause_of
+from .causes import Evidence, cause_of, runs_away
 from .disagreement import Disagreement
 from .following import Following, behind_the_leader
-from .runaway import runs_away
 
 RESULT_VERSION = 1
 BLOCK = 256  # rows handled at once, so that no copy of a whole record is made

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import floats
-from ..safety.detectors import Detector
 from ..safety.envelope import Envelope
+from ..safety.monitors.track import Motion
 from ..safety.stop import Stop, StopRule
 from ..safety.supervisor import Alarm, Event
 from ..scenario.batch import Batch
@@ -87,11 +87,6 @@ class Interface:
     def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:
         """These rows stop driving. `poses` are the outputs, or NaN where those are not trusted."""
 
-    @property
-    def detectors(self) -> list[Detector]:
-        """For the faults that only this kind of robot can have."""
-        return []
-
 
 class Manoeuvre(NamedTuple):
     """The motion that a chassis can make now, as velocities with a row for each robot."""
@@ -119,6 +114,10 @@ class MobileInterface(Interface):
         `aims` lead from their centres to where they are going. The `resting` ones have arrived.
         """
         return Manoeuvre(u, 0.0)
+
+    def turning(self) -> Motion | None:
+        """The headings' motion, for the monitors, if the robots must turn to drive."""
+        return None
 
     def take(self, robot: int, aid: Aid) -> Iterator[Alarm]:
         """Use what a further sensor tells of one robot."""

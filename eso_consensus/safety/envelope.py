@@ -18,4 +18,6 @@ class Envelope:
     lag: float = 0.0  # seconds by which a sound robot may trail its commands, beyond its delay
     silence_share: float = 1.0  # of stale_timeout, after which the driver counts as silent
     largest_correction: float = 0.0  # a lasting jump of its outputs that is a localiser's, and true
+    recoil: float = 0.0  # how far it may spring back from an obstacle, without running away
+    largest_disturbance: float = 0.0  # of command_limit, if more leaves it nothing to steer with
     causes: Mapping[Event, str] = field(default_factory=dict)  # its own messages for the monitors

@@ -25,6 +25,7 @@ FASTEST_PUSH = 20
 MODEL_ERROR = 0.05
 # In rad/s². A leader is moved by hand, so its path bends as no model foresees.
 FLICK_ACCELERATION = 400.0
+SHARPEST_TURN = 0.5  # rad between two readings: 10 rad/s at 20 Hz
 TRACK = 3  # readings in line, straight after a good one. Any two are in line
 LATE_TRACK = 6  # the same amid garbage, where three may line up by chance
 FLICKER_DROPS = 3  # so many separate drops ...
@@ -78,6 +79,20 @@ class Gate:
 
     def warning(self, row: int) -> str:
         return ""
+
+
+class HeadingGate:
+    """A heading is accepted if it is finite, and near to the last finite one."""
+
+    def __init__(self, robots: int) -> None:
+        self._last_read = np.full(robots, np.nan, complex)
+
+    def admit(self, headings: np.ndarray) -> np.ndarray:
+        """Each is a complex number of size 1. So a lasting jump is rejected only once."""
+        finite = np.isfinite(headings)
+        jumped = np.abs(headings - self._last_read) > SHARPEST_TURN
+        self._last_read = np.where(finite, headings, self._last_read)
+        return finite & ~jumped
 
 
 class Point(NamedTuple):

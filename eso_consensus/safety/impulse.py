@@ -18,7 +18,7 @@ import numpy as np
 from ..arrays import clip, floats
 from ..scenario.batch import Batch
 from ..scenario.resolved import Hardware
-from .detectors import NO_RESPONSE
+from .monitors.watch import CAUSES
 from .supervisor import Alarm, Event
 
 MARGIN = 0.1  # of the limit, by which a test push exceeds hardware.friction
@@ -182,4 +182,4 @@ class ImpulseLimit:
         return clip(applied, -self._limits, self._limits), assumed
 
     def _cause(self, row: int) -> str:
-        return f"{self._names[row]} {NO_RESPONSE}"
+        return f"{self._names[row]} {CAUSES[Event.NO_RESPONSE]}"

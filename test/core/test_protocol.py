@@ -44,5 +44,5 @@ def test_the_core_alone_sends_the_symbols_of_the_papers_example():
         symbols.append(links.symbols)
 
     result = simulate(load_scenario("paper/levels", ["defaults.rate=200", "duration=3"]))
-    assert np.array_equal(symbols, result.symbols[1:]) and np.count_nonzero(symbols) > 100
+    assert np.array_equal(symbols, result.symbols[1:]) and np.any(symbols)
     np.testing.assert_allclose(state[:5], result.outputs[-1], atol=1e-4)

@@ -6,8 +6,8 @@ from helpers import from_starts
 
 from eso_consensus import Plant, Robot, load_scenario
 from eso_consensus.design.duration import expected_settling
+from eso_consensus.design.line import value_range
 from eso_consensus.design.review import design_warnings
-from eso_consensus.design.value_range import value_range
 
 SURFACE = 101325.0  # Pa
 PER_METRE = 9810.0

@@ -8,9 +8,20 @@ from helpers import below
 @pytest.mark.slow
 def test_no_flaw_throws_a_sound_member_or_makes_two_bases_touch():
     outcomes = [campaign.flawed_run(seed) for seed in range(60)]
-    assert len({outcome.flaw for outcome in outcomes}) > 15 and any(o.faults for o in outcomes)
+    assert len({outcome.flaw for outcome in outcomes}) > 15
+    faults = {fault for outcome in outcomes for fault in outcome.faults.values()}
+    assert faults >= {"stale", "bad readings", "no response", "runaway"}
     below(2, "speed of a sound member, in speed limits", [o.sound_speed for o in outcomes])
     assert campaign.TOUCHING < min(outcome.least_distance for outcome in outcomes) < 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["joints", "position", "velocity", "bases"])
+@pytest.mark.parametrize("flaw, fault", [("blocked", "no response"), ("wrong sign", "runaway")])
+def test_a_robot_that_disobeys_is_stopped(kind, flaw, fault):
+    """Of several runs, as a member that has arrived by then shows no flaw."""
+    found = [campaign.flawed_run(seed, kind, flaw).faults for seed in range(3)]
+    assert fault in [fault for faults in found for fault in faults.values()]
 
 
 @pytest.mark.slow

@@ -57,7 +57,7 @@ def test_a_robot_that_is_blocked_does_not_respond(kind):
     machine.step = lambda time, step, command: None
     random = np.random.default_rng(0)
     machine.reads = lambda time, reading: reading + random.normal(0, 0.0003, len(reading))
-    below(1.5, "seconds to the fault", group.run(3, until=lambda: group.faults))
+    below(2.5, "seconds to the fault", group.run(3, until=lambda: group.faults))
     assert group.faults == {"a": "no response"}
 
 

@@ -285,7 +285,7 @@ def test_the_first_position_after_arming_is_where_someone_has_moved_the_arm(writ
         cell.joint.command -= 0.01
         assert cell.run(STEP) == []
     cell.agent.arm()
-    assert cell.run(STEP) == [("agent", pytest.approx(cell.joint.y, abs=0.003))]
+    assert cell.run(STEP) == [("agent", pytest.approx(cell.joint.last_read, abs=0.003))]
     start = cell.joint.y
     assert max(abs(command - start) for _, command in cell.run(0.1)) < 0.06
 

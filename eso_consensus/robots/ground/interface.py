@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...arrays import LARGEST_READING, floats
-from ...safety.detectors import Detector
 from ...safety.envelope import Envelope
+from ...safety.gate import HeadingGate
+from ...safety.monitors.track import Motion
 from ...safety.stop import Ending
 from ...safety.supervisor import Alarm, Event
 from ...scenario.batch import Batch
@@ -18,9 +19,8 @@ from .kinematics import Pose, PoseHistory, as_points, as_vectors
 from .positioning import Positioning
 from .scanner import Scanner, read_sweep
 from .steering import Steering
-from .turn_detectors import NoTurn, Turns, Weaving, WrongTurn
+from .turning import Turning
 
-SHARPEST_TURN = 0.6  # rad between two readings: 12 rad/s at 20 Hz
 # Metres by which a localiser may move the pose on state_topic. The poses on pose_topic have a
 # tighter limit, which is LARGEST_MISS in localiser.py.
 LARGEST_CORRECTION = 10.0
@@ -63,6 +63,7 @@ class GroundInterface(MobileInterface):
         lag=0.25,  # a heavy base takes this long to get going
         silence_share=0.8,  # its rate is low, and its stop must begin before stale_timeout ends
         largest_correction=LARGEST_CORRECTION,
+        recoil=0.1,
         causes=CAUSES,
     )
 
@@ -82,20 +83,18 @@ class GroundInterface(MobileInterface):
         self._positioning = Positioning(batch, robots)
         self._scanner = Scanner([bool(robot.hardware.scan_topic) for robot in robots])
         self._steering = Steering(batch, robots)
-        self._turns = turns = Turns(batch, self.envelope.lag)
-        self._detectors: list[Detector] = [NoTurn(turns, batch), WrongTurn(turns), Weaving(turns)]
+        self._turning = Turning(count)
         self._predictor = SmithPredictor(batch)
         self._history = PoseHistory()  # of the centres and headings that are trusted
         self._headings = np.ones(count, complex)  # that are trusted
         self._read_headings = self._headings
-        self._earlier_headings = self._headings
+        self._heading_gate = HeadingGate(count)
         self._agreed_headings = np.zeros(count)
         self._has_engaged = np.zeros(count, bool)
         self._engaged = np.zeros(count, bool)
         self._cannot_see = np.zeros(count, bool)
 
     def read(self, readings: np.ndarray, step: float) -> np.ndarray:
-        self._earlier_headings = self._read_headings
         centres, self._read_headings = self._positioning.read(readings.reshape(-1, 3), step)
         outputs = as_vectors(centres + self._reaches * self._read_headings)
         if self._oriented:
@@ -142,9 +141,8 @@ class GroundInterface(MobileInterface):
     def advance(
         self, step: float, u: np.ndarray, outputs: np.ndarray, accepted: np.ndarray | None
     ) -> np.ndarray:
-        """A heading is trusted once two readings in a row are alike."""
         headings = self._headings
-        trusted = np.abs(self._read_headings - self._earlier_headings) < SHARPEST_TURN
+        trusted = self._heading_gate.admit(self._read_headings)
         if accepted is not None:
             trusted &= accepted.reshape(-1, self._width).all(axis=1)
         self._headings = np.where(trusted, self._read_headings, self._headings)
@@ -156,7 +154,7 @@ class GroundInterface(MobileInterface):
             self._agreed_headings = self._agreed_headings + step * u[2 :: self._width]
         if self._differential and step:
             measured = np.angle(self._headings / headings) / step
-            self._turns.note(step, self._steering.last_turns, measured)
+            self._turning.note(step, self._steering.last_turns, measured)
         return self._predictor.predict(step, u, outputs)
 
     def limit(self, u: np.ndarray) -> np.ndarray:
@@ -194,9 +192,8 @@ class GroundInterface(MobileInterface):
         swing = 1j * self._headings * self._reaches * steering.turns
         return Manoeuvre(as_vectors(velocities * self._headings), as_vectors(swing))
 
-    @property
-    def detectors(self) -> list[Detector]:
-        return self._detectors if self._differential else []
+    def turning(self) -> Motion | None:
+        return self._turning.motion(self._engaged) if self._differential else None
 
     def drive_command(self, u: np.ndarray, turns: np.ndarray) -> np.ndarray:
         """[forward, turn] or [forward, left], and with a third channel 0 or the turn."""

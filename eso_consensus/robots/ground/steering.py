@@ -13,6 +13,8 @@ TURN_GAIN = 1.5  # per second: well damped behind wheels that lag by a quarter o
 PARKING_DELAY = 1.5  # seconds of rest before it turns to the heading, as it may yet have to move
 FINEST_HEADING = 0.015  # rad, which is above the noise of a heading from odometry
 HEADROOM = 1.5  # times acceleration_limit, so that a base can regain its setpoint
+BEHIND = 0.1  # rad to either side of straight behind
+DITHER_TIME = 1.0  # seconds, in which a sound base has turned further than that
 SHUNTING = 0.05  # metres. If its aim is nearer than this, a base may back up to it
 
 
@@ -41,6 +43,7 @@ class Steering:
         self._step = batch.step
         self._resting = np.zeros(len(batch.members), bool)
         self._rested_for = np.zeros(len(batch.members))
+        self._behind_for = np.zeros(len(batch.members))
         self._facing = np.zeros(len(batch.members), bool)
         self.turns = np.zeros(len(batch.members))  # to be sent, in rad/s
         self.last_turns = self.turns  # that were sent at the sample before
@@ -55,6 +58,7 @@ class Steering:
     def halt(self, robots: np.ndarray) -> None:
         """A stop is not ramped."""
         self.turns = np.where(robots, 0.0, self.turns)
+        self._behind_for[robots] = 0.0
 
     def drive(
         self, wanted: np.ndarray, aims: np.ndarray, may_reverse: np.ndarray
@@ -65,6 +69,10 @@ class Steering:
         forward = wanted.real * np.maximum(np.cos(angles), 0.0) ** 4
         change = self._ramps * self._step
         forward = clip(forward, self._last_speeds - change, self._last_speeds + change)
+        # With its aim straight behind, noise must not make it change sides and so never turn.
+        self._behind_for = (self._behind_for + self._step) * (np.abs(angles) > np.pi - BEHIND)
+        dithers = self._behind_for > DITHER_TIME
+        angles = np.where(dithers, np.copysign(angles, self.last_turns), angles)
         return np.where(may_reverse, forward, np.maximum(forward, 0.0)), self._towards(angles)
 
     def face(self, angles: np.ndarray) -> np.ndarray:

@@ -6,16 +6,13 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Euclidean
-from ...safety.detectors import Detector
 from ...safety.envelope import Envelope
+from ...safety.gate import HeadingGate
 from ...safety.stop import Ending
 from ...safety.supervisor import Event
 from ...scenario.batch import Batch
 from ..interface import MobileInterface
-from .authority import LostAuthority
 from .frames import Frames, turned
-from .pose_filter import FreezeFilter, YawFilter
-from .prediction import StoppingPoint
 
 LARGEST_CORRECTION = 0.5  # metres by which its estimator may move the pose. More is a lost track
 CAUSES = {
@@ -32,6 +29,48 @@ CAUSES = {
         "the multirotor swings. It answers later than the agent expects, so raise hardware.delay."
     ),
 }
+CLEAR_SPEED = 0.15  # m/s, from which it cannot stop dead within a sample
+
+
+class StoppingPoint:
+    """Where a multirotor would come to rest, y + τ·y', with τ its response time and delay.
+
+    If τ·y'' = u − y', that point moves at exactly u. A Smith predictor would find it from the
+    commands, and so would take the command that holds against a wind for motion.
+    """
+
+    def __init__(self, batch: Batch, robots: Sequence[Any]) -> None:
+        horizons = [robot.hardware.response_time + robot.hardware.delay for robot in robots]
+        self._horizons = np.repeat(horizons, 3)  # τ
+        self._sample_time = batch.step
+        self.velocities = np.zeros(len(self._horizons))
+        self._last_outputs = np.full(len(self._horizons), np.nan)
+
+    def predict(self, step: float, outputs: np.ndarray, accepted: np.ndarray | None) -> np.ndarray:
+        """Only two accepted readings in a row tell a velocity, so a jump of the pose is none."""
+        trusted = outputs if accepted is None else np.where(accepted, outputs, np.nan)
+        surprises = np.nan_to_num(trusted - self._last_outputs - self.velocities * step)
+        self.velocities += surprises / (step + self._sample_time)  # smoothed over one sample
+        self._last_outputs = trusted.copy()
+        return outputs + self._horizons * self.velocities
+
+
+class FreezeFilter:
+    """A position that repeats exactly in mid-flight is an old one, from a tracker that lost it."""
+
+    def __init__(self, robots: Sequence[Any], sample_time: float) -> None:
+        resolutions = np.array([np.max(robot.hardware.resolution) for robot in robots])
+        self._least_speeds = CLEAR_SPEED + 2 * resolutions / sample_time
+        self._last_read = np.full((len(robots), 3), np.nan)
+        self._frozen = np.zeros(len(robots), bool)
+
+    def rejects(self, positions: np.ndarray, velocities: np.ndarray) -> np.ndarray:
+        """Both have a row for each multirotor. `velocities` are from the accepted positions."""
+        repeated = (positions == self._last_read).all(axis=1)
+        self._last_read = positions.copy()
+        moving = np.linalg.norm(velocities, axis=1) > self._least_speeds
+        self._frozen = repeated & (self._frozen | moving)
+        return self._frozen
 
 
 class MultirotorInterface(MobileInterface):
@@ -47,6 +86,8 @@ class MultirotorInterface(MobileInterface):
         ending=Ending.KEEP_ALIVE,
         silence_share=0.8,  # so that the hover is under way before stale_timeout ends
         largest_correction=LARGEST_CORRECTION,
+        recoil=0.1,
+        largest_disturbance=0.9,
         causes=CAUSES,
     )
 
@@ -57,7 +98,8 @@ class MultirotorInterface(MobileInterface):
         self._stopping_point = StoppingPoint(batch, robots)
         self._norm = Euclidean(3)
         self.stop.begin(np.repeat([robot.hardware.hover_at_start for robot in robots], 3))
-        self._yaw_filter = YawFilter(len(robots))
+        self._heading_gate = HeadingGate(len(robots))
+        self._yaws = np.zeros(len(robots))  # the last that were accepted
         self._freeze_filter = FreezeFilter(robots, batch.step)
 
     def read(self, readings: np.ndarray, step: float) -> np.ndarray:
@@ -66,7 +108,10 @@ class MultirotorInterface(MobileInterface):
         positions = self._frames.to_group(poses[:, :3])
         velocities = self._stopping_point.velocities.reshape(-1, 3)
         frozen = self._freeze_filter.rejects(positions, velocities)
-        no_yaw = self._yaw_filter.rejects(poses[:, 3]) & self._frames.need_yaw
+        with np.errstate(invalid="ignore"):
+            has_yaw = self._heading_gate.admit(np.exp(1j * poses[:, 3]))
+        self._yaws = np.where(has_yaw, poses[:, 3], self._yaws)
+        no_yaw = ~has_yaw & self._frames.need_yaw
         positions[frozen | no_yaw] = np.nan
         return positions.ravel()
 
@@ -78,12 +123,8 @@ class MultirotorInterface(MobileInterface):
     def limit(self, u: np.ndarray) -> np.ndarray:
         return self._norm.limit(u, self._command_limit)
 
-    @property
-    def detectors(self) -> list[Detector]:
-        return [LostAuthority(len(self._command_limit))]
-
     def drive_command(self, u: np.ndarray, turns: np.ndarray) -> np.ndarray:
-        angles = self._frames.command_angles(self._yaw_filter.yaws)
+        angles = self._frames.command_angles(self._yaws)
         return turned(u.reshape(-1, 3), -angles).ravel()
 
     def release(self, rows: np.ndarray, event: Event, poses: np.ndarray, turns: np.ndarray) -> None:

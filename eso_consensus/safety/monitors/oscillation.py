@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from ..arrays import floats
-from ..scenario.batch import Batch
-from .detectors import Detector, Motion
-from .supervisor import Event
+from ..supervisor import Event
+from .track import LEAST_RESPONSE, Monitor, Motion, Stopwatch, Track
 
 
 class UnaskedSwings:
@@ -18,8 +16,8 @@ class UnaskedSwings:
     ENOUGH = 8  # such swings in a row
     LONGEST = 3.0  # seconds for one swing. After a longer one, the count starts again
 
-    def __init__(self, batch: Batch) -> None:
-        self._noise_bands = floats(keys.noise_band for keys in batch.hardware)
+    def __init__(self, track: Track) -> None:
+        self._noise_bands = track.noise_band
         rows = len(self._noise_bands)
         self._counts = np.zeros(rows)
         self.seen = np.zeros(rows, bool)  # whether the count has ever been enough
@@ -40,22 +38,18 @@ class UnaskedSwings:
         np.copyto(self._travel, now.travel, where=reverses)
 
 
-class Oscillation(Detector):
+class Oscillation(Monitor):
     """Its command swings widely, again and again."""
 
     event = Event.OSCILLATION
-    cause = (
-        "oscillates. Its true gain is far above input_gain, or its delay is above "
-        "hardware.delay. Raise those, or observer.epsilon. For a joint, identify measures both."
-    )
     SWING = 0.4  # of the limit, to either side of the mean: more than friction and noise take
     REVERSALS = 8  # such swings within about MEMORY. A push or a bounce makes fewer
     MEMORY = 1.0  # seconds
 
-    def __init__(self, batch: Batch) -> None:
-        rows = len(batch)
+    def __init__(self, track: Track) -> None:
+        rows = len(track)
         self._time = 0.0
-        self._unasked = UnaskedSwings(batch)
+        self.unasked = UnaskedSwings(track)
         self._mean_share = np.zeros(rows)
         self._last_swing = np.zeros(rows)
         self._reversals = np.zeros(rows)
@@ -73,13 +67,31 @@ class Oscillation(Detector):
         np.copyto(self._last_swing, swing, where=reverses)
         reverses &= now.engaged
         self._reversals += reverses
-        self._unasked.note(reverses, self._time, now)
+        self.unasked.note(reverses, self._time, now)
         return self._reversals > self.REVERSALS
 
-    def warning(self, row: int) -> str:
-        if not self._unasked.seen[row]:
-            return ""
-        return (
-            "swung to and fro by itself. Unless something pushed it, the loop oscillates. Raise "
-            "hardware.delay to cover its drive's lag, or raise input_gain."
-        )
+
+class Weaving(Monitor):
+    """A base still turns one way long after it was told to turn the other, and so swings.
+
+    That is too slow for `Oscillation`. A base that is led along a slalom turns as it is told.
+    """
+
+    event = Event.OSCILLATION
+    LONGEST = 0.5  # seconds of that, beyond its lag, within about MEMORY. A bump takes less
+    MEMORY = 30.0  # seconds, for a swing takes several
+
+    def __init__(self, track: Track) -> None:
+        self._least_speeds = LEAST_RESPONSE * track.speed_threshold
+        self._lags = track.loop_time / 2
+        self._opposing = Stopwatch(len(track))
+        self._late_for = np.zeros(len(track))
+
+    def check(self, step: float, now: Motion) -> np.ndarray | None:
+        clear = np.minimum(np.abs(now.desired_speeds), np.abs(now.speeds)) > self._least_speeds
+        opposed = clear & (now.desired_speeds * now.speeds < 0)
+        late = self._opposing.run(step, opposed) > self._lags
+        self._late_for = self._late_for * self.MEMORY / (self.MEMORY + step) + step * late
+        self._late_for *= now.engaged
+        weaves = self._late_for > self.LONGEST
+        return weaves if weaves.any() else None
