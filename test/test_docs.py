@@ -77,6 +77,7 @@ def test_the_manuals_scenarios_load(write, tmp_path):
     assert scenarios and all(eso_consensus.load_scenario(write(code)).agents for code in scenarios)
 
 
+@pytest.mark.slow
 def test_the_manuals_python_runs():
     names = {}
     for code in blocks("python"):

@@ -134,6 +134,7 @@ readings = st.one_of(st.floats(), st.floats(-3, 3), st.floats(-1e12, 1e12))
 steps = st.one_of(st.none(), st.floats(), st.floats(1e-7, 0.5))
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(readings, steps, st.lists(st.integers(-128, 127)), st.integers(1, 50))))
 def test_the_command_is_always_finite_and_within_the_limit(events):
     agent, peer = make_agent(HARDWARE, "left"), make_agent(HARDWARE, "middle")

@@ -54,6 +54,7 @@ def speeds(result):
     return np.abs(np.diff(result.centres.copy().view(complex), axis=0)) / result.time[1]
 
 
+@pytest.mark.slow
 def test_the_convoy_keeps_its_wedge_behind_a_moving_target(tmp_path):
     assert main(["simulate", str(CONVOY), "--duration=60", f"--out={tmp_path}"]) == 0
     last = np.loadtxt(tmp_path / "outputs.csv", delimiter=",", skiprows=1)[-1, 1:].reshape(4, 2)
@@ -62,6 +63,7 @@ def test_the_convoy_keeps_its_wedge_behind_a_moving_target(tmp_path):
     assert summary(tmp_path)["least_distance"] > 0.3 and not summary(tmp_path)["warnings"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("loss", [0, 0.05])
 def test_a_directed_chain_follows_at_one_bit_despite_slip_lag_and_loss(write, loss):
     scenario = load_scenario(write(CHAIN), [f"faults.loss={loss}"])
@@ -100,6 +102,7 @@ SLOW_DRIVER = "defaults.hardware.stand_in.turn_acceleration_limit"
 OWN_LIMIT = "defaults.hardware.turn_acceleration_limit"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit, stated", [(1, False), (1, True), (0.3, True)])
 def test_a_convoy_settles_behind_drivers_that_limit_their_turns(limit, stated):
     result = run(CONVOY, f"{SLOW_DRIVER}={limit}", *[f"{OWN_LIMIT}={limit}"] * stated)
@@ -123,6 +126,7 @@ def test_a_file_that_states_its_ramp_and_its_anchor_gets_no_other_ramp():
     assert scenario.agents["a"].hardware.turn_acceleration_limit == math.inf
 
 
+@pytest.mark.slow
 def test_without_the_clearance_they_would_collide():
     results = from_starts("formation", 10, "duration=20", "clearance=null")
     assert min(result.least_distance for result in results) < 0.2
@@ -140,6 +144,7 @@ def test_robots_that_seem_to_overlap_do_not_engage_and_say_why():
     assert "ash, birch: " in design_warnings(result.scenario)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", [[0.05, 0, 0], [0.3, -0.4, 0.5], [0, 0, 3]])
 def test_a_pose_that_jumps_is_taken_up_with_no_lurch_and_no_fault(change):
     kick = f"agents.elm.hardware.stand_in.kicks=[{{time: 30, change: {change}}}]"
@@ -216,12 +221,14 @@ def test_followers_stop_when_their_passive_leader_goes_silent(write, edges):
     below(0.02, "motion at the end", np.ptp(result.outputs[result.time > 40, 1:], axis=0))
 
 
+@pytest.mark.slow
 def test_a_group_that_is_cut_off_from_a_moving_reference_does_not_run_on():
     outage = "faults.outages=[{start: 30, duration: 99, agents: [lead]}]"
     result = run(CONVOY, outage, "duration=55")
     assert speeds(result)[-20:, 1:].max() < 0.005 < 0.09 < speeds(result)[-1, 0]
 
 
+@pytest.mark.slow
 def test_plants_of_higher_order_keep_up_with_a_moving_reference():
     moving = (
         "reference={value: 0, velocity: 0.5, pinned: [agent_1]}",
@@ -233,6 +240,7 @@ def test_plants_of_higher_order_keep_up_with_a_moving_reference():
     ).converged
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "edges",
     [
@@ -256,6 +264,7 @@ def test_the_spectrum_of_a_directed_ring_with_a_tail(size):
     assert (found.slowest, found.fastest) == pytest.approx((1 - math.cos(2 * math.pi / size), 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share, stable", [(0.7, True), (1.6, False)])
 def test_the_bound_on_the_integral_gain_is_where_a_directed_ring_turns_unstable(share, stable):
     sets = [

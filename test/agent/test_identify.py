@@ -43,6 +43,7 @@ def identify(write, *keys, move=0.1, channels=None):
     return yaml.safe_load(text), farthest
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "gain, friction, gravity",
     [
@@ -63,6 +64,7 @@ def test_the_gain_is_found_within_a_quarter_and_within_the_distance(write, gain,
     assert found["hardware"]["delay"] == pytest.approx(0.005, abs=0.004)
 
 
+@pytest.mark.slow
 def test_each_channel_has_its_own_gain_despite_noise_and_losses(write):
     flaws = "input_gain=[300, -80]", "noise=0.0005", "dropout=0.03", "jitter=0.001"
     keys = "hardware.noise=0.0005", *(f"hardware.stand_in.{key}" for key in flaws)

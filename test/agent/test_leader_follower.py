@@ -65,6 +65,7 @@ def test_well_beyond_a_limit_is_still_a_fault():
     assert group.faults == {"arm": "position limit"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("interface", ["position", "velocity"])
 def test_a_grasp_is_held_for_a_minute_and_opens_at_once(interface):
     def hand(time):
@@ -171,6 +172,7 @@ def test_lag_and_overshoot_are_those_of_known_paths():
     assert following(0 * leader, 0 * follower, 0.02) is None
 
 
+@pytest.mark.slow
 def test_the_shipped_scenario_reports_its_lag_and_overshoot():
     result = simulate(load_scenario("leader_follower"))
     found = result.summary()["following"]["follower"]

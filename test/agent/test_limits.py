@@ -73,6 +73,7 @@ def test_the_anchor_is_on_for_hardware_unless_the_papers_law_is_asked_for(overri
     assert (load_scenario(HARDWARE, overrides).agents["left"].anchor_gain > 0) == anchored
 
 
+@pytest.mark.slow
 def test_a_hardware_scenario_is_rehearsed_as_it_stands_and_repeats(tmp_path):
     assert main(["simulate", str(HARDWARE), f"--out={tmp_path}"]) == 0
     again = simulate(load_scenario(tmp_path / "scenario.yaml"))

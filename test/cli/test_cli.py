@@ -12,6 +12,7 @@ from eso_consensus import load_scenario
 from eso_consensus.cli.main import main
 
 
+@pytest.mark.slow
 def test_simulate_writes_files_that_agree_and_repeat(tmp_path):
     first, second = tmp_path / "first", tmp_path / "second"
     assert main(["simulate", str(DATA / "ring.yaml"), "--duration=20", f"--out={first}"]) == 0
@@ -59,12 +60,14 @@ def test_seeds_report_the_distribution(tmp_path):
     assert told["spread"] == told["seeds"]["spread"]["max"]
 
 
+@pytest.mark.slow
 def test_a_diverged_run_still_writes_strict_json(tmp_path):
     wrong = "--set=agents.p2.plant.input_gain=-100"
     assert main(["simulate", "five_pendulums", wrong, f"--out={tmp_path}"]) == 1
     assert summary(tmp_path)["spread"] is None and (tmp_path / "report.png").exists()
 
 
+@pytest.mark.slow
 def test_check_gives_the_papers_numbers(capsys):
     assert main(["check", str(PAPER)]) == 0
     text = capsys.readouterr().out
@@ -99,6 +102,7 @@ def test_bad_input_gives_one_line_and_status_2(arguments, capsys, tmp_path, monk
     assert line.startswith("error: ") and not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_a_simulations_results(tmp_path):
     arguments = ["simulate", "five_pendulums", "--duration=50000", f"--out={tmp_path}"]
     command = [sys.executable, "-m", "eso_consensus", *arguments]

@@ -38,6 +38,7 @@ def test_linear_counterpart_matches_the_reference(tmp_path):
     assert (symbols == table(DATA / "linear_counterpart_symbols.csv")).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("epsilon, within", [(0.01, 0.02), (0.05, 0.05)])
 def test_sampled_observer_matches_the_continuous_one(epsilon, within):
     overrides = [f"defaults.observer.epsilon={epsilon}", f"defaults.rate={100 / epsilon}"]
@@ -82,6 +83,7 @@ def test_theorem_1_converges_exponentially_along_the_ideal():
     assert not any(counts["quantizer"] for counts in result.saturation.values())
 
 
+@pytest.mark.slow
 def test_theorem_2s_three_statements_tighten_as_epsilon_falls():
     rows = []
     for epsilon, rate in (0.1, 1000), (0.05, 1000), (0.01, 1000), (0.002, 5000):
@@ -100,6 +102,7 @@ def test_theorem_2s_three_statements_tighten_as_epsilon_falls():
     assert (np.array(rows[-1]) < np.array(rows[0]) / 3).all()
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.integers(3, 6), st.integers(0, 10**6), st.sampled_from(["observer", "full_state"]))
 def test_theorem_3s_one_bit_design_on_random_graphs(size, seed, feedback):
@@ -120,6 +123,7 @@ def test_the_defaults_converge_from_200_starts(name):
     assert max(result.spread for result in from_starts(name, 200)) <= 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", HARD)
 def test_hard_starts_need_the_safe_defaults(start, tmp_path):
     sets = [f"--set=agents.p{i + 1}.plant.initial_state={x}" for i, x in enumerate(start)]
@@ -129,6 +133,7 @@ def test_hard_starts_need_the_safe_defaults(start, tmp_path):
     assert any(w.startswith("p") and "M1" in w for w in summary(tmp_path)["warnings"])
 
 
+@pytest.mark.slow
 def test_check_finds_the_bounds_that_this_start_exceeds(capsys):
     assert main(["check", "paper/levels", "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
@@ -148,6 +153,7 @@ def test_the_distance_from_the_ideal_vanishes_only_with_bounds_that_hold():
     assert distance(WIDE_BOUNDS) < 0.06 and distance() > 0.5
 
 
+@pytest.mark.slow
 def test_paper_command_draws_the_figures(tmp_path):
     assert main(["paper", "--duration", "1", "--out", str(tmp_path)]) == 1  # too short to agree
     pictures = {path.stem for path in tmp_path.glob("*.png") if path.stat().st_size > 5000}

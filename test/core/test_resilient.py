@@ -56,6 +56,7 @@ def excess(result):
     return max(late.max() - starts.max(), starts.min() - late.min())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_six_agree_within_their_starts_where_the_linear_law_is_dragged_off(fault):
     results = from_starts(SEVEN, 100, *FAULTS[fault])
@@ -66,6 +67,7 @@ def test_six_agree_within_their_starts_where_the_linear_law_is_dragged_off(fault
     assert all(excess(result) > 1 for result in dragged)
 
 
+@pytest.mark.slow
 def test_chatter_does_not_ratchet_the_group_towards_a_faulty_agent():
     def drifts(*overrides):
         results = from_starts(
@@ -77,6 +79,7 @@ def test_chatter_does_not_ratchet_the_group_towards_a_faulty_agent():
     assert np.median(drifts("protocol.coupling.margin=0")) > 0.05
 
 
+@pytest.mark.slow
 def test_a_value_that_creeps_out_from_among_the_others_takes_nobody_along():
     starts = [f"agents.agent_{n}.plant.initial_state=[{0.1 * n - 0.35}, 0]" for n in range(1, 7)]
     plant = "{model: chain, order: 1, command_limit: 1e-9, initial_state: [-0.1]}"

@@ -58,6 +58,7 @@ def test_in_a_users_loop_no_agent_is_pulled_to_zero_or_to_the_files_start():
     assert {agent.state for agent in agents.values()} == {"engaged"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "plant, starts, agent, mean",
     [
@@ -85,6 +86,7 @@ def test_plants_that_start_in_motion_agree_where_the_ideal_does():
     below(0.005, "distance from y* at the end", result.outputs[-1] - result.ideal[-1])
 
 
+@pytest.mark.slow
 def test_under_the_papers_scale_the_fall_vanishes_with_epsilon():
     def fall(epsilon):
         agent = {"observer": {"epsilon": epsilon}, "rate": max(200, 2 / epsilon)}
@@ -109,6 +111,7 @@ def test_dead_time_is_allowed_for_and_the_expected_time_holds(order, delay, anch
     assert 0.5 < slowest / expected_settling(results[0].scenario) < 1.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("delay", [10, 300])
 def test_kilns_with_a_long_dead_time_agree_without_overheating(delay):
     result = simulate(load_scenario(kilns(delay)))
@@ -153,6 +156,7 @@ def platoon(size, speed, leader):
     return np.diff(result.outputs, axis=0) / result.scenario.protocol.period
 
 
+@pytest.mark.slow
 def test_a_platoon_keeps_its_speed():
     below(0.2, "change of speed", platoon(10, 20, 20) - 20)
 
@@ -193,6 +197,7 @@ def test_check_tells_whether_the_users_own_gain_is_stable(gain, stable):
     assert np.isfinite(expected_settling(scenario)) == stable
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 3, 9, 14, 15, 25, 38, 47, 49, 55])
 def test_a_slice_of_the_campaign(seed):
     """`scripts/benchmark plants` runs 500. These are short ones of each order and kind."""
@@ -201,6 +206,7 @@ def test_a_slice_of_the_campaign(seed):
     assert 0.5 < trial.settling_over_expected < 1.5
 
 
+@pytest.mark.slow
 @settings(max_examples=10, phases=[Phase.generate])
 @given(st.sampled_from([3, 4, 13, 15, 47, 49]), st.floats(-4, 4), st.floats(-1000, 1000))
 def test_shifting_and_scaling_the_outputs_shifts_and_scales_the_result(seed, decades, shift):
@@ -220,6 +226,7 @@ class Heater(Robot):
         return [0.0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", [[], ["protocol.gain=0.025", "duration=9000"]], ids=str)
 def test_real_kilns_with_a_minute_of_dead_time_have_no_false_fault(more):
     """The high gain saturates the heaters, whose setpoints must then keep up with them."""

@@ -52,6 +52,7 @@ def written(write):
     return written
 
 
+@pytest.mark.slow
 def test_arms_get_their_active_controllers_and_their_descriptions_limits(written):
     text, scenario = written(
         arms(

@@ -47,6 +47,7 @@ class Pair:
         return all(r.status is Status.SYNCHRONISED and r.states == s.states for r, s in pairs)
 
 
+@pytest.mark.slow
 @every_wire
 @settings(max_examples=150)
 @given(

@@ -266,6 +266,7 @@ def test_a_late_echo_is_no_twin(delay):
     assert result.converged and not any("second bridge" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_four_bases_keep_a_moving_formation_over_2400_baud():
     line = bridge(["lead", "left", "right", "tail"], 2400)
     for seed in range(3):

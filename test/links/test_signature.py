@@ -73,6 +73,7 @@ def test_a_duplex_line_carries_a_one_way_stream_once_and_only_with_its_key():
     assert "another key" in stranger.warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("loss", [0, 0.2])
 def test_five_ends_agree_on_a_signed_line_at_19_more_bytes(loss):
     plain = load_scenario(DATA / "radio.yaml")

@@ -34,6 +34,7 @@ def rig(plant, start, rate=200):
     return simulator_of([(scenario, "agent_1")])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", PLANTS)
 def test_a_stiff_plant_follows_an_implicit_solver(case):
     model, name, keys, start = PLANTS[case]

@@ -86,6 +86,7 @@ def test_a_users_own_scenario_is_never_replaced(write, tmp_path, capsys, command
     assert own.read_text() == PAIR and "is not replaced" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_old_results_last_until_the_new_ones_exist(write, tmp_path):
     out = tmp_path / "out"
     arguments = ["simulate", str(write(PAIR)), f"--out={out}", "--overwrite"]

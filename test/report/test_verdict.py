@@ -112,6 +112,7 @@ WRONG = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cause", WRONG)
 def test_a_failure_names_its_cause_and_no_other(cause):
     plant, starts, agent, keys = WRONG[cause]

@@ -34,6 +34,7 @@ def rehearse(scenario, count):
     return results, paths
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "overrides, count",
     [([], 20), (by("velocity"), 20)]

@@ -57,6 +57,7 @@ def test_estimates_are_those_of_a_robot_that_reads_its_output():
     assert value_range(converted) == value_range(direct)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "starts, least, most",
     [([], 5, 15), ([130000, 170000], 2.9, 8.2)],  # those readings are 2.9 and 7 m

@@ -54,6 +54,7 @@ def check_formation(results):
     assert least >= CLEARANCE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "overrides",
     [
@@ -70,6 +71,7 @@ def test_five_exchange_places_in_a_wind_and_keep_out_of_the_downwash(overrides):
     check_formation([result])
 
 
+@pytest.mark.slow
 def test_five_form_up_from_random_starts():
     check_formation(from_starts("multirotors", 10, "duration=35"))
 

@@ -83,6 +83,7 @@ def test_the_examples_are_short_and_use_only_the_public_interface():
         assert len(text.splitlines()) < most and "eso_consensus." not in text
 
 
+@pytest.mark.slow
 def test_heaters_that_differ_from_their_model_agree_and_never_ask_for_cooling():
     result = simulate(load_scenario(HEATERS))
     below(0.05, "distance from 40 °C", result.outputs[-1] - 40)
@@ -92,6 +93,7 @@ def test_heaters_that_differ_from_their_model_agree_and_never_ask_for_cooling():
     np.testing.assert_allclose(result.commands[-50:].mean(axis=0), [1 / 3, 1 / 3, 0.24], atol=0.01)
 
 
+@pytest.mark.slow
 def test_a_heater_whose_element_is_dead_is_switched_off():
     result = simulate(load_scenario(HEATERS, ["agents.left.hardware.stand_in.power=0"]))
     assert result.faults["left"].kind == "no response" and result.commands[-1, 0] == 0
@@ -121,6 +123,7 @@ def test_an_own_law_follows_its_own_equation(write, timing):
     assert result.converged
 
 
+@pytest.mark.slow
 def test_an_own_law_runs_over_a_radio():
     scenario = load_scenario(DATA / "radio.yaml", [*SATURATED, "protocol.coupling.width=0.5"])
     own, linear = simulate(scenario), simulate(load_scenario(DATA / "radio.yaml"))

@@ -36,6 +36,7 @@ def test_without_scans_they_run_into_a_post_and_the_verdict_says_so():
     assert "ran into an obstacle" in result.verdict()
 
 
+@pytest.mark.slow
 def test_robots_that_do_not_hear_each_other_keep_clear_by_their_scans():
     origins = {"birch": "[0.247, -0.761, 1.5]", "fir": "[0.247, 0.761, -1.5]"}
     swap = [f"agents.{name}.hardware.origin={origin}" for name, origin in origins.items()]
@@ -44,6 +45,7 @@ def test_robots_that_do_not_hear_each_other_keep_clear_by_their_scans():
     assert rooms.least_gap(blind) < 0 < 0.03 < rooms.least_gap(seeing) and seeing.converged
 
 
+@pytest.mark.slow
 def test_the_group_waits_for_a_base_that_is_walled_in():
     walls = [[-0.647 + x, 0.47 + y, *size] for x, y, *size in PEN]
     obstacles = f"obstacles={[{'box': wall} for wall in walls]}"
@@ -204,6 +206,7 @@ def test_the_pentagon_forms_and_then_all_is_quite_still(reverse):
         assert reverse or np.nanmin(result.commands[:, ::2]) == 0
 
 
+@pytest.mark.slow
 def test_a_base_at_rest_wakes_when_it_is_pushed_or_the_goal_moves():
     group = wedge([0.5, 0])
     base = group.machines["b"]
@@ -225,6 +228,7 @@ def test_a_base_at_rest_wakes_when_it_is_pushed_or_the_goal_moves():
     assert rests() and base.y == pytest.approx(place + [0.5, 0], abs=0.03) and not group.faults
 
 
+@pytest.mark.slow
 def test_poses_hold_the_shape_where_odometry_alone_loses_it():
     below(0.06, "error of the shape", rooms.drifting_journey(8, pose_topic="pose"))
     assert rooms.drifting_journey(8) > 0.5
@@ -319,6 +323,7 @@ def test_wheels_that_spin_against_a_box_are_found_out_by_the_poses():
     assert lone.agent.fault_kind == "no response" and lone.base.speed < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keys", [{}, {"reverse": False}, {"interface": "holonomic"}], ids=str)
 def test_the_formation_turns_and_the_bodies_face_its_heading(keys):
     result, distance, angle = rooms.quarter_turn(**keys)
@@ -328,6 +333,7 @@ def test_the_formation_turns_and_the_bodies_face_its_heading(keys):
     assert result.converged and not result.commands[-100:].any()
 
 
+@pytest.mark.slow
 def test_a_heading_goes_the_short_way_across_its_seam():
     places = np.exp(3j) * rooms.PENTAGON
     sets = [

@@ -124,6 +124,7 @@ def test_max_gap_needs_real_time():
         load_scenario("five_pendulums", ["defaults.max_gap=1", "timing=lockstep"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("travel", [1.5, 0.3, 0.08])
 @pytest.mark.parametrize("silence", [0, 1], ids=["at once", "after a silence"])
 def test_a_base_never_engages_from_a_reset_odometry(travel, silence):
@@ -142,6 +143,7 @@ def test_a_base_never_engages_from_a_reset_odometry(travel, silence):
     assert [float(value) for value in written.split(",")] == pytest.approx(base.origin, abs=0.01)
 
 
+@pytest.mark.slow
 def test_one_zero_pose_is_a_glitch_and_driving_through_zero_is_no_reset():
     group = wedge([1, 0])
     group.machines["b"].reads = between(4, 4.05, lambda pose: 0 * pose)
@@ -161,6 +163,7 @@ def test_continuous_joints_either_side_of_their_seam_stay_where_they_are(write):
     below(0.005, "motion", [group.motion("a"), group.motion("b")])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate, lag, delay", [(125, 0.02, 0), (50, 0.04, 0), (125, 0.03, 4)])
 @pytest.mark.parametrize("speed", [0, 0.5, -0.5, -2])
 def test_an_arm_that_another_controller_had_for_a_moment_gets_no_step(rate, lag, delay, speed):
@@ -225,6 +228,7 @@ def test_a_joint_that_catches_up_with_its_target_at_once_is_no_outlier(pause, la
     below(0.05, "step", machine.largest_step)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["position", "velocity", "effort", "base"])
 @pytest.mark.parametrize("wrong", [lambda q: None, lambda q: q * math.nan, lambda q: q + 20])
 def test_waiting_longer_never_means_driving_blind_for_longer(kind, wrong):
@@ -291,6 +295,7 @@ def test_a_joint_that_only_sticks_gets_there_and_rests(gain, move):
     assert not group.faults and group.motion("a") < 4 * COUNT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gain, move", [(22, 1), (31, 1), (31, 0.05)])
 def test_a_deaf_effort_controller_that_wakes_gets_no_full_command(gain, move):
     speeds = []

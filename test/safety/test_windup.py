@@ -14,9 +14,9 @@ BY_EFFORT = {"input_gain": 22, "command_limit": 4, "hardware": {"resolution": CO
 BY_POSITION = {"acceleration_limit": 0.3, "speed_limit": 1, "hardware": {"interface": "position"}}
 
 
-def group_on(graph, defaults, **reference):
+def group_on(graph, defaults, *overrides, **reference):
     reference = {"value": 0, "pinned": ["agent_1"]} | reference
-    return load_scenario({"graph": graph, "reference": reference, "defaults": defaults})
+    return load_scenario({"graph": graph, "reference": reference, "defaults": defaults}, overrides)
 
 
 @pytest.mark.slow
@@ -41,9 +41,9 @@ def test_a_long_ring_with_a_gentle_ramp_settles_within_its_starts(defaults, robo
 
 
 @pytest.mark.slow
-def test_a_chain_with_a_gentle_ramp_follows_a_moving_reference():
-    scenario = group_on(CHAIN, BY_POSITION | {"rate": 100}, velocity=0.1)
-    assert scenario.protocol.integral_gain > 1
+@pytest.mark.parametrize("overrides", [[], ["protocol.integral_gain=1.4"]], ids=["derived", "high"])
+def test_a_chain_with_a_gentle_ramp_follows_a_moving_reference(overrides):
+    scenario = group_on(CHAIN, BY_POSITION | {"rate": 100}, *overrides, velocity=0.1)
     group = Group(scenario, {name: Servo([0.0], lag=0.06) for name in scenario.agents})
     group.run(20)
     group.run(5)

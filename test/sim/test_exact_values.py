@@ -78,6 +78,7 @@ def test_it_bears_losses_a_split_and_a_restart():
     assert result.converged and result.settling_time > 18
 
 
+@pytest.mark.slow
 def test_ground_robots_keep_their_formation_and_their_distance():
     result = simulate(load_scenario("formation", [EXACT]))
     assert result.converged and result.least_distance >= result.scenario.clearance

@@ -30,6 +30,7 @@ def outage(start, count):
     return f"faults.outages=[{{start: {start}, duration: 20, agents: [{names}]}}]"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("max_symbol", [10, 1])
 @pytest.mark.parametrize(
     "graph, seconds",
@@ -43,6 +44,7 @@ def test_long_graphs_agree_in_time_and_within_their_derived_duration(graph, seco
     assert all(expected / 3 < result.settling_time < 1.2 * expected for result in results)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["faults.loss=0.05", "faults.delay=0.1", outage(3, 20)])
 def test_a_long_ring_agrees_through_faults(fault):
     """`scripts/benchmark scaling` does the same to 100 pendulums, with 20 seeds."""
@@ -50,12 +52,14 @@ def test_a_long_ring_agrees_through_faults(fault):
     assert scenario.protocol.integral_gain > 0 and simulate(scenario).converged
 
 
+@pytest.mark.slow
 def test_the_margin_covers_a_delay_that_the_design_did_not_know():
     scenario = load_scenario(RING, [ring(30), INTEGRATORS, "timing=real_time", "duration=150"])
     assert scenario.protocol.integral_gain > 0
     assert simulate(replace(scenario, faults=Faults(delay=0.3))).converged
 
 
+@pytest.mark.slow
 def test_the_rest_agree_when_agents_leave_for_good():
     gone = "faults.restarts=[{agent: agent_1, time: 2, downtime: 1000}]"
     outputs = simulate(load_scenario(RING, [ring(30), INTEGRATORS, gone, "duration=120"])).outputs
@@ -78,6 +82,7 @@ def test_check_shows_the_time_with_and_without(capsys):
     assert "with the integral term" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more, end", [("seed=1", 0), (outage(2, 1), 22), ("faults.loss=0.05", 0)])
 def test_joints_unlike_their_model_stay_within_their_limit_and_their_starts(more, end):
     result = simulate(load_scenario(RING, [ring(30), JOINTS, "start_range=1", more]))
@@ -88,6 +93,7 @@ def test_joints_unlike_their_model_stay_within_their_limit_and_their_starts(more
     below(0.02, "motion beyond the starts", np.ptp(outputs) - np.ptp(outputs[0]))
 
 
+@pytest.mark.slow
 def test_a_long_ring_of_joints_hardly_overshoots_a_reference():
     sets = ring(30), JOINTS, "start_range=0.2", "reference={value: 1, pinned: [agent_1]}"
     result = simulate(load_scenario(RING, sets))

@@ -54,6 +54,7 @@ def rows_in(folder):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.slow
 def test_each_combination_is_a_row_that_equals_its_own_run(run, write, tmp_path):
     varied = "--vary=protocol.max_symbol=1,4,99", "--vary=protocol.quantized=true,false"
     assert run(*varied, "--vary=defaults.plant.input_gain=1,-1") == 0
@@ -86,6 +87,7 @@ def test_seeds_that_are_shared_among_processes_are_each_run_once(run, write, tmp
     assert found == pytest.approx([share, spreads[3], spreads[6]], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_keeps_its_rows(run, tmp_path, capsys):
     class OnceThereIsARow:
         def __bool__(self):
@@ -169,6 +171,7 @@ def test_a_sweep_with_no_finite_figure_is_still_drawn():
         assert picture.getvalue().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_the_command_as_typed_writes_its_table_and_its_plot(write, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert main(["sweep", str(write(GROUP)), "--vary", "protocol.max_symbol=1,4"]) == 0

@@ -63,7 +63,7 @@ class GroundInterface(MobileInterface):
         lag=0.25,  # a heavy base takes this long to get going
         silence_share=0.8,  # its rate is low, and its stop must begin before stale_timeout ends
         largest_correction=LARGEST_CORRECTION,
-        recoil=0.1,
+        recoil=0.1,  # metres
         causes=CAUSES,
     )
 

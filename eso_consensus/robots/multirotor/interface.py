@@ -86,8 +86,8 @@ class MultirotorInterface(MobileInterface):
         ending=Ending.KEEP_ALIVE,
         silence_share=0.8,  # so that the hover is under way before stale_timeout ends
         largest_correction=LARGEST_CORRECTION,
-        recoil=0.1,
-        largest_disturbance=0.9,
+        recoil=0.1,  # metres
+        largest_disturbance=0.9,  # beyond it, next to nothing is left to steer with
         causes=CAUSES,
     )
 

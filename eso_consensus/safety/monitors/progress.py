@@ -1,6 +1,6 @@
 """Monitors of a robot that does not get where it is asked to.
 
-`Standstill` serves every robot. Each of the others says which flaw that one would miss.
+`Standstill` is the first rule. Each of the others says which flaw that one would miss.
 """
 
 import math
