@@ -19,7 +19,6 @@ def modules():
         yield path.relative_to(PACKAGE).with_suffix("").parts, tree
 
 
-@pytest.mark.slow
 def test_imports_point_down_and_only_ros_knows_ros():
     for parts, tree in modules():
         for node in ast.walk(tree) if parts[0] in LAYERS else ():
