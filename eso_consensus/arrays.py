@@ -60,9 +60,10 @@ class Bound:
         self.most = most
         self._norm = norm
         self._least = float(most.min())
+        self.is_finite = self._least < math.inf
 
     def apply(self, values: np.ndarray, scale: float = 1.0) -> np.ndarray:
         """`values` within `scale` times the bound. Those that plainly are come back as they are."""
-        if self._least == math.inf or values.dot(values) <= (scale * self._least) ** 2:
+        if not self.is_finite or values.dot(values) <= (scale * self._least) ** 2:
             return values
         return self._norm.limit(values, scale * self.most)

@@ -240,8 +240,9 @@ class Agent:
             commands = self.loop.command().tolist()
         if math.isnan(commands[0]):
             return None
-        size = self.loop.interface.command_size
-        return commands[:size] if self._batch.scenario.channels else commands[0]
+        if not self._batch.scenario.channels:
+            return commands[0]
+        return commands[: self.loop.interface.command_size]
 
     def check(self) -> None:
         """Run the fault detectors, once the command is sent. Otherwise the next `measure` does."""

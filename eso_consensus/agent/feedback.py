@@ -17,6 +17,7 @@ class Feedback:
     """The paper's law: the consensus error goes straight to it. Only `command_limit` is added."""
 
     generator: SetpointGenerator | None = None
+    is_within_limit = False  # whether the last input is known to be within a finite limit
 
     def __init__(self, batch: Batch, protocol: Protocol) -> None:
         self._protocol = protocol
@@ -61,6 +62,7 @@ class LimitedFeedback(Feedback):
         super().__init__(batch, protocol)
         self.generator = SetpointGenerator(batch, topologies, robot)
         self._robot = robot
+        self._outputs = protocol.observer.estimates[:, 0]  # it changes in place
         # If u is integrated into a target, what the robot's limit takes is a distance not gone.
         self._integrated = robot.envelope.integrates_input
 
@@ -73,7 +75,8 @@ class LimitedFeedback(Feedback):
     def input(self, idle: np.ndarray | None) -> np.ndarray:
         protocol = self._protocol
         generator = self.generator
-        protocol.law.set_rate(generator.rate(protocol.estimates[:, 0], self.setpoint(), idle))
+        outputs = protocol.estimates[:, 0] if protocol.is_bounded else self._outputs
+        protocol.law.set_rate(generator.rate(outputs, self.setpoint(), idle))
         wanted = protocol.command()
         limited = self._command_limit.apply(wanted)
         u = self._robot.limit(limited)
@@ -82,7 +85,10 @@ class LimitedFeedback(Feedback):
         saturated = limited if self._integrated else u
         if saturated is not wanted and np.count_nonzero(excess := wanted - saturated):
             generator.note_saturation(excess * protocol.law.input_gain)
-        return generator.navigator.drive(u) if generator.navigator else u
+        if generator.navigator:
+            u = generator.navigator.drive(u)
+        self.is_within_limit = u is wanted and self._command_limit.is_finite
+        return u
 
     def setpoint(self) -> np.ndarray:
         if self.generator.all_anchored:

@@ -91,6 +91,7 @@ class Agents:
         self._last_values = np.zeros(len(batch))
         self._stride = batch.step  # seconds for which the setpoint moved on, in the last sample
         self._answered = False  # whether that sample has had its command
+        self._unchecked = False  # whether the monitors have yet to see it
         self._uncounted = True  # whether this period's saturation is yet to be counted
 
     def measure(
@@ -108,7 +109,7 @@ class Agents:
         if now is not None:
             self.watch(now)
             self.watchdog.note_sample(now, missed)
-        if self._monitors or self._uncounted:
+        if self._uncounted or self._unchecked:
             self.check()  # in case the caller has not
         if step is None or timebase.is_usable(step):
             arrival = now if self.batch.hardware else None  # a simulated plant waits for us
@@ -127,6 +128,7 @@ class Agents:
         interface = self.interface
         self._acted = self._input
         self._answered = False
+        self._unchecked = self._monitors is not None
         self._feedback.advance(self._stride)
 
         accepted = self.gate.admit(interface.read(readings, step), step, self._speeds, missed)
@@ -176,14 +178,14 @@ class Agents:
         u = self._feedback.input(self._idle)
         if self._idle is not None:
             u = np.where(self._idle, self._safe_input, u)
-        if not np.vdot(u, u) < LARGEST_COMMAND**2:  # a third of the cost of a maximum
+        if not (self._feedback.is_within_limit or np.vdot(u, u) < LARGEST_COMMAND**2):
             self.fire(Event.DIVERGED, ~(np.abs(u) < LARGEST_COMMAND), "the command diverged")
             u = np.where(self.engaged, u, self._safe_input)
         self._input = assumed = u
         if (limit := self._impulse_limit) and self._generator:
             outputs = self.gate.outputs
             errors = self._generator.distances_to_go(outputs)
-            unknown = self.protocol.observer.estimates[:, -1]
+            unknown = self.protocol.observer.unknown
             self._input, assumed = limit.apply(
                 self._stride, u, self._idle, outputs, errors, unknown
             )
@@ -197,9 +199,13 @@ class Agents:
             self._uncounted = False
             u = self._input if self._idle is None else self._input * self.engaged
             self.saturation.record(self.protocol.links.saturated, u, self._clipped_estimates())
+        self._unchecked = False
         monitors = self._monitors
+        time = self.timebase.time
+        if monitors is None or time < monitors.earliest:
+            return
         generator = self._generator
-        if not (monitors and generator and monitors.are_due(self.time, generator.saturated)):
+        if not (generator and monitors.are_due(time, generator.saturated)):
             return
         path = self.gate.outputs - self.gate.total_shifts  # a jump of the reading is no motion
         share = self.interface.share(self._acted)
@@ -214,7 +220,7 @@ class Agents:
             effect=self._top_derivatives(self._acted) / self.batch.authority,
         )
         turning = self._mobile.turning() if self._mobile else None
-        for alarm in monitors.check(self.time, motion, turning):
+        for alarm in monitors.check(time, motion, turning):
             self._raise(alarm)
 
     def watch(self, now: float) -> None:
@@ -237,7 +243,7 @@ class Agents:
 
     def _top_derivatives(self, u: np.ndarray) -> np.ndarray:
         """y^(r) = F + b·u."""
-        return self.protocol.observer.estimates[:, -1] + self.protocol.law.input_gain * u
+        return self.protocol.observer.unknown + self.protocol.law.input_gain * u
 
     def _speeds(self) -> np.ndarray:
         if self.batch.order == 1:

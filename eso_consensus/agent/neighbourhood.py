@@ -254,9 +254,9 @@ class Neighbourhoods(Links):
         return np.concatenate([one.last_values(max(self._by_degree)) for one in self._each])
 
     def too_far(self) -> Alarm | None:
-        causes = [one.too_far() for one in self._each]
-        if not any(causes):
+        if not any(map(Neighbourhood.too_far, self._each)):
             return None
+        causes = [one.too_far() for one in self._each]
         rows = (np.array(causes) != "").repeat(self._width)
         return Alarm(Event.TOO_FAR, rows, lambda row: causes[row // self._width])
 

@@ -22,6 +22,7 @@ class Timebase:
 
     def __init__(self, step: float, period: float) -> None:
         self._usual_step = step
+        self._longest_step = max(LONGEST_STEP, 10 * step)
         self._period = round(period / step) * step
         self.time = 0.0  # of the last sample
         self.step = step  # the last
@@ -37,7 +38,7 @@ class Timebase:
         self._skipped = False
 
     def is_usable(self, step: float) -> bool:
-        return SHORTEST_STEP <= step <= max(LONGEST_STEP, 10 * self._usual_step)
+        return SHORTEST_STEP <= step <= self._longest_step
 
     def advance(self, step: float | None, arrival: float | None) -> float:
         """Take a sample, and return its stride. That is 0 for one that is already old."""

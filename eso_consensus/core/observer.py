@@ -54,8 +54,9 @@ class Observer:
     ) -> None:
         self.order = len(gains[0]) - 1
         self._rows = np.zeros((self.order + 2, len(gains)))  # each component is contiguous
-        self.state = self._rows.T  # it changes in place, and so do these two views of it
+        self.state = self._rows.T  # it changes in place, and so do these views of it
         self.estimates = self.state[:, :-1]
+        self.unknown = self.state[:, -2]
         self.applied = self.state[:, -1]
         self._designs = list(zip(gains, epsilons, strict=True))
         self._step = step

@@ -9,6 +9,7 @@ import time
 from std_msgs.msg import Float64
 
 from ..runtime.claim import second_run
+from ..runtime.spin import CAN_WAIT
 from ..runtime.topics import listen
 from .base import LoopNode
 
@@ -28,7 +29,8 @@ class Seniority:
         self._heard_out_at = self._born
         self.displaced = False
         self._publisher = node.create_publisher(Float64, f"{role}_age", 1)
-        node.create_subscription(Float64, f"{role}_age", self._on_age, listen(False, 4))
+        ages = node.create_subscription(Float64, f"{role}_age", self._on_age, listen(False, 4))
+        setattr(ages, CAN_WAIT, True)  # each subscription in the wait set costs every sample
 
     def _on_age(self, message: Float64) -> None:
         self.displaced = self.displaced or message.data > time.monotonic() - self._born + OLDER

@@ -16,6 +16,7 @@ from rosgraph_msgs.msg import Clock
 
 STOCK = "ESO_CONSENSUS_STOCK_EXECUTOR"
 MOST_AT_ONCE = 5000
+CAN_WAIT = "can_wait"  # marks a subscription that is served with the parameters, and wakes no node
 WAIT_SET_METHODS = (
     "clear_entities",
     "add_subscription",
@@ -72,6 +73,7 @@ class WaitSetSpinner(StockSpinner):
         # the newest is taken just before whatever else does.
         subscriptions: list[Any] = [s for node in nodes for s in node.subscriptions]
         self._clocks = [s for s in subscriptions if s.msg_type is Clock]
+        self._patient = [s for s in subscriptions if getattr(s, CAN_WAIT, False)]
         for method in WAIT_SET_METHODS:
             getattr(self._calls, method)
         for subscription in nodes[0].subscriptions:
@@ -92,7 +94,7 @@ class WaitSetSpinner(StockSpinner):
             s.handle.pointer: (s.handle, s.msg_type, s.callback)
             for node in self._nodes
             for s in node.subscriptions
-            if s not in self._clocks
+            if s not in self._clocks and s not in self._patient
         }
         if found != self._listeners:
             self._listeners = found
@@ -125,6 +127,9 @@ class WaitSetSpinner(StockSpinner):
                 subscription.callback(taken[0])
 
     def serve(self, parameters: bool = True) -> None:
+        for subscription in self._patient if parameters else ():
+            for message in self.take_queued(subscription):
+                subscription.callback(message)
         services = self._services if parameters else self._urgent
         for _ in range(100 if services or self._clients else 0):
             self._calls.clear_entities()

@@ -21,7 +21,9 @@ class Overspeed(Monitor):
     def check(self, step: float, now: Motion) -> np.ndarray | None:
         last = self._last or now
         self._last = now
-        firm = now.engaged & (np.abs(now.share) >= self._firm_share)
+        firm = now.saturated
+        if self._firm_share < 1:
+            firm = now.engaged & (np.abs(now.share) >= self._firm_share)
         if not np.count_nonzero(firm):
             self._losing.reset()
             return None

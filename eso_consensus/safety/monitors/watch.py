@@ -85,6 +85,7 @@ class Monitors:
         self._causes = envelope.causes
         self._longest_check = max(LONGEST_CHECK, 2 * batch.step)
         self._checked_at = 0.0
+        self.earliest = 0.0  # no check is due before this time
 
     def are_due(self, time: float, saturated: bool) -> bool:
         alert = saturated or self._outputs.suspicious or self._headings.suspicious
@@ -95,6 +96,7 @@ class Monitors:
         """Only bases that must turn to drive have `headings`."""
         step = min(time - self._checked_at, self._longest_check)
         self._checked_at = time
+        self.earliest = time + 0.8 * CHECK_INTERVAL
         faults = self._outputs.check(time, step, outputs)
         if headings:
             width = self._batch.width
