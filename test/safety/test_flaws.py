@@ -109,6 +109,13 @@ def test_a_wrong_gain_is_a_fault(version, factor, kind, within):
     assert joints.faults == [kind] and "input_gain" in joints.agent.fault
 
 
+@pytest.mark.parametrize("factor, speed", [(-1, 16), (-0.5, 10)])
+def test_a_wrong_sign_is_stopped_before_its_lack_of_progress_would_show(factor, speed):
+    joints = Joints("version=2", gain=22 * factor)
+    joints.until_fault(3)
+    below(speed, "speed at the fault", joints.first.speed)
+
+
 @both_versions
 @pytest.mark.parametrize("start", [1.0, 0.3, 0.0], ids=["falling", "swinging", "hanging"])
 def test_a_deaf_driver_is_a_fault_before_it_wakes(version, start):
