@@ -114,11 +114,10 @@ class LimitedFeedback(Feedback):
 def make_feedback(
     batch: Batch, topologies: Sequence[Topology], protocol: Protocol, robot: Interface
 ) -> Feedback:
-    has_integral = batch.scenario.protocol.integral_gain and not batch.passive
     has_limits = any(
         channel.anchor_gain or min(channel.speed_limit, channel.acceleration_limit) < math.inf
         for channel in batch.channels
     )
-    if batch.hardware or has_integral or has_limits:
+    if batch.hardware or batch.has_integral or has_limits:
         return LimitedFeedback(batch, topologies, protocol, robot)
     return Feedback(batch, protocol)

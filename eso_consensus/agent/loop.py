@@ -73,7 +73,7 @@ class Agents:
         self.saturation = SaturationWatch(batch)
         driven = batch.agents[0].driven
         has_limits = np.isfinite([keys.position_limits for keys in batch.hardware]).any()
-        pushes = interface.envelope.holds_load and batch.order == 2  # a force, which can add up
+        pushes = interface.envelope.takes_a_force(batch.order)
         self._position_limits = PositionLimits(batch) if driven and has_limits else None
         self._resumption = Resumption(batch) if driven else None
         self._impulse_limit = ImpulseLimit(batch) if driven and pushes else None

@@ -89,8 +89,7 @@ class SetpointGenerator:
             self.navigator = Navigator(batch, topologies, robot, ranges)
             norm = Euclidean(batch.width)
         self._norm = norm
-        has_integral = protocol.integral_gain and not batch.passive
-        self._integral = IntegralTerm(protocol, len(batch)) if has_integral else None
+        self._integral = IntegralTerm(protocol, len(batch)) if batch.has_integral else None
         self._pursuit = Pursuit(batch, self._degree) if behind_a_hand else None
         self.minds_losses = bool(self._integral or self._pursuit)  # of its neighbours
         self._anchor_gain = floats(channel.anchor_gain for channel in batch.channels)

@@ -21,3 +21,7 @@ class Envelope:
     recoil: float = 0.0  # how far it may spring back from an obstacle, without running away
     largest_disturbance: float = 0.0  # of command_limit, if more leaves it nothing to steer with
     causes: Mapping[Event, str] = field(default_factory=dict)  # its own messages for the monitors
+
+    def takes_a_force(self, order: int) -> bool:
+        """Whether its input can add up to a speed unseen, which the impulse limit then bounds."""
+        return self.holds_load and order == 2

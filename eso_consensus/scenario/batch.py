@@ -29,6 +29,7 @@ class Batch:
         self.order = self.channels[0].order
         self.step = 1 / self.channels[0].rate  # seconds between samples
         self.passive = self.channels[0].passive
+        self.has_integral = self.scenario.protocol.integral_gain > 0 and not self.passive
 
     def __len__(self) -> int:
         return len(self.channels)

@@ -78,7 +78,7 @@ def output_track(batch: Batch, envelope: Envelope) -> Track:
         blocked_timeout=np.where(may_be_blocked, np.inf, np.maximum(blocked_timeout, 2 * delay)),
         friction=2 * floats(keys.friction for keys in batch.hardware),
         holds_load=envelope.holds_load,
-        is_tested=envelope.holds_load and order == 2,
+        is_tested=envelope.takes_a_force(order),
     )
 
 
