@@ -1,6 +1,7 @@
 """The commands that start nodes."""
 
 import math
+import posixpath
 import signal
 import sys
 import tempfile
@@ -14,6 +15,7 @@ from ..output import never_block_on_output
 from ..report.folder import write_scenario
 from ..ros.launch.direct import run_processes
 from ..ros.launch.plan import Run, environment, prepare, process
+from ..ros.runtime.claim import require_unclaimed
 from ..ros.runtime.context import checked_namespace, ros_context
 from ..scenario.channels import split
 from ..scenario.errors import ScenarioError
@@ -60,7 +62,8 @@ def identify(options: Namespace) -> int:
     least = max(0.001, *(6 * (s.resolution + 2 * s.noise) / ENOUGH for s in sensors))
     if not least <= move < math.inf:
         raise ScenarioError(f"--move {move:g} is too small to measure. Use at least {least:.2g}.")
-    with ros_context([], real_time=True):
+    require_unclaimed(posixpath.join(namespace, name))
+    with ros_context([], real_time=True):  # one on another host shows only by discovery
         from ..ros.nodes.remote import is_running
 
         if is_running(name, namespace, options.stop):

@@ -85,7 +85,8 @@ def test_identify_prints_yaml_and_never_fights_a_running_agent(lab):
     sets = "--set=defaults.hardware.stand_in={input_gain: -300, initial_state: [0, 0]}"
     run = lab.run(HARDWARE, only="left")
     lab.probe().await_state("left", "disarmed")
-    assert lab.cli("identify", HARDWARE, "left").finish() == 2
+    refused = lab.cli("identify", HARDWARE, "left")
+    assert refused.finish() == 2 and "as process" in refused.text and "Moving" not in refused.text
     run.end()
     identify = lab.cli("identify", HARDWARE, "left", "--stand-ins", sets)
     assert identify.finish(90) == 0

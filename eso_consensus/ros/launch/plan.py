@@ -1,6 +1,5 @@
 """Which processes a scenario needs. Both launchers start exactly this list."""
 
-import itertools
 import math
 import os
 import posixpath
@@ -193,8 +192,8 @@ def prepare(scenario: Scenario, run: Run) -> tuple[list[Process], list[str], Fol
     for name in names:
         require_observer(scenario, name)
     driven = [name for name in names if scenario.agents[name].driven]
-    for role, name in itertools.product(("guard", "agent"), driven):
-        require_unclaimed(role, posixpath.join(run.namespace, name))
+    for name in driven:
+        require_unclaimed(posixpath.join(run.namespace, name))
     if scenario.bridge and len(names) < len(scenario.agents):
         read_key(scenario, drives_real_robots(scenario, run.stand_ins))
     warnings = _interface_warnings(scenario, driven) + design_warnings(scenario)

@@ -17,7 +17,13 @@ def _address(role: str, home: str) -> str:
     return f"\0eso_consensus {digest}"
 
 
-def require_unclaimed(role: str, home: str) -> None:
+def require_unclaimed(home: str) -> None:
+    """Refuse before any process starts. `home` is the agent's namespace."""
+    for role in "guard", "agent":
+        _refuse_if_held(role, home)
+
+
+def _refuse_if_held(role: str, home: str) -> None:
     with closing(socket.socket(socket.AF_UNIX)) as caller:
         caller.setblocking(False)
         try:
@@ -39,7 +45,7 @@ def claim(role: str, home: str) -> socket.socket:
         holder.bind(_address(role, home))
     except OSError:
         holder.close()
-        require_unclaimed(role, home)
+        _refuse_if_held(role, home)
         raise
     holder.listen()
     return holder
