@@ -1,9 +1,12 @@
 """How a sample goes through an agent, in a node, in a user's loop and in `simulate` alike.
 
-    measure   watchdog → timebase → the robot's outputs → gate → observer → at a period's end, links
+    measure   watchdog → timebase → the robot's outputs → gate → observer → position limits
+              → warm-up and engaging → at a period's end, the encoder and the links
     command   coupling → setpoint and limits → law → impulse limit → the robot's commands
     check     monitors
 
+`feedback.py` wraps three steps of `core/protocol.py` in the limits: its `hear` is `steer`, its
+`input` is `command`, and its `values` is `value`. `__init__.py` explains the terms.
 Each check reports an event, and the supervisor's table says what follows from it.
 """
 
@@ -131,6 +134,7 @@ class Agents:
         self._unchecked = self._monitors is not None
         self._feedback.advance(self._stride)
 
+        # None means that all rows are plainly true. `seen` also allows for the robot's delay.
         accepted = self.gate.admit(interface.read(readings, step), step, self._speeds, missed)
         outputs = self.gate.outputs
         if accepted is not None:
@@ -154,7 +158,9 @@ class Agents:
             self._hear()
         if self.batch.passive:
             return np.full(len(self._input), np.nan)
-        if self._stride and not (self._answered and self._impulse_limit):
+        is_stale = not self._stride  # a newer sample is already waiting
+        is_counted = self._answered and self._impulse_limit  # which must see each sample once
+        if not (is_stale or is_counted):
             self._choose_input()
         self._answered = True
         return self.interface.commands(self._input, self._idle, self.gate.turns)
@@ -189,7 +195,7 @@ class Agents:
             self._input, assumed = limit.apply(
                 self._stride, u, self._idle, outputs, errors, unknown
             )
-        self.protocol.apply(assumed)
+        self.protocol.apply(assumed)  # less any test pushes, which it would learn as a load
         if limit:
             self._raise(limit.alarm)
 

@@ -100,7 +100,7 @@ class Codec:
         return int(quantize(error, self.max_symbol)), abs(error) > self.max_symbol + 0.5
 
     def advance(self, state: State, symbol: int) -> State:
-        """Return the state after `symbol`, at either end of a link."""
+        """The paper's decoder: the state after `symbol`. The encoder runs it too."""
         scale, level, trend = self._rule(state.level, state.trend, symbol)
         return State(state.value + scale * symbol, level, trend)
 

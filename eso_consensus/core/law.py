@@ -12,7 +12,9 @@ def output_lag(surface_gains: Sequence[float]) -> float:
 
 
 class Law:
-    """Cancels the plant's dynamics, so that σ moves at a given rate.
+    """The paper's u = w − θ, which cancels the plant's dynamics, so that s' = w.
+
+    It is written here for σ, where the output would come to rest, and for rate = w/k_1.
 
         s   = k_1·ϱ_1 + … + k_(r−1)·ϱ_(r−1) + ϱ_r,    σ = s/k_1
         θ   = k_1·ϱ_2 + … + k_(r−1)·ϱ_r + F

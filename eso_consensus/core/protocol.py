@@ -15,8 +15,12 @@ s' = w, and on s the agents run plain consensus through a quantizer:
         protocol.encode(protocol.value(), everyone)
 
 As s agrees, so do the outputs, because s = k_1·y + k_2·y' + … + y^(r−1) is a stable filter on y.
-With a scale β = β0·γ^k that shrinks, one bit in each period is enough. The outputs then follow
-those of a group that knows everything, as closely as ε is small. That is the paper's Theorem 2.
+The scale β = max(β0·γ^k, √ε) shrinks to a floor, without which the observer's error would saturate
+the quantizer. The outputs then follow those of a group that knows everything, as closely as ε is
+small (Theorem 2). With a short enough T, one bit in each period is enough (Theorem 3).
+
+The proofs need a connected, undirected graph, T < 2/λN, ρ_h < γ < 1, large enough K, β0 and M,
+smooth and bounded disturbances, and zero dynamics that stay bounded. docs/method.md has the bounds.
 """
 
 import numpy as np
@@ -73,7 +77,7 @@ class Protocol:
     def couple(self) -> np.ndarray:
         """The consensus error, from the agent's own ξ and those that it has decoded.
 
-        w_i = Σ_j a_ij·(ξ_j − ξ_i)
+        w_i = Σ_j a_ij·(ξ_j − ξ_i),    divided by k_1 as the value is
         """
         return self.links.errors()
 
