@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections import deque
 from functools import cache
 from typing import NamedTuple
 
@@ -9,13 +10,15 @@ import numpy as np
 from machines import COUNT, Base, Group, Hand, Pendulum, Servo, ease, scenario_of
 
 SPEED_LIMITS = {"joints": 0.5, "position": 0.5, "velocity": 0.5, "hand": 3.0, "bases": 0.22}
-TOUCHING = 0.21  # metres between the centres of two small bases
+CLEARANCE = 0.3  # metres
 SENSOR_FLAWS = ["zero", "NaN", "overflow", "a turn high", "jump", "garbage", "frozen", "silent"]
-SENSOR_FLAWS += ["brief loss", "second publisher", "far start"]
+SENSOR_FLAWS += ["brief loss", "second publisher", "far start", "flicker"]
 DRIVER_FLAWS = ["deaf", "deaf for a while", "blocked", "wrong sign", "paused agent"]
-DRIVER_FLAWS += ["disarmed and armed", "cut links"]
-OWN_FLAWS = {"position": ["taken over"], "hand": ["taken over"], "bases": ["driver restart"]}
-FLAWS = sorted({*SENSOR_FLAWS, *DRIVER_FLAWS, "taken over", "driver restart"})
+DRIVER_FLAWS += ["disarmed and armed", "cut links", "stalled links", "dead agent"]
+OWN_FLAWS = {"position": ["taken over"], "hand": ["taken over"]}
+OWN_FLAWS["bases"] = ["driver restart", "never armed", "carried", "late commands"]
+FLAWS = sorted({*SENSOR_FLAWS, *DRIVER_FLAWS, "taken over", *OWN_FLAWS["bases"]})
+SHAPES = "path", "star", "complete", "ring", "directed path", "directed ring"
 
 
 class Outcome(NamedTuple):
@@ -33,7 +36,7 @@ def scenario(kind, size, shape, patience):
     names = "abcd"[:size]
     hardware = {"resolution": COUNT} | dict(patience)
     keys = {
-        "graph": {"shape": shape, "size": size},
+        "graph": {"shape": shape.split()[-1], "size": size, "directed": "directed" in shape},
         "reference": {"value": 0, "pinned": ["a"]},
         "defaults": {"speed_limit": SPEED_LIMITS[kind], "hardware": hardware},
         "agents": {name: {} for name in names},
@@ -43,8 +46,7 @@ def scenario(kind, size, shape, patience):
         keys["defaults"] |= {"rate": 200, "input_gain": 22, "command_limit": 4}
         hardware["noise"] = 0.0002
     elif kind == "bases":
-        keys |= {"channels": ["x", "y"], "clearance": 0.3}
-        keys["graph"]["shape"] = "complete"  # a base avoids only those that it hears
+        keys |= {"channels": ["x", "y"], "clearance": CLEARANCE}
         keys["defaults"]["rate"] = 20
         hardware |= {
             "interface": "differential",
@@ -75,7 +77,7 @@ def scenario(kind, size, shape, patience):
 def random_group(kind, rng, patience=()):
     """An armed group, and the box that holds all its starts and goals."""
     size = rng.choice([2, 3] if kind == "joints" else [2, 3, 4])
-    loaded = scenario(kind, size, rng.choice(["path", "star", "complete"]), patience)
+    loaded = scenario(kind, size, rng.choice(SHAPES if size > 2 else SHAPES[:3]), patience)
     names = list(loaded.agents)
     goal = np.array([rng.choice([-1, 1]) * rng.uniform(0.5, 1.4) for _ in range(loaded.width)])
     machines = {}
@@ -107,8 +109,7 @@ def random_group(kind, rng, patience=()):
 
 def spoil_sensor(machine, flaw, start, rng):
     size = rng.choice([-1, 1]) * rng.uniform(0.1, 2)
-    if isinstance(machine, Base) and flaw != "false correction":
-        size *= 1 + 10.5 / abs(size)  # a base takes up to 10 m for a localiser's correction
+    counts = rng.randint(1, 3)
     held = []
 
     def wrong(time, reading):
@@ -119,7 +120,7 @@ def spoil_sensor(machine, flaw, start, rng):
             "NaN": lambda: math.nan * reading,
             "overflow": lambda: reading + 65536 * COUNT,
             "a turn high": lambda: reading + math.tau * (place ^ isinstance(machine, Base)),
-            "false correction": lambda: reading + size * place,
+            "flicker": lambda: held[0] + [COUNT * rng.randint(-counts, counts) for _ in reading],
             "jump": lambda: reading + size * place,
             "garbage": lambda: np.array([rng.uniform(-3, 3) for _ in reading]),
             "frozen": lambda: held[0],
@@ -157,6 +158,32 @@ def spoil_driver(group, name, flaw, rng):
     if flaw == "cut links":
         group.hears = lambda speaker, listener: name not in (speaker, listener)
         return rng.uniform(0.2, 3), lambda: setattr(group, "hears", lambda *_: True)
+    if flaw == "stalled links":
+        group.stalled = {name}
+        return rng.uniform(0.2, 2), group.stalled.clear
+    if flaw == "dead agent":  # its guard stops it
+        group.dead = {name}
+        machine.deaf = True
+        return math.inf, None
+    if flaw == "carried":  # towards another, and more slowly than that can flee
+        other = rng.choice([m for m in group.machines.values() if m is not machine])
+        way = (other.y - machine.y) / math.dist(other.y, machine.y)
+        pace = rng.uniform(0.03, 0.08) * group.step
+        machine.deaf = True
+        machine.obstacle = lambda time, before, after: before + pace * way
+        return 10, lambda: setattr(machine, "obstacle", lambda time, before, after: before)
+    if flaw == "late commands":
+        queue = deque([None] * round(0.5 / group.step))
+
+        def late_step(time, step, command):
+            queue.append(command)
+            sound_step(time, step, queue.popleft())
+
+        machine.step = late_step
+        return math.inf, None
+    if flaw == "never armed":
+        agent.disarm()
+        return math.inf, None
     if flaw == "driver restart":
         machine.restart_driver()
         back = group.time + rng.choice([0, 1])
@@ -212,9 +239,9 @@ def flawed_run(seed, kind=None, flaw=None):
         SENSOR_FLAWS + ([] if by_hand else DRIVER_FLAWS + OWN_FLAWS.get(kind, []))
     )
     pace = 2.5 if kind == "bases" else 1
-    start = 0 if flaw == "far start" else pace * rng.uniform(0.6, 3)
+    start = 0 if flaw in ("far start", "never armed") else pace * rng.uniform(0.6, 3)
     record = Record(group, offsets, box, name)
-    if on_the_sensor := flaw in (*SENSOR_FLAWS, "false correction"):
+    if on_the_sensor := flaw in SENSOR_FLAWS:
         spoil_sensor(group.machines[name], flaw, start, rng)
     record.run(start)
     if not on_the_sensor:

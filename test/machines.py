@@ -184,6 +184,8 @@ class Group:
         self.paused = set()  # agents whose samples wait in a queue
         self.skips = False  # whether they then take only its oldest and newest, as a node does
         self.dead = set()  # agents that get no samples, and send nothing
+        self.stalled = set()  # agents whose links queue all that they carry, in both directions
+        self._in_flight = []
         self.guards_run = self.drivers_listen = True
         self.hears = lambda speaker, listener: True
         self.sent = dict.fromkeys(machines, 0)
@@ -248,14 +250,25 @@ class Group:
             stamp, reading = queue.pop(0)
             values = agent.measure(reading, stamp - self._stamps[name], self.time)
             self._stamps[name] = stamp
-            self.sent[name] += len(values)
-            for other in self._listeners[name] if values else ():
-                for value in values if self.hears(name, other) else ():
-                    self.agents[other].receive(name, value)
+            self._tell(name, values)
             yield agent.command()
+        self._tell(name, agent.notices())
         if self.guards and self._is_due(0.04):
             self.guards[name].learn(agent.heartbeat(self.time))
             self.guards[name].beat(self.time)
+
+    def _tell(self, name, values):
+        self.sent[name] += len(values)
+        for other in self._listeners[name] if values else ():
+            if self.hears(name, other):
+                self._in_flight.append((name, other, values))
+        messages, self._in_flight = self._in_flight, []
+        for speaker, listener, told in messages:
+            if self.stalled & {speaker, listener}:
+                self._in_flight.append((speaker, listener, told))
+                continue
+            for value in told:
+                self.agents[listener].receive(speaker, value)
 
     def _guard_node(self, name, readings):
         guard = self.guards[name]
@@ -280,7 +293,7 @@ class Group:
     def least_distance(self):
         paths = list(self.paths.values())
         gaps = (a - b for i, a in enumerate(paths) for b in paths[:i])
-        return min(np.hypot(*gap.T).min() for gap in gaps)
+        return min(np.linalg.norm(gap, axis=1).min() for gap in gaps)
 
 
 def leader_and_followers(path, count=1, rate=50, leader=None, protocol=None, servo=None, **arm):

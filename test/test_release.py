@@ -28,6 +28,7 @@ RUNS = sorted(path.parent for path in DATA.glob("release_*/*/outputs.csv"))
 SOURCES = sorted(DATA.glob("release_*/sources/*.yaml"))
 STREAMS = sorted(DATA.glob("release_*/*/streams.json"))
 MANUALS = sorted(DATA.glob("release_*/manual"))
+OLD_DEFAULT = ["on_member_loss=go_on"]  # a group that stops together also sends notices
 every_manual = pytest.mark.parametrize("manual", MANUALS, ids=lambda path: path.parent.name)
 
 
@@ -62,7 +63,11 @@ def test_a_saved_rehearsal_of_bases_opens_and_goes_the_same_way():
 
 @pytest.mark.parametrize("run", [run for run in RUNS if run.name != "bases"], ids=short)
 def test_a_saved_run_repeats(run):
-    result = simulate(load_scenario(run / "scenario.yaml"))
+    scenario = load_scenario(run / "scenario.yaml")
+    if scenario.on_member_loss == "hold":
+        outputs = simulate(scenario).outputs
+        np.testing.assert_allclose(outputs, table(run / "outputs.csv"), rtol=0, atol=1e-9)
+    result = simulate(load_scenario(run / "scenario.yaml", OLD_DEFAULT))
     np.testing.assert_allclose(result.outputs, table(run / "outputs.csv"), rtol=0, atol=1e-9)
     assert np.array_equal(result.symbols, table(run / "symbols.csv"))
     summary = saved(run / "summary.json")
@@ -108,7 +113,7 @@ def test_the_streams_of_saved_bases_still_decode():
 @pytest.mark.parametrize("file", [f for f in STREAMS if f.parent.name != "bases"], ids=short)
 def test_a_users_loop_gets_the_same_streams_and_commands(file):
     program = release if FIRST in file.parents else release_2
-    found = program.streams(load_scenario(file.with_name("scenario.yaml")))
+    found = program.streams(load_scenario(file.with_name("scenario.yaml"), OLD_DEFAULT))
     for agent, old in saved(file).items():
         assert found[agent]["values"] == old["values"]
         np.testing.assert_allclose(found[agent]["commands"], old["commands"], rtol=0, atol=1e-9)

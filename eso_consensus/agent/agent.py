@@ -38,6 +38,7 @@ class Agent:
     def __init__(self, scenario: Scenario, topology: Topology, guarded: bool) -> None:
         self._batch = Batch([(scenario, topology.name)])
         self._neighbourhood = Neighbourhood(scenario, topology, make_wire(scenario))
+        self._heard = frozenset(topology.heard)
         self._links: Any = self._neighbourhood.links
         links = Neighbourhoods([self._neighbourhood], make_coupling(scenario))
         self.loop = Agents(self._batch, {topology.name: topology}, links, guarded)
@@ -60,6 +61,11 @@ class Agent:
         return fault.kind if fault else ""
 
     @property
+    def holding(self) -> tuple[str, ...]:
+        """The lost members for which it stands still, until `arm` is called."""
+        return tuple(self._neighbourhood.holding)
+
+    @property
     def waiting(self) -> tuple[str, ...]:
         """In lockstep, the neighbours whose symbol `command` still needs."""
         return self._links.waiting
@@ -76,7 +82,7 @@ class Agent:
 
     def neighbours_values(self) -> list[float]:
         """What each of `links()` sent last, channel by channel. It is NaN before the first."""
-        count = len(self._neighbourhood.topology.weights)
+        count = len(self._neighbourhood.topology.heard)
         return self._neighbourhood.last_values(count).T.ravel().tolist()
 
     @property
@@ -85,7 +91,7 @@ class Agent:
         return self.loop.lacks_usable_readings(0)
 
     def links(self) -> dict[str, str]:
-        """The status of the link from each neighbour."""
+        """The status of the link from each agent that it must hear."""
         return {name: status.value for name, status in self._links.statuses().items()}
 
     def saturation(self) -> dict[str, int]:
@@ -96,7 +102,7 @@ class Agent:
         return self.loop.warnings(0) + self._neighbourhood.warnings()
 
     def arm(self) -> None:
-        """Clear any fault, and engage at the first sample with a settled observer."""
+        """Clear any fault or hold, and engage at the first sample with a settled observer."""
         self.loop.fire(Event.ARM)
 
     def disarm(self) -> None:
@@ -123,9 +129,19 @@ class Agent:
         if isinstance(self.loop.interface, MobileInterface):
             self.loop.interface.note_reset()
 
+    def forget(self, neighbour: str) -> None:
+        """That robot has been taken away, so its last place need no longer be kept clear of."""
+        self._require_heard(neighbour)
+        self._neighbourhood.forget(neighbour)
+        self.loop.news = True
+
     def watch(self, now: float) -> None:
         """Tell the time, in seconds on a steady clock. It stops driving if the samples have."""
         self.loop.watch(now)
+
+    def notices(self) -> list[int]:
+        """Values that tell of a stop, and should go now. Otherwise the next `measure` has them."""
+        return self._neighbourhood.take_urgent()
 
     def heartbeat(self, now: float) -> list[float]:
         """Call it as you tell the guard that you live. Returns the stop for the guard to send.
@@ -208,11 +224,14 @@ class Agent:
 
     def receive(self, neighbour: str, value: int) -> None:
         """Take one Int8 value from a neighbour's stream."""
-        if neighbour not in self._neighbourhood.topology.weights:
-            heard = ", ".join(self.links()) or "nobody"
-            raise KeyError(f"this agent does not hear {neighbour}. In the graph, it hears {heard}.")
+        self._require_heard(neighbour)
         self._links.receive(neighbour, int(value))
         self.loop.news = True
+
+    def _require_heard(self, neighbour: str) -> None:
+        if neighbour not in self._heard:
+            heard = ", ".join(self.links()) or "nobody"
+            raise KeyError(f"this agent does not hear {neighbour}. In the graph, it hears {heard}.")
 
     def measure(
         self, position: float | Sequence[float], step: float | None = None, now: float | None = None
@@ -224,7 +243,8 @@ class Agent:
         So is a position that is not finite, except that hardware rides through a few.
         """
         readings = _numbers("measurement", position, self.loop.interface.reading_size)
-        return self._neighbourhood.sent if self.loop.measure(readings, step, now) else []
+        spoke = self.loop.measure(readings, step, now)
+        return self._neighbourhood.sent if spoke else self._neighbourhood.take_urgent()
 
     def command(self) -> Any:
         """The command to apply until the next sample, which is finite and within the limit.

@@ -30,6 +30,9 @@ class Feedback:
         """Hold the consensus error. The rows that are `cut_off` have lost a neighbour."""
         self._protocol.steer(errors)
 
+    def stand(self, rows: np.ndarray | None) -> None:
+        """These rows have no error, as they wait for a member. Nothing else may move them on."""
+
     def input(self, idle: np.ndarray | None) -> np.ndarray:
         """u for this sample, within the limit. It is not used for `idle` rows."""
         return self._command_limit.apply(self._protocol.command())
@@ -72,6 +75,9 @@ class LimitedFeedback(Feedback):
     def hear(self, errors: np.ndarray, cut_off: np.ndarray | None) -> None:
         self.generator.set_error(errors * self._protocol.law.ratio, cut_off)
 
+    def stand(self, rows: np.ndarray | None) -> None:
+        self.generator.standing = rows
+
     def input(self, idle: np.ndarray | None) -> np.ndarray:
         protocol = self._protocol
         generator = self.generator
@@ -86,6 +92,7 @@ class LimitedFeedback(Feedback):
         if saturated is not wanted and np.count_nonzero(excess := wanted - saturated):
             generator.note_saturation(excess * protocol.law.input_gain)
         if generator.navigator:
+            generator.navigator.note_disturbance(protocol.observer.unknown)
             u = generator.navigator.drive(u)
         self.is_within_limit = u is wanted and self._command_limit.is_finite
         return u
@@ -96,7 +103,9 @@ class LimitedFeedback(Feedback):
         return self.generator.setpoint(super().setpoint())
 
     def values(self) -> np.ndarray:
-        return self.values_at(self.setpoint())
+        navigator = self.generator.navigator
+        setpoint = self.setpoint()
+        return self.values_at(navigator.place(setpoint) if navigator else setpoint)
 
     def values_at(self, setpoint: np.ndarray) -> np.ndarray:
         values = super().values_at(setpoint)

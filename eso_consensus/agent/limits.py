@@ -64,7 +64,7 @@ class Clearance(Limit):
     """The neighbours, where their last values put them. Distances lie between the outputs."""
 
     def __init__(self, batch: Batch, topologies: Sequence[Topology], oriented: bool) -> None:
-        self.names = [list(topology.weights) for topology in topologies]
+        self.names = [list(topology.heard) for topology in topologies]
         self._oriented = oriented
         self._dimensions = batch.width - oriented
         self._ratios = floats(channel.ratio for channel in batch.channels)[:, None]
@@ -73,20 +73,24 @@ class Clearance(Limit):
         self._offsets = np.zeros((*shape, batch.width))
         self._safety_distances = np.zeros(shape)
         self._overlap_distances = np.zeros(shape)
+        self._top_speeds = np.zeros(shape)
         self._stretch = np.ones((*shape, self._dimensions))
         for robot, (scenario, name) in enumerate(batch.members):
             for index, other in enumerate(self.names[robot]):
                 self._offsets[robot, index] = [c.offset for c in split(scenario, other)]
                 self._safety_distances[robot, index] = safety_distance(scenario, name, other)
                 self._overlap_distances[robot, index] = overlap_distance(scenario, name, other)
+                self._top_speeds[robot, index] = split(scenario, other)[0].speed_limit
                 self._stretch[robot, index] = stretch_between(scenario, name, other)
         self._places = self._offsets  # as the headings have turned them
         self._is_round = bool((self._stretch == 1).all())
         self._positions = np.full((*shape, self._dimensions), np.nan)
         self._avoided = self._positions  # those of them from which a clearance is kept
+        self.unheard_travel = np.zeros(shape)  # how far each may have come since it told that
 
-    def hear(self, values: np.ndarray) -> None:
+    def hear(self, values: np.ndarray, unheard_times: np.ndarray) -> None:
         """Take a row for each channel, and a column for each neighbour's last value, or NaN."""
+        self.unheard_travel = unheard_times * self._top_speeds * (self._safety_distances > 0)
         robots, neighbours, width = self._offsets.shape
         values = (values * self._ratios).reshape(robots, width, neighbours).swapaxes(1, 2)
         if self._oriented:
@@ -97,6 +101,14 @@ class Clearance(Limit):
     def gaps(self, positions: np.ndarray) -> Gaps:
         stretch = None if self._is_round else self._stretch
         return gaps_to(self._avoided - positions[:, None], self._safety_distances, stretch)
+
+    def least_rooms(self, positions: np.ndarray, own_places: np.ndarray) -> np.ndarray:
+        """For each robot, the least room to any other: now, or once all are in their places."""
+        places = self._places[:, :, : self._dimensions] - own_places[:, None]
+        vectors = np.stack([self._avoided - positions[:, None], places])
+        rooms = np.linalg.norm(vectors / self._stretch, axis=3) - self._safety_distances
+        rooms = np.where(np.isnan(self._avoided[:, :, 0]), np.inf, rooms)
+        return np.fmin.reduce(rooms, axis=(0, 2), initial=np.inf)
 
     def places_of(self, things: np.ndarray) -> np.ndarray:
         """For one thing of each robot, its place in the formation. NaN unless it is a neighbour."""

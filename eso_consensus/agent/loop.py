@@ -40,6 +40,7 @@ from .warm_up import WarmUp
 
 LARGEST_COMMAND = 1e100
 UNTRUSTED = Event.BAD_READINGS, Event.LOST, Event.TRIP, Event.RESTART  # no output is then fresh
+MISPLACING = Event.BAD_READINGS, Event.LOST  # the others then keep its last good place
 UNHEEDED = Event.MISMATCH, Event.HAND_OVER  # after these, even a stop would do harm
 UNUSABLE_READINGS = (
     "its readings are unusable, so it cannot engage. Look for NaN on its state_topic, or for an "
@@ -96,6 +97,9 @@ class Agents:
         self._answered = False  # whether that sample has had its command
         self._unchecked = False  # whether the monitors have yet to see it
         self._uncounted = True  # whether this period's saturation is yet to be counted
+        self._misplaced = np.zeros(len(batch), bool)  # whose readings have lied since it was armed
+        if self._neighbourhoods:
+            self._neighbourhoods.note_states(self.supervisor.states, self.engaged[:: batch.width])
 
     def measure(
         self,
@@ -148,6 +152,8 @@ class Agents:
             self._judge_rejections(readings, missed)
         if self._position_limits:
             self._raise(self._position_limits.check(outputs, self.warm_up.settled, accepted))
+        if self._navigator and self._idle is not None:  # it tells the others where it stands
+            self._feedback.anchor_at(self._idle, outputs)
         if self._warming:
             self._engage_when_ready(outputs, accepted)
 
@@ -175,10 +181,15 @@ class Agents:
             self._feedback.hear(errors, None)
             return
         minds_losses = self._generator and self._generator.minds_losses
+        if (standing := neighbourhoods.standing()) is not None:
+            errors = np.where(standing, 0.0, errors)
         self._feedback.hear(errors, neighbourhoods.cut_off() if minds_losses else None)
+        self._feedback.stand(standing)
         self._raise(neighbourhoods.too_far())
         if self._navigator:
-            self._navigator.clearance.hear(neighbourhoods.last_values())
+            self._navigator.clearance.hear(
+                neighbourhoods.last_values(), neighbourhoods.unheard_times()
+            )
 
     def _choose_input(self) -> None:
         u = self._feedback.input(self._idle)
@@ -238,7 +249,8 @@ class Agents:
         """Use what one agent's further sensor tells."""
         if self._mobile is None:
             raise ValueError("this kind of robot has no use for poses or scans")
-        for alarm in self._mobile.take(agent, aid):
+        room = self._navigator.harmless_jumps()[agent] if self._navigator else np.inf
+        for alarm in self._mobile.take(agent, aid, room):
             self._raise(alarm)
 
     # What the steps above need to know.
@@ -264,13 +276,13 @@ class Agents:
         return beyond & self.warm_up.settled[:, None]
 
     def _speaking(self) -> np.ndarray:
-        """The rows whose values are sent. A robot with a body also sends while it warms up."""
-        if self._navigator is None or not self._warming:
+        """The rows whose values are sent. A robot with a body tells its place in any state."""
+        if self._navigator is None or self._idle is None:
             return self.engaged
         located = ~whole_agents(self.warm_up.cold, self.batch.width)
         if self._resumption:  # until its new position is borne out, the others keep its old one
             located &= ~self._resumption.waiting
-        return self.engaged | (self._waiting() & located)
+        return self.engaged | (located & ~self._misplaced)
 
     def _values(self) -> np.ndarray:
         """What the rows tell their neighbours."""
@@ -284,6 +296,7 @@ class Agents:
         self.protocol.observer.estimates[:, 0] += self.gate.shifts
         if self._navigator and self._generator:  # a corrected frame, which the group then follows
             self._generator.anchor += self.gate.shifts
+            self._raise(self._navigator.dangerous_jumps(self.gate.shifts, self.engaged))
 
     def _judge_rejections(self, readings: np.ndarray, missed: np.ndarray | None) -> None:
         self._unusable = self.warm_up.cold if missed is None else self.warm_up.cold & ~missed
@@ -314,6 +327,11 @@ class Agents:
         self._warming = bool((states == State.WARMING_UP).any())
         changed = np.repeat(restarting | (states != states_before), width)
         self._unanchored |= changed & ~self.engaged
+        faulty = np.repeat(states == State.FAULT, width)
+        self._misplaced = faulty & (self._misplaced | (changed & (event in MISPLACING)))
+        if self._neighbourhoods:
+            self._neighbourhoods.note_states(states, hit.max(axis=1) & (event is Event.ARM))
+            self.news |= bool(self.engaged.any())
         if self._mobile and event in (Event.STALE, Event.BLIND):
             self._mobile.note_silence(hit.max(axis=1))
         if self._resumption:
@@ -342,7 +360,6 @@ class Agents:
             for alarm in self._resumption.alarms(self.time, outputs, cold, ready):
                 self._raise(alarm)
         if self._navigator:
-            self._feedback.anchor_at(~self.engaged, outputs)  # it tells the others where it stands
             self._raise(self._navigator.clearance.overlap(outputs, ready & ~self.engaged))
         unanchored = self._unanchored & ~self.warm_up.cold
         self._feedback.anchor_at(unanchored, outputs)
@@ -410,6 +427,8 @@ class Agents:
         rows = range(agent * self.batch.width, (agent + 1) * self.batch.width)
         found = self.saturation.warnings(agent)
         found += filter(None, map(self.gate.warning, rows))
+        if self._neighbourhoods:
+            found += self._neighbourhoods.membership_warnings(agent)
         if self._mobile:
             found += self._mobile.warnings(agent)
         if self.batch.hardware and self.lacks_usable_readings(agent):

@@ -17,15 +17,17 @@ import numpy as np
 
 from ..arrays import NO_LIMIT, floats
 from ..links.topology import Topology
-from ..robots.group import tether_of
+from ..robots.group import TRACKING_ERROR, tether_of
 from ..robots.interface import MobileInterface
 from ..safety.barrier import allowed_share, closing_speeds, dot, gaps_to, joined, project, retreat
+from ..safety.supervisor import Alarm, Event
 from ..scenario.batch import Batch
 from ..scenario.resolved import Scenario
 from .detour import Detour, makes_no_headway
 from .limits import Clearance, Limit, Scan, Walls
 from .rest import Rest
 from .shape import swing, swing_velocity
+from .unsteadiness import Unsteadiness
 
 SETPOINT_MARGIN = 0.12  # metres between a scan point and a body that stood on its setpoint
 BODY_MARGIN = 0.04  # the same for the body itself. It covers the scan's noise and its age
@@ -33,6 +35,10 @@ HARD_BRAKING = 2.0  # times the barrier's closing speed, beyond which the ramp i
 CREEP = 0.02  # of speed_limit: a closing speed that is always let pass, to slide round a curve
 AIM_TIME = 1.0  # seconds of its planned motion by which a chassis aims ahead of the setpoint
 HELD_UP_TIME = 8.0  # seconds of obstruction that are worth a warning. A usual detour takes less
+JUMPED = (
+    "its pose has jumped by {:.2g} m, which would cost the clearance if it is false. Check its "
+    "odometry or its localiser, and arm it again."
+)
 
 
 class Navigator:
@@ -67,6 +73,7 @@ class Navigator:
         self._body_limit = Scan(batch, chassis, BODY_MARGIN)
         self._detour = Detour(robots)
         self._rest = Rest(batch, dimensions)
+        self._unsteadiness = Unsteadiness(robots, dimensions)
         self._step = 0.0
         self._obstructed = np.zeros(robots, bool)
         self._obstacles = np.zeros(robots, int)  # what obstructed each robot last
@@ -75,6 +82,8 @@ class Navigator:
         self._idle = np.ones(robots, bool)
         self.driven_shares = np.ones(self._offsets.size)  # of the law's last input
         self._leads = np.zeros((robots, dimensions))  # from the centres to the setpoints
+        self._positions = np.zeros((robots, dimensions))  # of the outputs
+        self._own_places = self._offsets[self._space]  # in the formation, as it has turned
 
     def swing(self, values: np.ndarray) -> np.ndarray | float:
         """How far the headings among these values have moved the robots' places."""
@@ -90,6 +99,30 @@ class Navigator:
         rates = errors.reshape(self._shape)[:, 2]
         return errors + swing_velocity(self._offsets, headings, rates).ravel()
 
+    def place(self, setpoint: np.ndarray) -> np.ndarray:
+        """What it tells the others: its setpoint, drawn after a robot that has strayed from it."""
+        places = setpoint.reshape(self._shape).copy()
+        strays = np.sqrt(dot(self._leads, self._leads))[:, None]
+        shares = np.maximum(1 - self._tethers / np.maximum(strays, 1e-12), 0.0)
+        places[self._space] -= self._leads * shares * ~self._idle[:, None]
+        return places.ravel()
+
+    def harmless_jumps(self) -> np.ndarray:
+        """For each robot, how wrong its position may be before that can cost the clearance."""
+        rooms = self.clearance.least_rooms(self._positions, self._own_places)
+        return np.maximum(rooms, TRACKING_ERROR / 2)
+
+    def dangerous_jumps(self, shifts: np.ndarray, engaged: np.ndarray) -> Alarm:
+        """For the robots whose outputs have jumped by more than that."""
+        width = self._shape[1]
+        sizes = np.linalg.norm(shifts.reshape(self._shape)[self._space], axis=1)
+        rows = (sizes > self.harmless_jumps()).repeat(width) & engaged
+        return Alarm(Event.LOST, rows, lambda row: JUMPED.format(sizes[row // width]))
+
+    def note_disturbance(self, drift: np.ndarray) -> None:
+        """Take the observer's F, which is a velocity."""
+        self._unsteadiness.update(self._step, drift.reshape(self._shape)[self._space])
+
     def advance(self, step: float, idle: np.ndarray | None) -> None:
         self._step = step
         self._idle = np.zeros(self._shape[0], bool) if idle is None else idle[:: self._shape[1]]
@@ -102,6 +135,10 @@ class Navigator:
         planned = velocity.reshape(self._shape).copy()
         setpoints = setpoint.reshape(self._shape)[self._space]
         positions = outputs.reshape(self._shape)[self._space]
+        self._positions = positions.copy()
+        offsets = self._offsets.ravel()
+        places = offsets + self.swing(setpoint - offsets)
+        self._own_places = places.reshape(self._shape)[self._space]
         self._centres = positions - self._chassis.leads
         self._leads = setpoints - self._centres
         # Decoded values never quite agree. Without a deadband, the link would never fall silent.
@@ -110,33 +147,33 @@ class Navigator:
 
         gaps = joined(*[limit.gaps(setpoints) for limit in self._limits])
         self._normals = gaps.directions
-        self._bounds = closing_speeds(gaps.rooms, self._accelerations)
+        rooms = gaps.rooms.copy()
+        rooms[:, : self.clearance.count] -= self.clearance.unheard_travel
+        rooms[:, : self.clearance.count] -= self._unsteadiness.margins[:, None]
+        self._bounds = closing_speeds(rooms, self._accelerations)
         tried = self._detour.turned(planned[self._space])
-        wanted = tried + retreat(gaps) if gaps.rooms.min() < 0 else tried
-        allowed = project(wanted, self._normals, self._bounds)
-        self._note_obstruction(tried, allowed, setpoint)
+        allowed = project(tried, self._normals, self._bounds)
+        if gaps.rooms.min() < 0:
+            allowed = project(allowed + retreat(gaps), self._normals, self._bounds)
+        self._note_obstruction(tried, allowed)
         self._rest.update(self._step, setpoints - positions, allowed)
         self._aims = self._leads + AIM_TIME * allowed
         planned[self._space] = allowed
         return planned.ravel()
 
-    def _note_obstruction(
-        self, tried: np.ndarray, allowed: np.ndarray, setpoint: np.ndarray
-    ) -> None:
+    def _note_obstruction(self, tried: np.ndarray, allowed: np.ndarray) -> None:
         """There is no way round a position limit."""
         self._obstructed = makes_no_headway(tried, allowed)
         if self._obstructed.any():
             worst = (dot(self._normals, tried[:, None]) - self._bounds).argmax(axis=1)
             self._obstructed &= ~np.isin(worst, self._wall_slots)
             self._obstacles = np.where(self._obstructed, worst, self._obstacles)
-            self._choose_sides(worst, tried, setpoint)
+            self._choose_sides(worst, tried)
 
-    def _choose_sides(self, things: np.ndarray, tried: np.ndarray, setpoint: np.ndarray) -> None:
+    def _choose_sides(self, things: np.ndarray, tried: np.ndarray) -> None:
         """Take the shorter way round. Two neighbours judge that by their places, and so agree."""
         towards = self._normals[np.arange(len(things)), things]
-        offsets = self._offsets.ravel()
-        own_places = (offsets + self.swing(setpoint - offsets)).reshape(self._shape)[self._space]
-        relative_goals = own_places - self.clearance.places_of(things)
+        relative_goals = self._own_places - self.clearance.places_of(things)
         self._detour.choose_sides(
             towards, np.where(np.isnan(relative_goals), tried, relative_goals)
         )

@@ -12,11 +12,11 @@ from ..core.law import output_lag
 from ..core.links import Links
 from ..links.exact import ExactLinks
 from ..links.lockstep import LockstepLinks
-from ..links.resync import RealTimeLinks
+from ..links.streams import RealTimeLinks
 from ..links.topology import Topology
 from ..links.wire import Wire
 from ..robots.kinds import robot_of
-from ..safety.supervisor import Alarm, Event
+from ..safety.supervisor import Alarm, Event, State
 from ..scenario.channels import reference_values, reference_velocities, split
 from ..scenario.resolved import Scenario
 from ..scenario.topology import turns_of
@@ -48,12 +48,14 @@ class Neighbourhood:
         self._lags = [output_lag(c.surface_gains) for c in split(scenario, topology.name)]
         self._leaders = [name for name in topology.weights if scenario.agents[name].passive]
         self._longest_pull = _longest_pull(scenario, topology.pin)
+        self._state: int = State.ENGAGED  # until it is told otherwise
         self.start_afresh()
 
     def start_afresh(self) -> None:
         """Forget all but the reference, which the agent's monitor or its guard would keep."""
         scenario = self._scenario
         self.links = _make_streams(scenario, self.topology, self._wire)
+        self.membership = self.links.membership if isinstance(self.links, RealTimeLinks) else None
         self.sent: list[Any] = []  # in the last period: Int8 values, or with exact links tuples
         velocity = reference_velocities(scenario)
         # It is empty while the reference stands still.
@@ -63,19 +65,50 @@ class Neighbourhood:
         admission = Admission(scenario, self.topology)
         self._admission = admission if admission.is_needed else None
         self._periods_alone = 0  # for which it has heard only neighbours that are too far
+        self.note_state(self._state, False)
 
     def tick(self, values: Values | None) -> None:
-        """Let one period pass, and fill `sent`. None leaves the group."""
+        """Let one period pass, and fill `sent`. None leaves the group.
+
+        The values of an agent that is not armed only tell where its robot stands.
+        """
         if self._admission:
             self._count_periods_alone(self._admission)
         if values is not None and self._wraps:
             values = self._in_the_groups_turn(values)
         # The reference waits for an agent that is out, unless that one is under way all the same.
-        if self.reference_velocity and (self.links.speaking or self._scenario.protocol.keep_speed):
+        goes_on = self.links.speaking or self._scenario.protocol.keep_speed
+        if self.reference_velocity and goes_on and not self.holding:
             self.reference = self._reference_after([self._period] * len(self.reference))
-        if values is None and self._admission:
+        if self._admission and (values is None or not self._armed):
             self._admission.forget()
-        self.sent = self.links.tick(values)
+        if self.membership and isinstance(self.links, RealTimeLinks):
+            self.sent = self.links.tick(values, idle=not self._armed)
+        else:
+            self.sent = self.links.tick(values if self._armed else None)
+
+    def note_state(self, state: int, rearmed: bool) -> None:
+        self._state = state
+        self._armed = state in (State.WARMING_UP, State.ENGAGED)
+        if self.membership:
+            self.membership.note_state(self._armed, state == State.ENGAGED)
+            if rearmed:
+                self.membership.release()
+
+    @property
+    def holding(self) -> list[str]:
+        return self.membership.holding if self.membership else []
+
+    def take_urgent(self) -> list[int]:
+        """A notice that has changed since the last period's end."""
+        if not (self.membership and (urgent := self.membership.urgent)):
+            return []
+        self.membership.urgent = []
+        return urgent
+
+    def forget(self, name: str) -> None:
+        if isinstance(self.links, RealTimeLinks):
+            self.links.forget(name)
 
     def terms(self) -> tuple[list[Values], list[float]]:
         """Its own value, each neighbour's and the reference, and the weights of all but the first.
@@ -97,12 +130,18 @@ class Neighbourhood:
         return [own, *others], [*weights, self.topology.pin]
 
     def last_values(self, columns: int) -> np.ndarray:
-        """What each neighbour sent last, as [channel, neighbour]. The rest is NaN."""
+        """What each that it hears sent last, as [channel, neighbour]. The rest is NaN."""
         found = np.full((len(self.reference), columns), np.nan)
-        for column, name in enumerate(self.topology.weights):
-            if values := self._last_counted(name) or self.links.last_values(name):
+        for column, name in enumerate(self.topology.heard):
+            if values := self.links.last_values(name):
                 found[:, column] = values
         return found
+
+    def unheard_times(self, columns: int) -> list[float]:
+        """For each that it hears, the seconds for which that may have moved on unseen."""
+        names = self.topology.heard if self.membership else ()
+        times = [self.membership.unheard_time(name) for name in names if self.membership]
+        return times + [0.0] * (columns - len(times))
 
     @property
     def cut_off(self) -> bool:
@@ -223,6 +262,7 @@ class Neighbourhoods(Links):
         self._each = each
         self._coupling = coupling
         self._width = len(each[0].reference)
+        self._most_heard = max(len(one.topology.heard) for one in each)
         self._by_degree: dict[int, list[int]] = defaultdict(list)
         for index, neighbourhood in enumerate(each):
             self._by_degree[len(neighbourhood.topology.weights)].append(index)
@@ -251,7 +291,25 @@ class Neighbourhoods(Links):
 
     def last_values(self) -> np.ndarray:
         """What each neighbour sent last, as [row, neighbour]. The rest is NaN."""
-        return np.concatenate([one.last_values(max(self._by_degree)) for one in self._each])
+        return np.concatenate([one.last_values(self._most_heard) for one in self._each])
+
+    def unheard_times(self) -> np.ndarray:
+        """As [agent, neighbour]."""
+        return np.array([one.unheard_times(self._most_heard) for one in self._each])
+
+    def standing(self) -> np.ndarray | None:
+        """The rows that wait or hold for a member, if there are any."""
+        stands = [bool(one.membership and one.membership.stands) for one in self._each]
+        return np.array(stands).repeat(self._width) if any(stands) else None
+
+    def note_states(self, states: np.ndarray, rearmed: np.ndarray) -> None:
+        """Each has an item for each agent."""
+        for one, state, again in zip(self._each, states.tolist(), rearmed.tolist(), strict=True):
+            one.note_state(state, again)
+
+    def membership_warnings(self, agent: int) -> list[str]:
+        membership = self._each[agent].membership
+        return membership.warnings() if membership else []
 
     def too_far(self) -> Alarm | None:
         if not any(map(Neighbourhood.too_far, self._each)):

@@ -118,6 +118,7 @@ class SetpointGenerator:
         self._outputs = np.zeros(rows)  # for which that rate was chosen
         self._waited: np.ndarray | None = None  # the distance that the anchor waited, if tethered
         self._idle: np.ndarray | None = None
+        self.standing: np.ndarray | None = None  # the rows that wait for a member of the group
         self._shortfall: np.ndarray | None = None  # the speed that a target could not take
         self._taken = np.zeros(rows)  # the speed that it took
         self._held_back: np.ndarray | None = None  # what the limits took of e + v, if anything
@@ -262,6 +263,8 @@ class SetpointGenerator:
         if self._integral is None:
             return self._kept_clear(self._error, setpoint, outputs)
         unlimited = self._error + self._integral.value
+        if self.standing is not None:
+            unlimited = np.where(self.standing, 0.0, unlimited)
         velocity = self._kept_clear(self._speed_limit.apply(unlimited), setpoint, outputs)
         self._held_back = None
         if velocity is not unlimited:

@@ -53,7 +53,8 @@ def findings(
         problems = [contradictions[name]] if name in contradictions else []
         agents[name] = {
             "state": status.state,
-            "ready": ready and not (unlinked or problems),
+            "ready": ready and not (unlinked or problems or status.holding),
+            "holding": list(status.holding),
             "rate": float(status.notes["loop rate"]) if "loop rate" in status.notes else None,
             "links": {k.removeprefix("link "): v for k, v in notes if k.startswith("link ")},
             "distance": distances.get(name),
@@ -82,6 +83,8 @@ def table(found: dict[str, Any]) -> str:
 
 def _row(name: str, agent: dict[str, Any]) -> tuple[str, str, str, str, str]:
     state = f"{agent['state']} ({agent['fault']})" if agent["fault"] else agent["state"]
+    if agent["holding"]:
+        state += f" (holds for {listing(agent['holding'], 3)})"
     rate = "-" if agent["rate"] is None else f"{agent['rate']:.0f} Hz"
     links = list(agent["links"].values())
     in_step = f"{links.count('in step')} of {len(links)}" if links else "-"

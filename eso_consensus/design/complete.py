@@ -18,6 +18,7 @@ from ..scenario.resolved import Group, Scenario, resolved
 from ..scenario.schema import ScenarioFile
 from ..scenario.topology import weighted_graph
 from .agent import complete_agent
+from .company import require_clearance, with_clearance, with_hearing
 from .duration import complete_duration
 from .gains import bearable_gain, coupling_gain
 from .hardware import design_of, prepared_hardware
@@ -25,7 +26,7 @@ from .line import with_line
 from .period import usable_rates
 from .protocol import with_protocol
 from .rates import USUAL_RATE, Rates
-from .room import require_clearance, require_common_pose, require_obstacles
+from .room import require_common_pose, require_obstacles
 from .spectrum import spectrum
 from .starts import with_random_starts, with_start_range
 from .upgrade import upgrade, upgrade_warm_ups
@@ -46,7 +47,9 @@ def complete(file: ScenarioFile, folder: Path, try_plants: bool) -> Scenario:
     require_own_wiring(file)
     file = upgrade(file)
     file = with_start_range(file, notes)
+    file = with_hearing(file, notes)
     file = with_line(file, notes)
+    file = with_clearance(file, notes)
     gain_is_given = file.protocol.gain is not None
     file, reason = _with_gain(file)
 

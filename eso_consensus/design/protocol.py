@@ -247,7 +247,7 @@ def _repair_interval(scenario: Group, max_symbol: int, period: float) -> tuple[f
         return 0.1, "short, as DDS has bandwidth to spare"
     if scenario.shared_line:
         return 0.1, "short, as a shared line needs no resynchronisation"
-    streams = bridge.busiest(scenario)
+    streams = bridge.busiest(scenario, coupled_only=True)
     signed = scenario.bridge.signed
     baud = bridge.slowest_baud(scenario.bridge)
     if baud < (least := packets.least_baud(streams, max_symbol, period, signed)):

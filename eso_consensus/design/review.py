@@ -16,6 +16,7 @@ from ..scenario.errors import listing
 from ..scenario.resolved import AgentSpec, Scenario
 from ..scenario.schema import Floats
 from . import theorems, tuning
+from .company import company_warnings
 from .diagnosis import diagnose
 from .duration import expected_settling, start_spread
 from .hardware import design_of
@@ -178,6 +179,7 @@ def design_warnings(scenario: Scenario) -> list[str]:
     for name, warning in _agent_warnings(scenario):
         agents_by_warning[warning][name] = None
     found += [f"{listing(names)}: {warning}" for warning, names in agents_by_warning.items()]
+    found += company_warnings(scenario)
     found += diagnose(scenario)
     simulated = all(spec.plant for spec in scenario.agents.values())
     if simulated and not scenario.reference and 0 < start_spread(scenario) < scenario.tolerance:

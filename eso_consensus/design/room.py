@@ -1,13 +1,8 @@
-"""Refuses a group that has no pose to agree on, or no room to keep its clearance."""
+"""Refuses a group that has no pose to agree on, or whose obstacles make no sense."""
 
-import itertools
-import math
-
-from ..robots.group import safety_distance, stretch_between
 from ..robots.kinds import share_a_space
 from ..scenario.channels import channel_names, split
 from ..scenario.errors import BadKeyError
-from ..scenario.hearing import heard
 from ..scenario.resolved import Group
 from ..scenario.schema import MAX_OBSTACLES
 
@@ -50,32 +45,3 @@ def require_obstacles(group: Group) -> None:
                 f"write number {number} as {{circle: [x, y, radius]}} or as "
                 "{box: [x, y, width, depth]}, with sizes above 0.",
             )
-
-
-def require_clearance(group: Group) -> None:
-    """The formation must leave its robots the clearance, and the room that they need to keep it."""
-    if not group.clearance:
-        return
-    if not share_a_space(group):
-        problem = "it is for groups in which every agent is a mobile robot. Leave it out."
-        raise BadKeyError("clearance", problem)
-    offsets = {name: [channel.offset for channel in split(group, name)] for name in group.agents}
-    linked = heard(group)
-    ordered = sorted(offsets, key=offsets.__getitem__)
-    widest = max(safety_distance(group, name, name) for name in offsets)
-    widest *= max(stretch_between(group, name, name)[0] for name in offsets)
-    for index, a in enumerate(ordered):
-        for b in itertools.islice(ordered, index + 1, None):
-            if offsets[b][0] - offsets[a][0] > widest:
-                break
-            axes = zip(offsets[a], offsets[b], stretch_between(group, a, b), strict=False)
-            gap = math.hypot(*((first - second) / stretch for first, second, stretch in axes))
-            avoid_each_other = a in linked[b] or b in linked[a]
-            least = safety_distance(group, a, b) if avoid_each_other else group.clearance
-            if gap < least:
-                raise BadKeyError(
-                    "clearance",
-                    f"the offsets of {a} and {b} are {gap:.3g} apart, and they need {least:.3g} to "
-                    "keep it. Widen the formation, or lower clearance or hardware.lookahead."
-                    + (" A faster line or slower robots need less." if group.shared_line else ""),
-                )

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from .packets import BITS_PER_BYTE
 from .signature import SIGNATURE_BYTES, Signer
+from .wire import HOLD, PRESENT, WAIT, Notice
 
 MAX_ENDS = 32  # the head has five bits for the end
 MAX_PACKET = 255  # bytes; the length has one byte
@@ -32,11 +33,22 @@ STOP_BITS = 0b011
 Counts = tuple[float | None, ...]  # values in whole steps. None stands for an agent that is out
 
 
+NOTICE_KINDS = PRESENT, WAIT, HOLD, PRESENT  # by their two bits
+
+
+class Part(NamedTuple):
+    """An agent's part in the group."""
+
+    idle: bool
+    notice: Notice
+
+
 class Packet(NamedTuple):
     end: int
     stop: int  # 0 … 3
     counts: Counts
     age: float | None = None  # seconds since it was given, if the counts are a reference
+    parts: tuple[Part, ...] = ()  # one for each agent, if the group has notices
 
 
 @dataclass(frozen=True)
@@ -55,6 +67,7 @@ class Line:
     protocol: int = 0  # the streams' fingerprint
     air_baud: int | None = None  # of the radios. Without it, the ports' bytes are on the line
     signed: bool = False  # whether each packet has a signature
+    notice_digits: int = 0  # as on the streams
 
     @property
     def overhead(self) -> int:
@@ -63,8 +76,25 @@ class Line:
     def size(self, end: int, reference: bool = False) -> int:
         """The bytes of an end's packet."""
         bits = self._values(end, reference) * self.value_bits
-        extra = AGE_BYTES + SEAL_BYTES if reference else 0
+        extra = AGE_BYTES + SEAL_BYTES if reference else len(self.speakers[end]) * self._part_size
         return self.overhead + math.ceil(bits / 8) + extra
+
+    @property
+    def _part_size(self) -> int:
+        """In bytes: a bit for being idle, two for the kind of notice, and then its digits."""
+        return math.ceil((3 + 5 * self.notice_digits) / 8) if self.notice_digits else 0
+
+    def _pack_part(self, part: Part) -> bytes:
+        code = 8 * part.notice.number + 2 * NOTICE_KINDS.index(part.notice.kind) + part.idle
+        return code.to_bytes(self._part_size, "big")
+
+    def _unpack_parts(self, body: bytes, end: int) -> tuple[Part, ...]:
+        """They end the body."""
+        if not (size := self._part_size):
+            return ()
+        starts = range(len(body) - size * len(self.speakers[end]), len(body), size)
+        codes = (int.from_bytes(body[start : start + size], "big") for start in starts)
+        return tuple(Part(bool(c & 1), Notice(NOTICE_KINDS[c >> 1 & 3], c >> 3)) for c in codes)
 
     def _values(self, end: int, reference: bool) -> int:
         return self.channels if reference else self.channels * len(self.speakers[end])
@@ -173,7 +203,7 @@ class Line:
         return tuple(self._count((number >> shift) & mask) for shift in shifts)
 
     def pack(self, packet: Packet, signer: Signer | None = None) -> bytes:
-        body = self._pack_counts(packet.counts)
+        body = self._pack_counts(packet.counts) + b"".join(map(self._pack_part, packet.parts))
         head = (packet.end << END_SHIFT) | packet.stop
         if packet.age is not None:
             head |= REFERENCE_BIT
@@ -204,7 +234,8 @@ class Line:
                 return None
             age = int.from_bytes(body[-AGE_BYTES:], "big") * AGE_UNIT
         counts = self._unpack_counts(body, self._values(end, reference))
-        return Packet(end, head & STOP_BITS, counts, age)
+        parts = () if reference else self._unpack_parts(body, end)
+        return Packet(end, head & STOP_BITS, counts, age, parts)
 
 
 def _seal(body: bytes) -> bytes:

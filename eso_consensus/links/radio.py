@@ -7,21 +7,22 @@ repairs: a lost packet only leaves a value a round older.
 
 import math
 from collections import deque
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .forecast import Forecast
-from .line import Counts, Line, Packet
+from .line import Counts, Line, Packet, Part
 from .orders import SharedReference, Stop
 from .reception import Reception, Trouble
 from .resync import Pace, Receiver, Sender, Status
 from .signature import REJECTED, Signer, Verdict
 from .topology import Topology
 from .turns import Turns
-from .wire import Wire, request_for
+from .wire import GO, WAIT, Notice, Wire, request_for
 
 HORIZON = 2.5  # rounds for which a leader's motion is carried on; enough to span a lost packet
+LATE_ROUNDS = 3.5  # of silence, after which the group waits for an end: two packets are lost
 LATEST_ECHO = 10.0  # seconds, or the timeout if longer; far more than any adapter holds a packet
 DIAGNOSIS = 8  # rounds, and at least so many seconds, so that one bad packet is no trouble
 
@@ -79,7 +80,7 @@ class RadioNode:
         self._requesters: dict[str, str] = {}
         deaf = {name for topology in setup.topologies.values() for name in topology.deaf}
         for listener, topology in setup.topologies.items():
-            for name in topology.weights:
+            for name in topology.heard:
                 if name in setup.topologies:
                     continue
                 frame_interval = pace.frame if name in deaf else math.inf
@@ -87,6 +88,9 @@ class RadioNode:
                 self.far[name] = Sender(wire, pace.check, pace.repair, frame_interval)
                 self._forecasts[name] = Forecast(horizon, line.round)
                 self._requesters.setdefault(listener, name)
+
+        self._parts = dict.fromkeys(self.far, Part(False, GO))
+        self._roll = next((topology.roll for topology in setup.topologies.values()), None)
 
         self._heard_at = dict.fromkeys(others, now)
         self._proven_at = dict.fromkeys(others, -math.inf)
@@ -177,6 +181,9 @@ class RadioNode:
         for i, name in enumerate(self._line.speakers[packet.end]):
             if name not in self.far:
                 continue
+            if packet.parts:
+                self._parts[name] = packet.parts[i]
+                traffic.streams.append((name, self._wire.pack_notice(packet.parts[i].notice)))
             forecast = self._forecasts[name]
             counts = packet.counts[i * width : (i + 1) * width]
             if None in counts:
@@ -184,7 +191,8 @@ class RadioNode:
                 continue
             values = self._values(counts)
             forecast.take(values, measured_at)
-            traffic.streams.append((name, self.far[name].leap(forecast.at(now) or values)))
+            frames = self.far[name].leap(forecast.at(now) or values, self._parts[name].idle)
+            traffic.streams.append((name, frames))
 
     def _packet(self, now: float) -> Packet:
         reference = self._reference
@@ -192,7 +200,8 @@ class RadioNode:
         if reference.takes_turn() and reference.counts:
             return Packet(self._end, stop, reference.counts, now - reference.given_at)
         counts = tuple(count for name in self.near for count in self._counts(name))
-        return Packet(self._end, stop, counts)
+        parts = tuple(Part(near.idle, near.notice) for near in self.near.values() if self._roll)
+        return Packet(self._end, stop, counts, parts=parts)
 
     def _counts(self, name: str) -> Sequence[float | None]:
         """Each rounding is carried to the next turn. A lasting one would make the group drift."""
@@ -213,14 +222,31 @@ class RadioNode:
         for end in silent:
             for name in self.far.keys() & self._line.speakers[end]:
                 self._forecasts[name].forget()
-        sent = {name: far.tick(self._forecasts[name].at(now)) for name, far in self.far.items()}
+        sent = {
+            name: far.tick(self._forecasts[name].at(now), self._parts[name].idle)
+            for name, far in self.far.items()
+        }
         for name, receiver in self.near.items():
             if receiver.tick() and name in self._requesters:
                 sent[self._requesters[name]].append(request_for(name))
+        for name, notice in self._notices(now):
+            sent[name] += self._wire.pack_notice(notice)
         traffic.streams += [item for item in sent.items() if item[1]]
         if now - self._diagnosed_at >= DIAGNOSIS * max(1.0, self._line.round):
             self._diagnosed_at = now
             self._diagnose(silent)
+
+    def _notices(self, now: float) -> Iterator[tuple[str, Notice]]:
+        """Each far agent's last one. That is a wait if its end is late, and none if it is gone."""
+        if self._roll is None:
+            return
+        for end, heard_at in self._heard_at.items():
+            late = now - heard_at > LATE_ROUNDS * self._line.round
+            for name in self._line.speakers[end] if now - heard_at <= self._timeout else ():
+                if name in self.far and (self.far[name].states or self._parts[name].notice != GO):
+                    idle, notice = self._parts[name]
+                    waits = late and notice == GO and not idle
+                    yield name, Notice(WAIT, self._roll.reach) if waits else notice
 
     def _diagnose(self, silent: list[int]) -> None:
         self.trouble = self._reception.diagnose()

@@ -6,11 +6,15 @@ from binascii import crc_hqx
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from ..core.codec import Codec, State
 
 MAX_SYMBOL = 63
 CHECK = range(-128, -67)
+HOLD = -67  # digits follow: the number of a lost member, or 0 for the sender itself
+WAIT = -66  # digits follow: the links for which this is passed on
+PRESENT = -65
 LEAVE = -64
 DIGIT = range(64, 96)
 START = range(96, 112)  # a frame of 1 … 16 payload digits follows
@@ -22,6 +26,22 @@ START_DIGITS = 13  # which hold a double
 UNITS_PER_FLOOR = 16  # so that rounding a step to whole units changes it by 3% at most
 MAX_UNITS = 2.0**48  # the largest value that is encoded
 MAX_LEVELS = 2**25  # times the channels; with MAX_UNITS, this is what 16 digits can hold
+IDLE_SEAL = 0x7FFF  # turns the seal of a frame whose sender only tells where it stands
+
+
+class Notice(NamedTuple):
+    """What an agent tells of its part in the group. See membership.py."""
+
+    kind: int
+    number: int = 0
+
+
+GO = Notice(PRESENT)
+FAREWELL = Notice(HOLD, 0)
+
+
+def notice_digits(agents: int) -> int:
+    return math.ceil(agents.bit_length() / 5)
 
 
 def unpack_start(number: int) -> float:
@@ -33,9 +53,9 @@ def request_for(name: str) -> int:
     return REQUEST[crc_hqx(name.encode(), 0xFFFF) % len(REQUEST)]
 
 
-def check_value(states: Sequence[State], phase: int) -> int:
+def check_value(states: Sequence[State], phase: int, idle: bool = False) -> int:
     """c = (7·c + 65536·x + 4·level + trend + 1) over the channels, mod the phase's modulus."""
-    word = 0
+    word = int(idle)
     for value, level, trend in states:
         word = 7 * word + int(value) * 65536 + level * 4 + trend + 1
     return CHECK[word % MODULI[phase]]
@@ -63,6 +83,7 @@ class Wire:
     lockstep: bool
     channels: int = 1
     from_value: bool = False  # in lockstep: ξ starts at the sender's first value, and not at 0
+    notice_digits: int = 0  # it is 0 in a group that has no notices
 
     @cached_property
     def unit(self) -> float:
@@ -87,7 +108,11 @@ class Wire:
         data = struct.pack(">3B5d", c.max_symbol, c.adaptive, timing, *numbers)
         return _crc(data + bytes([self.channels]) if self.channels > 1 else data)
 
-    def pack(self, states: Sequence[State], phase: int) -> list[int]:
+    def pack_notice(self, notice: Notice) -> list[int]:
+        digits = [] if notice == GO else _digits(notice.number, self.notice_digits)
+        return [notice.kind, *(DIGIT[digit] for digit in digits)]
+
+    def pack(self, states: Sequence[State], phase: int, idle: bool = False) -> list[int]:
         """One frame for each channel."""
         values = []
         for channel, state in enumerate(states):
@@ -97,15 +122,16 @@ class Wire:
             number = number * 3 + state.trend + 1
             number = number * 4 + phase
             number = number * self.channels + channel
-            values += self._frame(_digits(number, max(1, math.ceil(number.bit_length() / 5))))
+            payload = _digits(number, max(1, math.ceil(number.bit_length() / 5)))
+            values += self._frame(payload, IDLE_SEAL * idle)
         return values
 
     def pack_start(self, start: float) -> list[int]:
         """The frame of one channel's first ξ in lockstep, as the 64 bits of a double."""
         return self._frame(_digits(int.from_bytes(struct.pack(">d", start), "big"), START_DIGITS))
 
-    def _frame(self, payload: list[int]) -> list[int]:
-        seal = _digits(_crc(bytes(payload)) ^ self.fingerprint, SEAL_DIGITS)
+    def _frame(self, payload: list[int], mark: int = 0) -> list[int]:
+        seal = _digits(_crc(bytes(payload)) ^ self.fingerprint ^ mark, SEAL_DIGITS)
         return [START[len(payload) - 1], *(DIGIT[digit] for digit in payload + seal)]
 
     def unpack(self, number: int) -> tuple[int, State, int]:
@@ -116,6 +142,33 @@ class Wire:
         number, level = divmod(number, self.levels)
         value = -(number + 1) // 2 if number % 2 else number // 2
         return channel, State(float(value), level + self.lattice.first_level, trend - 1), phase
+
+
+class NoticeReader:
+    """Gathers a notice. Its digits follow at once, so any other value ends the attempt."""
+
+    def __init__(self, digits: int) -> None:
+        self._length = digits
+        self._values: list[int] = []
+
+    def takes(self, value: int) -> bool:
+        if self._length and HOLD <= value <= PRESENT:
+            self._values = [value]
+        elif self._values and value in DIGIT:
+            self._values.append(value - DIGIT.start)
+        else:
+            self.abandon()
+        return bool(self._values)
+
+    def whole(self) -> Notice | None:
+        kind, *digits = self._values
+        if kind != PRESENT and len(digits) < self._length:
+            return None
+        self.abandon()
+        return Notice(kind, _number(digits))
+
+    def abandon(self) -> None:
+        self._values = []
 
 
 class FrameReader:

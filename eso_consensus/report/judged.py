@@ -1,5 +1,6 @@
 """What a run recorded, and the verdict on it."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..plants.obstacles import distances
-from ..robots.group import extent_of, follows_a_hand
+from ..robots.group import clearance_between, extent_of, follows_a_hand
 from ..safety.supervisor import Fault
 from ..scenario.bit_rate import bits_per_second, bits_per_value
 from ..scenario.channels import labels
@@ -25,6 +26,7 @@ from .following import Following, behind_the_leader
 RESULT_VERSION = 1
 BLOCK = 256  # rows handled at once, so that no copy of a whole record is made
 LEAST_STAY = 1.0  # seconds within the tolerance, after which a job has arrived
+START_SLACK = 0.02  # metres by which two robots that start too near may seem to come nearer
 DIVERGED = 1e9  # an output that ends beyond this has run away
 
 
@@ -83,6 +85,24 @@ class JudgedRun:
         gaps = distances(centres[:, :, 0] + 1j * centres[:, :, 1], self.scenario.obstacles)
         gaps -= [extent_of(self.scenario, name) for name in self.names]
         return float(np.fmin.reduce(gaps, axis=None, initial=math.inf))
+
+    @cached_property
+    def _collision(self) -> str:
+        """What broke the clearance or touched an obstacle. It is no breach to start too near."""
+        if self.centres is None or not len(self.centres):
+            return ""
+        centres = self.centres.reshape(len(self.centres), len(self.names), self.scenario.width)
+        centres = centres[self._job_rows]
+        for a, b in itertools.combinations(range(len(self.names)), 2):
+            gaps = np.linalg.norm(centres[:, a] - centres[:, b], axis=1)
+            gaps = gaps[np.isfinite(gaps)]
+            names = self.names[a], self.names[b]
+            if len(gaps) and gaps.min() < gaps[0] - START_SLACK:
+                clearance = clearance_between(self.scenario, *names)
+                if gaps.min() < clearance:
+                    return f"{listing(names)} broke their clearance of {clearance:g}."
+        touched = self.least_gap is not None and self.least_gap <= 0
+        return "A robot ran into an obstacle." if touched else ""
 
     @cached_property
     def following(self) -> dict[str, Following]:
@@ -167,6 +187,16 @@ class JudgedRun:
         return self.scenario.tolerance - self.resolution
 
     @cached_property
+    def _job_rows(self) -> slice:
+        """Those of the robots' last job, or else all."""
+        period = self.scenario.protocol.period
+        last = len(self.outputs) - 1
+        if not self.job:
+            return slice(0, last + 1)
+        last = math.floor(min(last, self.job[1] / period))
+        return slice(min(last, math.ceil(self.job[0] / period)), last + 1)
+
+    @cached_property
     def _judged(self) -> slice:
         """The rows of the last quarter of the run, or of the robots' last job.
 
@@ -174,11 +204,8 @@ class JudgedRun:
         quarter is judged from then on, if it goes on for a moment.
         """
         period = self.scenario.protocol.period
-        last = len(self.outputs) - 1
-        first = 0
-        if self.job:
-            last = math.floor(min(last, self.job[1] / period))
-            first = min(last, math.ceil(self.job[0] / period))
+        first = self._job_rows.start
+        last = self._job_rows.stop - 1
         start = first + math.ceil(0.75 * (last - first))
         if self.job and last > first:
             within = self._errors[:, first : last + 1].max(axis=0) <= self._allowed
@@ -229,7 +256,8 @@ class JudgedRun:
     @property
     def converged(self) -> bool | None:
         """The verdict on the true outputs. None if all is well but some agents were not seen."""
-        if self.failure or self.faults or self.exploding or self._apart or self._runs_away:
+        broke_down = self.failure or self.faults or self.exploding or self._collision
+        if broke_down or self._apart or self._runs_away:
             return False
         return True if len(self.names) == len(self.scenario.agents) else None
 
@@ -246,6 +274,8 @@ class JudgedRun:
         """Why there is no consensus, unless a fault of the hardware or a failure says so."""
         if self.converged is not False or self.failure or not len(self.outputs):
             return ""
+        if self._collision:
+            return self._collision
         evidence = Evidence(
             scenario=self.scenario,
             errors=self._errors[:, : self._judged.stop].max(axis=0),
@@ -292,8 +322,6 @@ class JudgedRun:
             figures += f". The least distance between robots was {self.least_distance:.2g}"
         if self.least_gap is not None and self.least_gap > 0:
             figures += f". The least gap to an obstacle was {self.least_gap:.2g}"
-        elif self.least_gap is not None:
-            figures += ". A robot ran into an obstacle"
         if self.following:
             name, (lag, overshoot) = max(self.following.items(), key=lambda item: item[1].lag)
             figures += f". {name} trails by {lag:.3f} s, and overshoots by {overshoot:.3f}"

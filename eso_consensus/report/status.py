@@ -29,6 +29,7 @@ class Status:
     output: Sequence[float] = ()  # by the last reading
     reference: Sequence[float] = ()  # of a pinned agent
     frame: Sequence[float] = ()  # where the frame of its readings lies, if that can change
+    holding: Sequence[str] = ()  # the lost members for which it stands still
 
     @property
     def problems(self) -> list[str]:
@@ -42,6 +43,8 @@ class Status:
         """The keys and values of its DiagnosticStatus."""
         pairs = [("state", self.state), ("waiting for", self.waiting_for), ("fault", self.fault)]
         pairs += [(key, str(value)) for key, value in {**self.notes, **self.counts}.items()]
+        if self.holding:
+            pairs.append(("holding", " ".join(self.holding)))
         for key in LISTS:
             if numbers := getattr(self, key):
                 pairs.append((key, " ".join(f"{number:.6f}" for number in numbers)))
@@ -76,6 +79,7 @@ class Status:
             fault=texts.get("fault", ""),
             error=problems[0] if failed else "",
             checks=checks,
+            holding=texts.get("holding", "").split(),
             **lists,
         )
 

@@ -119,8 +119,8 @@ class MobileInterface(Interface):
         """The headings' motion, for the monitors, if the robots must turn to drive."""
         return None
 
-    def take(self, robot: int, aid: Aid) -> Iterator[Alarm]:
-        """Use what a further sensor tells of one robot."""
+    def take(self, robot: int, aid: Aid, room: float) -> Iterator[Alarm]:
+        """Use what a further sensor tells. It may not move the robot by more than `room`."""
         raise ValueError("this kind of robot has no use for poses or scans")
 
     def frame(self, robot: int) -> list[float]:

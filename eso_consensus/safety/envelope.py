@@ -24,4 +24,4 @@ class Envelope:
 
     def takes_a_force(self, order: int) -> bool:
         """Whether its input can add up to a speed unseen, which the impulse limit then bounds."""
-        return self.holds_load and order == 2
+        return self.holds_load and order in (2, 3)

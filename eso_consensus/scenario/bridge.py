@@ -4,7 +4,7 @@ from collections import Counter
 
 from ..links.line import MAX_ENDS
 from .errors import BadKeyError, listing
-from .hearing import heard
+from .hearing import all_heard, heard
 from .schema import Bridge, ScenarioFile
 
 SHARED_KEYS = "turnaround", "latency", "duty_cycle", "value_bits", "timeout", "rs485"
@@ -40,14 +40,15 @@ def sides(scenario: ScenarioFile) -> dict[str, int]:
     return {name: i for i, end in enumerate(ends) for name in end.agents}
 
 
-def streams(scenario: ScenarioFile) -> list[list[str]]:
+def streams(scenario: ScenarioFile, coupled_only: bool = False) -> list[list[str]]:
     """For each end, its agents that are heard at another, in sorted order."""
     side = sides(scenario)
     ends = scenario.bridge.ends if scenario.bridge else ()
-    speakers = {a for b, others in heard(scenario).items() for a in others if side[a] != side[b]}
+    hearing = heard(scenario) if coupled_only else all_heard(scenario)
+    speakers = {a for b, others in hearing.items() for a in others if side[a] != side[b]}
     return [sorted(speakers.intersection(end.agents)) for end in ends]
 
 
-def busiest(scenario: ScenarioFile) -> int:
+def busiest(scenario: ScenarioFile, coupled_only: bool = False) -> int:
     """The channels of all streams that go one way, in the fuller direction."""
-    return max(map(len, streams(scenario))) * scenario.width
+    return max(map(len, streams(scenario, coupled_only))) * scenario.width

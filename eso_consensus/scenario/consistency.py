@@ -7,7 +7,7 @@ from .channels import channel_names, reference_values, reference_velocities
 from .errors import BadKeyError, suggest
 from .schema import MAX_CHANNELS, ScenarioFile
 
-REAL_TIME = "hardware, faults, bridges, max_gap and moving leaders"
+REAL_TIME = "hardware, faults, bridges, max_gap, holds and moving leaders"
 
 
 def has_moving_leader(scenario: ScenarioFile) -> bool:
@@ -18,9 +18,8 @@ def has_moving_leader(scenario: ScenarioFile) -> bool:
 def needs_real_time(scenario: ScenarioFile) -> bool:
     hardware = any(spec.hardware for spec in scenario.agents.values())
     gaps = any(spec.max_gap not in (None, math.inf) for spec in scenario.agents.values())
-    return bool(
-        hardware or gaps or scenario.faults or scenario.bridge or has_moving_leader(scenario)
-    )
+    links_can_fail = scenario.faults or scenario.bridge or scenario.on_member_loss == "hold"
+    return bool(hardware or gaps or links_can_fail or has_moving_leader(scenario))
 
 
 def drives_real_robots(scenario: ScenarioFile, stand_ins: bool) -> bool:
@@ -36,6 +35,8 @@ def require_consistent(scenario: ScenarioFile) -> None:
     if scenario.bridge and not scenario.protocol.quantized:
         problem = "a serial line or a radio cannot carry exact values. Remove this key, or bridge."
         raise BadKeyError("protocol.quantized", problem)
+    if scenario.on_member_loss == "hold" and not scenario.protocol.quantized:
+        raise BadKeyError("on_member_loss", "exact values carry no holds. Write go_on.")
     _require_known_agents(scenario)
     require_ends(scenario)
     _require_channels(scenario)

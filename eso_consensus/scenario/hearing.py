@@ -1,6 +1,7 @@
 """Who hears whom."""
 
-from collections.abc import Iterable, Mapping
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
 
 from .errors import BadKeyError, listing
 from .schema import ScenarioFile
@@ -14,6 +15,38 @@ def heard(scenario: ScenarioFile) -> dict[str, dict[str, float]]:
         if not scenario.graph.directed:
             found[edge.a][edge.b] = edge.weight
     return {name: {} if scenario.agents[name].passive else found[name] for name in found}
+
+
+def all_heard(scenario: ScenarioFile) -> dict[str, list[str]]:
+    """`heard`, and then those that each hears only to keep clear of them or to stop with them."""
+    linked = heard(scenario)
+    found = {name: dict.fromkeys(others) for name, others in linked.items()}
+    if has_roll(scenario):
+        for name, other in _watches(scenario, linked):
+            if not scenario.agents[name].passive:
+                found[name][other] = None
+    return {name: list(others) for name, others in found.items()}
+
+
+def has_roll(scenario: ScenarioFile) -> bool:
+    """Whether its agents track who takes part. Links with exact values cannot."""
+    minds = scenario.on_member_loss == "hold" or scenario.avoid is not None
+    return minds and scenario.protocol.quantized
+
+
+def _watches(
+    scenario: ScenarioFile, linked: Mapping[str, Iterable[str]]
+) -> Iterator[tuple[str, str]]:
+    """Pairs of a listener and a speaker. A hold must pass against the edges, and round a leader."""
+    if scenario.avoid == "all":
+        yield from itertools.permutations(scenario.agents, 2)
+        return
+    for speaker, audience in listeners(linked).items():
+        if scenario.agents[speaker].passive:
+            for first, second in itertools.pairwise(audience):
+                yield from ((first, second), (second, first))
+        else:
+            yield from ((speaker, listener) for listener in audience)
 
 
 def listeners(speakers: Mapping[str, Iterable[str]]) -> dict[str, list[str]]:

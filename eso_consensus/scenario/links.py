@@ -9,10 +9,10 @@ from ..core.codec import Codec
 from ..links.line import FLOAT_BITS, Line
 from ..links.radio import EndSetup, RadioNode
 from ..links.signature import Signer
-from ..links.wire import Wire
+from ..links.wire import Wire, notice_digits
 from .bridge import streams
 from .consistency import has_moving_leader
-from .hearing import heard, hops, listeners
+from .hearing import has_roll, heard, hops, listeners
 from .resolved import Scenario
 from .schema import ScenarioFile
 from .topology import make_topologies
@@ -27,7 +27,12 @@ def make_wire(scenario: Scenario) -> Wire:
     lockstep = scenario.timing == "lockstep"
     codec = Codec(protocol.max_symbol, scale.initial, scale.decay, scale.floor, adaptive)
     from_value = lockstep and scale.start == "value"
-    return Wire(codec, protocol.period, protocol.output_scale, lockstep, scenario.width, from_value)
+    numbers = protocol.period, protocol.output_scale
+    return Wire(codec, *numbers, lockstep, scenario.width, from_value, _notice_digits(scenario))
+
+
+def _notice_digits(scenario: ScenarioFile) -> int:
+    return notice_digits(len(scenario.agents)) if has_roll(scenario) else 0
 
 
 def timetable(scenario: ScenarioFile) -> Line:
@@ -45,6 +50,7 @@ def timetable(scenario: ScenarioFile) -> Line:
         duty_cycle=bridge.duty_cycle,
         air_baud=bridge.air_baud,
         signed=bridge.signed,
+        notice_digits=_notice_digits(scenario),
     )
 
 

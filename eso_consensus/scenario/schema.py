@@ -424,7 +424,15 @@ class ScenarioFile:
     )
     bridge: Bridge | None = key(None, "A serial line or a radio between ROS graphs.")
     channels: tuple[Channel, ...] | None = key(None, "Names of the values to agree on, up to 32.")
-    clearance: float | None = key(None, "The least distance between two robots' centres.", 0)
+    on_member_loss: Literal["hold", "go_on"] | None = key(
+        DERIVED, "Whether the others [stand still](faults.md#stopping-together) for a lost member."
+    )
+    clearance: float | None = key(
+        DERIVED, "The least distance between two mobile robots' centres. 0 turns it off.", 0
+    )
+    avoid: Literal["all", "neighbours"] | None = key(
+        DERIVED, "Whom a mobile robot hears, and so keeps clear of."
+    )
     obstacles: tuple[Obstacle, ...] | None = key(None, "What stand-ins' lidars see, up to 1,000.")
     frame: str = key("map", "The name of the group's frame, in which goals and markers lie.")
     agents: Mapping[str, AgentSection] = field(default_factory=dict, repr=False)

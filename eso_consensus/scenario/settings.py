@@ -10,7 +10,8 @@ from .errors import listing
 from .hearing import heard
 from .resolved import Scenario
 
-GROUP_KEYS = "timing", "tolerance", "channels", "clearance", "frame", "protocol", "reference"
+GROUP_KEYS = ["timing", "tolerance", "channels", "frame", "protocol", "reference"]
+GROUP_KEYS += ["on_member_loss", "clearance", "avoid"]
 OVERRIDES = "settings from --set"  # the note in which an agent lists those of its run, as JSON
 
 

@@ -5,11 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..links.topology import Topology
+from ..links.packets import BATCH
+from ..links.topology import Roll, Topology
 from .channels import split
-from .hearing import heard, hops, is_one_way, leaders, listeners
+from .hearing import all_heard, has_roll, heard, hops, is_one_way, leaders, listeners
 from .resolved import Scenario
 from .schema import ScenarioFile
+
+PATIENCE = 3  # periods. With a fifth of the messages lost, so many in a row are once in 125
+LEAST_PATIENCE = 0.15  # seconds, which a busy host can lose
 
 
 class WeightedGraph(NamedTuple):
@@ -71,12 +75,30 @@ def _ranks(
     return {name: rank for rank, name in enumerate(hops(roots, audience))}
 
 
+def _roll(scenario: Scenario, hearing: dict[str, list[str]]) -> Roll:
+    passive = frozenset(name for name, spec in scenario.agents.items() if spec.passive)
+    members = {
+        name: [other for other in others if other not in passive]
+        for name, others in hearing.items()
+        if name not in passive
+    }
+    depth = max(hops(list(members)[:1], members).values(), default=0)
+    patience = max(PATIENCE, math.ceil(LEAST_PATIENCE / scenario.protocol.period))
+    if scenario.bridge and not scenario.shared_line:
+        patience += BATCH
+    holds = scenario.on_member_loss == "hold"
+    reach = max(1, min(2 * depth, len(members) - 1))
+    return Roll(tuple(sorted(scenario.agents)), passive, holds, patience, reach)
+
+
 def make_topologies(scenario: Scenario) -> dict[str, Topology]:
     linked = neighbours(scenario, scenario.protocol.gain)
     pinned = pins(scenario, scenario.protocol.gain)
     audience = listeners(linked)
     turns = {name: turns_of(scenario, name) for name in linked}
     ranks = _ranks(scenario, audience, turns)
+    hearing = all_heard(scenario)
+    roll = _roll(scenario, hearing) if has_roll(scenario) else None
     topologies = {}
     for name, weights in linked.items():
         guides: tuple[str, ...] = ()
@@ -85,5 +107,7 @@ def make_topologies(scenario: Scenario) -> dict[str, Topology]:
             guides = tuple(other for other in weights if ranks[other] < ranks[name])
         one_way = any(other not in weights for other in audience[name])
         deaf = tuple(other for other in weights if name not in linked[other])
-        topologies[name] = Topology(name, weights, pinned[name], guides, one_way, deaf)
+        watched = tuple(hearing[name][len(weights) :])
+        pin = pinned[name]
+        topologies[name] = Topology(name, weights, pin, guides, one_way, deaf, watched, roll)
     return topologies

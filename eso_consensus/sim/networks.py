@@ -13,6 +13,7 @@ from ..core.codec import Codec, Encoder, State
 from ..core.links import Graph, PerfectLinks
 from ..links.exact import ExactEncoder
 from ..links.topology import Topology
+from ..links.wire import FAREWELL
 from ..plants.simulator import columns_of
 from ..scenario.bridge import sides
 from ..scenario.channels import reference_values
@@ -80,32 +81,52 @@ class _Run:
 
     def __init__(self, scenario: Scenario, topologies: Mapping[str, Topology]) -> None:
         self._faults = scenario.faults or Faults()
+        self._guarded = {name for name, spec in scenario.agents.items() if spec.driven}
+        self._last_words: dict[str, list[int]] = {}  # in this period, for each agent that is dead
         self._protocol = scenario.protocol
         self._width = scenario.width
         wire = make_wire(scenario)
         self.agents = {name: Neighbourhood(scenario, topologies[name], wire) for name in topologies}
-        self._audience = listeners({name: view.weights for name, view in topologies.items()})
+        self._audience = listeners({name: view.heard for name, view in topologies.items()})
+        self._farewell = wire.pack_notice(FAREWELL)
+        self._has_notices = bool(wire.notice_digits)
         self._side = sides(scenario)
         self._one_message = bool(scenario.channels)  # whether a period's values are one message
         self._random = random.Random(scenario.seed).random
-        lag = math.ceil(self._faults.delay / wire.period - 1e-9)
+        lag = 0 if scenario.shared_line else math.ceil(self._faults.delay / wire.period - 1e-9)
         self._in_flight: deque[dict[str, list[Any]]] = deque([{}] * lag)
         self.air = Air(scenario) if scenario.shared_line else None
         self.symbols = 0  # or exact values
         self.link_control = 0
 
     def prepare(self, time: float) -> None:
+        self._last_words = {}
         for restart in self._faults.restarts:
-            # An agent dies just after the exchange at its restart's time, with no goodbye.
+            # An agent dies just after the exchange at its restart's time. Only a guard tells.
             if 0 < time - restart.time - 1e-9 < max(restart.downtime, self._protocol.period):
-                self.agents[restart.agent].start_afresh()
+                agent = self.agents[restart.agent]
+                told = agent.membership and restart.agent in self._guarded
+                self._last_words[restart.agent] = self._farewell if told else []
+                agent.start_afresh()
         for end, traffic in self.air.run(time) if self.air else ():
             for speaker, batch in traffic.streams:
                 self._hand_over(speaker, batch, end)
 
     def carry(self, time: float) -> None:
-        sent = {name: agent.sent for name, agent in self.agents.items()}
+        sent = {name: agent.sent for name, agent in self.agents.items()} | self._last_words
         self._count(sent)
+        self._in_flight.append(sent)
+        self._deliver(time, self._in_flight.popleft())
+        # A node passes a notice on with its next sample, which is far sooner than a period.
+        while self._has_notices and not self._in_flight and (sent := self._urgent_notices()):
+            self._count(sent)
+            self._deliver(time, sent)
+
+    def _urgent_notices(self) -> dict[str, list[Any]]:
+        alive = (name for name in self.agents if name not in self._last_words)
+        return {name: told for name in alive if (told := self.agents[name].take_urgent())}
+
+    def _deliver(self, time: float, sent: dict[str, list[Any]]) -> None:
         if self.air is None:
             self._broadcast(time, sent)
             return
@@ -133,10 +154,9 @@ class _Run:
 
     def _broadcast(self, time: float, sent: dict[str, list[Any]]) -> None:
         loss = self._faults.loss
-        self._in_flight.append(sent)
         outages = self._faults.outages
         parts = [set(o.agents) for o in outages if o.start <= time < o.start + o.duration]
-        for speaker, batch in self._in_flight.popleft().items():
+        for speaker, batch in sent.items():
             for listener in self._audience[speaker] if batch else ():
                 if parts and any((speaker in part) != (listener in part) for part in parts):
                     continue

@@ -8,7 +8,8 @@ from eso_consensus import PeerError
 from eso_consensus.core.codec import Codec, State
 from eso_consensus.links import wire as w
 from eso_consensus.links.lockstep import LockstepLinks
-from eso_consensus.links.resync import RealTimeLinks, Status
+from eso_consensus.links.resync import Status
+from eso_consensus.links.streams import RealTimeLinks
 from eso_consensus.links.topology import Topology
 
 WIRES = {

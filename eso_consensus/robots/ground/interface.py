@@ -22,7 +22,7 @@ from .steering import Steering
 from .turning import Turning
 
 # Metres by which a localiser may move the pose on state_topic. The poses on pose_topic have a
-# tighter limit, which is LARGEST_MISS in localiser.py.
+# tighter limit, which is LARGEST_MISS in localiser.py. Other robots nearby tighten both.
 LARGEST_CORRECTION = 10.0
 BLIND = (
     "it has no fresh scan, so it stands still, and the group waits for it. Check its lidar, "
@@ -104,9 +104,9 @@ class GroundInterface(MobileInterface):
             outputs = np.column_stack([outputs, self._agreed_headings])
         return outputs.ravel()
 
-    def take(self, robot: int, aid: Aid) -> Iterator[Alarm]:
+    def take(self, robot: int, aid: Aid, room: float) -> Iterator[Alarm]:
         if isinstance(aid, Fix):
-            self._positioning.take(robot, aid, bool(self._engaged[robot]))
+            self._positioning.take(robot, aid, bool(self._engaged[robot]), room)
             yield from self.alarms()
         elif pose := self._history.pose(robot, aid.age):
             points, seen = self._in_own_frame(robot, aid)

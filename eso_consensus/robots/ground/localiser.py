@@ -82,9 +82,10 @@ class Localiser:
         self.origin = corrected.then(odometry.inverse())
         return corrected.position - here.position
 
-    def take(self, pose: Pose, odometry: Pose, age: float, engaged: bool) -> None:
+    def take(self, pose: Pose, odometry: Pose, age: float, engaged: bool, room: float) -> None:
         """`odometry` is that of the pose's moment, `age` seconds ago.
 
+        A surprising correction by more than `room` metres would cost the clearance, if it is false.
         AMCL repeats no pose while its robot stands, so the first one may be of any age.
         """
         self._too_old = age if age > HISTORY and self._believed else 0.0
@@ -104,7 +105,7 @@ class Localiser:
             self._believe(origin)
         elif first_at_rest or self._confirms(origin, pose, odometry):
             self._believe(origin)
-            if not engaged or max(distance, angle) > LARGEST_MISS:
+            if not engaged or max(distance, angle) > LARGEST_MISS or distance > room:
                 self.origin = origin
                 self.jumped = True
 

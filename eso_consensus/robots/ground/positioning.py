@@ -24,8 +24,9 @@ SPUN = (
     "localiser is frozen. Clear its path, and arm again."
 )
 RELOCATED = (
-    f"its poses lie over {LARGEST_MISS:g} m or rad from where it was. It has been carried off, or "
-    "its localiser is lost. Check its pose, and arm it again."
+    f"its poses lie over {LARGEST_MISS:g} m or rad from where it was, or further than its "
+    "clearance allows. It has been carried off, or its localiser is lost. Check its pose, and arm "
+    "it again."
 )
 
 
@@ -75,14 +76,14 @@ class Positioning:
             centres, headings = in_group_frame(poses, self.origins)
         return np.where(reset, np.nan, centres), headings
 
-    def take(self, robot: int, fix: Fix, engaged: bool) -> None:
+    def take(self, robot: int, fix: Fix, engaged: bool, room: float) -> None:
         odometry = self._history.pose(robot, fix.age)
         if odometry is None or not (np.abs(fix.pose) < LARGEST_READING).all():
             return
         if robot not in self._localisers:
             origin = Pose.of(self.origins[robot])
             self._localisers[robot] = Localiser(origin, self._speed_limits[robot])
-        self._localisers[robot].take(Pose.of(fix.pose), odometry, fix.age, engaged)
+        self._localisers[robot].take(Pose.of(fix.pose), odometry, fix.age, engaged, room)
 
     def events(self, engaged: np.ndarray) -> Iterator[tuple[int, Event, str]]:
         """What has happened to each base's frame. A zero that outlasts a glitch is a reset."""

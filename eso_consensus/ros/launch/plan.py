@@ -13,7 +13,7 @@ from ...report.folder import Folder, write_scenario
 from ...report.journal import note_death
 from ...scenario.consistency import drives_real_robots
 from ...scenario.errors import ScenarioError, listing
-from ...scenario.hearing import heard, listeners
+from ...scenario.hearing import all_heard, listeners
 from ...scenario.key_file import read_key
 from ...scenario.parse import numbered
 from ...scenario.resolved import Scenario, agent_spec, require_observer
@@ -124,7 +124,7 @@ def plan(scenario: Scenario, file: Path, names: list[str], run: Run) -> list[Pro
     """The processes for the agents in `names`. `file` holds the complete scenario."""
     whole = len(names) == len(scenario.agents)
     monitor = "monitor" if whole else f"monitor_{names[0]}"
-    linked = listeners(heard(scenario))
+    linked = listeners(all_heard(scenario))
     processes = []
     watch = [f"--monitor={monitor}"]
     if len(names) > FULLY_RECORDED:

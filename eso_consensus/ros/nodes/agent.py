@@ -15,7 +15,7 @@ from ...agent.loop import UNUSABLE_READINGS
 from ...drivers.checks import LastingChecks
 from ...drivers.inspection import Check, Outcome
 from ...drivers.kinds import inspection_of
-from ...links.wire import LEAVE, REQUEST
+from ...links.wire import LEAVE
 from ...report.status import Status
 from ...robots.kinds import make_guard
 from ...robots.messages import stamp_of
@@ -23,13 +23,23 @@ from ...robots.plain import outputs_of
 from ...safety.stop import ResetStop
 from ...scenario.consistency import switched_agents
 from ...scenario.errors import listing
-from ...scenario.hearing import heard, listeners
+from ...scenario.hearing import all_heard, listeners
 from ...scenario.resolved import Scenario, samples_per_period
 from ...scenario.settings import OVERRIDES, as_text, digest_of, settings_of
 from ..messages.diagnostics import Reporter
 from ..messages.group import GroupMessages
 from ..runtime.options import Options
-from ..runtime.topics import DISARM, LATCHED, PUBLISH, SETTINGS, listen, unheard
+from ..runtime.topics import (
+    DISARM,
+    FORGET,
+    LATCHED,
+    PUBLISH,
+    SETTINGS,
+    UNKNOWN_NODE,
+    listen,
+    node_of,
+    unheard,
+)
 from .actuator import Actuator, Command
 from .aids import AidInputs
 from .backlog import Backlog
@@ -99,6 +109,7 @@ class AgentNode(LoopNode):
             self._reset_stop = ResetStop(make_guard(scenario, name).rule)
         self._sent_at = -math.inf  # by the robot's time
         self._state = ""
+        self._holding: tuple[str, ...] = ()
         self.checks: list[Check] = []
 
     def _join_group(self, name: str) -> None:
@@ -113,11 +124,13 @@ class AgentNode(LoopNode):
             self._backlog.streams.append(
                 self.create_subscription(group.symbol_class, topic, callback, qos)
             )
+        if scenario.avoid:
+            self.create_subscription(String, self.in_group(FORGET), self._on_forget, 10)
         pinned = scenario.reference and name in scenario.reference.pinned
         self._reference = ReferenceInput(self, self.agent) if pinned else None
         declare_values(self, self.agent, scenario, name)
         self._streams = [self.in_group(other, group.symbol_topic) for other in (name, *neighbours)]
-        audience = listeners(heard(scenario))[name]
+        audience = listeners(all_heard(scenario))[name]
         self._link_checks = None
         if not self.lockstep:
             self._link_checks = LinkChecks(self, self.agent, group.symbol_topic, audience)
@@ -159,6 +172,7 @@ class AgentNode(LoopNode):
         if self._record:
             self._record.sample(now, reading, self._command)
         self.agent.check()
+        self.speak(self.agent.notices())
 
     def _answer(self) -> None:
         if self._owes_command and not self.agent.waiting:
@@ -187,17 +201,22 @@ class AgentNode(LoopNode):
         return False
 
     def speak(self, values: list[int]) -> None:
-        for message in self._group.symbols(values):
+        for message in self._group.symbols(values) if values else ():
             self._symbols.publish(message)
 
     def _on_symbol(self, neighbour: str, message: Any) -> None:
         for value in self._group.values(message):
             self.agent.receive(neighbour, value)
-            if self._link_checks and value not in REQUEST:  # which even one that is out sends
-                self._link_checks.hear(neighbour, value == LEAVE)
+            if self._link_checks:
+                self._link_checks.hear(neighbour, value)
+        self.speak(self.agent.notices())
         if self._record:
             self._record.hear()
         self._answer()
+
+    def _on_forget(self, message: String) -> None:
+        if message.data in self.agent.links():
+            self.agent.forget(message.data)
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         mismatch = self._mismatch() if request.data else ""
@@ -244,6 +263,7 @@ class AgentNode(LoopNode):
         self.agent.disarm()
         if not self.lockstep:
             self._send()
+            self.speak(self.agent.notices())
 
     def periodic_task(self, now: float) -> None:
         if self._missing is not None:
@@ -261,12 +281,13 @@ class AgentNode(LoopNode):
             if self.agent.state != "engaged":  # there may be no samples to answer
                 self._send()
             self._heartbeat.beat(self.robot_time())
+        self.speak(self.agent.notices())
         if self._record:
             self._record.save_any_fault(self.robot_time())
         if self._link_checks:
             self._link_checks.update(now)
         changed = self.agent.state != self._state or self.checks != earlier_checks
-        if changed or now - self._reported_at >= 1:
+        if changed or self.agent.holding != self._holding or now - self._reported_at >= 1:
             self._report(now)
 
     def _inspect(self, now: float) -> None:
@@ -320,7 +341,7 @@ class AgentNode(LoopNode):
         found += [
             f"{topic} has a second publisher. Stop it, unless it just died."
             for topic in self._streams
-            if self.count_publishers(topic) > 1
+            if self.count_publishers(topic) > 1 and self._speakers_on(topic) > 1
         ]
         found += self._aids.warnings
         found += [check.message for check in self._link_problems]
@@ -329,6 +350,11 @@ class AgentNode(LoopNode):
         lasting = self._lasting.update(self.checks, self.robot_time())
         told = self.agent.fault, *found
         return found + [check.message for check in lasting if check.message not in told]
+
+    def _speakers_on(self, topic: str) -> int:
+        """A guard publishes on its agent's stream too, and may be known by no name as yet."""
+        nodes = map(node_of, self.get_publishers_info_by_topic(topic))
+        return sum(not node.endswith(("/guard", UNKNOWN_NODE)) for node in nodes)
 
     def _report(self, now: float) -> None:
         agent = self.agent
@@ -351,6 +377,7 @@ class AgentNode(LoopNode):
             output=outputs_of(self._robot, self._reading, width) if self._reading else (),
             reference=agent.reference[0] if self._reference else (),
             frame=self._robot.frame,
+            holding=agent.holding,
             fault=agent.fault_kind,
             error=agent.fault,
         )
@@ -359,6 +386,7 @@ class AgentNode(LoopNode):
         self._counted_at += elapsed
         self._samples_reported = self._samples
         self._state = agent.state
+        self._holding = agent.holding
 
     def close(self) -> int:
         if self._record:

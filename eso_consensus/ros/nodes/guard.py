@@ -7,13 +7,17 @@ from typing import Any
 from std_msgs.msg import Empty, Float64MultiArray
 
 from ...drivers.kinds import inspection_of
+from ...links.wire import FAREWELL
 from ...report.status import Status
 from ...robots.kinds import make_guard
-from ...safety.stop import Ending
+from ...safety.stop import STOP_REPEATS, Ending
+from ...scenario.hearing import has_roll
+from ...scenario.links import make_wire
 from ...scenario.resolved import Scenario
 from ..messages.diagnostics import Reporter
+from ..messages.group import GroupMessages
 from ..runtime.options import Options
-from ..runtime.topics import listen
+from ..runtime.topics import PUBLISH, listen
 from .actuator import Actuator
 from .base import LoopNode
 from .inspector import Inspector
@@ -38,6 +42,12 @@ class GuardNode(LoopNode):
         self._inspector = Inspector(self, inspection, self._actuator, self._on_goal, thorough=False)
         self._reporter = Reporter(self, messages.label)
         self._answers = self.create_publisher(Empty, "guarded", 1)
+        group = GroupMessages(scenario)
+        self._farewell = group.symbols(make_wire(scenario).pack_notice(FAREWELL))
+        self._farewells = 0  # that are owed if the agent goes now
+        self._stream = None
+        if has_roll(scenario) and not options.brief_agent:
+            self._stream = self.create_publisher(group.symbol_class, group.symbol_topic, PUBLISH)
         self._reported_at = 0.0
         self._holding = True
         topic = messages.state_topic
@@ -48,6 +58,7 @@ class GuardNode(LoopNode):
 
     def _on_beat(self, _: Empty) -> None:
         self._guard.beat(self.robot_time())
+        self._farewells = STOP_REPEATS
 
     def _on_stop(self, message: Float64MultiArray) -> None:
         self._guard.learn(message.data)
@@ -71,6 +82,10 @@ class GuardNode(LoopNode):
             self._answers.publish(Empty())
         was_holding = self._holding
         self._holding = self._guard.holding(now)
+        if self._holding and self._farewells and self._stream:  # it tells the group, too
+            self._farewells -= 1
+            for message in self._farewell:
+                self._stream.publish(message)
         if now - self._reported_at >= 1 or self._holding != was_holding:
             lost = (
                 self._holding and self._guard.beat_at > -math.inf and not self.options.brief_agent

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ...agent.agent import Agent
 from ...drivers.inspection import LINKS, Check, Outcome
+from ...links.wire import LEAVE, START
 from ...scenario.errors import listing
 from ..runtime.topics import node_of
 from .base import LoopNode
@@ -25,11 +26,12 @@ class LinkChecks:
         self._were_heard: set[str] = set()
         self.checks: list[Check] = []
 
-    def hear(self, neighbour: str, leaves: bool) -> None:
-        self._were_heard.add(neighbour)
-        if leaves:
+    def hear(self, neighbour: str, value: int) -> None:
+        """Even an agent that is out of the group sends requests and notices."""
+        if value == LEAVE:
             self._left.add(neighbour)
-        else:
+        elif value in START:
+            self._were_heard.add(neighbour)
             self._left.discard(neighbour)
 
     def update(self, now: float) -> None:

@@ -274,7 +274,9 @@ class MonitorNode(LoopNode):
         by_state = defaultdict(list)
         for name in self._names:
             alive = now - self._heard_at[name] < SILENT
-            by_state[self._statuses[name].state if alive else "silent"].append(name)
+            status = self._statuses[name]
+            state = "holding" if status.holding else status.state
+            by_state[state if alive else "silent"].append(name)
         return [
             f"{state}: {listing(names)}" for state, names in by_state.items() if state != "engaged"
         ]

@@ -22,6 +22,7 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 MONITORS = "/eso_consensus/monitors"  # nothing is sent on it: its publishers are the monitors
 DISABLE = "disable"  # a shared line's service, which stops the whole group
 DISARM = "disarm"  # one message on it stops every hardware agent
+FORGET = "forget"  # a message on it names a mobile robot that has been taken away
 SETTINGS = "settings"  # on which a hardware agent keeps those that it runs on
 UNKNOWN_NODE = "_NODE_NAME_UNKNOWN_"  # of an endpoint that was discovered before its node
 DISCOVERY = 3.5  # seconds to look for a topic's owner before using it. Fast DDS retries after 3.
