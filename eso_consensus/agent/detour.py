@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..safety.barrier import dot
+from ..safety.barrier import Gaps, dot
 
 LEAST_HEADWAY = 0.3  # of the velocity that it tries. With less, it is obstructed
 HEAD_ON = 0.1  # rad. If neither side is the shorter way by this much, it bears right
@@ -14,6 +14,9 @@ CLOSING_RATE = 0.5  # rad/s: slowly, so that it is past the thing before it turn
 SHORTER_WAY_TIME = 10.0
 PERSISTENCE = 30.0  # seconds of detour after which it gives up, as it may be following a wall
 PAUSE = 15.0  # seconds for which it then tries only the straight way
+LEEWAY = 0.4  # of the barrier's closing speed. One that comes on faster gets its way
+LEAST_SPEED = 0.03  # m/s, of which the noise on a value is capable
+ESCAPE = 1.5  # times the excess of that speed, as the robot that gives way has its lag
 
 
 class Detour:
@@ -43,6 +46,20 @@ class Detour:
         opened = np.clip(self.angles + sides * OPENING_RATE * step, -WIDEST, WIDEST)
         closed = self.angles - np.clip(self.angles, -CLOSING_RATE * step, CLOSING_RATE * step)
         self.angles = np.where(obstructed & (self._tried_for < PERSISTENCE), opened, closed)
+
+
+def giving_way(gaps: Gaps, velocities: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """Each robot's velocity out of the way of those that come on faster than a barrier allows.
+
+    Such a one is carried, blown or piloted. Backing off alone would lead into the next neighbour.
+    """
+    excess = np.maximum(-dot(gaps.directions, velocities) - LEEWAY * bounds - LEAST_SPEED, 0.0)
+    robots = np.arange(len(excess))
+    worst = excess.argmax(axis=1)
+    away = -gaps.directions[robots, worst]
+    right = _to_the_right(away)
+    side = np.where(dot(right, velocities[robots, worst]) > LEAST_SPEED / 2, -1.0, 1.0)
+    return ESCAPE * excess[robots, worst, None] * (away + side[:, None] * right)
 
 
 def makes_no_headway(tried: np.ndarray, allowed: np.ndarray) -> np.ndarray:

@@ -76,7 +76,7 @@ class LimitedFeedback(Feedback):
         self.generator.set_error(errors * self._protocol.law.ratio, cut_off)
 
     def stand(self, rows: np.ndarray | None) -> None:
-        self.generator.standing = rows
+        self.generator.stand(rows)
 
     def input(self, idle: np.ndarray | None) -> np.ndarray:
         protocol = self._protocol

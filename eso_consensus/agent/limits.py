@@ -22,6 +22,7 @@ from ..scenario.channels import split
 from .shape import swing
 
 APPROACH_RATE = 4.0  # per second, near a joint's limit: slower than any robot follows
+SPEED_TIME = 0.3  # seconds over which a neighbour's velocity is averaged, to span a few periods
 HAND_MARGIN = 0.012  # rad by which a follower stays inside its position limits
 
 
@@ -86,10 +87,14 @@ class Clearance(Limit):
         self._is_round = bool((self._stretch == 1).all())
         self._positions = np.full((*shape, self._dimensions), np.nan)
         self._avoided = self._positions  # those of them from which a clearance is kept
+        self.heedless = np.zeros(shape, bool)  # those that do not keep clear by themselves
+        self._lagging = self._positions
+        self.velocities = np.zeros(self._positions.shape)
         self.unheard_travel = np.zeros(shape)  # how far each may have come since it told that
 
-    def hear(self, values: np.ndarray, unheard_times: np.ndarray) -> None:
+    def hear(self, values: np.ndarray, unheard_times: np.ndarray, heedless: np.ndarray) -> None:
         """Take a row for each channel, and a column for each neighbour's last value, or NaN."""
+        self.heedless = heedless
         self.unheard_travel = unheard_times * self._top_speeds * (self._safety_distances > 0)
         robots, neighbours, width = self._offsets.shape
         values = (values * self._ratios).reshape(robots, width, neighbours).swapaxes(1, 2)
@@ -97,6 +102,12 @@ class Clearance(Limit):
             self._places = self._offsets + swing(self._offsets, values[:, :, 2])
         self._positions = (values + self._places)[:, :, : self._dimensions]
         self._avoided = np.where(self._safety_distances[..., None] > 0, self._positions, np.nan)
+
+    def advance(self, step: float) -> None:
+        """Find the neighbours' velocities, as their values run ahead of a lagging copy."""
+        lagging = np.where(np.isnan(self._lagging), self._avoided, self._lagging)
+        self.velocities = np.nan_to_num(self._avoided - lagging) / (SPEED_TIME + step)
+        self._lagging = lagging + step * self.velocities
 
     def gaps(self, positions: np.ndarray) -> Gaps:
         stretch = None if self._is_round else self._stretch

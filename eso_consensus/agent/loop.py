@@ -188,7 +188,7 @@ class Agents:
         self._raise(neighbourhoods.too_far())
         if self._navigator:
             self._navigator.clearance.hear(
-                neighbourhoods.last_values(), neighbourhoods.unheard_times()
+                neighbourhoods.last_values(), *neighbourhoods.whereabouts()
             )
 
     def _choose_input(self) -> None:

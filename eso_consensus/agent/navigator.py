@@ -19,11 +19,20 @@ from ..arrays import NO_LIMIT, floats
 from ..links.topology import Topology
 from ..robots.group import TRACKING_ERROR, tether_of
 from ..robots.interface import MobileInterface
-from ..safety.barrier import allowed_share, closing_speeds, dot, gaps_to, joined, project, retreat
+from ..safety.barrier import (
+    Gaps,
+    allowed_share,
+    closing_speeds,
+    dot,
+    gaps_to,
+    joined,
+    project,
+    retreat,
+)
 from ..safety.supervisor import Alarm, Event
 from ..scenario.batch import Batch
 from ..scenario.resolved import Scenario
-from .detour import Detour, makes_no_headway
+from .detour import Detour, giving_way, makes_no_headway
 from .limits import Clearance, Limit, Scan, Walls
 from .rest import Rest
 from .shape import swing, swing_velocity
@@ -125,6 +134,7 @@ class Navigator:
 
     def advance(self, step: float, idle: np.ndarray | None) -> None:
         self._step = step
+        self.clearance.advance(step)
         self._idle = np.zeros(self._shape[0], bool) if idle is None else idle[:: self._shape[1]]
         obstructed = self._obstructed & ~self._idle
         self._detour.advance(step, obstructed)
@@ -153,13 +163,25 @@ class Navigator:
         self._bounds = closing_speeds(rooms, self._accelerations)
         tried = self._detour.turned(planned[self._space])
         allowed = project(tried, self._normals, self._bounds)
-        if gaps.rooms.min() < 0:
-            allowed = project(allowed + retreat(gaps), self._normals, self._bounds)
+        if (escape := self._escape(gaps)).any():
+            allowed = project(allowed + escape, self._normals, self._bounds)
         self._note_obstruction(tried, allowed)
         self._rest.update(self._step, setpoints - positions, allowed)
         self._aims = self._leads + AIM_TIME * allowed
         planned[self._space] = allowed
         return planned.ravel()
+
+    def _escape(self, gaps: Gaps) -> np.ndarray:
+        """Away from what is too near, and from any robot that will not keep clear by itself."""
+        escape = retreat(gaps)
+        if self.clearance.heedless.any():
+            others = np.s_[:, : self.clearance.count]
+            velocities = self.clearance.velocities * self.clearance.heedless[..., None]
+            bounds = closing_speeds(gaps.rooms[others], self._accelerations)
+            escape += giving_way(
+                Gaps(gaps.directions[others], gaps.rooms[others]), velocities, bounds
+            )
+        return escape
 
     def _note_obstruction(self, tried: np.ndarray, allowed: np.ndarray) -> None:
         """There is no way round a position limit."""

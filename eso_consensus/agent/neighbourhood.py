@@ -137,11 +137,15 @@ class Neighbourhood:
                 found[:, column] = values
         return found
 
-    def unheard_times(self, columns: int) -> list[float]:
-        """For each that it hears, the seconds for which that may have moved on unseen."""
-        names = self.topology.heard if self.membership else ()
-        times = [self.membership.unheard_time(name) for name in names if self.membership]
-        return times + [0.0] * (columns - len(times))
+    def whereabouts(self, columns: int) -> list[tuple[float, bool]]:
+        """For each that it hears: the seconds that it may have moved unseen, and if it is out."""
+        membership = self.membership
+        found = []
+        if membership:
+            found = [
+                (membership.unheard_time(n), not membership.has(n)) for n in self.topology.heard
+            ]
+        return found + [(0.0, False)] * (columns - len(found))
 
     @property
     def cut_off(self) -> bool:
@@ -293,9 +297,11 @@ class Neighbourhoods(Links):
         """What each neighbour sent last, as [row, neighbour]. The rest is NaN."""
         return np.concatenate([one.last_values(self._most_heard) for one in self._each])
 
-    def unheard_times(self) -> np.ndarray:
-        """As [agent, neighbour]."""
-        return np.array([one.unheard_times(self._most_heard) for one in self._each])
+    def whereabouts(self) -> tuple[np.ndarray, np.ndarray]:
+        """The unheard times, and those that are out of the group, as [agent, neighbour]."""
+        found = np.array([one.whereabouts(self._most_heard) for one in self._each])
+        times, are_out = found.reshape(len(self._each), -1, 2).transpose(2, 0, 1)
+        return times, are_out > 0
 
     def standing(self) -> np.ndarray | None:
         """The rows that wait or hold for a member, if there are any."""

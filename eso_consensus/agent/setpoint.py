@@ -102,6 +102,7 @@ class SetpointGenerator:
         self._braking = np.minimum(acceleration, NO_LIMIT) / self._degree
         # At a steady speed the output trails z, so the rate is this multiple of that speed.
         lags = np.array([output_lag(channel.surface_gains) for channel in batch.channels])
+        self._lags = lags
         self._rate_per_speed = 1 + self._anchor_gain * lags
         self.set_speed_limit(speed)
         self._any_anchored = bool(self._anchor_gain.any())
@@ -118,7 +119,7 @@ class SetpointGenerator:
         self._outputs = np.zeros(rows)  # for which that rate was chosen
         self._waited: np.ndarray | None = None  # the distance that the anchor waited, if tethered
         self._idle: np.ndarray | None = None
-        self.standing: np.ndarray | None = None  # the rows that wait for a member of the group
+        self._standing: np.ndarray | None = None  # the rows that wait for a member of the group
         self._shortfall: np.ndarray | None = None  # the speed that a target could not take
         self._taken = np.zeros(rows)  # the speed that it took
         self._held_back: np.ndarray | None = None  # what the limits took of e + v, if anything
@@ -144,6 +145,15 @@ class SetpointGenerator:
             self._error = self._norm.limit(self._error, most)
         if self._integral and cut_off is not None:
             self._integral.set_cut_off(cut_off)
+
+    def stand(self, rows: np.ndarray | None) -> None:
+        """These rows stop where their outputs are, and not where their anchors have got to."""
+        if rows is not None:
+            stopping = rows if self._standing is None else rows & ~self._standing
+            lead = stopping * self._lags * self._velocity
+            self.anchor = self.anchor - lead
+            self.travel = self.travel - lead
+        self._standing = rows
 
     def start_at(self, rows: np.ndarray, speeds: np.ndarray) -> None:
         """The integral term of these rows takes over the speeds that they have."""
@@ -263,8 +273,8 @@ class SetpointGenerator:
         if self._integral is None:
             return self._kept_clear(self._error, setpoint, outputs)
         unlimited = self._error + self._integral.value
-        if self.standing is not None:
-            unlimited = np.where(self.standing, 0.0, unlimited)
+        if self._standing is not None:
+            unlimited = np.where(self._standing, 0.0, unlimited)
         velocity = self._kept_clear(self._speed_limit.apply(unlimited), setpoint, outputs)
         self._held_back = None
         if velocity is not unlimited:

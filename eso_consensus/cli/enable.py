@@ -28,7 +28,12 @@ OLD_REPORTS = 1.5  # seconds, within which each agent reports anew
 def _chosen(options: Namespace) -> tuple[Scenario, list[str], str]:
     scenario = load_scenario(options.scenario, options.set)
     names = chosen_agents(scenario, options.only) if options.only else switched_agents(scenario)
+    names = [name for name in names if name not in _forgotten(scenario, options)]
     return scenario, names, checked_namespace(options.namespace)
+
+
+def _forgotten(scenario: Scenario, options: Namespace) -> list[str]:
+    return chosen_agents(scenario, options.forget) if options.forget else []
 
 
 def _fail(message: str) -> int:
@@ -74,6 +79,8 @@ def _enable(remote: "Remote", scenario: Scenario, options: Namespace) -> int:
     _tell_distances(scenario, remote.statuses, names)
     if options.stop:
         return _fail("interrupted, so none was armed.")
+    if scenario.avoid and (gone := _forgotten(scenario, options)):
+        remote.forget(gone)
     if unarmed := remote.arm():
         return _take_back(remote, unarmed)
     print(f"Armed {listing(names)}.", flush=True)

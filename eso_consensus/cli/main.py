@@ -119,6 +119,12 @@ def _parser() -> argparse.ArgumentParser:
                 metavar="S",
                 help="wait up to S seconds until all have engaged, and otherwise disarm them",
             )
+            add(
+                "--forget",
+                default="",
+                metavar="A,B",
+                help="go on without these robots, which have been taken away",
+            )
         if name == "status":
             add("--watch", action="store_true", help="keep the table live, until Ctrl-C")
         if name in ("check", "status"):

@@ -36,6 +36,7 @@ class Membership:
         self._unheard: dict[str, int] = {}  # periods for which each may have moved unseen
         self._known_holders: set[str] = set()  # whose present hold has been acted on
         self._armed = False
+        self._engaged = False
         self._is_member = False
         self._is_out = True
         self._alert_for = 0  # periods for which it still speaks in each
@@ -55,7 +56,9 @@ class Membership:
             self.holding = []
         self._armed = armed
         self._is_member = engaged or (armed and self._is_member)
-        self._is_out = self._is_out and not engaged
+        if engaged != self._engaged:
+            self._is_out = not engaged
+        self._engaged = engaged
         self.update()
 
     def release(self) -> None:
@@ -65,6 +68,9 @@ class Membership:
 
     def forget(self, name: str) -> None:
         self._unheard.pop(name, None)
+
+    def has(self, name: str) -> bool:
+        return name in self._unanswered
 
     def unheard_time(self, name: str) -> float:
         """Seconds for which a neighbour may have moved on from its last value."""

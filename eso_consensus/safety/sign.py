@@ -19,7 +19,7 @@ LEAST_IMPULSE = 0.5  # by which the command must have grown
 TEST_SPEED = 1.1  # that the push should add
 GAINS = 0.3, 2.5  # of input_gain, between which the command explains the change of speed
 PUSH = 0.4  # of the full command
-USUAL_TIME = 1.0  # seconds over which the input that holds its load is averaged, at order 3
+USUAL_TIME = 1.0  # seconds over which the input that holds its load is averaged
 TRUST_TIME = 0.5  # seconds for which a joint that has passed is not tested again
 
 
@@ -99,7 +99,8 @@ class SignTest:
         window = self._window
         lag = self._lag
         growth = self._mean_input(window + lag, lag) - self._earlier_input()
-        if growth * speed >= 0:
+        opposed = (self._mean_input(lag + self._span, lag) - self._usual_input) * speed < 0
+        if growth * speed >= 0 or not opposed:
             return False
         if self._order == 3:  # the effect of so small a change is lost in the noise
             return speed * error < 0 < speed * (speed - self._speed(2 * window))
@@ -112,7 +113,7 @@ class SignTest:
     def _pushes(self, way: float) -> Generator[float, None, None]:
         """Push it on the way that it goes. At order 3, that leaves an acceleration to take back."""
         count = self._push_samples
-        hold = self._earlier_input() if self._order == 2 else self._usual_input
+        hold = self._usual_input
         for _ in range(count * (self._order - 2)):  # to learn the acceleration that it has
             yield hold
         for _ in range(self._lag + count):

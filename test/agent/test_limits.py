@@ -95,7 +95,9 @@ def test_a_kick_past_the_limits_latches_and_shows(tmp_path, capsys):
 
 def test_a_rehearsed_restart_drops_the_load_and_rejoins():
     restart = "faults.restarts=[{agent: middle, time: 6, downtime: 1}]"
-    result = simulate(load_scenario(HARDWARE, ["version=2", restart, "duration=16", "on_member_loss=go_on"]))
+    result = simulate(
+        load_scenario(HARDWARE, ["version=2", restart, "duration=16", "on_member_loss=go_on"])
+    )
     away = (result.time > 6.1) & (result.time < 7)
     assert not result.commands[away, 1].any() and result.spreads[away].max() > 0.3
     assert result.converged

@@ -116,7 +116,9 @@ def test_each_channel_runs_as_it_would_alone(timing):
 
 def test_links_with_channels_heal(write):
     faults = "faults={loss: 0.1, restarts: [{agent: medium, time: 2}]}"
-    result = simulate(load_scenario(three_arms(write), [faults, "duration=20", "on_member_loss=go_on"]))
+    result = simulate(
+        load_scenario(three_arms(write), [faults, "duration=20", "on_member_loss=go_on"])
+    )
     assert result.converged
 
 

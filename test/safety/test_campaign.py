@@ -6,13 +6,13 @@ from helpers import below
 
 
 @pytest.mark.slow
-def test_no_flaw_throws_a_sound_member_or_makes_two_bases_touch():
+def test_no_flaw_throws_a_sound_member_or_costs_the_clearance():
     outcomes = [campaign.flawed_run(seed) for seed in range(60)]
     assert len({outcome.flaw for outcome in outcomes}) > 15
     faults = {fault for outcome in outcomes for fault in outcome.faults.values()}
     assert faults >= {"stale", "bad readings", "no response", "runaway"}
     below(2, "speed of a sound member, in speed limits", [o.sound_speed for o in outcomes])
-    assert campaign.TOUCHING < min(outcome.least_distance for outcome in outcomes) < 2
+    assert 0.9 * campaign.CLEARANCE < min(outcome.least_distance for outcome in outcomes) < 2
 
 
 @pytest.mark.slow

@@ -10,6 +10,7 @@ from typing import Any
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from std_msgs.msg import String
@@ -23,7 +24,7 @@ from ...scenario.settings import OVERRIDES, differences, digest_of, settings_of
 from ...stop import StopFlag
 from ..messages.diagnostics import SILENT, TOPIC
 from ..runtime.context import destroy
-from ..runtime.topics import DISABLE, LATCHED, SETTINGS
+from ..runtime.topics import DISABLE, FORGET, LATCHED, SETTINGS
 
 PATIENCE = 15.0  # seconds
 LOOK = 3.0  # seconds
@@ -126,6 +127,14 @@ class Remote:
         """Return the agents whose service was not found."""
         self.wait_until(lambda: not self._absent(), PATIENCE)
         return self._absent()
+
+    def forget(self, gone: list[str]) -> None:
+        """Tell the agents that these robots no longer stand where they were last heard."""
+        publisher = self._node.create_publisher(String, posixpath.join(self._root, FORGET), 100)
+        self.wait_until(lambda: publisher.get_subscription_count() >= len(self.names), PATIENCE)
+        for name in gone:
+            publisher.publish(String(data=name))
+        publisher.wait_for_all_acked(Duration(seconds=LOOK))
 
     def arm(self) -> dict[str, str]:
         """Once all are reached, arm them together. Return the cause for each that is not armed."""
