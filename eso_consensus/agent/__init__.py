@@ -16,6 +16,7 @@ Terms:
     turn      One whole period of an angle that wraps.
 
 Files, from the neighbours' values to the input:
+    company.py        its streams, and whether it must stand still for a lost member
     neighbourhood.py  chooses the neighbours that count, with admission.py
     setpoint.py       ramps the speed, and moves the anchor
     pursuit.py        limits the speed towards a leader that a person moves
@@ -24,5 +25,12 @@ Files, from the neighbours' values to the input:
         shape.py      turns the formation with the heading
         detour.py     finds a way out of a deadlock
         rest.py       decides when it has arrived
+        unsteadiness.py  leaves more room for a robot that is buffeted
     feedback.py       joins all that to the law
+
+On paths, these take the places of neighbourhood.py and setpoint.py:
+    path.py           one robot's path, and the pace that its limits allow
+    plan.py           checks a whole group's paths
+    journey.py        agrees on the progress
+    following.py      feeds the path forward
 """

@@ -12,13 +12,17 @@ from ..robots.aids import Aid, Fix, Points
 from ..robots.interface import MobileInterface
 from ..safety.supervisor import Event, State
 from ..scenario.batch import Batch
+from ..scenario.channels import labels
 from ..scenario.coupling import make_coupling
 from ..scenario.links import make_wire
+from ..scenario.path_table import PathTable
 from ..scenario.resolved import Scenario, require_loaded, require_observer
 from ..scenario.topology import make_topologies
 from ..user_code import UserCodeError
+from .journey import Journey, Journeys, Order
 from .loop import Agents
 from .neighbourhood import Neighbourhood, Neighbourhoods
+from .path import Path, pace_together
 
 LABELS = [state.label for state in State]
 
@@ -37,11 +41,25 @@ class Agent:
 
     def __init__(self, scenario: Scenario, topology: Topology, guarded: bool) -> None:
         self._batch = Batch([(scenario, topology.name)])
-        self._neighbourhood = Neighbourhood(scenario, topology, make_wire(scenario))
+        kind = Journey if scenario.follows_paths else Neighbourhood
+        self._company = company = kind(scenario, topology, make_wire(scenario))
+        self._has_channels = bool(scenario.channels_for(topology.name))
         self._heard = frozenset(topology.heard)
-        self._links: Any = self._neighbourhood.links
-        links = Neighbourhoods([self._neighbourhood], make_coupling(scenario))
+        self._links: Any = company.links
+        links = links_of(scenario, [company])
         self.loop = Agents(self._batch, {topology.name: topology}, links, guarded)
+
+    @property
+    def _neighbourhood(self) -> Neighbourhood:
+        if not isinstance(self._company, Neighbourhood):
+            raise ValueError("with agree_on: progress there is no reference. Give it a path.")
+        return self._company
+
+    @property
+    def _journey(self) -> Journey:
+        if not isinstance(self._company, Journey):
+            raise ValueError("only a group with agree_on: progress follows paths.")
+        return self._company
 
     @property
     def state(self) -> str:
@@ -63,7 +81,7 @@ class Agent:
     @property
     def holding(self) -> tuple[str, ...]:
         """The lost members for which it stands still, until `arm` is called."""
-        return tuple(self._neighbourhood.holding)
+        return tuple(self._company.holding)
 
     @property
     def waiting(self) -> tuple[str, ...]:
@@ -82,7 +100,9 @@ class Agent:
 
     def neighbours_values(self) -> list[float]:
         """What each of `links()` sent last, channel by channel. It is NaN before the first."""
-        count = len(self._neighbourhood.topology.heard)
+        if isinstance(self._company, Journey):
+            return self._company.heard_progress()
+        count = len(self._heard)
         return self._neighbourhood.last_values(count).T.ravel().tolist()
 
     @property
@@ -99,7 +119,7 @@ class Agent:
         return self.loop.saturation.counts(0)
 
     def warnings(self) -> list[str]:
-        return self.loop.warnings(0) + self._neighbourhood.warnings()
+        return self.loop.warnings(0) + self._company.link_warnings()
 
     def arm(self) -> None:
         """Clear any fault or hold, and engage at the first sample with a settled observer."""
@@ -132,7 +152,7 @@ class Agent:
     def forget(self, neighbour: str) -> None:
         """That robot has been taken away, so its last place need no longer be kept clear of."""
         self._require_heard(neighbour)
-        self._neighbourhood.forget(neighbour)
+        self._company.forget(neighbour)
         self.loop.news = True
 
     def watch(self, now: float) -> None:
@@ -141,7 +161,7 @@ class Agent:
 
     def notices(self) -> list[int]:
         """Values that tell of a stop, and should go now. Otherwise the next `measure` has them."""
-        return self._neighbourhood.take_urgent()
+        return self._company.take_urgent()
 
     def heartbeat(self, now: float) -> list[float]:
         """Call it as you tell the guard that you live. Returns the stop for the guard to send.
@@ -177,6 +197,43 @@ class Agent:
         self._neighbourhood.reference = target
         self._neighbourhood.reference_velocity = rates if any(rates) else []
         self.loop.news = True
+
+    def follow(self, times: Sequence[float], positions: Sequence[Any]) -> None:
+        """Give it its own path, with a position for each of the `times`. An empty one cancels.
+
+        The group starts once all hold paths of the same duration. One that is under way first
+        comes to rest.
+        """
+        journey = self._journey
+        if not len(times) and not len(positions):
+            journey.follow(None)
+            return
+        scenario, name = self._batch.members[0]
+        rows = np.array(positions, float)
+        shape = len(times), self._batch.width
+        if np.ndim(times) != 1 or (rows[:, None] if rows.ndim == 1 else rows).shape != shape:
+            raise ValueError(f"the positions need the shape {shape}, not {rows.shape}")
+        rows = rows.reshape(shape)
+        table = PathTable("the path", labels(scenario, name), np.array(times, float), rows)
+        path = Path(scenario, name, table, rows)
+        pace_together([path])
+        journey.follow(Order(path))
+
+    @property
+    def progress(self) -> float:
+        """The seconds of its path that lie behind it."""
+        return max(0.0, self._journey.progress)
+
+    @property
+    def arrived(self) -> bool:
+        """Whether all robots are at the ends of their paths."""
+        return self._journey.arrived
+
+    def set_pace(self, pace: float) -> None:
+        """Slow it to this share of the path's own speed, and the group with it. 0 pauses."""
+        if not 0 <= pace <= 1:
+            raise ValueError(f"the pace must lie between 0 and 1, not {pace}")
+        self._journey.pace = float(pace)
 
     def set_speed_limit(self, limit: float | Sequence[float]) -> None:
         """Change `speed_limit`, up to the scenario's."""
@@ -244,7 +301,7 @@ class Agent:
         """
         readings = _numbers("measurement", position, self.loop.interface.reading_size)
         spoke = self.loop.measure(readings, step, now)
-        return self._neighbourhood.sent if spoke else self._neighbourhood.take_urgent()
+        return self._company.sent if spoke else self._company.take_urgent()
 
     def command(self) -> Any:
         """The command to apply until the next sample, which is finite and within the limit.
@@ -260,13 +317,19 @@ class Agent:
             commands = self.loop.command().tolist()
         if math.isnan(commands[0]):
             return None
-        if not self._batch.scenario.channels:
+        if not self._has_channels:
             return commands[0]
         return commands[: self.loop.interface.command_size]
 
     def check(self) -> None:
         """Run the fault detectors, once the command is sent. Otherwise the next `measure` does."""
         self.loop.check()
+
+
+def links_of(scenario: Scenario, each: Sequence[Any]) -> Journeys | Neighbourhoods:
+    return (
+        Journeys(each) if scenario.follows_paths else Neighbourhoods(each, make_coupling(scenario))
+    )
 
 
 def make_agent(scenario: Scenario, name: str, guarded: bool = False) -> Agent:

@@ -10,6 +10,8 @@ from ..core.protocol import Protocol
 from ..links.topology import Topology
 from ..robots.interface import Interface
 from ..scenario.batch import Batch
+from .following import PathSetpoints
+from .journey import Journeys
 from .setpoint import SetpointGenerator
 
 
@@ -60,10 +62,10 @@ class LimitedFeedback(Feedback):
     generator: SetpointGenerator
 
     def __init__(
-        self, batch: Batch, topologies: Sequence[Topology], protocol: Protocol, robot: Interface
+        self, batch: Batch, generator: SetpointGenerator, protocol: Protocol, robot: Interface
     ) -> None:
         super().__init__(batch, protocol)
-        self.generator = SetpointGenerator(batch, topologies, robot)
+        self.generator = generator
         self._robot = robot
         self._outputs = protocol.observer.estimates[:, 0]  # it changes in place
         # If u is integrated into a target, what the robot's limit takes is a distance not gone.
@@ -84,7 +86,7 @@ class LimitedFeedback(Feedback):
         outputs = protocol.estimates[:, 0] if protocol.is_bounded else self._outputs
         protocol.law.set_rate(generator.rate(outputs, self.setpoint(), idle))
         wanted = protocol.command()
-        limited = self._command_limit.apply(wanted)
+        limited = generator.restrain(self._command_limit.apply(wanted))
         u = self._robot.limit(limited)
         if self._integrated and u is not limited:
             generator.note_shortfall(limited, u)
@@ -123,10 +125,13 @@ class LimitedFeedback(Feedback):
 def make_feedback(
     batch: Batch, topologies: Sequence[Topology], protocol: Protocol, robot: Interface
 ) -> Feedback:
+    if isinstance(protocol.links, Journeys):
+        setpoints = PathSetpoints(batch, protocol.links.each, robot)
+        return LimitedFeedback(batch, setpoints, protocol, robot)
     has_limits = any(
         channel.anchor_gain or min(channel.speed_limit, channel.acceleration_limit) < math.inf
         for channel in batch.channels
     )
     if batch.hardware or batch.has_integral or has_limits:
-        return LimitedFeedback(batch, topologies, protocol, robot)
+        return LimitedFeedback(batch, SetpointGenerator(batch, topologies, robot), protocol, robot)
     return Feedback(batch, protocol)

@@ -32,7 +32,9 @@ from ..safety.supervisor import Alarm, Cause, Event, State, Supervisor
 from ..safety.watchdog import Watchdog
 from ..scenario.batch import Batch, law_of
 from ..scenario.resolved import AgentSpec
+from .company import Companies
 from .feedback import Feedback, make_feedback
+from .following import PathSetpoints
 from .neighbourhood import Neighbourhoods
 from .saturation import SaturationWatch
 from .timebase import Timebase
@@ -70,6 +72,8 @@ class Agents:
         self._generator = self._feedback.generator
         self._navigator = self._generator.navigator if self._generator else None
         self._mobile = interface if isinstance(interface, MobileInterface) else None
+        self._paths = self._generator if isinstance(self._generator, PathSetpoints) else None
+        self._companies = links if isinstance(links, Companies) else None
         self._neighbourhoods = links if isinstance(links, Neighbourhoods) else None
 
         self.supervisor = Supervisor(list(map(_starts_armed, batch.agents)), batch.passive)
@@ -98,8 +102,8 @@ class Agents:
         self._unchecked = False  # whether the monitors have yet to see it
         self._uncounted = True  # whether this period's saturation is yet to be counted
         self._misplaced = np.zeros(len(batch), bool)  # whose readings have lied since it was armed
-        if self._neighbourhoods:
-            self._neighbourhoods.note_states(self.supervisor.states, self.engaged[:: batch.width])
+        if self._companies:
+            self._companies.note_states(self.supervisor.states, self.engaged[:: batch.width])
 
     def measure(
         self,
@@ -156,6 +160,8 @@ class Agents:
             self._feedback.anchor_at(self._idle, outputs)
         if self._warming:
             self._engage_when_ready(outputs, accepted)
+        if self._paths:
+            self._paths.see(outputs, self._stride)
 
     def command(self) -> np.ndarray:
         """The commands as the drivers take them, with NaN where nothing may be sent."""
@@ -226,6 +232,8 @@ class Agents:
             return
         path = self.gate.outputs - self.gate.total_shifts  # a jump of the reading is no motion
         share = self.interface.share(self._acted)
+        if generator.strained is not None:
+            share = np.where(generator.strained, np.sign(share), share)
         motion = Motion(
             engaged=self.engaged,
             share=share,
@@ -329,8 +337,8 @@ class Agents:
         self._unanchored |= changed & ~self.engaged
         faulty = np.repeat(states == State.FAULT, width)
         self._misplaced = faulty & (self._misplaced | (changed & (event in MISPLACING)))
-        if self._neighbourhoods:
-            self._neighbourhoods.note_states(states, hit.max(axis=1) & (event is Event.ARM))
+        if self._companies:
+            self._companies.note_states(states, hit.max(axis=1) & (event is Event.ARM))
             self.news |= bool(self.engaged.any())
         if self._mobile and event in (Event.STALE, Event.BLIND):
             self._mobile.note_silence(hit.max(axis=1))
@@ -403,6 +411,7 @@ class Agents:
         """Take another law. The monitors go too, because they trust the gain and the setpoint."""
         self._feedback = feedback
         self._generator = self._navigator = self._monitors = self._impulse_limit = None
+        self._paths = None
 
     def set_speed_limit(self, speed: np.ndarray) -> None:
         if self._generator is None:
@@ -427,8 +436,8 @@ class Agents:
         rows = range(agent * self.batch.width, (agent + 1) * self.batch.width)
         found = self.saturation.warnings(agent)
         found += filter(None, map(self.gate.warning, rows))
-        if self._neighbourhoods:
-            found += self._neighbourhoods.membership_warnings(agent)
+        if self._companies:
+            found += self._companies.each[agent].group_warnings()
         if self._mobile:
             found += self._mobile.warnings(agent)
         if self.batch.hardware and self.lacks_usable_readings(agent):

@@ -43,6 +43,7 @@ BODY_MARGIN = 0.04  # the same for the body itself. It covers the scan's noise a
 HARD_BRAKING = 2.0  # times the barrier's closing speed, beyond which the ramp is overruled
 CREEP = 0.02  # of speed_limit: a closing speed that is always let pass, to slide round a curve
 AIM_TIME = 1.0  # seconds of its planned motion by which a chassis aims ahead of the setpoint
+PATH_AIM_TIME = 0.5  # the same on a path, whose bends it should not cut
 HELD_UP_TIME = 8.0  # seconds of obstruction that are worth a warning. A usual detour takes less
 JUMPED = (
     "its pose has jumped by {:.2g} m, which would cost the clearance if it is false. Check its "
@@ -91,6 +92,8 @@ class Navigator:
         self._idle = np.ones(robots, bool)
         self.driven_shares = np.ones(self._offsets.size)  # of the law's last input
         self._leads = np.zeros((robots, dimensions))  # from the centres to the setpoints
+        self._ways = np.zeros((robots, dimensions))  # the last direction of each along its path
+        self.largest_jumps = np.full(robots, np.inf)  # that are harmless wherever the others are
         self._positions = np.zeros((robots, dimensions))  # of the outputs
         self._own_places = self._offsets[self._space]  # in the formation, as it has turned
 
@@ -119,7 +122,7 @@ class Navigator:
     def harmless_jumps(self) -> np.ndarray:
         """For each robot, how wrong its position may be before that can cost the clearance."""
         rooms = self.clearance.least_rooms(self._positions, self._own_places)
-        return np.maximum(rooms, TRACKING_ERROR / 2)
+        return np.clip(rooms, TRACKING_ERROR / 2, self.largest_jumps)
 
     def dangerous_jumps(self, shifts: np.ndarray, engaged: np.ndarray) -> Alarm:
         """For the robots whose outputs have jumped by more than that."""
@@ -170,6 +173,21 @@ class Navigator:
         self._aims = self._leads + AIM_TIME * allowed
         planned[self._space] = allowed
         return planned.ravel()
+
+    def follow(self, velocity: np.ndarray, setpoint: np.ndarray, outputs: np.ndarray) -> np.ndarray:
+        """In place of `plan`, on a path. Return the pace that each robot's scan allows."""
+        velocities = velocity.reshape(self._shape)[self._space]
+        setpoints = setpoint.reshape(self._shape)[self._space]
+        positions = outputs.reshape(self._shape)[self._space]
+        self._centres = positions - self._chassis.leads
+        self._leads = setpoints - self._centres
+        self._aims = self._leads + PATH_AIM_TIME * velocities
+        self._rest.update(self._step, setpoints - positions, velocities)
+        gaps = self._limits[-1].gaps(setpoints)
+        speeds = np.sqrt(dot(velocities, velocities))[:, None]
+        self._ways = np.where(speeds > 0, velocities / np.maximum(speeds, 1e-30), self._ways)
+        bounds = closing_speeds(gaps.rooms, self._accelerations)
+        return allowed_share(self._ways * self._speeds[:, None], gaps.directions, bounds)
 
     def _escape(self, gaps: Gaps) -> np.ndarray:
         """Away from what is too near, and from any robot that will not keep clear by itself."""

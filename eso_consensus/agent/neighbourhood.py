@@ -3,24 +3,23 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
 from ..core.coupling import Coupling, pinning_errors
 from ..core.law import output_lag
-from ..core.links import Links
 from ..links.exact import ExactLinks
 from ..links.lockstep import LockstepLinks
 from ..links.streams import RealTimeLinks
 from ..links.topology import Topology
 from ..links.wire import Wire
 from ..robots.kinds import robot_of
-from ..safety.supervisor import Alarm, Event, State
+from ..safety.supervisor import Alarm, Event
 from ..scenario.channels import reference_values, reference_velocities, split
 from ..scenario.resolved import Scenario
 from ..scenario.topology import turns_of
 from .admission import Admission, Values
+from .company import Companies, Company
 
 TURN_PERIODS = 5  # for neighbours to settle on the same turn of an angle that wraps
 ALONE_TIME = 0.5  # seconds for a near neighbour to be heard, once a far one has been
@@ -28,7 +27,7 @@ ALONE_TIME = 0.5  # seconds for a near neighbour to be heard, once a far one has
 Streams = RealTimeLinks | LockstepLinks | ExactLinks
 
 
-class Neighbourhood:
+class Neighbourhood(Company):
     """Passes one agent's values to its links, and its neighbours' values to its coupling law.
 
     It chooses the neighbours that count, and the turn of each angle that wraps. It also finds the
@@ -48,15 +47,14 @@ class Neighbourhood:
         self._lags = [output_lag(c.surface_gains) for c in split(scenario, topology.name)]
         self._leaders = [name for name in topology.weights if scenario.agents[name].passive]
         self._longest_pull = _longest_pull(scenario, topology.pin)
-        self._state: int = State.ENGAGED  # until it is told otherwise
         self.start_afresh()
 
     def start_afresh(self) -> None:
         """Forget all but the reference, which the agent's monitor or its guard would keep."""
         scenario = self._scenario
-        self.links = _make_streams(scenario, self.topology, self._wire)
+        self.links: Streams = _make_streams(scenario, self.topology, self._wire)
         self.membership = self.links.membership if isinstance(self.links, RealTimeLinks) else None
-        self.sent: list[Any] = []  # in the last period: Int8 values, or with exact links tuples
+        self.sent = []
         velocity = reference_velocities(scenario)
         # It is empty while the reference stands still.
         self.reference_velocity = velocity if self.topology.pin and any(velocity) else []
@@ -86,29 +84,6 @@ class Neighbourhood:
             self.sent = self.links.tick(values, idle=not self._armed)
         else:
             self.sent = self.links.tick(values if self._armed else None)
-
-    def note_state(self, state: int, rearmed: bool) -> None:
-        self._state = state
-        self._armed = state in (State.WARMING_UP, State.ENGAGED)
-        if self.membership:
-            self.membership.note_state(self._armed, state == State.ENGAGED)
-            if rearmed:
-                self.membership.release()
-
-    @property
-    def holding(self) -> list[str]:
-        return self.membership.holding if self.membership else []
-
-    def take_urgent(self) -> list[int]:
-        """A notice that has changed since the last period's end."""
-        if not (self.membership and (urgent := self.membership.urgent)):
-            return []
-        self.membership.urgent = []
-        return urgent
-
-    def forget(self, name: str) -> None:
-        if isinstance(self.links, RealTimeLinks):
-            self.links.forget(name)
 
     def terms(self) -> tuple[list[Values], list[float]]:
         """Its own value, each neighbour's and the reference, and the weights of all but the first.
@@ -158,7 +133,7 @@ class Neighbourhood:
             return ""
         return next(map(self._admission.cause, self._admission.too_far), "")
 
-    def warnings(self) -> list[str]:
+    def link_warnings(self) -> list[str]:
         kept_out = self._admission.too_far if self._admission else {}
         return self.links.warnings() + [
             f"{name} lies beyond max_gap, and is left out. Check its reading, offset and origin."
@@ -259,11 +234,9 @@ def _longest_pull(scenario: Scenario, pin: float) -> float:
     return len(agents) * slowest / pin
 
 
-class Neighbourhoods(Links):
-    """The links of agents that each have their own streams. Whoever runs them carries those."""
-
+class Neighbourhoods(Companies[Neighbourhood]):
     def __init__(self, each: Sequence[Neighbourhood], coupling: Coupling) -> None:
-        self._each = each
+        super().__init__(each)
         self._coupling = coupling
         self._width = len(each[0].reference)
         self._most_heard = max(len(one.topology.heard) for one in each)
@@ -274,53 +247,44 @@ class Neighbourhoods(Links):
     def send(self, values: np.ndarray, speaking: np.ndarray) -> None:
         rows = values.reshape(-1, self._width).tolist()
         speakers = speaking[:: self._width].tolist()
-        for neighbourhood, row, speaks in zip(self._each, rows, speakers, strict=True):
+        for neighbourhood, row, speaks in zip(self.each, rows, speakers, strict=True):
             neighbourhood.tick(row if speaks and math.isfinite(sum(row)) else None)
 
     def errors(self) -> np.ndarray:
         if len(self._by_degree) == 1:
-            return _consensus_errors(self._coupling, self._each).ravel()
-        errors = np.empty((len(self._each), self._width))
+            return _consensus_errors(self._coupling, self.each).ravel()
+        errors = np.empty((len(self.each), self._width))
         for indices in self._by_degree.values():
-            errors[indices] = _consensus_errors(self._coupling, [self._each[i] for i in indices])
+            errors[indices] = _consensus_errors(self._coupling, [self.each[i] for i in indices])
         return errors.ravel()
 
     @property
     def saturated(self) -> np.ndarray:
-        return np.array([flag for one in self._each for flag in one.links.saturated])
+        return np.array([flag for one in self.each for flag in one.links.saturated])
 
     def cut_off(self) -> np.ndarray:
         """The rows that have lost a neighbour, or are out of the group themselves."""
-        return np.array([one.cut_off for one in self._each]).repeat(self._width)
+        return np.array([one.cut_off for one in self.each]).repeat(self._width)
 
     def last_values(self) -> np.ndarray:
         """What each neighbour sent last, as [row, neighbour]. The rest is NaN."""
-        return np.concatenate([one.last_values(self._most_heard) for one in self._each])
+        return np.concatenate([one.last_values(self._most_heard) for one in self.each])
 
     def whereabouts(self) -> tuple[np.ndarray, np.ndarray]:
         """The unheard times, and those that are out of the group, as [agent, neighbour]."""
-        found = np.array([one.whereabouts(self._most_heard) for one in self._each])
-        times, are_out = found.reshape(len(self._each), -1, 2).transpose(2, 0, 1)
+        found = np.array([one.whereabouts(self._most_heard) for one in self.each])
+        times, are_out = found.reshape(len(self.each), -1, 2).transpose(2, 0, 1)
         return times, are_out > 0
 
     def standing(self) -> np.ndarray | None:
         """The rows that wait or hold for a member, if there are any."""
-        stands = [bool(one.membership and one.membership.stands) for one in self._each]
+        stands = [one.stands for one in self.each]
         return np.array(stands).repeat(self._width) if any(stands) else None
 
-    def note_states(self, states: np.ndarray, rearmed: np.ndarray) -> None:
-        """Each has an item for each agent."""
-        for one, state, again in zip(self._each, states.tolist(), rearmed.tolist(), strict=True):
-            one.note_state(state, again)
-
-    def membership_warnings(self, agent: int) -> list[str]:
-        membership = self._each[agent].membership
-        return membership.warnings() if membership else []
-
     def too_far(self) -> Alarm | None:
-        if not any(map(Neighbourhood.too_far, self._each)):
+        if not any(map(Neighbourhood.too_far, self.each)):
             return None
-        causes = [one.too_far() for one in self._each]
+        causes = [one.too_far() for one in self.each]
         rows = (np.array(causes) != "").repeat(self._width)
         return Alarm(Event.TOO_FAR, rows, lambda row: causes[row // self._width])
 

@@ -119,6 +119,7 @@ class SetpointGenerator:
         self._outputs = np.zeros(rows)  # for which that rate was chosen
         self._waited: np.ndarray | None = None  # the distance that the anchor waited, if tethered
         self._idle: np.ndarray | None = None
+        self.strained: np.ndarray | None = None  # rows that push as hard as `restrain` lets them
         self._standing: np.ndarray | None = None  # the rows that wait for a member of the group
         self._shortfall: np.ndarray | None = None  # the speed that a target could not take
         self._taken = np.zeros(rows)  # the speed that it took
@@ -229,6 +230,10 @@ class SetpointGenerator:
         if self._rate is not wanted and np.count_nonzero(excess := wanted - self._rate):
             self._saturation = excess
         return self._rate
+
+    def restrain(self, u: np.ndarray) -> np.ndarray:
+        """The law's input, within any limit of the generator's own."""
+        return u
 
     @property
     def saturated(self) -> bool:

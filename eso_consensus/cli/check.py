@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from ..agent.plan import make_plan
 from ..design import review
 from ..design.duration import expected_settling
 from ..design.integral import expected_times
@@ -21,6 +22,7 @@ from ..scenario.bridge import busiest
 from ..scenario.channels import labels, split
 from ..scenario.errors import listing
 from ..scenario.links import make_wire
+from ..scenario.path_table import read_path
 from ..scenario.resolved import Scenario
 from ..sim.premise import bound_conditions
 
@@ -114,7 +116,7 @@ def _whose(scenario: Scenario, owners: Sequence[str]) -> str:
     agent_of = {owner: owner.partition(".")[0] for owner in owners}
     channels_named = Counter(agent_of.values())
     names = dict.fromkeys(
-        agent if channels_named[agent] == scenario.width else owner
+        agent if channels_named[agent] == scenario.width_of(agent) else owner
         for owner, agent in agent_of.items()
     )
     everyone = not names or names.keys() == scenario.agents.keys()
@@ -135,8 +137,12 @@ def _print_derived(scenario: Scenario) -> None:
 def _print_expectations(scenario: Scenario, found: dict[str, Any]) -> None:
     settling = found["expected_settling_time"]
     expected = f"about {settling:.3g} s" if math.isfinite(settling) else "never, as it is unstable"
-    print(f"\nExpected settling time: {expected}")
     times = found["expected_times"]
+    if scenario.follows_paths:
+        print("\nAgreeing on progress is our extension, which the paper's theorems do not cover.")
+        times = None
+    else:
+        print(f"\nExpected settling time: {expected}")
     if times and (scenario.protocol.integral_gain or times["with"] < times["without"]):
         print("  {with:.3g} s with the integral term, and {without:.3g} s without.".format(**times))
         if not scenario.protocol.integral_gain:
@@ -158,8 +164,9 @@ def _print_expectations(scenario: Scenario, found: dict[str, Any]) -> None:
 
 def _print(scenario: Scenario, found: dict[str, Any]) -> None:
     print(f"{scenario.name}: {found['agents']} agents, {found['edges']} edges, {scenario.timing}")
-    _print_spectrum(scenario, found)
-    _print_conditions(scenario, found)
+    if not scenario.follows_paths:
+        _print_spectrum(scenario, found)
+        _print_conditions(scenario, found)
     _print_derived(scenario)
     _print_expectations(scenario, found)
     for warning in found["warnings"]:
@@ -168,6 +175,8 @@ def _print(scenario: Scenario, found: dict[str, Any]) -> None:
 
 def check(options: Namespace) -> int:
     scenario = load_scenario(options.scenario, options.set)
+    if scenario.path:
+        make_plan(scenario, read_path(scenario, scenario.path))
     if options.out:
         folder = Folder(
             options.out, scenario.name, options.overwrite, (SCENARIO,), options.scenario

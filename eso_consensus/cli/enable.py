@@ -79,7 +79,7 @@ def _enable(remote: "Remote", scenario: Scenario, options: Namespace) -> int:
     _tell_distances(scenario, remote.statuses, names)
     if options.stop:
         return _fail("interrupted, so none was armed.")
-    if scenario.avoid and (gone := _forgotten(scenario, options)):
+    if (scenario.avoid or scenario.follows_paths) and (gone := _forgotten(scenario, options)):
         remote.forget(gone)
     if unarmed := remote.arm():
         return _take_back(remote, unarmed)

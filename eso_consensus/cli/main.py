@@ -28,6 +28,13 @@ def _seconds(text: str) -> float:
     raise argparse.ArgumentTypeError(f"use a number of seconds above 0, not {text!r}")
 
 
+def _share(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) <= 1:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"use a number above 0 and up to 1, not {text!r}")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="eso-consensus",
@@ -45,6 +52,7 @@ def _parser() -> argparse.ArgumentParser:
         "paper": "reproduce the paper's figures",
         "status": "show each running agent's state, and its checks of the driver",
         "enable": "arm the scenario's hardware agents, all at once",
+        "move": "lead the robots along a path, or to a pose, and wait until they arrive",
         "disable": "stop and disarm every hardware agent of the namespace",
         "report": "write the summary and the pictures from what a run has left in its folder",
         "identify": "move a real robot a little, and print its gain and delay as YAML",
@@ -73,9 +81,9 @@ def _parser() -> argparse.ArgumentParser:
             add(
                 "--timing", choices=["lockstep", "real_time"], help="override the scenario's timing"
             )
-        if name in ("run", "status", "enable", "disable"):
+        if name in ("run", "status", "enable", "move", "disable"):
             add("--only", default="", metavar="A,B", help="only these agents")
-        if name in ("init", "run", "status", "enable", "disable", "identify"):
+        if name in ("init", "run", "status", "enable", "move", "disable", "identify"):
             add("--namespace", default="", help="the group's namespace")
         if name in ("run", "identify"):
             add(
@@ -92,6 +100,10 @@ def _parser() -> argparse.ArgumentParser:
                 metavar="D",
                 help="move each joint by at most D, in its own unit (default: 0.1)",
             )
+        if name == "move":
+            add("file", nargs="?", help="a path file")
+            add("--to", metavar="V,V", help="a pose to go straight to, in place of the file")
+            add("--pace", type=_share, default=1.0, metavar="X", help="slow it, as by 0.5")
         if name == "run":
             add(
                 "--speed",
@@ -133,6 +145,10 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: list[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else [*arguments]
+    if "--to" in arguments[:-1]:  # argparse would take a pose such as -1,2 for an option
+        index = arguments.index("--to")
+        arguments[index : index + 2] = [f"--to={arguments[index + 1]}"]
     options = _parser().parse_args(arguments)
     options.stop = StopFlag()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are tiny

@@ -28,19 +28,28 @@ def scenario_text(
         name: _agent(draft, posixpath.join(root, name))
         for name, draft in zip(_names(drafts, root), drafts, strict=True)
     }
+    differ = len({draft.channels for draft in drafts}) > 1
+    agreed = {"channels": Entry(list(drafts[0].channels))}
+    if differ:
+        agreed = {
+            "agree_on": Entry("progress", "they differ, so each follows its own path: see move")
+        }
+        for name, draft in zip(list(agents), drafts, strict=True):
+            agents[name] = {"channels": Entry(list(draft.channels)), **agents[name]}
     defaults = _pull_common(list(agents.values()))
     if len(drafts) == 1:
         agents[_unused("partner", list(agents))] = _partner(drafts[0])
     tree: Section = {
         "version": Entry(2),
-        "channels": Entry(list(drafts[0].channels)),
+        **agreed,
         "graph": Entry({"shape": "complete", "size": len(agents)}, "all hear each other"),
         **_clock(drafts, clock_runs),
     }
     if clearance := max(draft.clearance or 0.0 for draft in drafts):
         if len(drafts) > 1:
             tree["clearance"] = Entry(clearance, "the least distance between two centres", True)
-        for agent, offset in zip(agents.values(), _ring(len(agents), clearance), strict=True):
+        places = [] if differ else _ring(len(agents), clearance)
+        for agent, offset in zip(agents.values(), places, strict=False):
             agent["offset"] = Entry(offset, "its place in the formation", True)
     lines = [HEADER, *_lines(tree), "", *_lines({"defaults": defaults})]
     lines += ["", *_lines({"agents": agents})]

@@ -19,12 +19,14 @@ from . import tuning
 from .fitting import hardware_settings, plant_settings, rate_of, roots_of, with_settings
 from .hardware import complete_hardware, design_of, tried_stand_in
 from .observer import Loop, complete_observer, require_hurwitz
+from .progress import with_following_error
 from .rates import Rates
 
 # The observer slows in step with a true gain that is below input_gain. Under this share of it, a
 # firm anchor would make the joint swing.
 HEAVY_SHARE = 0.14
-HAND_RAMP_TIME = 0.1  # seconds
+PATH_ANCHOR = 1.6  # times the usual anchor_gain. A servo that lags by 0.15 s is still well damped
+QUICK_RAMP_TIME = 0.1  # seconds
 HAND_EFFORT_SHARE = 1 / 3  # the rest is left for its load
 HAND_EPSILON = 4.0  # seconds
 USUAL_RATE_REASON = "200 Hz, or what the period needs"
@@ -61,6 +63,11 @@ def complete_agent(
         found = [
             (_plant_channel(file, replace(channel, rate=rate), index, rates, fills[index]), size)
             for index, (channel, size) in enumerate(tried)
+        ]
+    if file.follows_paths:
+        found = [
+            (with_following_error(file, name, channel, fill), size)
+            for (channel, size), fill in zip(found, fills, strict=True)
         ]
     if len({channel.order for channel, _ in found}) > 1:
         raise BadKeyError("plant.order", "an agent's channels share one order. Give one.")
@@ -131,7 +138,7 @@ def _plant_channel(
     if file.protocol.scale.geometric:  # what the observer's peak throws, nothing brings back
         assert agent.observer.epsilon
         least_warm_up = 20 * min(agent.observer.epsilon, tuning.USUAL_EPSILON)
-    return _resolved(loop, least_warm_up, False, fill)
+    return _resolved(loop, least_warm_up, file.follows_paths, fill)
 
 
 def _hardware_channel(
@@ -163,6 +170,8 @@ def _hardware_channel(
         if design.robot.body:  # it must first hear where the others are, and then keep clear
             return _resolved(loop, 1 + 4 * staleness(file), True, fill)
         anchored = not file.protocol.scale.geometric  # which asks for the paper's law
+        if file.follows_paths and design.servo_lag is not None:
+            loop = loop._replace(agent=_on_a_path(loop, fill))
         return _resolved(loop, 0.0, anchored, fill)
 
     closes_the_loop = design.servo_lag is None and not agent.passive
@@ -185,7 +194,7 @@ def _leads_a_servo(file: ScenarioFile) -> bool:
 def _behind_a_hand(agent: AgentSection, design: Design, fill: Fill) -> AgentSection:
     """It gets a steeper ramp. A servo that is told its position needs almost no correction."""
     if design.servo_lag is not None and agent.speed_limit:
-        ramp = agent.speed_limit / HAND_RAMP_TIME
+        ramp = agent.speed_limit / QUICK_RAMP_TIME
     elif agent.order == 2:
         ramp = HAND_EFFORT_SHARE * abs(agent.input_gain or 1.0) * agent.command_limit
     else:
@@ -198,6 +207,17 @@ def _behind_a_hand(agent: AgentSection, design: Design, fill: Fill) -> AgentSect
     reason = "slow, as correcting a servo's lag would make it overshoot"
     epsilon = fill(agent.observer.epsilon, "observer.epsilon", HAND_EPSILON, reason)
     return replace(agent, observer=replace(agent.observer, epsilon=epsilon))
+
+
+def _on_a_path(loop: Loop, fill: Fill) -> AgentSection:
+    """A servo's lag is unknown, and so cannot be fed forward. A firmer anchor makes up for it."""
+    epsilon = complete_observer(loop, 0.0, unnoted).epsilon
+    usual = rounded(PATH_ANCHOR * _anchor_gain(loop, epsilon, unnoted), 2)
+    gain = fill(loop.agent.anchor_gain, "anchor_gain", usual, "firm, to follow a path closely")
+    ramp = rounded((loop.agent.speed_limit or math.inf) / QUICK_RAMP_TIME)
+    reason = "full speed in 0.1 s, so that it stops soon after a neighbour"
+    limit = fill(loop.agent.acceleration_limit, "acceleration_limit", ramp, reason)
+    return replace(loop.agent, anchor_gain=gain, acceleration_limit=limit)
 
 
 def _input_gain(agent: AgentSection, fill: Fill) -> float:

@@ -35,7 +35,7 @@ def with_hearing(file: ScenarioFile, notes: Notes) -> ScenarioFile:
     file = replace(file, on_member_loss=loss)
     if not share_a_space(file):
         for key in "clearance", "avoid":
-            if getattr(file, key):
+            if getattr(file, key) and not (key == "clearance" and file.follows_paths):
                 problem = "it is for groups in which every agent is a mobile robot. Leave it out."
                 raise BadKeyError(key, problem)
         return file
@@ -67,6 +67,8 @@ def _near_places(
     file: ScenarioFile, needed: Callable[[str, str], float]
 ) -> Iterator[tuple[str, str, float]]:
     """Pairs of robots whose places may lie nearer than is `needed`, each with its distance."""
+    if file.follows_paths:  # they have no places, and each path is checked
+        return
     offsets = {
         name: [channel.offset for channel in channels_of(file, agent)]
         for name, agent in file.agents.items()

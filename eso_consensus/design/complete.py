@@ -24,11 +24,12 @@ from .gains import bearable_gain, coupling_gain
 from .hardware import design_of, prepared_hardware
 from .line import with_line
 from .period import usable_rates
+from .progress import with_paths
 from .protocol import with_protocol
 from .rates import USUAL_RATE, Rates
 from .room import require_common_pose, require_obstacles
 from .spectrum import spectrum
-from .starts import with_random_starts, with_start_range
+from .starts import with_random_starts, with_start_range, with_starts_on_the_path
 from .upgrade import upgrade, upgrade_warm_ups
 from .wiring import require_own_wiring
 
@@ -38,6 +39,7 @@ F = TypeVar("F", bound=ScenarioFile)
 def complete(file: ScenarioFile, folder: Path, try_plants: bool) -> Scenario:
     """`folder` holds the file. Without `try_plants`, a complete file imports no plant."""
     notes = Notes()
+    file = with_paths(file, folder)
     require_consistent(file)
     file = _with_timing(file, notes)
     file = _with_python_path(file, folder)
@@ -60,7 +62,9 @@ def complete(file: ScenarioFile, folder: Path, try_plants: bool) -> Scenario:
     group = _with_agents(file, notes, try_plants, rates)
     if not gain_is_given:
         group = _with_bearable_gain(group, reason, notes)
-    if file.version > 1:  # the first release opened such a file, so it must still open
+    if (
+        file.version > 1 and not file.follows_paths
+    ):  # the first release opened such a file, so it must still open
         require_common_pose(group)
     require_clearance(group)
     require_obstacles(group)
@@ -154,6 +158,8 @@ def _with_agents(file: ScenarioFile, notes: Notes, try_plants: bool, rates: Rate
             agents[name], size = complete_agent(file, name, linked[name], rates, notes, try_plant)
         if needs_start:
             unstarted[name] = size
+    if file.path and unstarted:
+        return with_starts_on_the_path(resolved(Group, file, agents=agents), unstarted, notes)
     for name in list(unstarted):
         key = "plant.initial_state" if agents[name].plant else "hardware.stand_in.initial_state"
         if agents[name].hardware and (usual := design_of(file, name).usual_start()):

@@ -14,6 +14,7 @@ from ..scenario.resolved import Scenario
 from ..scenario.schema import MAX_RECORDED, Faults
 from . import theorems, tuning
 from .loops import loops_of, settling_time, time_at_full_command
+from .progress import rehearsal_time
 from .rates import USUAL_RATE
 
 # Both are seconds at the usual rate. A group that samples less often gets as many samples.
@@ -99,6 +100,8 @@ def simulated_duration(scenario: Scenario) -> float:
         events += [outage.start + outage.duration for outage in faults.outages]
         events += [restart.time + restart.downtime for restart in faults.restarts]
     events += [kick.time for spec in scenario.agents.values() for kick in spec.simulated.kicks]
+    if scenario.follows_paths:
+        return float(math.ceil(rehearsal_time(scenario) + max(events)))
     slowness = max(1.0, USUAL_RATE / max(spec.rate for spec in scenario.agents.values()))
     duration = min(USUAL_DURATION * slowness, 5 * math.ceil(3 * settling / 5))
     wait = math.ceil(4 / 3 * max(events))
@@ -112,7 +115,7 @@ def simulated_duration(scenario: Scenario) -> float:
 
 
 def _recordable(scenario: Scenario) -> float:
-    return MAX_RECORDED / len(scenario.agents) / scenario.width * scenario.protocol.period
+    return MAX_RECORDED / sum(map(scenario.width_of, scenario.agents)) * scenario.protocol.period
 
 
 def require_recordable(scenario: Scenario, duration: float) -> None:

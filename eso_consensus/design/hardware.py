@@ -35,7 +35,7 @@ def prepared_hardware(file: ScenarioFile, name: str, folder: Path, fill: Fill) -
     )
     hardware = design.prepare(file, name, folder, fill)
     names = tuple(channel_names(file, name))
-    if file.channels:
+    if file.channels_for(name):
         return replace(hardware, joint=None, joints=names)
     return replace(hardware, joint=names[0], joints=None)
 

@@ -3,6 +3,7 @@
 import math
 
 from ..robots.group import follows_a_hand
+from ..scenario.bridge import packet_time
 from ..scenario.derived import Notes, rounded
 from ..scenario.errors import BadKeyError
 from ..scenario.links import staleness
@@ -13,6 +14,7 @@ from .leader import hand_period
 from .rates import HIGHEST_RATE, USUAL_RATE, Rates, common_step
 
 USUAL_MAX_SYMBOL = 10
+PATH_PERIOD = 0.02  # seconds
 USUAL_PERIOD = 0.1  # seconds. A derived one is longer only if a sample is
 
 
@@ -27,6 +29,9 @@ def longest_period(file: ScenarioFile) -> float:
 
 def _desired_period(file: ScenarioFile) -> tuple[float, str]:
     period = min(USUAL_PERIOD, longest_period(file))
+    if file.follows_paths:
+        reason = "whole samples within 0.02 s, or within the time of any line's packet"
+        return min(period, max(PATH_PERIOD, packet_time(file))), reason
     if file.protocol.scale.geometric:
         return period, "whole samples below Theorem 3's bound and 0.1 s"
     if follows_a_hand(file) and hand_period(file) * file.spectrum.fastest < 1:

@@ -21,6 +21,7 @@ from .integral import with_integral_term
 from .leader import hand_max_symbol
 from .observer import sensor_noise
 from .period import USUAL_MAX_SYMBOL, complete_period
+from .progress import derived_lead
 from .starts import initial_values, starts_in_motion
 
 SHORT_CHAIN = 2  # links
@@ -201,6 +202,7 @@ def with_protocol(group: Group, notes: Notes) -> Scenario:
         integral_gain=0.0,
         leak=0.0,
         keep_speed=_keeps_speed(group, notes),
+        lead=derived_lead(group, period, notes) if group.follows_paths else None,
     )
     scenario = resolved(Scenario, group, protocol=protocol, duration=math.inf)
     scenario = replace(scenario, protocol=with_integral_term(scenario, given, notes))
@@ -243,6 +245,8 @@ def _keeps_speed(group: Group, notes: Notes) -> bool:
 
 
 def _repair_interval(scenario: Group, max_symbol: int, period: float) -> tuple[float, str]:
+    if scenario.bridge is None and scenario.follows_paths:
+        return min(period, 1.0), "one period, as the group waits for a repair"
     if scenario.bridge is None:
         return 0.1, "short, as DDS has bandwidth to spare"
     if scenario.shared_line:

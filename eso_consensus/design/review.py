@@ -158,13 +158,14 @@ def _agent_warnings(scenario: Scenario) -> Iterator[tuple[str, str]]:
             by_kind[type(design)].append(name)
             for warning in _start_warnings(design.robot, split(scenario, name)):
                 yield name, warning
-        for spec, target in zip(split(scenario, name), reference_values(scenario), strict=True):
+        for index, spec in enumerate(split(scenario, name)):
             for warning in _channel_warnings(spec, design.servo_lag if design else None):
                 yield name, warning
             if _may_swing_ever_wider(scenario, spec):
                 yield name, "from a far start, a chain can swing ever wider. Give speed_limit."
             if spec.hardware and scenario.reference:
                 low, high = spec.hardware.position_limits
+                target = reference_values(scenario)[index]
                 if not low < spec.ratio * target + spec.offset < high:
                     yield name, "the reference lies beyond position_limits. Move one of them."
     for kind, names in by_kind.items():
@@ -181,6 +182,8 @@ def design_warnings(scenario: Scenario) -> list[str]:
     found += [f"{listing(names)}: {warning}" for warning, names in agents_by_warning.items()]
     found += company_warnings(scenario)
     found += diagnose(scenario)
+    if scenario.follows_paths:
+        return found
     simulated = all(spec.plant for spec in scenario.agents.values())
     if simulated and not scenario.reference and 0 < start_spread(scenario) < scenario.tolerance:
         found.append("the tolerance is wider than the starts, so it tests little. Lower it.")

@@ -33,7 +33,7 @@ def require_common_pose(group: Group) -> None:
 
 def require_obstacles(group: Group) -> None:
     obstacles = group.obstacles or ()
-    if obstacles and not (share_a_space(group) and group.width > 1):
+    if obstacles and not (share_a_space(group)):
         raise BadKeyError("obstacles", "they are for mobile robots. Leave it out.")
     if len(obstacles) > MAX_OBSTACLES:
         raise BadKeyError("obstacles", f"give at most {MAX_OBSTACLES:,}.")

@@ -9,11 +9,13 @@ import numpy as np
 
 from ..core.law import Law
 from ..plants.simulator import PlantSimulator, group_alike
+from ..robots.design import starting_at
 from ..robots.kinds import robot_of
 from ..robots.readings import start_outputs, start_readings
 from ..scenario.batch import law_of
 from ..scenario.channels import channels_of, combine, split
 from ..scenario.derived import Notes, rounded
+from ..scenario.path_table import read_path
 from ..scenario.resolved import AgentSpec, Group
 from ..scenario.schema import LARGEST, USUAL_START_RANGE, Floats, ScenarioFile
 from .hardware import design_of
@@ -94,6 +96,40 @@ def _started_plant(group: Group, spec: AgentSpec, size: int, rng: np.random.Gene
     else:
         start = tuple(rng.uniform(least, most, size).round(decimals).tolist())
     return replace(spec, plant=replace(spec.simulated, initial_state=start))
+
+
+def first_outputs(group: Group, name: str) -> list[float]:
+    """Where an agent's plant or stand-in starts."""
+    channels = split(group, name)
+    robot = robot_of(group, name)
+    if robot.body:
+        return list(robot.outputs(channels[0].simulated.initial_state))
+    return start_outputs(robot, channels) if channels[0].hardware else start_readings(channels)
+
+
+def with_starts_on_the_path(group: Group, sizes: dict[str, int], notes: Notes) -> Group:
+    """A base that has been given an origin starts there."""
+    assert group.path
+    table = read_path(group, group.path)
+    agents = dict(group.agents)
+    for name, size in sizes.items():
+        outputs = table.positions_of(group, name)[0].tolist()
+        key = "plant.initial_state" if agents[name].plant else "hardware.stand_in.initial_state"
+        design = design_of(group, name)
+        body = design.robot.body
+        if body and any(body.home) and (usual := design.usual_start()):
+            agents[name] = starting_at(agents[name], notes.fill(None, key, *usual, agent=name))
+            continue
+        notes.fill(None, key, "at rest", "at the path's start", name)
+        if agents[name].hardware:
+            agents[name] = design.with_start_at(group, name, size, outputs)
+            continue
+        channels = []
+        for spec, output in zip(split(group, name), outputs, strict=True):
+            plant = replace(spec.simulated, initial_state=(output, *[0.0] * (size - 1)))
+            channels.append(replace(spec, plant=plant))
+        agents[name] = combine(channels)
+    return replace(group, agents=agents)
 
 
 def with_random_starts(group: G, sizes: dict[str, int]) -> G:

@@ -32,7 +32,7 @@ def require_own_wiring(file: ScenarioFile) -> None:
         for sensor in messages.sensors if agent.hardware else ():
             if (rival := readers.setdefault((states, sensor), name)) != name:
                 raise BadKeyError(
-                    f"{key}.joints" if file.channels else f"{key}.joint",
+                    f"{key}.joints" if file.channels_for(name) else f"{key}.joint",
                     f"{rival} also reads {sensor}, so one motor has no feedback. Name its joint, "
                     "or give it its own state_topic.",
                 )

@@ -150,10 +150,8 @@ class Receiver:
                 self._take(value)
         elif value in w.CHECK:
             self._framed = []
-            if self.status is Status.SYNCHRONISED and (
-                self._symbols or value != w.check_value(self.states, self._phase, self.idle)
-            ):
-                self.status = Status.UNSYNCHRONISED
+            if self.status is Status.SYNCHRONISED:
+                self._take_check(value)
             self._phase = (self._phase + 1) % len(w.MODULI)
         elif frame:
             self._adopt(*frame)
@@ -186,6 +184,22 @@ class Receiver:
             self.states = list(map(self._wire.lattice.advance, self.states, self._symbols))
             self._symbols.clear()
 
+    def _take_check(self, value: int) -> None:
+        if self._symbols or value != w.check_value(self.states, self._phase, self.idle):
+            self.status = Status.UNSYNCHRONISED
+
+    def _take_frame(self, payload: int) -> bool:
+        """Return whether the state is now whole."""
+        channel, state, phase = self._wire.unpack(payload)
+        self._framed = self._framed[:channel] + [state] if channel <= len(self._framed) else []
+        if len(self._framed) < len(self.states):
+            return False
+        self.states = self._framed
+        self._phase = phase
+        self._framed = []
+        self._symbols = []
+        return True
+
     def _adopt(self, payload: int, fingerprint: int) -> None:
         self._fingerprint_repeats = (
             self._fingerprint_repeats + 1 if fingerprint == self._last_fingerprint else 1
@@ -193,13 +207,7 @@ class Receiver:
         self._last_fingerprint = fingerprint
         mark = fingerprint ^ self._wire.fingerprint
         if not mark or (mark == w.IDLE_SEAL and self._wire.notice_digits):
-            channel, state, phase = self._wire.unpack(payload)
-            self._framed = self._framed[:channel] + [state] if channel <= len(self._framed) else []
-            if len(self._framed) == len(self.states):
-                self.states = self._framed
-                self._phase = phase
-                self._framed = []
-                self._symbols = []
+            if self._take_frame(payload):
                 self.status = Status.SYNCHRONISED
                 self._pause = 0
                 self.known = True

@@ -84,6 +84,7 @@ class Wire:
     channels: int = 1
     from_value: bool = False  # in lockstep: ξ starts at the sender's first value, and not at 0
     notice_digits: int = 0  # it is 0 in a group that has no notices
+    progress: bool = False  # whether the streams count periods of a path, and carry no values
 
     @cached_property
     def unit(self) -> float:
@@ -104,7 +105,7 @@ class Wire:
     def fingerprint(self) -> int:
         c = self.codec
         numbers = c.initial, c.decay, c.floor, self.period, self.output_scale
-        timing = self.lockstep + self.from_value
+        timing = 3 if self.progress else self.lockstep + self.from_value
         data = struct.pack(">3B5d", c.max_symbol, c.adaptive, timing, *numbers)
         return _crc(data + bytes([self.channels]) if self.channels > 1 else data)
 
@@ -122,9 +123,12 @@ class Wire:
             number = number * 3 + state.trend + 1
             number = number * 4 + phase
             number = number * self.channels + channel
-            payload = _digits(number, max(1, math.ceil(number.bit_length() / 5)))
-            values += self._frame(payload, IDLE_SEAL * idle)
+            values += self.frame_of(number, idle)
         return values
+
+    def frame_of(self, number: int, idle: bool) -> list[int]:
+        payload = _digits(number, max(1, math.ceil(number.bit_length() / 5)))
+        return self._frame(payload, IDLE_SEAL * idle)
 
     def pack_start(self, start: float) -> list[int]:
         """The frame of one channel's first ξ in lockstep, as the 64 bits of a double."""

@@ -41,7 +41,9 @@ def group_alike(members: Sequence[Member]) -> list[list[int]]:
         plant = plants_of((scenario, name))[0]
         model = plant.model, len(plant.initial_state), tuple(sorted(plant.parameters)), plant.delay
         kind = spec.hardware.interface if spec.hardware else None
-        groups[model, kind, spec.order, spec.rate, spec.feedback, spec.passive].append(index)
+        groups[
+            model, kind, spec.channels, spec.order, spec.rate, spec.feedback, spec.passive
+        ].append(index)
     return list(groups.values())
 
 
@@ -147,7 +149,7 @@ class PlantSimulator(Simulator):
         self._limit = floats(plant.command_limit for plant in plants)
         self._limited = np.isfinite(self._limit).any()
         self._kicks = kicks_of(plants, self.step)
-        self._width = scenario.width
+        self._width = scenario.width_of(name)
         self._inner_states = None
         if spec.plant and len(self.state) > spec.order and not spec.passive:
             self._inner_states = InnerStates(SAMPLES_PER_RECORD * self.step)

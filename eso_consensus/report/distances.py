@@ -20,6 +20,8 @@ def distances_to_go(scenario: Scenario, members: Mapping[str, Status]) -> dict[s
     It is in the output's units: over the ground, or else in the channel that has furthest to go.
     A group with no reference meets near the mean of its leaders, so that figure is an estimate.
     """
+    if scenario.follows_paths:
+        return {}
     values = {
         name: _value(scenario, name, status)
         for name, status in members.items()

@@ -8,8 +8,10 @@ from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Patch, Rectangle
 
+from ..scenario.channels import column_spans
 from ..scenario.resolved import Scenario
 from ..scenario.schema import Obstacle
+from .journeys import PathResult
 from .judged import BLOCK, JudgedRun
 
 NAMED = 10  # agents that get their own colour and label
@@ -70,13 +72,15 @@ def draw_curves(axes: Axes, result: JudgedRun, table: np.ndarray, label: str) ->
     """An agent's channels share its colour."""
     rows = _sample(len(table), POINTS)
     count = len(result.names)
-    width = result.scenario.width
+    spans = column_spans(result.scenario, result.names)
+    if table.shape[1] == count:
+        spans = list(map(slice, range(count), range(1, count + 1)))
     time = result.time[rows]
-    if count > NAMED and count * width > CURVES:
+    if count > NAMED and table.shape[1] > CURVES:
         draw_bands(axes, time, table[rows])
     else:
         for i, name in enumerate(result.names):
-            channels = _drawable(table[rows, i * width : (i + 1) * width])
+            channels = _drawable(table[rows, spans[i]])
             lines = axes.plot(time, channels, f"C{i}", linewidth=1)
             lines[0].set_label(name if i < NAMED else None)
     axes.set(xlabel="time (s)", title=label)
@@ -86,7 +90,7 @@ def draw_curves(axes: Axes, result: JudgedRun, table: np.ndarray, label: str) ->
 
 def draw_paths(axes: Axes, result: JudgedRun, centres: np.ndarray) -> None:
     """As seen from above, from a ring at the start to a dot at the end."""
-    width = result.scenario.width
+    width = result.scenario.width_of(result.names[0])
     centres = centres[_sample(len(centres) - 1, POINTS)]
     for i in range(len(result.names))[_sample(len(result.names), CURVES)]:
         path = centres[:, width * i : width * (i + 1)].T[:2]
@@ -112,7 +116,7 @@ def outline(obstacle: Obstacle) -> Patch:
 
 
 def draw_symbols(axes: Axes, result: JudgedRun) -> None:
-    count = len(result.columns)
+    count = len(result.symbol_columns)
     limit = result.scenario.protocol.max_symbol
     table = result.symbols[_sample(len(result.symbols), POINTS), _sample(count, 100)]
     extent = 0, max(result.time[-1], 1e-3), count - 0.5, -0.5
@@ -123,7 +127,7 @@ def draw_symbols(axes: Axes, result: JudgedRun) -> None:
     )
     axes.set(xlabel="time (s)", title="symbols")
     if count <= NAMED:
-        axes.set_yticks(range(count), result.columns)
+        axes.set_yticks(range(count), result.symbol_columns)
     elif len(result.names) <= NAMED:
         width = result.scenario.width
         axes.set_yticks(np.arange(0, count, width) + (width - 1) / 2, result.names)
@@ -137,8 +141,11 @@ def plain_text(text: str) -> str:
 def draw_report(result: JudgedRun, figure: Figure | None = None) -> Figure:
     """The panels are the graph, outputs, paths, spread, commands and symbols (b)."""
     if figure is None:
-        figure = Figure(figsize=(12, 8 if result.centres is None else 11), dpi=100)
+        is_short = result.centres is None and not isinstance(result, PathResult)
+        figure = Figure(figsize=(12, 8 if is_short else 11), dpi=100)
     layout = ["goo"] if result.centres is None else ["gpp", "opp"]
+    if isinstance(result, PathResult):
+        layout.append("tee")
     layout.append("sss" if result.outputs_only else "ssc")
     if result.has_symbols:
         layout.append("bbb")
@@ -165,13 +172,17 @@ def draw_report(result: JudgedRun, figure: Figure | None = None) -> Figure:
         draw_symbols(panels["b"], result)
     if result.centres is not None:
         draw_paths(panels["p"], result, result.centres)
+    if isinstance(result, PathResult):
+        draw_curves(panels["t"], result, result.progress, "progress (s of path)")
+        draw_curves(panels["e"], result, result.path_errors, "distance from its own path")
     spread = panels["s"]
     for name, fault in list(result.faults.items())[:NAMED]:
         spread.axvline(fault.time, color="C3", label=f"fault in {name}: {fault.kind}")
     spreads = result.spreads.copy()
     if result.peaks is not None:  # as the verdict sees them
         spreads[:-1] = result.peaks[0]
-    spread.semilogy(result.time, np.clip(spreads, 1e-15, 1e30), color="0.2", label="spread")
+    least = result.scenario.tolerance / 1e3 if isinstance(result, PathResult) else 1e-15
+    spread.semilogy(result.time, np.clip(spreads, least, 1e30), color="0.2", label="spread")
     spread.axhline(result.scenario.tolerance, color="C3", linestyle="--", label="tolerance")
     spread.set(xlabel="time (s)", title="spread")
     spread.grid(alpha=0.3)

@@ -28,8 +28,9 @@ Run = TypeVar("Run", bound=JudgedRun)
 
 def write_table(path: Path, result: JudgedRun, table: np.ndarray) -> None:
     pattern = row_pattern(result.scenario, table.shape[1], table.dtype.kind)
+    columns = result.symbol_columns if table is result.symbols else result.columns
     with path.open("w", encoding="utf-8") as file:
-        file.write(",".join(["time", *result.columns]) + "\n")
+        file.write(",".join(["time", *columns]) + "\n")
         for moment, row in zip(result.time, table, strict=True):
             file.write(pattern % (moment, *row.tolist()))
 

@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TextIO
 
+from ..agent.journey import Tracking
 from ..scenario.channels import labels
 from ..scenario.resolved import Scenario
 from .events import Event, append_events
@@ -46,15 +47,17 @@ class Journal:
         """Unless the record is `whole`, it has no symbols and no commands."""
         self._folder = folder
         columns = [label for name in names for label in labels(scenario, name)]
+        streams = names if scenario.follows_paths else columns
+        self._tracked = [f"{name}.{item}" for name in names for item in Tracking._fields]
         self._period = scenario.protocol.period
         self._output_pattern = row_pattern(scenario, len(columns), "f")
-        self._symbol_pattern = row_pattern(scenario, len(columns), "i")
+        self._symbol_pattern = row_pattern(scenario, len(streams), "i")
         self._channels = scenario.channels or ("value",)
         self._columns = columns
         header = ",".join(["time", *columns]) + "\n"
         self._pending: dict[str, list[str]] = {OUTPUTS: [header], RECORD: []}
         if whole:
-            self._pending[SYMBOLS] = [header]
+            self._pending[SYMBOLS] = [",".join(["time", *streams]) + "\n"]
         self._events: list[Event] = []
         self._files: dict[str, TextIO] = {}
         self._syncing: threading.Thread | None = None
@@ -71,7 +74,7 @@ class Journal:
         self._pending[OUTPUTS].append(self._output_pattern % (time, *row.outputs))
         if SYMBOLS in self._pending:
             self._pending[SYMBOLS].append(self._symbol_pattern % (time, *row.symbols))
-        numbers = time, *row.peaks, *row.reference, *row.commands, *row.centres
+        numbers = time, *row.peaks, *row.reference, *row.commands, *row.centres, *row.tracking
         self._pending[RECORD].append(",".join(f"{number:.15g}" for number in numbers) + "\n")
 
     def _record_header(self, row: Row) -> str:
@@ -80,6 +83,7 @@ class Journal:
             ("reference", self._channels, row.reference),
             ("command", self._columns, row.commands),
             ("centre", self._columns, row.centres),
+            ("path", self._tracked, row.tracking),
         ]
         names += [f"{kind}:{name}" for kind, owners, values in kinds if values for name in owners]
         return ",".join(names) + "\n"

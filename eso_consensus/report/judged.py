@@ -64,12 +64,16 @@ class JudgedRun:
         """The linear counterpart's y*, in the shape of the outputs, if the run has one."""
         return self._find_ideal() if self._find_ideal else None
 
+    @property
+    def _body_width(self) -> int:
+        return self.scenario.width_of(self.names[0])
+
     @cached_property
     def least_distance(self) -> float | None:
         """Between the centres of any two robots, in any row."""
         if self.centres is None or len(self.names) < 2:
             return None
-        centres = self.centres.reshape(len(self.centres), len(self.names), self.scenario.width)
+        centres = self.centres.reshape(len(self.centres), len(self.names), self._body_width)
         gaps = (
             np.linalg.norm(centres[:, :robot] - centres[:, robot, None], axis=2)
             for robot in range(1, len(self.names))
@@ -81,7 +85,7 @@ class JudgedRun:
         """Between any robot's edge and any of the `obstacles`. Negative if they overlapped."""
         if self.centres is None or not self.scenario.obstacles:
             return None
-        centres = self.centres.reshape(len(self.centres), len(self.names), self.scenario.width)
+        centres = self.centres.reshape(len(self.centres), len(self.names), self._body_width)
         gaps = distances(centres[:, :, 0] + 1j * centres[:, :, 1], self.scenario.obstacles)
         gaps -= [extent_of(self.scenario, name) for name in self.names]
         return float(np.fmin.reduce(gaps, axis=None, initial=math.inf))
@@ -91,7 +95,7 @@ class JudgedRun:
         """What broke the clearance or touched an obstacle. It is no breach to start too near."""
         if self.centres is None or not len(self.centres):
             return ""
-        centres = self.centres.reshape(len(self.centres), len(self.names), self.scenario.width)
+        centres = self.centres.reshape(len(self.centres), len(self.names), self._body_width)
         centres = centres[self._job_rows]
         for a, b in itertools.combinations(range(len(self.names)), 2):
             gaps = np.linalg.norm(centres[:, a] - centres[:, b], axis=1)
@@ -141,6 +145,10 @@ class JudgedRun:
     def columns(self) -> list[str]:
         """`agent`, or with channels `agent.channel`, for each column."""
         return [label for name in self.names for label in labels(self.scenario, name)]
+
+    @property
+    def symbol_columns(self) -> list[str]:
+        return self.columns
 
     @property
     def time(self) -> np.ndarray:

@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from .black_box import PATTERN
 from .events import STATES, Event, read_events
 from .files import write_summary
 from .journal import OUTPUTS, RECORD, SYMBOLS, Progress, read_progress
+from .journeys import PathResult
 from .result import Result
 
 MOST_WARNINGS = 1000
@@ -33,7 +35,7 @@ def read_result(scenario: Scenario, folder: Path, progress: Progress | None = No
         progress = Progress([*dict.fromkeys(column.partition(".")[0] for column in header)])
         progress.time = max(0, len(outputs) - 1) * scenario.protocol.period
     names = progress.names
-    width = len(names) * scenario.width
+    width = sum(scenario.width_of(name) for name in names if name in scenario.agents)
     if not (names and {*names} <= scenario.agents.keys() and len(header) in (0, width)):
         raise ScenarioError(f"{folder} has no {OUTPUTS} that fits its scenario.")
     kinds, _, record = _table(folder / RECORD)
@@ -51,11 +53,16 @@ def read_result(scenario: Scenario, folder: Path, progress: Progress | None = No
     commands = part("command")
     specs = [spec for name in names for spec in split(scenario, name)]
     events = read_events(folder)
-    result = Result(
+    kind: Callable[..., Result] = Result
+    if scenario.follows_paths:
+        tracking = np.zeros((0, 0)) if (table := part("path")) is None else table
+        kind = partial(PathResult, tracking=tracking.reshape(rows, len(names), 4))
+        peaks = None
+    result = kind(
         scenario=scenario,
         names=names,
         outputs=outputs[:rows].reshape(-1, width),
-        symbols=symbols[:rows].reshape(-1, width).astype(np.int8),
+        symbols=symbols[:rows].reshape(-1, len(names) * scenario.width).astype(np.int8),
         commands=np.zeros((0, width)) if commands is None else commands,
         references=references if scenario.channels or references is None else references[:, 0],
         symbol_messages=progress.symbol_messages,

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from ..agent.journey import Tracking
 from ..arrays import LARGEST_READING
 from ..robots.kinds import robot_of, share_a_space
 from ..robots.plain import outputs_of
@@ -30,6 +31,7 @@ class Row(NamedTuple):
     centres: list[float]
     reference: list[float]
     peaks: list[float]  # the largest spread and reference error in the period before
+    tracking: list[float]  # on paths, each agent's `Tracking`
 
 
 class Track:
@@ -37,7 +39,9 @@ class Track:
 
     def __init__(self, scenario: Scenario, name: str) -> None:
         self._lockstep = scenario.timing == "lockstep"
-        self._width = scenario.width
+        self._width = scenario.width_of(name)
+        self._streams = scenario.width  # symbols in a period
+        self.tracking: Sequence[float] = Tracking()
         self._max_symbol = scenario.protocol.max_symbol
         self._per_row = samples_per_period(scenario, name)
         self._wraps = [getattr(spec.hardware, "wrap", None) for spec in split(scenario, name)]
@@ -49,14 +53,14 @@ class Track:
         self.periods: deque[list[Sequence[float]]] = deque()  # their samples
         self.commands = deque[float]()
         self.centres = deque[float]()
-        self.symbols = deque([0] * self._width)
+        self.symbols = deque([0] * self._streams)
         self._unknown = self._turned = [math.nan] * self._width
         self.output: Sequence[float] = self._unknown
         self.command: Sequence[float] = self._unknown
         self.centre: Sequence[float] = self._unknown
         self.heard_at = -math.inf
         self.samples = self._answers = self.symbol_messages = self.link_control = 0
-        self._fresh: deque[int] = deque(maxlen=8 * self._width)
+        self._fresh: deque[int] = deque(maxlen=8 * self._streams)
 
     def hear_reading(self, reading: Sequence[float], now: float) -> None:
         values = outputs_of(self._robot, reading, self._width)
@@ -100,8 +104,8 @@ class Track:
 
     def close_row(self, now: float) -> None:
         if self._last_row:
-            whole = len(self._fresh) >= self._width
-            self.symbols.extend(self._fresh.popleft() if whole else 0 for _ in self._unknown)
+            whole = len(self._fresh) >= self._streams
+            self.symbols.extend(self._fresh.popleft() if whole else 0 for _ in range(self._streams))
         self._add_row(self.output if now - self.heard_at < self._unheard else self._unknown)
         self.commands.extend(self.command)
         if self._robot.body:
@@ -109,8 +113,12 @@ class Track:
 
     def rows(self, outputs_only: bool) -> int:
         """The whole rows that wait here."""
-        others = () if outputs_only else (self.commands, self.symbols)
-        return min([len(self.periods), *(len(cells) // self._width for cells in others)])
+        others = len(self.commands) // self._width, len(self.symbols) // self._streams
+        return len(self.periods) if outputs_only else min(len(self.periods), *others)
+
+    def take(self, cells: deque[T]) -> list[T]:
+        """One row of its commands or its centres."""
+        return _take(cells, self._width)
 
 
 def _continued(reading: float, last: float, wrap: float | None) -> float:
@@ -128,7 +136,7 @@ class Recording:
     def __init__(self, scenario: Scenario, names: list[str], outputs_only: bool = False) -> None:
         self._outputs_only = outputs_only
         self._scenario = scenario
-        self._disagreement = Disagreement(scenario, names)
+        self._disagreement = None if scenario.follows_paths else Disagreement(scenario, names)
         self._has_centres = share_a_space(scenario)
         self.tracks = {name: Track(scenario, name) for name in names}
         self.reference: Sequence[float] = reference_values(scenario)
@@ -166,8 +174,8 @@ class Recording:
         periods = [track.periods.popleft() for track in tracks]
         reference = [*self.reference] if self._scenario.reference else []
         symbols = [symbol for track in tracks for symbol in _take(track.symbols, width)]
-        commands = [command for track in tracks for command in _take(track.commands, width)]
-        centres = [centre for track in tracks for centre in _take(track.centres, width)]
+        commands = [command for track in tracks for command in track.take(track.commands)]
+        centres = [centre for track in tracks for centre in track.take(track.centres)]
         self._newest = Row(
             outputs=[output for samples in periods for output in samples[-1]],
             symbols=[] if self._outputs_only else symbols,
@@ -175,11 +183,14 @@ class Recording:
             centres=centres if self._has_centres else [],
             reference=reference,
             peaks=self._peaks(periods, reference),
+            tracking=[] if self._disagreement else [n for track in tracks for n in track.tracking],
         )
         self.rows += 1
         return self._newest
 
     def _peaks(self, periods: list[list[Sequence[float]]], reference: list[float]) -> list[float]:
+        if self._disagreement is None:
+            return [0.0, 0.0]
         width = self._scenario.width
         traces = [
             Trace(slice(number * width, (number + 1) * width), np.array(samples))
@@ -190,6 +201,8 @@ class Recording:
         return self._disagreement.peaks(traces, 1, targets).ravel().tolist()
 
     def spread(self) -> float:
-        """In the newest row."""
+        """In the newest row. On paths, it is the largest error."""
         assert self._newest
+        if self._disagreement is None:
+            return max(track.tracking[1] for track in self.tracks.values())
         return float(self._disagreement(np.array([self._newest.outputs]), None)[0, 0])

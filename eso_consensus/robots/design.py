@@ -65,11 +65,11 @@ class Design:
             state_topic=_topic("state_topic", given.state_topic or robot.state_topic),
             state_type=self._type("state_type", state_type, self._messages.state_types),
             command_topic=self._command_topic(
-                given.command_topic or robot.command_topic, file.width
+                given.command_topic or robot.command_topic, file.width_of(name)
             ),
             command_type=self._type("command_type", command_type, self._messages.command_types),
         )
-        self._try_robot(file.width)
+        self._try_robot(file.width_of(name))
         return hardware
 
     def _command_topic(self, given: Any, width: int) -> Any:
@@ -155,9 +155,14 @@ class Design:
             assert agent.hardware
             low, high = agent.hardware.position_limits
             reach = min((most - least) / 2, (high - low) / 4, (agent.hardware.wrap or math.inf) / 4)
-            reach = min(reach, START_SHARE * _least_gap(group, channel) * abs(agent.ratio))
+            reach = min(reach, START_SHARE * _least_gap(group, name, channel) * abs(agent.ratio))
             centre = min(max(agent.offset + (least + most) / 2, low + 2 * reach), high - 2 * reach)
             outputs.append(round(centre + rng.uniform(-reach, reach), 6))
+        return self.with_start_at(group, name, size, outputs)
+
+    def with_start_at(self, group: Group, name: str, size: int, outputs: list[float]) -> AgentSpec:
+        """At rest, with these outputs."""
+        channels = split(group, name)
         readings = reading_for(self.robot, outputs, start_readings(channels))
         states = [(reading, *[0.0] * (size - 1)) for reading in readings]
         return combine(list(map(starting_at, channels, states)))
@@ -195,8 +200,9 @@ def with_guessed_gain(scenario: Scenario, names: list[str]) -> Iterator[str]:
             yield name
 
 
-def _least_gap(group: Group, channel: int) -> float:
-    return min(split(group, name)[channel].max_gap for name in group.agents)
+def _least_gap(group: Group, name: str, channel: int) -> float:
+    names = [name] if group.follows_paths else group.agents
+    return min(split(group, other)[channel].max_gap for other in names)
 
 
 def _topic(key: str, topic: str) -> Topic:

@@ -41,7 +41,7 @@ def tether_of(scenario: Group, name: str) -> float:
 
 def clearance_between(scenario: ScenarioFile, a: str, b: str) -> float:
     """A formation that is too tight for any clearance has none. The robots' sizes then count."""
-    if scenario.clearance is None and scenario.avoid:
+    if scenario.clearance is None and (scenario.avoid or scenario.follows_paths):
         return extent_of(scenario, a) + extent_of(scenario, b)
     return scenario.clearance or 0.0
 
@@ -72,7 +72,7 @@ def overlap_distance(scenario: Group, name: str, other: str) -> float:
 def stretch_between(scenario: ScenarioFile, a: str, b: str) -> Floats:
     """For each axis of their space, the larger of two robots' factors on the clearance."""
     bodies = [body for name in (a, b) if (body := robot_of(scenario, name).body)]
-    usual = (1.0,) * (scenario.width - bodies[0].oriented)
+    usual = (1.0,) * (scenario.width_of(a) - bodies[0].oriented)
     return tuple(map(max, usual, *(body.stretch or usual for body in bodies)))
 
 

@@ -30,6 +30,7 @@ class Interface:
         self.reading_size = batch.width  # for one robot
         self.command_size = batch.width  # any further rows of its commands are not sent
         self.stop = Stop(self.envelope.ending, len(batch))
+        self.horizons = np.zeros(len(batch))  # seconds by which `advance` predicts the outputs
         self._safe_command = batch.safe_command
         self._command_limit = floats(channel.command_limit for channel in batch.channels)
         gains = floats(channel.input_gain for channel in batch.channels)

@@ -55,7 +55,7 @@ def robot_of(scenario: ScenarioFile, name: str) -> Robot:
     except Exception as error:  # the user's class may raise anything
         raise broken_class("hardware.interface", interface, error) from None
     robot.hardware = hardware
-    robot.channels = scenario.channels or ()
+    robot.channels = scenario.channels_for(name) or ()
     return robot
 
 
@@ -96,5 +96,6 @@ def simulator_of(members: Sequence[Member]) -> Simulator:
 
 
 def share_a_space(scenario: ScenarioFile) -> bool:
-    """Whether every agent is a robot with a body."""
-    return all(robot_of(scenario, name).body for name in scenario.agents)
+    """Whether every agent is a robot with a body, in the same coordinates."""
+    alike = len({agent.channels for agent in scenario.agents.values()}) == 1
+    return alike and all(robot_of(scenario, name).body for name in scenario.agents)

@@ -43,9 +43,14 @@ Pushes = Generator[float, None, None]  # yields b·(u − u_hold), sample by sam
 class JointLimit:
     """The speed budget and the test pushes of one joint. Inputs are accelerations, b·u."""
 
-    def __init__(self, channel: AgentSpec, authority: float, dead_band: float) -> None:
+    def __init__(
+        self, channel: AgentSpec, authority: float, dead_band: float, patient: bool
+    ) -> None:
+        """A `patient` one may be held for `blocked_timeout`, as on a path that waits for it."""
         keys = channel.hardware
         assert keys
+        self._patience = keys.blocked_timeout * patient
+        self._tested_for = 0.0
         self._order = order = channel.order
         self._noise_band = keys.noise_band
         self._dead_band = max(keys.noise_band, dead_band)
@@ -152,6 +157,7 @@ class JointLimit:
                 return None
             self._take_over(output, excess, within_tolerance)
         assert self._pushes
+        self._tested_for += step
         excess = next(self._pushes, 0.0)
         self._speed += excess * step
         return self._hold + excess
@@ -166,6 +172,7 @@ class JointLimit:
 
     def _take_over(self, output: float, excess: float, within_tolerance: bool) -> None:
         self._resting = within_tolerance
+        self._tested_for = 0.0
         self._lowest = self._highest = output
         gentle = min(max(abs(excess), GENTLE_SHARE * self._push), self._push)
         if within_tolerance:
@@ -179,6 +186,9 @@ class JointLimit:
         """Back gently, so that the first hard push goes the way that the law wants."""
         yield from self._until(-forwards, gentle if self._order == 2 else self._push)
         yield from self._until(forwards, self._push)
+        while self._tested_for < self._patience:
+            yield from self._until(-forwards, self._push)
+            yield from self._until(forwards, self._push)
         if self._order == 2:
             yield from self._until(-forwards, self._push)
         yield from self._until(0.0, self._push)
@@ -201,8 +211,9 @@ class ImpulseLimit:
         self._limits = floats(channel.command_limit for channel in batch.channels)
         authority = batch.authority.tolist()
         dead_band = batch.dead_band.tolist()
+        patient = batch.scenario.follows_paths
         self._joints = [
-            (row, channel.input_gain, JointLimit(channel, authority[row], dead_band[row]))
+            (row, channel.input_gain, JointLimit(channel, authority[row], dead_band[row], patient))
             for row, channel in enumerate(batch.channels)
             if not batch.hardware[row].may_be_blocked
         ]

@@ -25,7 +25,7 @@ class Batch:
         self.agents = [scenario.agents[name] for scenario, name in members]
         self.channels = [channel for member in members for channel in split(*member)]
         self.hardware = [channel.hardware for channel in self.channels if channel.hardware]
-        self.width = self.scenario.width  # rows for each agent
+        self.width = self.scenario.width_of(members[0][1])  # rows for each agent
         self.order = self.channels[0].order
         self.step = 1 / self.channels[0].rate  # seconds between samples
         self.passive = self.channels[0].passive

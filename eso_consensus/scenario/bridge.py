@@ -3,6 +3,7 @@
 from collections import Counter
 
 from ..links.line import MAX_ENDS
+from ..links.packets import load
 from .errors import BadKeyError, listing
 from .hearing import all_heard, heard
 from .schema import Bridge, ScenarioFile
@@ -32,6 +33,15 @@ def require_ends(scenario: ScenarioFile) -> None:
 def slowest_baud(bridge: Bridge) -> int:
     """The rate that a duplex line can keep up: that of its ports, or of the air if it is lower."""
     return min(bridge.baud, bridge.air_baud or bridge.baud)
+
+
+def packet_time(scenario: ScenarioFile) -> float:
+    """Seconds for a duplex line's packet with one symbol from each stream, or 0 without a line."""
+    if not scenario.bridge:
+        return 0.0
+    return load(busiest(scenario), 1, 1.0, 1, scenario.bridge.signed) / slowest_baud(
+        scenario.bridge
+    )
 
 
 def sides(scenario: ScenarioFile) -> dict[str, int]:

@@ -1,5 +1,6 @@
 """An agent with channels, as one plain agent for each of them, and back."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar
@@ -49,12 +50,12 @@ def combine(items: Sequence[Any]) -> Any:
 
 def channels_of(scenario: ScenarioFile, agent: A) -> list[A]:
     """An agent's values for each channel. None of them is a `PerChannel`."""
-    if not scenario.channels:
+    if not (count := len(agent.channels or scenario.channels or ())):
         return [agent]
     if (
         found := agent.__dict__.get("_channels")
     ) is None:  # a cache, as `cached_property` keeps one
-        found = [pick(agent, channel, scenario.width) for channel in range(scenario.width)]
+        found = [pick(agent, channel, count) for channel in range(count)]
         agent.__dict__["_channels"] = found
     return found
 
@@ -70,12 +71,18 @@ def channel_names(scenario: ScenarioFile, name: str) -> list[str]:
         return list(hardware.joints)
     if hardware.joint:
         return [hardware.joint]
-    return list(scenario.channels or [name])
+    return list(scenario.channels_for(name) or [name])
 
 
 def labels(scenario: ScenarioFile, name: str) -> list[str]:
     """An agent's columns in a result."""
-    return [f"{name}.{channel}" for channel in scenario.channels] if scenario.channels else [name]
+    return [f"{name}.{channel}" for channel in scenario.channels_for(name) or ()] or [name]
+
+
+def column_spans(scenario: ScenarioFile, names: Sequence[str]) -> list[slice]:
+    """Where each of these agents' columns lie among those of all."""
+    ends = list(itertools.accumulate(map(scenario.width_of, names)))
+    return list(map(slice, [0, *ends], ends))
 
 
 def reference_values(scenario: ScenarioFile) -> list[float]:

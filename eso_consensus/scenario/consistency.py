@@ -7,7 +7,7 @@ from .channels import channel_names, reference_values, reference_velocities
 from .errors import BadKeyError, suggest
 from .schema import MAX_CHANNELS, ScenarioFile
 
-REAL_TIME = "hardware, faults, bridges, max_gap, holds and moving leaders"
+REAL_TIME = "hardware, faults, bridges, max_gap, holds, paths and moving leaders"
 
 
 def has_moving_leader(scenario: ScenarioFile) -> bool:
@@ -19,7 +19,8 @@ def needs_real_time(scenario: ScenarioFile) -> bool:
     hardware = any(spec.hardware for spec in scenario.agents.values())
     gaps = any(spec.max_gap not in (None, math.inf) for spec in scenario.agents.values())
     links_can_fail = scenario.faults or scenario.bridge or scenario.on_member_loss == "hold"
-    return bool(hardware or gaps or links_can_fail or has_moving_leader(scenario))
+    moves = has_moving_leader(scenario) or scenario.follows_paths
+    return bool(hardware or gaps or links_can_fail or moves)
 
 
 def drives_real_robots(scenario: ScenarioFile, stand_ins: bool) -> bool:
@@ -68,10 +69,10 @@ def _require_known_agents(scenario: ScenarioFile) -> None:
 
 
 def _require_channels(scenario: ScenarioFile) -> None:
-    channels = scenario.channels
-    width = scenario.width
-    if channels is not None and not 0 < len(set(channels)) == len(channels) <= MAX_CHANNELS:
-        raise BadKeyError("channels", f"give 1 to {MAX_CHANNELS} different names.")
+    lists = {f"agents.{name}.channels": spec.channels for name, spec in scenario.agents.items()}
+    for key, names in {"channels": scenario.channels, **lists}.items():
+        if names is not None and not 0 < len(set(names)) == len(names) <= MAX_CHANNELS:
+            raise BadKeyError(key, f"give 1 to {MAX_CHANNELS} different names.")
     reference_values(scenario)
     reference_velocities(scenario)
     for name, spec in scenario.agents.items():
@@ -79,6 +80,7 @@ def _require_channels(scenario: ScenarioFile) -> None:
             continue
         key = f"agents.{name}.hardware"
         joints = channel_names(scenario, name)
+        width = scenario.width_of(name)
         if hardware.joint and hardware.joints:
             raise BadKeyError(f"{key}.joint", "joints is given too. Keep one of them.")
         if not len(set(joints)) == len(joints) == width:

@@ -30,7 +30,9 @@ def all_heard(scenario: ScenarioFile) -> dict[str, list[str]]:
 
 def has_roll(scenario: ScenarioFile) -> bool:
     """Whether its agents track who takes part. Links with exact values cannot."""
-    minds = scenario.on_member_loss == "hold" or scenario.avoid is not None
+    minds = (
+        scenario.on_member_loss == "hold" or scenario.avoid is not None or scenario.follows_paths
+    )
     return minds and scenario.protocol.quantized
 
 

@@ -10,13 +10,14 @@ from ..links.line import FLOAT_BITS, Line
 from ..links.radio import EndSetup, RadioNode
 from ..links.signature import Signer
 from ..links.wire import Wire, notice_digits
-from .bridge import streams
+from .bridge import packet_time, streams
 from .consistency import has_moving_leader
 from .hearing import has_roll, heard, hops, listeners
 from .resolved import Scenario
 from .schema import ScenarioFile
 from .topology import make_topologies
 
+BRIDGE_TIME = 0.01  # seconds for two bridges to pass a symbol on, on average
 STEPS_PER_TOLERANCE = 10  # of a value on a shared line, so that rounding is no obstacle
 
 
@@ -27,8 +28,21 @@ def make_wire(scenario: Scenario) -> Wire:
     lockstep = scenario.timing == "lockstep"
     codec = Codec(protocol.max_symbol, scale.initial, scale.decay, scale.floor, adaptive)
     from_value = lockstep and scale.start == "value"
-    numbers = protocol.period, protocol.output_scale
-    return Wire(codec, *numbers, lockstep, scenario.width, from_value, _notice_digits(scenario))
+    wire = Wire(codec, protocol.period, protocol.output_scale, lockstep, scenario.width, from_value)
+    return replace(wire, notice_digits=_notice_digits(scenario), progress=scenario.follows_paths)
+
+
+def link_delay(scenario: ScenarioFile) -> float:
+    """The usual seconds for which a symbol is under way: half a packet's wait, and its own."""
+    return 1.5 * packet_time(scenario) + BRIDGE_TIME if scenario.bridge else 0.0
+
+
+def progress_slack(scenario: ScenarioFile, period: float) -> float:
+    """Seconds of path by which a neighbour in step may seem to trail.
+
+    It tells only whole periods, once in each, and half of one is left for jitter.
+    """
+    return 2.5 * period + 1.5 * link_delay(scenario)
 
 
 def _notice_digits(scenario: ScenarioFile) -> int:

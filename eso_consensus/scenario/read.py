@@ -106,7 +106,11 @@ def _read(root: Item, folder: Path, hardware: type[HardwareSection]) -> tuple[Sc
         name: _with_defaults(defaults, listed[name], hardware) if name in listed else defaults
         for name in (listed if len(listed) == len(mentions) else mentions)
     }
-    specs = {name: parser.section(AgentSection, item) for name, item in items.items()}
+    with_channels = parse.Parser(True, hardware)
+    specs = {
+        name: (with_channels if item.get("channels") else parser).section(AgentSection, item)
+        for name, item in items.items()
+    }
     scenario = replace(scenario, graph=graph, agents=specs, derived=choices)
     return scenario, replace(roster, value=items)
 

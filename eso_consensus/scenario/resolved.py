@@ -53,6 +53,7 @@ class ProtocolSpec(ProtocolSection):
     integral_gain: float
     leak: float
     keep_speed: bool
+    lead: float  # only on paths
 
 
 class ObserverSpec(ObserverSection):
@@ -126,6 +127,7 @@ class AgentSpec(AgentSection):
     acceleration_limit: float
     anchor_gain: float
     max_gap: float
+    following_error: float  # only on paths
 
     @property
     def simulated(self) -> PlantSpec:

@@ -128,6 +128,9 @@ class ProtocolSection:
     keep_speed: bool | None = key(
         DERIVED, "Behind a moving leader, an agent engages at the speed that it has."
     )
+    lead: float | None = key(
+        DERIVED, "Seconds of path by which an agent may pass what it last heard of a neighbour.", 0
+    )
 
 
 @dataclass(frozen=True)
@@ -300,6 +303,10 @@ class AgentSection:
     max_gap: float | None = each(
         DERIVED, "How far off a neighbour's value may be when they meet.", TINY, math.inf
     )
+    channels: tuple[Channel, ...] | None = key(None, "Its own, with `agree_on: progress`.")
+    following_error: float | None = each(
+        DERIVED, "How far it may trail its path before the group's progress stops.", TINY, math.inf
+    )
 
     @property
     def driven(self) -> bool:
@@ -424,6 +431,13 @@ class ScenarioFile:
     )
     bridge: Bridge | None = key(None, "A serial line or a radio between ROS graphs.")
     channels: tuple[Channel, ...] | None = key(None, "Names of the values to agree on, up to 32.")
+    agree_on: Literal["outputs", "progress"] = key(
+        "outputs",
+        "`progress`: each robot [follows its own path](paths.md), in step with the others.",
+    )
+    path: str | None = key(
+        None, "A [path file](paths.md#path-files) for `simulate` and rehearsals."
+    )
     on_member_loss: Literal["hold", "go_on"] | None = key(
         DERIVED, "Whether the others [stand still](faults.md#stopping-together) for a lost member."
     )
@@ -443,6 +457,17 @@ class ScenarioFile:
     def width(self) -> int:
         """The number of values that each agent agrees on."""
         return len(self.channels) if self.channels else 1
+
+    @property
+    def follows_paths(self) -> bool:
+        return self.agree_on == "progress"
+
+    def channels_for(self, name: str) -> tuple[Channel, ...] | None:
+        """The names of one agent's outputs. On paths, they are not what it agrees on."""
+        return self.agents[name].channels or self.channels
+
+    def width_of(self, name: str) -> int:
+        return len(self.channels_for(name) or [name])
 
     @property
     def start_span(self) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from .hearing import heard
 from .resolved import Scenario
 
 GROUP_KEYS = ["timing", "tolerance", "channels", "frame", "protocol", "reference"]
-GROUP_KEYS += ["on_member_loss", "clearance", "avoid"]
+GROUP_KEYS += ["on_member_loss", "clearance", "avoid", "agree_on"]
 OVERRIDES = "settings from --set"  # the note in which an agent lists those of its run, as JSON
 
 

@@ -7,9 +7,10 @@ from pathlib import Path
 from .errors import ScenarioError
 
 MAX_BYTES = 8 * 2**20
+TOO_LARGE = "Use defaults or a shape."
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, mend: str = TOO_LARGE) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -18,12 +19,12 @@ def read_bytes(path: Path) -> bytes:
             f"{path}: {getattr(error, 'strerror', error)}. Give a readable file."
         ) from None
     if len(data) > MAX_BYTES:
-        raise ScenarioError(f"{path}: larger than {MAX_BYTES >> 20} MB. Use defaults or a shape.")
+        raise ScenarioError(f"{path}: larger than {MAX_BYTES >> 20} MB. {mend}")
     return data
 
 
-def read_text(path: Path) -> str:
-    return decode(read_bytes(path), path)
+def read_text(path: Path, mend: str = TOO_LARGE) -> str:
+    return decode(read_bytes(path, mend), path)
 
 
 def decode(data: bytes, path: Path) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..links.packets import BATCH
 from ..links.topology import Roll, Topology
+from .bridge import packet_time
 from .channels import split
 from .hearing import all_heard, has_roll, heard, hops, is_one_way, leaders, listeners
 from .resolved import Scenario
@@ -75,6 +76,12 @@ def _ranks(
     return {name: rank for rank, name in enumerate(hops(roots, audience))}
 
 
+def links_across(scenario: ScenarioFile) -> int:
+    """The most links that lie between any two agents."""
+    hearing = all_heard(scenario)
+    return max(max(hops([name], hearing).values()) for name in hearing)
+
+
 def _roll(scenario: Scenario, hearing: dict[str, list[str]]) -> Roll:
     passive = frozenset(name for name, spec in scenario.agents.items() if spec.passive)
     members = {
@@ -85,7 +92,7 @@ def _roll(scenario: Scenario, hearing: dict[str, list[str]]) -> Roll:
     depth = max(hops(list(members)[:1], members).values(), default=0)
     patience = max(PATIENCE, math.ceil(LEAST_PATIENCE / scenario.protocol.period))
     if scenario.bridge and not scenario.shared_line:
-        patience += BATCH
+        patience += BATCH + math.ceil(packet_time(scenario) / scenario.protocol.period)
     holds = scenario.on_member_loss == "hold"
     reach = max(1, min(2 * depth, len(members) - 1))
     return Roll(tuple(sorted(scenario.agents)), passive, holds, patience, reach)

@@ -9,11 +9,12 @@ import numpy as np
 
 from ..design.duration import require_recordable, simulated_duration
 from ..design.starts import with_random_starts
-from ..plants.simulator import columns_of, group_alike, plants_of
+from ..plants.simulator import group_alike, plants_of
+from ..report.journeys import PathResult
 from ..report.result import Result
 from ..robots.kinds import share_a_space
 from ..scenario.batch import Batch
-from ..scenario.channels import reference_values
+from ..scenario.channels import column_spans, reference_values
 from ..scenario.errors import BadKeyError, ScenarioError, listing
 from ..scenario.resolved import Scenario, require_loaded
 from ..scenario.topology import make_topologies
@@ -41,6 +42,8 @@ def simulate(scenario: Scenario, record: str | Iterable[str] = ()) -> Result:
 def simulated_periods(scenario: Scenario) -> int:
     """Hardware has no end of its own, so its rehearsal lasts as long as a plant's run would."""
     if math.isinf(scenario.duration):
+        if scenario.follows_paths and not scenario.path:
+            raise ScenarioError("simulate needs a path for the robots to follow. Add the key path.")
         if not any(spec.hardware for spec in scenario.agents.values()):
             raise ScenarioError("simulate needs an end. Give a finite duration.")
         scenario = replace(scenario, duration=simulated_duration(scenario))
@@ -55,7 +58,7 @@ def run_seeds(scenario: Scenario, count: int, progress: Progress) -> Iterator[Re
     """Run one design from random starts, with the seeds `scenario.seed`, `seed + 1`, …."""
     sizes = {name: len(plants_of((scenario, name))[0].initial_state) for name in scenario.agents}
     periods = simulated_periods(scenario)
-    outputs_per_run = len(scenario.agents) * scenario.width * periods
+    outputs_per_run = sum(map(scenario.width_of, scenario.agents)) * periods
     batch = max(1, BATCH_CELLS // outputs_per_run)
     for done in range(0, count, batch):
         seeds = range(scenario.seed + done, scenario.seed + min(count, done + batch))
@@ -104,7 +107,9 @@ class _Loop:
         self._scenarios = scenarios
         self._period = first.protocol.period
         self._restarts = first.faults.restarts if first.faults else ()
-        self._names = np.array([name for _, name in members]).repeat(first.width)
+        names = [name for _, name in members]
+        self._spans = column_spans(first, names)  # of each member
+        self._names = np.repeat(names, list(map(first.width_of, names)))
         topologies = make_topologies(first)
         self._network = make_network(scenarios, topologies)
 
@@ -113,20 +118,21 @@ class _Loop:
         for indices in group_alike(members):
             batch = Batch([members[index] for index in indices])
             group = make_group(batch, topologies, self._network.links_of(indices), probe)
-            self._groups.append((columns_of(indices, first.width), group))
+            self._groups.append((np.r_[tuple(self._spans[index] for index in indices)], group))
             for index, member in enumerate(indices):
                 self._group_of[member] = group, index
             group.simulator.see(partial(self._centres_in_the_run_of, indices))
 
-        shape = periods + 1, len(members) * first.width
+        shape = periods + 1, len(self._names)
         self._signals = Signals(scenarios, record, periods + 1)
         self._rows = 0  # filled so far
         self._outputs = np.zeros(shape)
-        self._symbols = np.zeros(shape, np.int8)
+        self._symbols = np.zeros((periods + 1, len(members) * first.width), np.int8)
         self._commands = np.zeros(shape, np.float32)
         self._centres = np.zeros(shape) if share_a_space(first) else None
         counts = [(columns, group.samples_per_period) for columns, group in self._groups]
         self._peaks = Peaks(scenarios, counts, periods)
+        self._tracking = np.zeros((periods + 1, len(members), 4)) if first.follows_paths else None
         self._exploding: set[tuple[AgentGroup, int]] = set()
         reference = first.reference
         self._references = None  # with a column for each channel of each run
@@ -138,8 +144,9 @@ class _Loop:
         """As they were at the start of this period, with a row for each robot."""
         first = self._scenarios[0]
         if self._centres is None:
-            return np.zeros((0, first.width))
-        runs = self._centres[self._rows - 1].reshape(len(self._scenarios), -1, first.width)
+            span = self._spans[members[index]]
+            return np.zeros((0, span.stop - span.start))
+        runs = self._centres[self._rows - 1].reshape(len(self._scenarios), len(first.agents), -1)
         return runs[members[index] // len(first.agents)]
 
     def run(self, progress: Progress | None) -> None:
@@ -174,6 +181,9 @@ class _Loop:
                 self._centres[row][columns] = group.simulator.centres
             if self._signals.tables:
                 self._signals.record(row, columns, group)
+        if self._tracking is not None and isinstance(self._network, RealTimeNetwork):
+            outputs = self._outputs[row]
+            self._tracking[row] = self._network.tracking([outputs[span] for span in self._spans])
         if self._pinned and isinstance(self._network, RealTimeNetwork):
             assert self._references is not None
             self._references[row] = np.ravel(self._network.references(self._pinned))
@@ -194,13 +204,17 @@ class _Loop:
         scenario = self._scenarios[run]
         rows = slice(self._rows)
         members = slice(run * len(scenario.agents), (run + 1) * len(scenario.agents))
-        cells = rows, slice(members.start * scenario.width, members.stop * scenario.width)
+        cells = rows, slice(self._spans[members.start].start, self._spans[members.stop - 1].stop)
+        streams = slice(members.start * scenario.width, members.stop * scenario.width)
+        kind: Callable[..., Result] = Result
+        if self._tracking is not None:
+            kind = partial(PathResult, tracking=self._tracking[rows, members])
         symbol_messages, link_control = self._network.traffic(run)
-        result = Result(
+        result = kind(
             scenario=scenario,
             names=list(scenario.agents),
             outputs=self._outputs[cells],
-            symbols=self._symbols[cells],
+            symbols=self._symbols[rows, streams],
             commands=self._commands[cells],
             references=self._references_of(run),
             symbol_messages=symbol_messages,
@@ -210,7 +224,7 @@ class _Loop:
             estimates=self._signals.of("estimates", rows, members),
             states=self._signals.of("states", rows, members),
             _find_ideal=partial(ideal_outputs, scenario, self._rows),
-            peaks=self._peaks.table[:, : self._rows - 1, run],
+            peaks=None if scenario.follows_paths else self._peaks.table[:, : self._rows - 1, run],
         )
         if isinstance(self._network, RealTimeNetwork) and (air := self._network.air(run)):
             result.serial_bytes = air.sent

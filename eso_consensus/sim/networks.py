@@ -8,9 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..agent.neighbourhood import Neighbourhood, Neighbourhoods
+from ..agent.agent import links_of
+from ..agent.journey import Journey, Order, Tracking
+from ..agent.neighbourhood import Neighbourhood
+from ..agent.plan import make_plan, require_clear_lead_in
 from ..core.codec import Codec, Encoder, State
-from ..core.links import Graph, PerfectLinks
+from ..core.links import Graph, Links, PerfectLinks
+from ..design.starts import first_outputs
 from ..links.exact import ExactEncoder
 from ..links.topology import Topology
 from ..links.wire import FAREWELL
@@ -20,6 +24,7 @@ from ..scenario.channels import reference_values
 from ..scenario.coupling import make_coupling
 from ..scenario.hearing import listeners
 from ..scenario.links import make_wire
+from ..scenario.path_table import read_path
 from ..scenario.resolved import Scenario
 from ..scenario.schema import Faults
 from ..scenario.topology import weighted_graph
@@ -86,7 +91,14 @@ class _Run:
         self._protocol = scenario.protocol
         self._width = scenario.width
         wire = make_wire(scenario)
-        self.agents = {name: Neighbourhood(scenario, topologies[name], wire) for name in topologies}
+        kind = Journey if scenario.follows_paths else Neighbourhood
+        self.agents: dict[str, Any] = {n: kind(scenario, topologies[n], wire) for n in topologies}
+        if scenario.path:
+            plan = make_plan(scenario, read_path(scenario, scenario.path))
+            starts = {name: first_outputs(scenario, name) for name in scenario.agents}
+            require_clear_lead_in(scenario, plan, starts)
+            for name, journey in self.agents.items():
+                journey.follow(Order(plan.paths[name], plan.checksum))
         self._audience = listeners({name: view.heard for name, view in topologies.items()})
         self._farewell = wire.pack_notice(FAREWELL)
         self._has_notices = bool(wire.notice_digits)
@@ -172,11 +184,15 @@ class RealTimeNetwork:
 
     def __init__(self, scenarios: Sequence[Scenario], topologies: Mapping[str, Topology]) -> None:
         self._runs = [_Run(scenario, topologies) for scenario in scenarios]
-        self._coupling = make_coupling(scenarios[0])
+        self._scenario = scenarios[0]
         self._everyone = [agent for run in self._runs for agent in run.agents.values()]
 
-    def links_of(self, members: Sequence[int]) -> Neighbourhoods:
-        return Neighbourhoods([self._everyone[member] for member in members], self._coupling)
+    def links_of(self, members: Sequence[int]) -> Links:
+        return links_of(self._scenario, [self._everyone[member] for member in members])
+
+    def tracking(self, outputs: Sequence[np.ndarray]) -> list[Tracking]:
+        """On paths: how each member follows its own, by these true outputs."""
+        return [one.tracking(own) for one, own in zip(self._everyone, outputs, strict=True)]
 
     def prepare(self, time: float) -> None:
         """Do all that happens on the links before the agents speak at `time`."""

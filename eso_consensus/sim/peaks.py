@@ -20,7 +20,10 @@ class Peaks:
         periods: int,
     ) -> None:
         """Each of `groups` has its columns, and its samples in a period."""
-        self._disagreement = Disagreement(scenarios[0], list(scenarios[0].agents))
+        first = scenarios[0]
+        self._disagreement = (
+            None if first.follows_paths else Disagreement(first, list(first.agents))
+        )
         self._groups = groups
         cells = sum(len(columns) for columns, _ in groups) * max(count for _, count in groups)
         self._block = min(periods, max(1, BLOCK_CELLS // cells))  # in periods
@@ -43,7 +46,8 @@ class Peaks:
         """Judge the periods before the last row. Both tables have all the rows so far."""
         row = len(outputs) - 1
         periods = row - self._judged
-        if not periods:
+        if not (periods and self._disagreement):  # robots on paths are judged by their rows
+            self._judged = row
             return
         traces = []
         for (columns, count), samples in zip(self._groups, self._samples, strict=True):

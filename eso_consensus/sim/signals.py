@@ -29,7 +29,9 @@ class Signals:
 
     def __init__(self, scenarios: Sequence[Scenario], names: Sequence[str], rows: int) -> None:
         first = scenarios[0]
-        self._width = first.width
+        widths = [first.width_of(name) for name in first.agents] * len(scenarios)
+        self._width = max(widths)
+        self._members = np.arange(len(widths)).repeat(widths)  # of each column
         members = len(scenarios) * len(first.agents)
         sizes = {}  # for each channel
         if "estimates" in names:
@@ -51,7 +53,7 @@ class Signals:
 
     def record(self, row: int, columns: np.ndarray, group: AgentGroup) -> None:
         """`columns` are those of the group's channels among all."""
-        members = columns[:: self._width] // self._width
+        members = np.unique(self._members[columns])
         found = {"estimates": group.estimates}
         if isinstance(group.simulator, PlantSimulator):  # a robot's own model has no such state
             found["states"] = group.simulator.state.T

@@ -1,18 +1,31 @@
 """Chooses the robots that can form a group."""
 
+import posixpath
+
 from .arms import recognise_joints
 from .bases import recognise_bases
 from .scene import Draft, LeftOut, Scene
 
 
+def _home(draft: Draft) -> str:
+    return posixpath.dirname(draft.controller.node)
+
+
 def recognise(scene: Scene) -> tuple[list[Draft], list[LeftOut]]:
-    """The largest set of robots that can form a group, and all else that was seen."""
+    """The robots of a group, and all else that was seen.
+
+    Robots that differ are all taken, to follow paths. If only the grippers of like arms differ,
+    the arms are taken, to agree on their pose.
+    """
     found = [*recognise_joints(scene), *recognise_bases(scene)]
     drafts = [robot for robot in found if isinstance(robot, Draft)]
     left_out = [robot for robot in found if isinstance(robot, LeftOut)]
     kinds = [draft.channels for draft in drafts]
     # By all their channels together, so that an arm counts for more than two grippers.
     chosen = max(kinds, key=lambda channels: kinds.count(channels) * len(channels), default=())
+    homes = {_home(draft) for draft in drafts if draft.channels == chosen}
+    if kinds.count(chosen) < 2 or not homes.issuperset(map(_home, drafts)):
+        return sorted(drafts, key=lambda draft: draft.controller.topic), left_out
     left_out += [
         LeftOut(draft.controller.topic, "it has other channels than the rest")
         for draft in drafts

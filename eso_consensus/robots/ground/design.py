@@ -28,6 +28,7 @@ from ..design import Design, stand_in_like, starting_at
 from ..servo import with_passive_limits, with_servo_limits
 from ..topic_names import topic_warning
 from .keys import GroundKeys
+from .kinematics import Pose
 from .simulator import BASE, STAND_IN_KEYS
 
 HEADING = "heading"  # the name of the third channel
@@ -48,8 +49,8 @@ class GroundDesign(Design):
     def prepare(self, file: ScenarioFile, name: str, folder: Path, fill: Fill) -> HardwareSection:
         hardware = cast(GroundKeys, super().prepare(file, name, folder, fill))
         agent = file.agents[name]
-        oriented = file.width == 3 and (file.channels or ())[2] == HEADING
-        if file.width != 2 and not oriented:
+        oriented = file.width_of(name) == 3 and (file.channels_for(name) or ())[2] == HEADING
+        if file.width_of(name) != 2 and not oriented:
             problem = "a base agrees on a position. Add channels: [x, y], or [x, y, heading]."
             raise BadKeyError("hardware.interface", problem)
         for key in "origin", "scan_pose":
@@ -139,6 +140,14 @@ class GroundDesign(Design):
         x, y, yaw = self.robot.hardware.origin
         in_odometry = (complex(*position) - complex(x, y)) * cmath.exp(-1j * yaw)
         pose = in_odometry.real, in_odometry.imag, rng.uniform(-3.14, 3.14)
+        return starting_at(group.agents[name], tuple(round(value, 6) for value in pose))
+
+    def with_start_at(self, group: Group, name: str, size: int, outputs: list[float]) -> AgentSpec:
+        """It faces along its odometry's x, or as its heading says."""
+        origin = Pose.of(self.robot.hardware.origin)
+        heading = cmath.exp(1j * outputs[2]) if len(outputs) > 2 else origin.heading
+        centre = complex(*outputs[:2]) - self.robot.body.reach * heading
+        pose = origin.inverse().then(Pose(centre, heading)).numbers
         return starting_at(group.agents[name], tuple(round(value, 6) for value in pose))
 
     @classmethod

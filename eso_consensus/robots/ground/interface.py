@@ -85,6 +85,7 @@ class GroundInterface(MobileInterface):
         self._steering = Steering(batch, robots)
         self._turning = Turning(count)
         self._predictor = SmithPredictor(batch)
+        self.horizons = self._predictor.delays
         self._history = PoseHistory()  # of the centres and headings that are trusted
         self._headings = np.ones(count, complex)  # that are trusted
         self._read_headings = self._headings

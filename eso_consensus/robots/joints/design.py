@@ -34,8 +34,11 @@ class JointDesign(Design):
 
     def prepare(self, file: ScenarioFile, name: str, folder: Path, fill: Fill) -> HardwareSection:
         hardware = cast(JointKeys, super().prepare(file, name, folder, fill))
-        topics = [pick(hardware.command_topic, joint, file.width) for joint in range(file.width)]
-        if len(set(topics)) < file.width and hardware.command_type == "Float64":
+        topics = [
+            pick(hardware.command_topic, joint, file.width_of(name))
+            for joint in range(file.width_of(name))
+        ]
+        if len(set(topics)) < file.width_of(name) and hardware.command_type == "Float64":
             mend = "Use Float64MultiArray, or give each channel its own command_topic."
             raise BadKeyError("hardware.command_type", f"it holds one value. {mend}")
         if hardware.command_type == "JointTrajectory" and self.quantity != "position":
@@ -44,7 +47,7 @@ class JointDesign(Design):
             )
             raise BadKeyError("hardware.interface", problem)
         named = hardware.joints or hardware.joint
-        if file.channels:
+        if file.channels_for(name):
             fill(named, "hardware.joints", tuple(channel_names(file, name)), "the channels' names")
         else:
             fill(named, "hardware.joint", name, "the agent's name")

@@ -23,6 +23,7 @@ class VelocityInterface(Interface):
     def __init__(self, batch: Batch, robots: Sequence[Robot]) -> None:
         super().__init__(batch, robots)
         self._predictor = SmithPredictor(batch)
+        self.horizons = self._predictor.delays
 
     def advance(
         self, step: float, u: np.ndarray, outputs: np.ndarray, accepted: np.ndarray | None
@@ -46,6 +47,7 @@ class PositionInterface(Interface):
         rows = len(batch)
         self._step = batch.step
         self._predictor = SmithPredictor(batch)
+        self.horizons = self._predictor.delays
         self._lead = Lead(batch, self._predictor.delays)
         self._engaged = np.zeros(rows, bool)
         self._target = np.zeros(rows)

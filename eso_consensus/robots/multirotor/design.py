@@ -44,7 +44,7 @@ class MultirotorDesign(Design):
     value_range = 1000.0
 
     def prepare(self, file: ScenarioFile, name: str, folder: Path, fill: Fill) -> HardwareSection:
-        if file.channels != CHANNELS:
+        if file.channels_for(name) != CHANNELS:
             problem = "a multirotor agrees on a position in space. Write channels: [x, y, z]."
             raise BadKeyError("hardware.interface", problem)
         if len(origin_of(self.robot.hardware)) != 4:
@@ -107,6 +107,10 @@ class MultirotorDesign(Design):
         (reading,) = Frames([self.robot]).from_group(position[None])
         pose = np.append(reading, rng.uniform(-math.pi, math.pi))
         return starting_at(group.agents[name], tuple(pose.round(6).tolist()))
+
+    def with_start_at(self, group: Group, name: str, size: int, outputs: list[float]) -> AgentSpec:
+        (reading,) = Frames([self.robot]).from_group(np.array([outputs]))
+        return starting_at(group.agents[name], (*reading.round(6).tolist(), 0.0))
 
     @classmethod
     def warnings(cls, scenario: Scenario, names: list[str]) -> Iterator[tuple[str, str]]:

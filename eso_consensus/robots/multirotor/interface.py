@@ -41,10 +41,10 @@ class StoppingPoint:
 
     def __init__(self, batch: Batch, robots: Sequence[Any]) -> None:
         horizons = [robot.hardware.response_time + robot.hardware.delay for robot in robots]
-        self._horizons = np.repeat(horizons, 3)  # τ
+        self.horizons = np.repeat(horizons, 3)  # τ
         self._sample_time = batch.step
-        self.velocities = np.zeros(len(self._horizons))
-        self._last_outputs = np.full(len(self._horizons), np.nan)
+        self.velocities = np.zeros(len(self.horizons))
+        self._last_outputs = np.full(len(self.horizons), np.nan)
 
     def predict(self, step: float, outputs: np.ndarray, accepted: np.ndarray | None) -> np.ndarray:
         """Only two accepted readings in a row tell a velocity, so a jump of the pose is none."""
@@ -52,7 +52,7 @@ class StoppingPoint:
         surprises = np.nan_to_num(trusted - self._last_outputs - self.velocities * step)
         self.velocities += surprises / (step + self._sample_time)  # smoothed over one sample
         self._last_outputs = trusted.copy()
-        return outputs + self._horizons * self.velocities
+        return outputs + self.horizons * self.velocities
 
 
 class FreezeFilter:
@@ -96,6 +96,7 @@ class MultirotorInterface(MobileInterface):
         self.reading_size = 4
         self._frames = Frames(robots)
         self._stopping_point = StoppingPoint(batch, robots)
+        self.horizons = self._stopping_point.horizons
         self._norm = Euclidean(3)
         self.stop.begin(np.repeat([robot.hardware.hover_at_start for robot in robots], 3))
         self._heading_gate = HeadingGate(len(robots))

@@ -11,6 +11,7 @@ from std_msgs.msg import Empty, Float64MultiArray, String
 from std_srvs.srv import SetBool
 
 from ...agent.agent import Agent, make_agent
+from ...agent.journey import Journeys
 from ...agent.loop import UNUSABLE_READINGS
 from ...drivers.checks import LastingChecks
 from ...drivers.inspection import Check, Outcome
@@ -49,6 +50,7 @@ from .heartbeat import Heartbeat
 from .inspector import Inspector
 from .link_checks import LinkChecks
 from .parameters import declare_values
+from .path_input import PathInput
 from .reference import ReferenceInput
 
 START_WAIT = 20.0  # in real time, the longest wait for the processes that were started with us
@@ -124,10 +126,13 @@ class AgentNode(LoopNode):
             self._backlog.streams.append(
                 self.create_subscription(group.symbol_class, topic, callback, qos)
             )
-        if scenario.avoid:
+        if scenario.avoid or scenario.follows_paths:
             self.create_subscription(String, self.in_group(FORGET), self._on_forget, 10)
         pinned = scenario.reference and name in scenario.reference.pinned
         self._reference = ReferenceInput(self, self.agent) if pinned else None
+        self._paths = None
+        if isinstance(links := self.agent.loop.protocol.links, Journeys):
+            self._paths = PathInput(self, self.agent, links.each[0])
         declare_values(self, self.agent, scenario, name)
         self._streams = [self.in_group(other, group.symbol_topic) for other in (name, *neighbours)]
         audience = listeners(all_heard(scenario))[name]
@@ -277,6 +282,8 @@ class AgentNode(LoopNode):
         self.agent.watch(self.robot_time())
         if self._reference:
             self._reference.tell(now)
+        if self._paths:
+            self._paths.update()
         if self._heartbeat:
             if self.agent.state != "engaged":  # there may be no samples to answer
                 self._send()
@@ -347,6 +354,8 @@ class AgentNode(LoopNode):
         found += [check.message for check in self._link_problems]
         if self._reference and self._reference.refusal:
             found.append(self._reference.refusal)
+        if self._paths and self._paths.refusal:
+            found.append(self._paths.refusal)
         lasting = self._lasting.update(self.checks, self.robot_time())
         told = self.agent.fault, *found
         return found + [check.message for check in lasting if check.message not in told]
@@ -365,7 +374,7 @@ class AgentNode(LoopNode):
         saturated = {f"saturated {part}": count for part, count in agent.saturation().items()}
         links = {f"link {name}": status for name, status in agent.links().items()}
         blocking = [f"its {check.name}" for check in self.checks if check.blocks]
-        width = self.scenario.width
+        width = self.agent.loop.batch.width
         self._robot.frame = agent.frame
         status = Status(
             state=agent.state,

@@ -14,7 +14,7 @@ class FaultRecord:
         spec = node.scenario.agents[name]
         self._node = node
         self._agent = agent
-        self._channels = node.scenario.channels or (name,)
+        self._channels = node.scenario.channels_for(name) or (name,)
         self._order = spec.order
         self._box = BlackBox(Path(node.options.out), name, spec.rate)
         self._neighbours: list[float] | None = None  # their values, until one sends again

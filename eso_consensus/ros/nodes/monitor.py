@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from std_msgs.msg import Empty
+from std_msgs.msg import Empty, Float64MultiArray
 from visualization_msgs.msg import MarkerArray
 
 from ...report.events import Event, changes
@@ -29,6 +29,7 @@ from ..messages import diagnostics
 from ..messages.diagnostics import SILENT
 from ..messages.group import GroupMessages
 from ..messages.markers import obstacle_markers, pendulum_markers, robot_markers
+from ..messages.paths import TRACKING, Report
 from ..runtime.options import Options
 from ..runtime.topics import MONITORS, as_agent_sees, listen
 from .base import LoopNode
@@ -65,6 +66,7 @@ class MonitorNode(LoopNode):
         self._journal = Journal(self._folder, scenario, self._names, not options.outputs_only)
         self._flushed_at = -math.inf
         self._goal = list(self._recording.reference)  # the last that was given
+        self._path = 0  # likewise, its mark
         self._shown_at = time.monotonic()
         self._moved_at = self._shown_run_time = self._run_time()
         speed = options.speed if self.lockstep else 1.0
@@ -81,6 +83,9 @@ class MonitorNode(LoopNode):
             home = self.in_group(agent)
             state_topic = as_agent_sees(messages.state_topic, home)
             states[messages.state_class, state_topic].append((messages, track))
+            if self.scenario.follows_paths:
+                callback = partial(self._on_tracking, track)
+                self.create_subscription(Float64MultiArray, f"{home}/{TRACKING}", callback, 1)
             if self.options.outputs_only:
                 continue
             for part in () if self.scenario.agents[agent].passive else messages.by_topic():
@@ -116,6 +121,13 @@ class MonitorNode(LoopNode):
     def _on_symbol(self, track: Track, message: Any) -> None:
         for value in self._group.values(message):
             track.hear_value(value)
+
+    def _on_tracking(self, track: Track, message: Float64MultiArray) -> None:
+        report = Report.read(message)
+        track.tracking = report.tracking
+        if report.path not in (0, self._path):
+            self._path = report.path
+            self._note("", "goal", f"path {report.path}")
 
     def _note(self, name: str, event: str, detail: str = "") -> None:
         self._journal.add_event(Event(self._recording.time, name, event, detail))
@@ -264,6 +276,9 @@ class MonitorNode(LoopNode):
         spread = recording.spread()
         figure = f"{spread:8.4f}" if math.isfinite(spread) else " unknown"
         line = f"t = {recording.time:6.1f} s   spread {figure}"
+        if self.scenario.follows_paths:
+            progress, _, _, arrived = min([*track.tracking] for track in recording.tracks.values())
+            line += "   arrived" if arrived else f"   at {progress:.1f} s of path"
         if not self.options.outputs_only:
             line += f"   {sum(t.symbol_messages for t in recording.tracks.values())} symbols"
         if self._journal.problem:

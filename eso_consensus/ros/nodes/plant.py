@@ -47,7 +47,9 @@ class PlantNode(LoopNode):
         # A stand-in keeps its last command for ever, and must not wait so long that it is stale.
         self._stand_in = hardware is not None
         self._patience = hardware.stale_timeout / 3 if hardware else COMMAND_LIFE
-        self._command = self._lapsed = np.full(scenario.width, math.nan if hardware else 0.0)
+        self._command = self._lapsed = np.full(
+            scenario.width_of(name), math.nan if hardware else 0.0
+        )
         self._commanded_at = 0.0
         self._epoch = 0
         self._unanswered = 0

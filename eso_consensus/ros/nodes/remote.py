@@ -55,6 +55,9 @@ class Remote:
         self._executor.shutdown()
         destroy(self._node)
 
+    def _topic(self, *names: str) -> str:
+        return posixpath.join(self._root, *names)
+
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         for written in message.status:
             home, role = posixpath.split(written.name)
@@ -109,7 +112,7 @@ class Remote:
     def _differences(self, name: str, settings: dict[str, Any]) -> str:
         if name not in self._settings:
             kept = self._settings[name] = []
-            topic = posixpath.join(self._root, name, SETTINGS)
+            topic = self._topic(name, SETTINGS)
             self._node.create_subscription(String, topic, kept.append, LATCHED)
         self.wait_until(lambda: bool(self._settings[name]), LOOK)
         if not self._settings[name]:
@@ -119,7 +122,7 @@ class Remote:
     def _absent(self) -> list[str]:
         for name in self.names:
             if name not in self._clients:
-                service = posixpath.join(self._root, name, "enable")
+                service = self._topic(name, "enable")
                 self._clients[name] = self._node.create_client(SetBool, service)
         return [name for name in self.names if not self._clients[name].service_is_ready()]
 
@@ -130,7 +133,7 @@ class Remote:
 
     def forget(self, gone: list[str]) -> None:
         """Tell the agents that these robots no longer stand where they were last heard."""
-        publisher = self._node.create_publisher(String, posixpath.join(self._root, FORGET), 100)
+        publisher = self._node.create_publisher(String, self._topic(FORGET), 100)
         self.wait_until(lambda: publisher.get_subscription_count() >= len(self.names), PATIENCE)
         for name in gone:
             publisher.publish(String(data=name))
@@ -153,7 +156,7 @@ class Remote:
 
         With the round of a shared `line`, this end's bridge is asked to disarm the far ones.
         """
-        relay = _Relay(self._node, posixpath.join(self._root, DISABLE)) if line else None
+        relay = _Relay(self._node, self._topic(DISABLE)) if line else None
         calls: dict[str, list[Any]] = {name: [] for name in self.names}
         called_at = dict.fromkeys(self.names, -RETRY)
         deadline = time.monotonic() + PATIENCE + 3 * line

@@ -67,7 +67,7 @@ class WaitSetSpinner(StockSpinner):
         self._urgent = [s.handle for s in services if "Parameter" not in str(s.srv_type)]
         self._clients: list[Any] = []
         self._calls = self._wait_set_for_calls()
-        self._listeners: dict[int, tuple[Any, Any, Any]] = {}  # by the handle's address
+        self._listeners: dict[int, tuple[Any, Any, bool, Any]] = {}  # by the handle's address
         self._messages: Any = None
         # A simulator tells the time at every step, often 1000 times a second. That wakes no node:
         # the newest is taken just before whatever else does.
@@ -91,7 +91,7 @@ class WaitSetSpinner(StockSpinner):
             self._clients = clients
             self._calls = self._wait_set_for_calls()
         found = {
-            s.handle.pointer: (s.handle, s.msg_type, s.callback)
+            s.handle.pointer: (s.handle, s.msg_type, s.raw, s.callback)
             for node in self._nodes
             for s in node.subscriptions
             if s not in self._clocks and s not in self._patient
@@ -111,13 +111,13 @@ class WaitSetSpinner(StockSpinner):
     def _handle(self, timeout: float) -> bool:
         messages = self._messages
         messages.clear_entities()
-        for handle, _, _ in self._listeners.values():
+        for handle, _, _, _ in self._listeners.values():
             messages.add_subscription(handle)
         messages.wait(int(timeout * 1e9))
         self._take_clocks()
         for address in (ready := messages.get_ready_entities("subscription")):
-            handle, kind, callback = self._listeners[address]
-            if taken := handle.take_message(kind, False):
+            handle, kind, raw, callback = self._listeners[address]
+            if taken := handle.take_message(kind, raw):
                 callback(taken[0])
         return bool(ready)
 
@@ -145,7 +145,7 @@ class WaitSetSpinner(StockSpinner):
     def collect(self, timeout: float) -> None:
         time.sleep(timeout)
         self._take_clocks()
-        for handle, kind, callback in self._listeners.values():
+        for handle, kind, _, callback in self._listeners.values():
             for message in _queued(handle, kind):
                 callback(message)
 

@@ -69,6 +69,8 @@ def output_track(batch: Batch, envelope: Envelope) -> Track:
     order = batch.order
     response_time = (8 * math.factorial(order) * noise_band / batch.authority) ** (1 / order)
     patience = START_TIME + delay + response_time + envelope.lag
+    if batch.scenario.follows_paths and not (envelope.holds_load or envelope.moves_as_one):
+        patience = blocked_timeout  # its setpoint waits, so it may be held for a moment
     return Track(
         width=batch.width if envelope.moves_as_one else 1,
         noise_band=noise_band,

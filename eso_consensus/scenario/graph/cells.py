@@ -57,7 +57,9 @@ def without_margins(table: Table) -> Table:
     return Table([row[margin:] for row in rows], table.remark)
 
 
-def read_table(text: str, source: str, first_line: int = 1) -> Table:
+def read_table(
+    text: str, source: str, first_line: int = 1, mend: str = "Use an edge list."
+) -> Table:
     lines = text.split("\n")
     kept = [_without_comment(line) for line in lines]
     text = "\n".join(kept)
@@ -71,7 +73,7 @@ def read_table(text: str, source: str, first_line: int = 1) -> Table:
         found = _delimited("\n".join(map(str.strip, kept)) if mark == " " else text, mark)
         first = next((i for i, line in enumerate(kept) if line.strip()), 0)
         remark = _comment_cells(lines[first - 1] if first else "", mark)
-    rows = _items(found, source, first_line - 1)
+    rows = _items(found, source, first_line - 1, mend)
     if re.match(r'\s*".*"\n"1"\W', text) and len(rows) > 1 and len(rows[1]) == len(rows[0]) + 1:
         rows[0].insert(0, replace(rows[0][0], value=""))  # R has no title for its row numbers
     if re.search(r"\]\.?'[;\s]*$", text[-80:]) and len({*map(len, rows)}) == 1:  # transposed
@@ -131,7 +133,7 @@ def _bracketed(text: str) -> Iterator[Line]:
     yield line, cells
 
 
-def _items(lines: Iterable[Line], source: str, offset: int) -> Rows:
+def _items(lines: Iterable[Line], source: str, offset: int, mend: str) -> Rows:
     rows = list[list[Item]]()
     count = 0
     number = 0
@@ -142,7 +144,7 @@ def _items(lines: Iterable[Line], source: str, offset: int) -> Rows:
             if len(cells) > 1 or any(cells):
                 rows.append([Item(cell, source, number + offset, "") for cell in cells])
     except csv.Error as error:
-        raise ScenarioError(f"{source}:{number + offset}: {error}. Use an edge list.") from None
+        raise ScenarioError(f"{source}:{number + offset}: {error}. {mend}") from None
     return rows
 
 
