@@ -11,7 +11,7 @@ from pathlib import Path
 from .tools import MISSED
 
 USUAL = ["convergence", "formations", "simulator", "scaling", "agent", "groups", "safety", "base"]
-USUAL += ["radio", "sample", "campaign", "leader", "rooms", "swaps", "record", "stopping"]
+USUAL += ["radio", "sample", "campaign", "leader", "rooms", "swaps", "record", "stopping", "paths"]
 ON_REQUEST = ["plants", "arms", "endurance", "memory", "hosts", "traffic", "clock", "gazebo"]
 
 parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)

@@ -21,7 +21,8 @@ MISSED: list[str] = []
 
 def from_tests(name: str) -> Any:
     """A module of test/, whose machines share no code with the simulator."""
-    sys.path.append(str(Path(__file__).parents[1] / "test"))
+    folder = Path(__file__).parents[1] / "test"
+    sys.path += [str(folder), str(folder / "ros")]
     return importlib.import_module(name)
 
 

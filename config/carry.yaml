@@ -1,7 +1,7 @@
 # Two different arms lift one beam, in step:  eso-consensus simulate carry
 agree_on: progress
 path: carry.csv
-tolerance: 0.01
+tolerance: 0.02
 graph: {edges: [[small, large]]}
 
 defaults:

@@ -52,6 +52,10 @@ def _run(options: argparse.Namespace, stop: StopFlag) -> int:
             simulation.show_window()
         agents = simulation.start_agents()
         duration = simulation.scenario.duration
+        if simulation.scenario.path:
+            simulation.arm("--wait=120")
+            duration += simulation.time
+            simulation.move()
         with (out / "gazebo.log").open(errors="replace") as complaints:
             while simulation.time < duration and agents.poll() is None and not stop:
                 print(complaints.read(), end="", flush=True)  # it lives on after a broken world
@@ -68,6 +72,10 @@ def _verdict(truth: Truth) -> int:
     agreed = truth.final_spread <= tolerance
     side = "within" if agreed else "BEYOND"
     print(f"By Gazebo's true poses, the spread is {truth.final_spread:.2g}, {side} {tolerance:g}.")
+    if len(truth.beam_heights):
+        rise = truth.beam_heights[-1] - truth.beam_heights[0]
+        tilt = truth.beam_tilts.max()
+        print(f"The beam rose by {rise:.2f} m, and tilted by at most {tilt:.3f} rad.")
     if truth.mobile:
         print(f"The least distance between two robots was {truth.least_distance:.2f} m.")
     if truth.obstacles:

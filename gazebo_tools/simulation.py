@@ -15,7 +15,7 @@ from eso_consensus import load_scenario
 from eso_consensus.robots.kinds import robot_of
 
 from .bridge_file import GazeboError, read_routes
-from .truth import Truth, newest_time
+from .truth import LOAD, Truth, newest_time
 
 ROOT = Path(__file__).resolve().parents[1]
 WORLDS = ROOT / "worlds"
@@ -95,7 +95,7 @@ class Simulation:
         mobile = [name for name in scenario.agents if robot_of(scenario, name).body]
         tool = launcher().parent / "bin" / "python", "-m"
         self._record.write_text("")
-        record = self._record, self._bridge_file, self._name, *mobile
+        record = self._record, self._bridge_file, self._name, *mobile, *[LOAD] * bool(scenario.path)
         self._start_helper("recorder", *tool, "gazebo_tools.recorder", *record)
         self._start_helper("relay", *tool, "gazebo_tools.relay", self._bridge_file)
         flags = ["-s", "--headless-rendering", "-v", "2", "-z", f"{speed / self._step:g}"]
@@ -111,10 +111,16 @@ class Simulation:
         run = sys.executable, "-m", "eso_consensus", "run", *self._run_arguments
         return self._start([*run, f"--out={self.out / 'agents'}", "--overwrite"], RUN_GRACE, log)
 
-    def arm(self) -> None:
-        enable = sys.executable, "-m", "eso_consensus", "enable", *self._run_arguments
+    def arm(self, *options: str) -> None:
+        enable = sys.executable, "-m", "eso_consensus", "enable", *self._run_arguments, *options
         if self._start(list(enable), GRACE, None).wait():
             raise GazeboError("the agents could not be armed, as shown above.")
+
+    def move(self, log: Any = None) -> "subprocess.Popen[bytes]":
+        """Lead the agents along the scenario's path. They must have engaged."""
+        scenario, *overrides = self._run_arguments
+        move = sys.executable, "-m", "eso_consensus", "move", scenario, self.scenario.path
+        return self._start([*move, *overrides], GRACE, log)
 
     def require_alive(self) -> None:
         for name, process in self._helpers.items():
@@ -123,8 +129,13 @@ class Simulation:
 
     def control(self, request: str) -> bool:
         """Send a gz.msgs.WorldControl, such as `pause: true`. Return whether Gazebo answered."""
-        call = [launcher(), "gz", "service", "-s", f"/world/{self._name}/control", "--req", request]
-        call += ["--reqtype", "gz.msgs.WorldControl", "--reptype", "gz.msgs.Boolean"]
+        return self.call("control", "WorldControl", request)
+
+    def call(self, service: str, kind: str, request: str) -> bool:
+        """One of the world's services. Return whether Gazebo answered."""
+        topic = f"/world/{self._name}/{service}"
+        call = [launcher(), "gz", "service", "-s", topic, "--req", request]
+        call += ["--reqtype", f"gz.msgs.{kind}", "--reptype", "gz.msgs.Boolean"]
         call += ["--timeout", "10000"]
         done = subprocess.run(list(map(str, call)), env=self._environment, capture_output=True)
         return b"true" in done.stdout

@@ -12,6 +12,7 @@ from eso_consensus import Scenario
 from eso_consensus.plants.obstacles import distances
 from eso_consensus.robots.kinds import robot_of
 from eso_consensus.scenario.channels import channel_names, reference_values, split
+from eso_consensus.scenario.path_table import read_path
 
 from .bridge_file import GazeboError
 
@@ -19,6 +20,7 @@ INTERVAL = 0.02  # seconds between rows
 BASES_TOLERANCE = 0.08  # metres. A scenario's own tolerance is on odometry, which drifts
 TOUCHING = 0.25  # metres between two axles, at which the corners of two shipped bases can meet
 RADIUS = TOUCHING / 2  # of the circle round its axle that holds a shipped base
+LOAD = "beam"  # the model that robots on a path carry, if the world has one
 TAIL = 8192  # bytes, which hold several lines of the record
 
 
@@ -34,7 +36,12 @@ class Truth:
         last = min(track[-1][0] for track in tracks.values())
         self.times = np.arange(first, max(first, last) + 1e-9, INTERVAL)
         # Joint angles, a base's [x, y, yaw], or a multirotor's [x, y, z].
-        self.states = np.stack([_resampled(track, self.times) for track in tracks.values()], 1)
+        states = [_resampled(track, self.times) for track in tracks.values()]
+        self.states = np.stack(_padded(states), 1)
+        poses = [r for r in _records(path) if r["model"] == LOAD] if scenario.path else []
+        self.beam_heights = np.array([record["height"] for record in poses])
+        qx, qy = np.reshape([record["pose"][2:4] for record in poses], (-1, 2)).T
+        self.beam_tilts = np.abs(np.arcsin(1 - 2 * (qx * qx + qy * qy)))  # it lies along its z
         self.obstacles = scenario.obstacles or ()
         self.mobile = any(robot_of(scenario, name).body for name in scenario.agents)
 
@@ -62,11 +69,23 @@ class Truth:
     @property
     def spreads(self) -> np.ndarray:
         """For each row, the largest difference between two agents, or one and the reference."""
+        if self._scenario.path:
+            return self._distances_from_the_path(self._scenario.path)
         values = self.values
         if self._scenario.reference:
             reference = np.zeros_like(values[:, :1]) + reference_values(self._scenario)
             values = np.concatenate([values, reference], 1)
         return self._sizes(values[:, :, None] - values[:, None, :]).max(axis=(1, 2))
+
+    def _distances_from_the_path(self, file: str) -> np.ndarray:
+        """Of the whole group from the path's nearest point, and in the last second from its end."""
+        scenario = self._scenario
+        table = read_path(scenario, file)
+        rows = np.stack(_padded([table.positions_of(scenario, n) for n in scenario.agents]), 1)
+        times = np.arange(table.times[0], table.times[-1] + INTERVAL, INTERVAL / 4)
+        points = np.apply_along_axis(lambda column: np.interp(times, table.times, column), 0, rows)
+        distances = np.array([self._sizes(points - row).max(axis=1) for row in self.outputs])
+        return np.where(self.times < self.times[-1] - 1, distances.min(axis=1), distances[:, -1])
 
     @property
     def final_spread(self) -> float:
@@ -102,11 +121,21 @@ def newest_time(path: Path) -> float:
     return json.loads(lines[-1])["time"] if lines else 0.0
 
 
+def _records(path: Path) -> list[dict[str, Any]]:
+    lines = path.read_text(encoding="utf-8").split("\n")[:-1]  # the last may be half written
+    return list(map(json.loads, lines))
+
+
+def _padded(tables: list[np.ndarray]) -> list[np.ndarray]:
+    """A robot with fewer joints than another gets columns of zeros."""
+    width = max(table.shape[1] for table in tables)
+    return [np.pad(table, ((0, 0), (0, width - table.shape[1]))) for table in tables]
+
+
 def _tracks(path: Path, scenario: Scenario) -> dict[str, list[list[float]]]:
     """For each agent, rows of the time and its state."""
     tracks: dict[str, list[list[float]]] = {name: [] for name in scenario.agents}
-    lines = path.read_text(encoding="utf-8").split("\n")[:-1]  # the last may be half written
-    for record in map(json.loads, lines):
+    for record in _records(path):
         if (track := tracks.get(record["model"])) is None:
             continue
         if track and record["time"] < track[-1][0]:

@@ -3,9 +3,10 @@
 The law moves σ = y + c₁·y' + c₂·y'' + …, where a servo's delay adds to c₁. For y to be on the
 path, σ must therefore run ahead of it:
 
-    rate = p' + c₁·p'' + μ·(c₁·p' + c₂·p'') + μ·(p − y),    with derivatives by the time
+    rate = p' + c₁·p'' + c₂·p''' + μ·(c₁·p' + c₂·p'') + μ·(p − y),    with derivatives by the time
 """
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -41,6 +42,7 @@ class PathSetpoints(SetpointGenerator):
         self._gap = np.zeros(rows)  # from the path to the anchor
         self._closing = np.zeros(rows)  # its speed
         self._bends = np.zeros(rows)  # p''
+        self._jerks = np.zeros(rows)
         self._measured = np.zeros(rows)
         self._measured_speeds = np.zeros(rows)
         self._allowed_paces = [1.0] * len(journeys)
@@ -63,7 +65,8 @@ class PathSetpoints(SetpointGenerator):
             self.navigator.advance(step, self._idle)
         self._close_the_gap(step)
         velocity = self._closing.copy()
-        self._bends[:] = 0.0
+        last_bends = self._bends
+        self._bends = np.zeros(len(last_bends))
         before = self.anchor
         self.anchor = before + self._closing * step
         paces = np.minimum(self._speed_limit.most, NO_LIMIT) / self._full_speeds
@@ -82,6 +85,7 @@ class PathSetpoints(SetpointGenerator):
             self._gap[rows] = 0.0 if journey.rests else self.anchor[rows] - place
             velocity[rows] += speed
         self._velocity = velocity
+        self._jerks = (self._bends - last_bends) / (step or math.inf)
         self.travel = self.travel + self.anchor - before
 
     def _close_the_gap(self, step: float) -> None:
@@ -108,7 +112,7 @@ class PathSetpoints(SetpointGenerator):
         velocity = self._velocity
         ahead = self._horizons * velocity + self._curvatures * self._bends
         pull = self._rate_limit.apply(self._anchor_gain * (self.anchor + ahead - outputs))
-        self._rate = velocity + self._horizons * self._bends + pull
+        self._rate = velocity + self._horizons * self._bends + self._curvatures * self._jerks + pull
         if self.navigator:
             self._allowed_paces = self.navigator.follow(velocity, setpoint, outputs).tolist()
         self._idle = idle

@@ -156,6 +156,9 @@ class Journey(Company):
         engaged = self._state == State.ENGAGED
         self._clock += step
         self._marks.append([receiver.mark for receiver in self._heard.values()])
+        if self.mark.stage == 0 and not (engaged or self._changes):  # it may be moved meanwhile
+            self._next = self.order
+            self._changes = True
         jumped = self._changes and not self._rate and (engaged or self._next is None)
         if jumped:
             self._begin(setpoint)
@@ -276,7 +279,7 @@ class Journey(Company):
         least = min((m.periods for m in midway), default=self._last)
         if mark.stage == 0 and self.order.checksum is not None and least < self._last:
             self._start_at(Mark(mark.path, UNDER_WAY, least))  # as after a restart
-        elif all(map(self._keeps_up, marks)):
+        elif all(map(self._keeps_up, marks)) and not (mark.stage == 0 and self._trails):
             periods = min(other.periods for other in (mark, *marks))
             stage = UNDER_WAY if mark.stage + 1 == self._stages else mark.stage + 1
             self._start_at(Mark(mark.path, stage, periods))

@@ -25,6 +25,7 @@ from .rates import Rates
 # The observer slows in step with a true gain that is below input_gain. Under this share of it, a
 # firm anchor would make the joint swing.
 HEAVY_SHARE = 0.14
+SLOW_ANCHOR = 0.16  # times 1/ε
 PATH_ANCHOR = 1.6  # times the usual anchor_gain. A servo that lags by 0.15 s is still well damped
 QUICK_RAMP_TIME = 0.1  # seconds
 HAND_EFFORT_SHARE = 1 / 3  # the rest is left for its load
@@ -131,6 +132,9 @@ def _plant_channel(
     file: ScenarioFile, agent: AgentSection, index: int, rates: Rates, fill: Fill
 ) -> AgentSpec:
     if settings := plant_settings(file, agent, index, rates):
+        if file.follows_paths and not settings.anchor_gain:  # nothing else would hold it there
+            anchor = min(tuning.FIRMEST_ANCHOR, SLOW_ANCHOR / settings.epsilon)
+            settings = replace(settings, anchor_gain=rounded(anchor, 2))
         agent = with_settings(agent, settings, fill)
     assert agent.order and agent.rate and agent.input_gain and agent.surface_gains is not None
     loop = Loop(agent, agent.order, agent.rate, agent.input_gain, agent.surface_gains, None)
@@ -281,7 +285,7 @@ def _acceleration_limit(loop: Loop, fill: Fill) -> float:
 
 def _anchor_gain(loop: Loop, epsilon: float, fill: Fill) -> float:
     """From order 2 up it acts through estimated derivatives, and must be slower than those."""
-    share = 1.0 if loop.order == 1 else 0.16
+    share = 1.0 if loop.order == 1 else SLOW_ANCHOR
     usual = min(tuning.FIRMEST_ANCHOR, share / epsilon)
     reason = "the highest that the observer allows"
     if loop.least_gain_share < HEAVY_SHARE:

@@ -22,7 +22,7 @@ TOLERANCE_SHARE = 0.4  # for following_error: two robots that trail so are withi
 NOISE_BANDS = 2.0  # likewise, at least
 BODY_ERROR = 0.1  # metres: likewise, for a mobile robot
 SPARE_TIME = 3.0  # seconds of a rehearsal, beyond the path's own
-JOINT_PACE = 0.75  # that a rehearsal allows for
+JOINT_PACE = 0.6  # that a rehearsal allows for
 BODY_PACE = 0.4  # likewise, as a base must stop to turn
 
 
