@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from machines import COUNT, Base, Group, Hand, Pendulum, Servo, ease, scenario_of
+from machines import COUNT, Base, Burst, Group, Hand, Pendulum, Servo, ease, scenario_of
 
 SPEED_LIMITS = {"joints": 0.5, "position": 0.5, "velocity": 0.5, "hand": 3.0, "bases": 0.22}
 CLEARANCE = 0.3  # metres
@@ -256,14 +256,36 @@ def flawed_run(seed, kind=None, flaw=None):
 
 
 def rough_run(seed):
-    """The faults under friction, wrong gains, noise, jitter, lost samples and pushes alone."""
+    """The faults under friction, wrong gains, noise, losses, sag, an uneven loop and pushes."""
     rng = random.Random(f"rough {seed}")
     kind = rng.choice(list(SPEED_LIMITS))
     group, _, _ = random_group(kind, rng)
     noise = 0.001 if kind == "bases" else 0.0002
 
+    habit = random.Random(f"habit {seed}")
+    by_position = kind in ("position", "hand")
+    wanders, bursts = (by_position and habit.random() < 0.3 for _ in "12")
+
     def roughen(machine):
         before = [machine.sense()]
+        due = [habit.uniform(0, 2)]  # from then on, the loop runs at 5 to 30 Hz, or in bursts
+        queue = Burst()
+        if getattr(machine, "by_position", False) and habit.random() < 0.5:
+            machine.weight = habit.uniform(0.05, 0.5)
+            machine.command = machine.y + machine.weight * np.sin(machine.y)
+            machine.queue = deque([machine.command] * len(machine.queue))
+
+        def unevenly(time, reading):
+            if not (wanders or bursts) or time < due[0] and not queue.started:
+                return reading
+            queue.started = True
+            queue.extend([reading] * (reading is not None))
+            if time < due[0] or not queue:
+                return None
+            due[0] = time + 1 / habit.uniform(5, 30)
+            found = queue[-1] if wanders else Burst(queue)
+            queue.clear()
+            return found
 
         def reads(time, reading):
             late = reading - rng.uniform(0, 0.4) * (reading - before[0]) * (
@@ -272,7 +294,8 @@ def rough_run(seed):
             before[0] = reading
             return None if rng.random() < 0.03 else late + [rng.gauss(0, noise) for _ in reading]
 
-        machine.reads = reads
+        queue.started = False
+        machine.reads = lambda time, reading: unevenly(time, reads(time, reading))
 
     for machine in group.machines.values():
         roughen(machine)

@@ -77,6 +77,7 @@ class Servo(Machine):
         self.by_position, self.lag, self.gain, self.sag = interface == "position", lag, gain, sag
         self.command = self.y + sag if self.by_position else self.v
         self.queue = deque([self.command] * delay)
+        self.weight = 0.0  # by which it sags when it is level
         self.stops = -math.inf, math.inf
         self.largest_step = 0.0  # of a new target from the last
 
@@ -87,7 +88,7 @@ class Servo(Machine):
         self.queue.append(self.command)
         acting, share = self.queue.popleft(), -math.expm1(-step / self.lag)
         if self.by_position:
-            speed = (acting - self.sag - self.y) * share / step
+            speed = (acting - self.sag - self.weight * np.sin(self.y) - self.y) * share / step
         else:
             speed = self.v + (self.gain * acting - self.v) * share
         after = np.clip(self.y + speed * step, *self.stops)
@@ -237,8 +238,10 @@ class Group:
         agent, queue = self.agents[name], self._queues[name]
         if name in self.dead:
             return
+        last = queue[-1][0] if queue else self._stamps[name]
+        spacing = (self.time - last) / max(1, len(readings))
         for later, reading in zip(range(len(readings))[::-1], readings, strict=True):
-            queue.append((self.time - self.step * later / len(readings), reading))
+            queue.append((self.time - spacing * later, reading))
         if name in self.paused:
             return
         if not queue:

@@ -166,12 +166,16 @@ class Agent:
     def heartbeat(self, now: float) -> list[float]:
         """Call it as you tell the guard that you live. Returns the stop for the guard to send.
 
-        That is empty while the agent has nothing to stop.
+        That is empty while the agent has nothing to stop. For joints that sag under their loads,
+        the stop is followed by those sags.
         """
         self.watch(now)
         self.loop.watchdog.beat_at = now
         stop = self.loop.stop() if self._batch.hardware else None
-        return [] if stop is None else stop.tolist()
+        if stop is None:
+            return []
+        sag = self.loop.interface.sag()
+        return stop.tolist() + ([] if sag is None else sag.tolist())
 
     def vouch(self, now: float) -> None:
         """The guard has said that it reaches the driver."""

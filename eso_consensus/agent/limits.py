@@ -121,6 +121,11 @@ class Clearance(Limit):
         rooms = np.where(np.isnan(self._avoided[:, :, 0]), np.inf, rooms)
         return np.fmin.reduce(rooms, axis=(0, 2), initial=np.inf)
 
+    def heard_positions(self, robot: int) -> np.ndarray:
+        """Of the members that are in step with it, which cannot have been taken away. Else NaN."""
+        is_sure = ~self.heedless[robot] & (self.unheard_travel[robot] == 0)
+        return np.where(is_sure[:, None], self._positions[robot], np.nan)
+
     def places_of(self, things: np.ndarray) -> np.ndarray:
         """For one thing of each robot, its place in the formation. NaN unless it is a neighbour."""
         found = np.full((len(things), self._dimensions), np.nan)

@@ -19,7 +19,7 @@ from ..core.links import Links
 from ..core.observer import Observer
 from ..core.protocol import Protocol
 from ..links.topology import Topology
-from ..robots.aids import Aid
+from ..robots.aids import Aid, Fix
 from ..robots.interface import MobileInterface
 from ..robots.kinds import interface_of
 from ..safety.gate import Gate, SensorGate
@@ -77,7 +77,7 @@ class Agents:
         self._neighbourhoods = links if isinstance(links, Neighbourhoods) else None
 
         self.supervisor = Supervisor(list(map(_starts_armed, batch.agents)), batch.passive)
-        self.watchdog = Watchdog(batch, interface.envelope.silence_share, guarded)
+        self.watchdog = Watchdog(batch, interface.envelope, guarded)
         self.saturation = SaturationWatch(batch)
         driven = batch.agents[0].driven
         has_limits = np.isfinite([keys.position_limits for keys in batch.hardware]).any()
@@ -120,11 +120,13 @@ class Agents:
         if now is not None:
             self.watch(now)
             self.watchdog.note_sample(now, missed)
+            self.gate.extra_time = self.watchdog.gaps.unevenness
         if self._uncounted or self._unchecked:
             self.check()  # in case the caller has not
         if step is None or timebase.is_usable(step):
             arrival = now if self.batch.hardware else None  # a simulated plant waits for us
             self._stride = timebase.advance(step, arrival)
+            timebase.usual_gap = self.watchdog.gaps.usual_gap
             self._observe(readings, missed)
         else:
             self.fire(Event.BAD_READINGS, cause=f"unusable step of {step} s between samples")
@@ -260,6 +262,8 @@ class Agents:
         room = self._navigator.harmless_jumps()[agent] if self._navigator else np.inf
         for alarm in self._mobile.take(agent, aid, room):
             self._raise(alarm)
+        if self._navigator and self.engaged[agent * self.batch.width] and not isinstance(aid, Fix):
+            self._raise(self._navigator.judge_scan(agent, self.time))
 
     # What the steps above need to know.
 

@@ -36,6 +36,7 @@ from .detour import Detour, giving_way, makes_no_headway
 from .limits import Clearance, Limit, Scan, Walls
 from .rest import Rest
 from .shape import swing, swing_velocity
+from .sighting import UNSEEN, Sighting
 from .unsteadiness import Unsteadiness
 
 SETPOINT_MARGIN = 0.12  # metres between a scan point and a body that stood on its setpoint
@@ -92,6 +93,8 @@ class Navigator:
         self._idle = np.ones(robots, bool)
         self.driven_shares = np.ones(self._offsets.size)  # of the law's last input
         self._leads = np.zeros((robots, dimensions))  # from the centres to the setpoints
+        self._centres = np.zeros((robots, dimensions))
+        self._sighting = Sighting(robots)
         self._ways = np.zeros((robots, dimensions))  # the last direction of each along its path
         self.largest_jumps = np.full(robots, np.inf)  # that are harmless wherever the others are
         self._positions = np.zeros((robots, dimensions))  # of the outputs
@@ -134,6 +137,21 @@ class Navigator:
     def note_disturbance(self, drift: np.ndarray) -> None:
         """Take the observer's F, which is a velocity."""
         self._unsteadiness.update(self._step, drift.reshape(self._shape)[self._space])
+
+    def judge_scan(self, robot: int, time: float) -> Alarm | None:
+        """For a robot whose scans miss the neighbours that it hears."""
+        others = self.clearance.heard_positions(robot) - self._centres[robot]
+        if not (len(others) and (view := self._chassis.view(robot, others))):
+            return None
+        points, covered = view
+        missed = self._sighting.misses(
+            robot, time, points, np.where(covered[:, None], others, np.nan)
+        )
+        if missed is None:
+            return None
+        cause = UNSEEN.format(self.clearance.names[robot][missed], np.linalg.norm(others[missed]))
+        rows = np.arange(self._shape[0]).repeat(self._shape[1]) == robot
+        return Alarm(Event.BAD_READINGS, rows, cause)
 
     def advance(self, step: float, idle: np.ndarray | None) -> None:
         self._step = step

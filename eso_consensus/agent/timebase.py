@@ -27,6 +27,7 @@ class Timebase:
         self.time = 0.0  # of the last sample
         self.step = step  # the last
         self.mean_step = step
+        self.usual_gap = 0.0  # the longest step that an uneven driver has lately taken
         self.period_ends = False  # with the last sample
         self._until_tick = math.inf
         self._last_arrival: float | None = None
@@ -55,7 +56,7 @@ class Timebase:
 
     def _stride(self, step: float, arrival: float | None) -> float:
         usual = self.mean_step
-        longest = max(JITTER, 2 * usual)
+        longest = max(JITTER, 2 * usual, self.usual_gap)
         self.mean_step += SMOOTHING * (min(step, longest) - usual)
         stride = step if step <= longest else usual
         last_arrival = self._last_arrival

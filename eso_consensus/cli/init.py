@@ -14,7 +14,8 @@ from .scenario_text import GUESS, scenario_text
 LOOKED_FOR = (
     "It looked for an arm, which is an active controller that takes Float64MultiArray or "
     "JointTrajectory and tells its joints, with their readings nearby. It also looked for a base, "
-    "which takes Twist or TwistStamped and has odometry nearby."
+    "which takes Twist or TwistStamped and has odometry nearby, and for a multirotor, which takes "
+    "those under MAVROS, or has a pose in the air."
 )
 
 

@@ -50,6 +50,7 @@ def scenario_text(
             tree["clearance"] = Entry(clearance, "the least distance between two centres", True)
         places = [] if differ else _ring(len(agents), clearance)
         for agent, offset in zip(agents.values(), places, strict=False):
+            offset += [0] * (len(drafts[0].channels) - 2)
             agent["offset"] = Entry(offset, "its place in the formation", True)
     lines = [HEADER, *_lines(tree), "", *_lines({"defaults": defaults})]
     lines += ["", *_lines({"agents": agents})]

@@ -5,12 +5,8 @@ from collections.abc import Iterator
 from .inspection import Check, Inspection, Outcome, Subscriber, unasked
 
 # For each `mav_frame` that its setpoint_velocity plugin converts from ROS's axes, our name.
-COMMAND_FRAMES = {
-    "LOCAL_NED": "world",
-    "LOCAL_OFFSET_NED": "world",
-    "BODY_NED": "body",
-    "BODY_OFFSET_NED": "body",
-}
+# It also converts the two frames *_OFFSET_NED, but PX4 rejects those.
+COMMAND_FRAMES = {"LOCAL_NED": "world", "BODY_NED": "body"}
 
 
 class MultirotorInspection(Inspection):

@@ -28,6 +28,8 @@ class Sweep(NamedTuple):
     shortest: float  # that it can measure
     longest: float
     age: float = 0.0
+    pose: Sequence[float] | None = None  # of the lidar on its robot, in place of the scenario's
+    shows_robots: bool = True  # a stand-in's process does not know where the others are
 
 
 Aid = Fix | Points | Sweep

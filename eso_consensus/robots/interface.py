@@ -77,6 +77,10 @@ class Interface:
         """What would stop each row now."""
         return self._safe_command
 
+    def sag(self) -> np.ndarray | None:
+        """If the stop is the measured pose: what must be added to that, to bear the load."""
+        return None
+
     def stop_rule(self) -> StopRule:
         """What the guard of one robot needs to know."""
         command = self.stop_command(np.zeros(len(self._safe_command)))
@@ -107,6 +111,13 @@ class MobileInterface(Interface):
     @property
     def scan_points(self) -> np.ndarray | None:
         """What they must keep clear of, as [robot, point, coordinate], if anything."""
+        return None
+
+    def view(self, robot: int, vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+        """The vectors to all points of its last scan, and which of these other `vectors` it covers.
+
+        It is None if that scan cannot be expected to show other robots.
+        """
         return None
 
     def steer(self, u: np.ndarray, aims: np.ndarray, resting: np.ndarray) -> Manoeuvre:

@@ -55,6 +55,7 @@ def _run(given: argparse.Namespace, stop: StopFlag) -> int:
     from .runtime.claim import claim
     from .runtime.context import checked_namespace, destroy, ros_context
     from .runtime.options import Options
+    from .runtime.transport import RANGE, SERVER
 
     scenario = load(given.scenario, (), try_plants=given.role in ("plant", "pack"))
     names = (
@@ -92,6 +93,8 @@ def _run(given: argparse.Namespace, stop: StopFlag) -> int:
         given.stand_ins,
         given.loaded_with,
     )
+    if given.stand_ins and os.environ.get(SERVER):  # as for a node that is started by hand
+        os.environ.update({SERVER: "", RANGE: "LOCALHOST"})
     with ros_context(sys.argv, real_time=scenario.timing == "real_time"), ExitStack() as ending:
         from .nodes.base import run_nodes
 

@@ -40,6 +40,7 @@ class Gate:
         self.turns = np.zeros(rows)  # outputs less readings, for readings that wrap
         self.shifts = np.zeros(rows)  # jumps that were accepted in this sample
         self.total_shifts = np.zeros(rows)
+        self.extra_time = 0.0  # seconds that uneven readings add to its patience
         self._readings = self.outputs
 
     def admit(
@@ -309,7 +310,7 @@ class SensorGate(Gate):
 
         # Follow the track back to the last accepted reading. A push starts from there.
         miss_at_start = first.miss - slope * first.time
-        last_chance = gap.duration > self._timeouts[row] + 1e-9
+        last_chance = self._is_overdue(row, gap)
         # The track may start two jump limits away, or three when the alternative is a fault.
         reach = (3 if last_chance else 2) * jump_limit
         reach += speed * (first.time + step) + self._drift[row] * first.time**self._order
@@ -319,6 +320,9 @@ class SensorGate(Gate):
             return None
         jump = min(max(miss_at_start, min(0.0, miss)), max(0.0, miss))  # between 0 and the miss
         return Verdict(jump, slope)
+
+    def _is_overdue(self, row: int, gap: Gap) -> bool:
+        return bool(gap.duration > self._timeouts[row] + self.extra_time + 1e-9)
 
     def _note_drop(self, row: int) -> None:
         times = self._drop_times[row]
@@ -336,7 +340,7 @@ class SensorGate(Gate):
         return self._rows_where(lambda row, gap: True)
 
     def alarms(self, engaged: np.ndarray) -> Iterator[Alarm]:
-        overdue = self._rows_where(lambda row, gap: gap.duration > self._timeouts[row] + 1e-9)
+        overdue = self._rows_where(self._is_overdue)
         yield Alarm(Event.BLIND, overdue & self._may_resume)
         yield Alarm(Event.BAD_READINGS, overdue & ~self._may_resume, self._no_possible_reading)
         # Until it engages, nothing depends on the old position, which may have been the false one.

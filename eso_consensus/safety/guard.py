@@ -34,6 +34,7 @@ class Guard:
         self._longest_silence = max(LEAST_DRIVER_SILENCE, longest_gap(batch.agents[0]))
         self._wraps = floats(keys.wrap or 0.0 for keys in batch.hardware)
         self._command = list(rule.command)
+        self._sag = [0.0] * len(self._command)  # by which its joints rest short of their targets
         self._stop = Stop(rule.ending)  # that is owed if the agent goes now
         self.keeping_alive = False  # whether the stream of commands has begun, and must go on
         self._readings: deque[Sequence[float]] = deque(maxlen=3)
@@ -46,10 +47,12 @@ class Guard:
 
     def learn(self, stop: Sequence[float]) -> None:
         """Take the agent's word on how to stop its robot. It is empty if that is not driven."""
-        if len(stop) != len(self._command):
+        size = len(self._command)
+        if len(stop) not in (size, 2 * size):
             self._stop.cancel()
             return
-        self._command = list(stop)
+        self._command = list(stop[:size])
+        self._sag = list(stop[size:]) or [0.0] * size
         self._stop.begin()
         self.keeping_alive = self.rule.ending is Ending.KEEP_ALIVE
 
@@ -85,7 +88,8 @@ class Guard:
         """The newest fresh reading that lies where the agent can have taken the robot."""
         if now - self._sampled_at > self._blind_time:
             return None
-        for reading in reversed(self._readings):
+        for pose in reversed(self._readings):
+            reading = np.add(pose, self._sag).tolist()
             gaps = [
                 math.remainder(gap, wrap) if wrap and math.isfinite(gap) else gap
                 for gap, wrap in zip(np.subtract(reading, self._command), self._wraps, strict=True)

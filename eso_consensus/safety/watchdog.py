@@ -8,6 +8,8 @@ from ..arrays import floats
 from ..scenario.batch import Batch
 from ..scenario.resolved import AgentSpec
 from .clock import steady_time
+from .envelope import Envelope
+from .silence import Gaps
 from .supervisor import Alarm, Event
 
 GUARD_SILENCE = 1.0  # seconds after which the guard counts as gone: five of its answers
@@ -16,7 +18,7 @@ STALL_SHARE = 8 / 9  # of guard_timeout: a loop this late must assume that the g
 
 
 def longest_blind_time(rate: float) -> float:
-    """Five samples, and at least 0.15 s, which a busy host can lose. None drives blind longer."""
+    """Five samples, and at least 0.15 s, which a busy host can lose. Uneven readings add to it."""
     return float(f"{max(0.15, 5 / rate):.3g}")
 
 
@@ -40,13 +42,12 @@ class Watchdog:
     Only the driver's silence is judged by the robot's time. Processes live on the steady clock.
     """
 
-    def __init__(self, batch: Batch, silence_share: float, guarded: bool) -> None:
-        """The driver counts as silent after `silence_share` of the blind time."""
+    def __init__(self, batch: Batch, envelope: Envelope, guarded: bool) -> None:
         first = batch.agents[0]
         if first.hardware:
             blind_times = floats(map(blind_time, batch.channels))
             gaps = floats(map(longest_gap, batch.channels))
-            self._stops_after = silence_share * blind_times
+            self._stops_after = envelope.silence_share * blind_times
             self._gives_up_after = np.where(gaps > blind_times, gaps, self._stops_after)
         else:
             waits = batch.scenario.timing == "lockstep"
@@ -54,6 +55,9 @@ class Watchdog:
             self._stops_after = self._gives_up_after = np.full(len(batch), silence)
         self._silent_driver = Event.STALE if first.hardware else Event.RESTART
         self._harmless_silence = float(self._stops_after.min())
+        self.gaps = Gaps(math.inf)  # a time that the user has shortened stays as it is
+        if first.hardware and blind_time(first) >= longest_blind_time(first.rate):
+            self.gaps = Gaps(self._harmless_silence, envelope.integrates_input or batch.passive)
         self._everyone = np.ones(len(batch), bool)
         self._stall_timeout = math.inf
         self._guard_silence = math.inf
@@ -66,6 +70,8 @@ class Watchdog:
         self.acknowledged_at = -math.inf  # by the guard
 
     def note_sample(self, now: float, missed: np.ndarray | None) -> None:
+        if self._oldest_sample < now:
+            self.gaps.note(now - self._oldest_sample, now)
         if missed is None:
             self._sampled_at = self._oldest_sample = now
         else:
@@ -81,11 +87,12 @@ class Watchdog:
             mend = "Unload the host, or raise hardware.guard_timeout."
             cause = f"the agent's loop stalled for {late:.2f} s. {mend}"
             found.append(Alarm(Event.STALL, self._everyone, cause))
-        if now - self._oldest_sample > self._harmless_silence:
+        if now - self._oldest_sample > self._harmless_silence + self.gaps.extra:
             silence = now - self._sampled_at
-            gone = silence > self._gives_up_after
+            stops_after = self._stops_after + self.gaps.extra
+            gone = silence > np.maximum(self._gives_up_after, stops_after)
             found.append(Alarm(self._silent_driver, gone, self._no_measurement))
-            found.append(Alarm(Event.BLIND, (silence > self._stops_after) & ~gone))
+            found.append(Alarm(Event.BLIND, (silence > stops_after) & ~gone))
         if not self.guarded(now):
             cause = "the guard is gone, or no longer reaches the driver."
             found.append(Alarm(Event.NO_GUARD, self._everyone, cause))

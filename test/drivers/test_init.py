@@ -1,6 +1,7 @@
 """What `init` writes for the robots that it has seen."""
 
 import math
+from dataclasses import replace
 from types import SimpleNamespace as Message
 
 import numpy as np
@@ -131,6 +132,54 @@ def test_bases_are_found_by_namespace_and_their_guesses_are_marked(written, coun
     assert [(b.command_topic, b.state_topic) for b in bases] == [("cmd_vel", "odom")] * count
     guessed = {line.split(":")[0].strip() for line in text.splitlines() if "GUESS" in line}
     assert guessed >= {"origin", "offset", "interface", "use_sim_time"}
+
+
+def test_robots_that_differ_follow_paths(written):
+    seven = [*SIX_JOINTS, "wrist"]
+    takers = [controller("/a/ctl"), controller("/b/ctl", joints=seven)]
+    takers.append(Subscriber("/c/base", "/c/cmd_vel", "geometry_msgs/Twist", {}))
+    streams = {"/a/joint_states": joint_states(), "/b/joint_states": joint_states(seven)}
+    _, scenario = written(Scene(takers, streams | {"/c/odom": odometry()}))
+    assert scenario.agree_on == "progress"
+    assert [len(agent.channels) for agent in scenario.agents.values()] == [6, 7, 2]
+
+
+def test_it_never_guesses_among_controllers_of_the_same_joints():
+    """Humble's manager reports nothing, and its inactive controllers subscribe too."""
+    both = [controller("/a/forward_effort", "effort"), controller("/a/forward_position")]
+    drafts, left_out = recognise(arms(*(replace(c, activity=Activity()) for c in both)))
+    assert (
+        not drafts and ["not known which is active" in it.reason for it in left_out] == [True] * 2
+    )
+
+
+def test_scans_and_poses_of_bases_are_found(written):
+    takers = [Subscriber(f"/{n}/base", f"/{n}/cmd_vel", "geometry_msgs/Twist", {}) for n in "ab"]
+    aids = {"/a/scan": "sensor_msgs/LaserScan", "/scan": "sensor_msgs/LaserScan"}
+    aids |= dict.fromkeys(["/a/amcl_pose", "/b/initialpose"], "geometry_msgs/PoseStamped")
+    scene = Scene(takers, {f"/{n}/odom": odometry() for n in "ab"}, aids=aids)
+    a, b = (agent.hardware for agent in written(scene)[1].agents.values())
+    assert (a.scan_topic, a.pose_topic) == ("/a/scan", "/a/amcl_pose")
+    assert (b.scan_topic, b.pose_topic) == (None, None)
+
+
+def test_multirotors_are_found_by_mavros_or_in_the_air(written):
+    def pose(z):
+        return stream(
+            "geometry_msgs/PoseStamped", 30, pose=Message(position=Message(x=0, y=0, z=z))
+        )
+
+    plugin = "/a/mavros/setpoint_velocity"
+    takers = [
+        Subscriber(
+            plugin, f"{plugin}/cmd_vel", "geometry_msgs/TwistStamped", {"mav_frame": "LOCAL_NED"}
+        ),
+        Subscriber("/b/relay", "/b/cmd_vel", "geometry_msgs/Twist", {}),
+    ]
+    scene = Scene(takers, {"/a/mavros/local_position/pose": pose(0), "/b/pose": pose(1)})
+    first, second = (agent.hardware for agent in written(scene)[1].agents.values())
+    assert (first.interface, second.interface) == ("multirotor", "multirotor")
+    assert (first.command_frame, second.state_topic) == ("world", "pose")
 
 
 def test_a_sensors_counts_and_noise_are_told_from_each_other_and_from_motion():

@@ -40,6 +40,7 @@ def test_without_scans_they_run_into_a_post_and_the_verdict_says_so():
 def test_robots_that_do_not_hear_each_other_keep_clear_by_their_scans():
     origins = {"birch": "[0.247, -0.761, 1.5]", "fir": "[0.247, 0.761, -1.5]"}
     swap = [f"agents.{name}.hardware.origin={origin}" for name, origin in origins.items()]
+    swap.append("avoid=neighbours")
     blind = simulate(rooms.ring([0, 0], "duration=15", *swap))
     seeing = simulate(rooms.ring([0, 0], "duration=60", *swap, scan_topic="scan"))
     assert rooms.least_gap(blind) < 0 < 0.03 < rooms.least_gap(seeing) and seeing.converged

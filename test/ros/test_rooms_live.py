@@ -11,6 +11,7 @@ from live import until
 from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan
+from std_msgs.msg import String
 
 PAIR = """
 channels: [x, y, heading]
@@ -32,6 +33,8 @@ agents:
   a: {offset: [0, 0.5, 0], hardware: {origin: [0, 0.5, 0]}}
   b: {offset: [0, -0.5, 0], hardware: {origin: [0, -0.5, 0]}}
 """
+URDF = """<robot name="a"><link name="base"/><link name="lidar"/><joint name="mount" type="fixed">
+<parent link="base"/><child link="lidar"/><origin rpy="0 0 1.5708"/></joint></robot>"""
 
 
 @pytest.mark.alone
@@ -96,3 +99,41 @@ def test_a_kept_pose_starts_it_and_it_drives_only_while_scans_come(lab, write):
     until(lambda: speed() == 0, "the stop", 3)
     until(lambda: "no fresh scan" in probe.status("/a/agent")["problem"], "the next warning")
     assert probe.status("/a/agent")["state"] == "engaged"
+
+
+@pytest.mark.parametrize("written", [False, True])
+def test_a_lidars_mounting_is_read_and_a_pose_in_another_frame_is_refused(lab, write, written):
+    """The lidar is turned by a right angle, as a TurtleBot 4's is, and a wall stands ahead."""
+    text = PAIR.replace("value: [0, 0, 0]", "value: [9, 0, 0]")
+    path = write(text.replace("radius:", "scan_pose: [0, 0, 0]\n    radius:") if written else text)
+    probe = lab.probe()
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    probe.node.create_publisher(String, "/a/robot_description", latched).publish(String(data=URDF))
+    poses = probe.node.create_publisher(PoseStamped, "/a/pose", 1)
+    odometry = probe.node.create_publisher(Odometry, "/a/odom", 10)
+    lidar = probe.node.create_publisher(LaserScan, "/a/scan", qos_profile_sensor_data)
+    commands, state, pose = probe.record(Twist, "/a/cmd_vel"), Odometry(), PoseStamped()
+    ranges = [0.14 if abs(0.1 * ray - 1.57) < 1.2 else math.inf for ray in range(63)]
+    scan = LaserScan(angle_min=-3.14, angle_increment=0.1, range_max=4.0, ranges=ranges)
+    scan.header.frame_id, state.child_frame_id, pose.header.frame_id = "lidar", "base", "odom"
+    pose.pose.position.y = 0.5
+
+    def step():
+        time.sleep(0.05)
+        state.header.stamp = scan.header.stamp = probe.node.get_clock().now().to_msg()
+        for publisher, message in (odometry, state), (lidar, scan), (poses, pose):
+            publisher.publish(message)
+
+    probe.repeat(step)
+    lab.node("guard", path, "a")
+    lab.node("agent", path, "a")
+    until(lambda: "frame 'odom' was refused" in probe.status("/a/agent")["problem"], "the refusal")
+    pose.header.frame_id = "map"
+    wanted = "mismatch" if written else "passed"
+    until(lambda: probe.status("/a/agent").get("check lidar", "").startswith(wanted), wanted)
+    if written:
+        assert not commands
+        return
+    probe.enable("a")
+    until(lambda: len(commands) > 15, "commands")
+    assert max(command.linear.x for command in commands) < 0.01

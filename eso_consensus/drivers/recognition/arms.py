@@ -9,7 +9,7 @@ import numpy as np
 from ...robots.joints.arm import ROTOR_INERTIA
 from ...robots.joints.urdf import UNLIMITED, Limits, described_limits, parse_urdf
 from ...scenario.derived import rounded
-from ...scenario.errors import BadKeyError, ScenarioError
+from ...scenario.errors import BadKeyError, ScenarioError, listing
 from ...scenario.schema import MAX_CHANNELS
 from ..arms import joints_of, quantity_of
 from ..inspection import Subscriber
@@ -50,6 +50,9 @@ def recognise_joints(scene: Scene) -> Iterator[Draft | LeftOut]:
             )
         elif not state_topic:
             yield LeftOut(controller.topic, "no JointState nearby gives all of its joints")
+        elif rivals := _rivals(controller, subscribers):
+            mend = "it is not known which is active. Source ros2_control, or unload the others"
+            yield LeftOut(controller.topic, f"{listing(rivals)} has the same joints, and {mend}")
         elif claimed & {(state_topic, joint) for joint in joints}:
             yield LeftOut(controller.topic, "another controller has the same joints")
         elif order != joints and not _names_its_joints(controller):
@@ -57,6 +60,21 @@ def recognise_joints(scene: Scene) -> Iterator[Draft | LeftOut]:
         else:
             claimed |= {(state_topic, joint) for joint in joints}
             yield _draft(scene, controller, order, state_topic)
+
+
+def _rivals(controller: Subscriber, subscribers: list[Subscriber]) -> list[str]:
+    """Of a controller that may be inactive. Such a one still subscribes, and tells its joints."""
+    if controller.activity.states == {"active"}:
+        return []
+    home = posixpath.dirname(controller.node)
+    return [
+        other.node
+        for other in subscribers
+        if other.node != controller.node
+        and posixpath.dirname(other.node) == home
+        and not is_inactive(other)
+        and {*joints_of(other)} & {*joints_of(controller)}
+    ]
 
 
 def _names_its_joints(controller: Subscriber) -> bool:

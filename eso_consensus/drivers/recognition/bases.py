@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...robots.ground.design import TURN_ACCELERATION
-from ...robots.ground.messages import GroundMessages
+from ...robots.ground.messages import SCAN_TYPE, GroundMessages
 from ...scenario.derived import rounded
 from ..bases import limit_of, wheel_separation_of
 from ..inspection import Subscriber
@@ -30,6 +30,7 @@ GENTLE = {
     "hardware.turn_acceleration_limit": TURN_ACCELERATION,
 }
 USUAL_TRACK = 0.3  # metres between the wheels, if the driver does not tell
+LOCALISERS = "amcl_pose", "pose"  # the topics of AMCL, and of motion capture
 OVERHANG = 0.1  # metres by which a base is taken to be wider than its track
 
 
@@ -52,6 +53,22 @@ def recognise_bases(scene: Scene) -> Iterator[Draft | LeftOut]:
             yield _draft(scene, controller, nearby[0])
 
 
+def _aids(scene: Scene, controller: Subscriber, track: float | None) -> dict[str, Entry]:
+    """Its lidar and its localiser. A topic above its namespace may be another robot's."""
+    home = posixpath.join(posixpath.dirname(controller.node), "")
+    scans = [topic for topic, kind in scene.aids.items() if kind == SCAN_TYPE]
+    poses = [topic for topic in scene.aids if posixpath.basename(topic) in LOCALISERS]
+    found = {}
+    for key, topics in ("scan_topic", scans), ("pose_topic", poses):
+        if nearby := [t for t in in_reach(topics, controller.node) if t.startswith(home)]:
+            doubt = "check that it is the right one of several" * (len(nearby) > 1)
+            found[key] = Entry(nearby[0], doubt, bool(doubt))
+    if "scan_topic" in found:
+        radius = rounded(((track or USUAL_TRACK) + OVERHANG) / 2)
+        found["radius"] = Entry(radius, "of a circle that holds it", True)
+    return found
+
+
 def _draft(scene: Scene, controller: Subscriber, state_topic: str) -> Draft:
     stream = scene.streams[state_topic]
     points = [message.pose.pose.position for message in stream.messages]
@@ -70,6 +87,9 @@ def _draft(scene: Scene, controller: Subscriber, state_topic: str) -> Draft:
         "origin": Entry([0, 0, 0], "[x, y, yaw] where its odometry started. Measure it", True),
         **measured_sensor(readings),
     }
+    hardware |= _aids(scene, controller, track)
+    if "pose_topic" in hardware:
+        del hardware["origin"]
     keys = {"rate": measured_rate(stream.messages, stream.arrivals), **limits}
     clearance = rounded((track or USUAL_TRACK) + OVERHANG)
     outputs = readings[-1].tolist()

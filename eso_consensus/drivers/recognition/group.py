@@ -1,9 +1,11 @@
 """Chooses the robots that can form a group."""
 
 import posixpath
+from dataclasses import replace
 
 from .arms import recognise_joints
 from .bases import recognise_bases
+from .multirotors import recognise_multirotors
 from .scene import Draft, LeftOut, Scene
 
 
@@ -17,7 +19,14 @@ def recognise(scene: Scene) -> tuple[list[Draft], list[LeftOut]]:
     Robots that differ are all taken, to follow paths. If only the grippers of like arms differ,
     the arms are taken, to agree on their pose.
     """
-    found = [*recognise_joints(scene), *recognise_bases(scene)]
+    flying = list(recognise_multirotors(scene))
+    homes = {_home(robot) for robot in flying if isinstance(robot, Draft)}
+    others = [s for s in scene.subscribers if posixpath.dirname(s.node) not in homes]
+    found = [
+        *recognise_joints(scene),
+        *flying,
+        *recognise_bases(replace(scene, subscribers=others)),
+    ]
     drafts = [robot for robot in found if isinstance(robot, Draft)]
     left_out = [robot for robot in found if isinstance(robot, LeftOut)]
     kinds = [draft.channels for draft in drafts]

@@ -33,6 +33,7 @@ class Scene:
     streams: Mapping[str, Stream] = field(default_factory=dict)  # by topic
     descriptions: Mapping[str, str] = field(default_factory=dict)  # the URDFs, by topic
     clock_runs: bool = False  # whether a simulator publishes /clock
+    aids: Mapping[str, str] = field(default_factory=dict)  # the types of scans and poses, by topic
 
     def subscribers_of(self, types: Iterable[str]) -> list[Subscriber]:
         """Those known to be active come first, and those known to be inactive last."""

@@ -54,7 +54,7 @@ class GroundDesign(Design):
             problem = "a base agrees on a position. Add channels: [x, y], or [x, y, heading]."
             raise BadKeyError("hardware.interface", problem)
         for key in "origin", "scan_pose":
-            if len(getattr(hardware, key)) != 3:
+            if getattr(hardware, key) is not None and len(getattr(hardware, key)) != 3:
                 raise BadKeyError(f"hardware.{key}", "write it as [x, y, yaw].")
         if hardware.scan_topic and not (hardware.radius or file.clearance):
             raise BadKeyError("hardware.radius", "to keep clear of a scan, it needs one. Add it.")

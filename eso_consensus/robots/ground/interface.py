@@ -79,7 +79,7 @@ class GroundInterface(MobileInterface):
         self._reaches = np.array([robot.body.reach for robot in robots])
         self._speed_limits = floats(c.speed_limit for c in batch.channels[:: batch.width])
         self._reverses = np.array([robot.hardware.reverse for robot in robots])
-        self._mounts = [Pose.of(robot.hardware.scan_pose) for robot in robots]
+        self._mounts = [Pose.of(robot.hardware.scan_pose or (0, 0, 0)) for robot in robots]
         self._positioning = Positioning(batch, robots)
         self._scanner = Scanner([bool(robot.hardware.scan_topic) for robot in robots])
         self._steering = Steering(batch, robots)
@@ -93,6 +93,7 @@ class GroundInterface(MobileInterface):
         self._agreed_headings = np.zeros(count)
         self._has_engaged = np.zeros(count, bool)
         self._engaged = np.zeros(count, bool)
+        self._shows_robots = np.zeros(count, bool)
         self._cannot_see = np.zeros(count, bool)
 
     def read(self, readings: np.ndarray, step: float) -> np.ndarray:
@@ -111,11 +112,18 @@ class GroundInterface(MobileInterface):
             yield from self.alarms()
         elif pose := self._history.pose(robot, aid.age):
             points, seen = self._in_own_frame(robot, aid)
-            self._scanner.take(robot, pose.position + pose.heading * points, seen, aid.age)
+            self._scanner.take(robot, pose, points, seen, aid.age)
+            self._shows_robots[robot] = not isinstance(aid, Sweep) or aid.shows_robots
+
+    def view(self, robot: int, vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+        if not (self.robots[robot].hardware.sees_others and self._shows_robots[robot]):
+            return None
+        directions = np.nan_to_num(as_points(vectors), nan=1.0) / self._headings[robot]
+        return as_vectors(self._scanner.last_rays[robot]), self._scanner.covers(robot, directions)
 
     def _in_own_frame(self, robot: int, aid: Points | Sweep) -> tuple[np.ndarray, Any]:
         if isinstance(aid, Sweep):
-            return read_sweep(aid, self._mounts[robot])
+            return read_sweep(aid, Pose.of(aid.pose) if aid.pose else self._mounts[robot])
         usable = (np.abs(aid.points) < LARGEST_READING).all(axis=1)
         return as_points(aid.points[usable]), None
 

@@ -22,7 +22,10 @@ class GroundKeys(HardwareSection):
         None, "A base's occasional poses in the group's frame. They replace `origin`."
     )
     scan_topic: Topic | None = key(None, "A base's `LaserScan`, of which it keeps clear.")
-    scan_pose: Floats = key((0.0, 0.0, 0.0), "`[x, y, yaw]` of that lidar on the base.")
+    scan_pose: Floats | None = key(
+        None, "`[x, y, yaw]` of that lidar on the base, if no `robot_description` tells."
+    )
+    sees_others: bool = key(True, "`false`: that lidar looks over or under the other robots.")
     radius: float | None = key(
         None,
         "The radius of a circle that holds a base. Without it, half of `clearance`.",

@@ -15,9 +15,14 @@ BLEND_TURN = 0.3  # rad/s: the same for its heading
 USUAL_MISS = 0.15
 DRIFT = 0.15  # ... plus this share of the motion since the last one that was believed
 FASTEST_TURN = 1.0  # rad/s. A faster turn of the odometry counts as no more motion than this
+KEPT_MISS = 0.6  # likewise, after a kept pose, which may be 0.25 m and 0.2 rad of motion old
 CONFIRMATIONS = 3  # poses in a row that must agree on a larger miss, and ...
 CONFIRMATION_TIME = 1.0  # ... seconds that they must span, as a fast sensor repeats its errors
 LARGEST_MISS = 1.0  # metres or radians. A base that was so wrong stops, for its operator to look
+# A localiser that has been silent for so many seconds, with its base at rest, speaks only because
+# it has been corrected. AMCL then repeats nothing until the base has moved.
+SILENT_REST = 2.0
+REST_SPEED = 0.02  # m/s and rad/s: the odometry of a base at rest moves less
 UNCORRECTED_TRAVEL = 3.0  # metres on odometry alone that are worth a warning
 
 
@@ -55,6 +60,10 @@ class Localiser:
         self._candidate_age = 0.0
         self._too_old = 0.0  # the age of the last pose, if it could not be used
         self.jumped = False  # whether the origin has, since the caller last cleared this
+        self.was_corrected = False  # likewise, whether it has jumped harmlessly, at rest
+        self._is_provisional = False  # whether its last pose was one that a localiser had kept
+        self._rest: Pose | None = None  # where its odometry has stood, with no pose meanwhile
+        self._rested_for = 0.0
         self.spun = False  # likewise, whether its wheels have turned with no effect
         self._slip = SlipWatch()
 
@@ -71,6 +80,10 @@ class Localiser:
         self._travel += min(distance, step * self._speed / BLEND_SPEED)
         self._turning += min(angle, step * FASTEST_TURN)
         self._odometry = odometry
+        self._rested_for += step
+        if self._rest is None or max(self._rest.gap_to(odometry)) > REST_SPEED * SILENT_REST:
+            self._rest = odometry
+            self._rested_for = 0.0
         self._candidate_age += step
         if self.origin is None or self._target is None:
             return 0j
@@ -93,6 +106,10 @@ class Localiser:
             return
         self.spun |= self._slip.spins(pose, odometry)
         origin = pose.then(odometry.inverse())
+        is_news = self._rested_for >= SILENT_REST
+        self._rested_for = 0.0
+        replaces_a_kept_one = self._is_provisional
+        self._is_provisional = age > HISTORY
         if self._target is None:
             self._believe(origin)
             self.origin = origin
@@ -101,13 +118,15 @@ class Localiser:
         plausible = distance <= USUAL_MISS + DRIFT * self._travel
         plausible &= angle <= USUAL_MISS + DRIFT * (self._travel + self._turning)
         first_at_rest = not (self._believed or engaged)
+        plausible |= replaces_a_kept_one and max(distance, angle) <= KEPT_MISS
         if plausible and not first_at_rest:
             self._believe(origin)
-        elif first_at_rest or self._confirms(origin, pose, odometry):
+        elif first_at_rest or is_news or self._confirms(origin, pose, odometry):
             self._believe(origin)
-            if not engaged or max(distance, angle) > LARGEST_MISS or distance > room:
+            self.jumped |= not engaged or max(distance, angle) > LARGEST_MISS or distance > room
+            self.was_corrected |= is_news and not self.jumped
+            if self.jumped or is_news:
                 self.origin = origin
-                self.jumped = True
 
     def _confirms(self, origin: Pose, pose: Pose, odometry: Pose) -> bool:
         miss = max(self._candidate.then(odometry).gap_to(pose)) if self._candidate else math.inf

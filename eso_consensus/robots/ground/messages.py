@@ -11,6 +11,7 @@ from ..aids import AidTopic, Fix, Sweep
 from ..messages import Messages, pose_in, yaw_of
 
 POSE_TYPES = "geometry_msgs/PoseWithCovarianceStamped", "geometry_msgs/PoseStamped"
+SCAN_TYPE = "sensor_msgs/LaserScan"
 
 
 class GroundMessages(Messages):
@@ -24,10 +25,9 @@ class GroundMessages(Messages):
 
     @property
     def aids(self) -> list[AidTopic]:
-        scans = ("sensor_msgs/LaserScan",)
         topics = [
             AidTopic(self._keys.pose_topic, POSE_TYPES, Fix, _read_fix, _write_fix),
-            AidTopic(self._keys.scan_topic, scans, Sweep, _read_sweep, _write_sweep),
+            AidTopic(self._keys.scan_topic, [SCAN_TYPE], Sweep, _read_sweep, _write_sweep),
         ]
         return [topic for topic in topics if topic.name]
 
@@ -87,7 +87,6 @@ def _read_fix(message: Any) -> Fix:
 
 
 def _write_fix(message: Any, fix: Fix) -> None:
-    message.header.frame_id = "map"
     _write_pose(message, fix.pose)
 
 

@@ -103,6 +103,9 @@ class Positioning:
             elif localiser and localiser.jumped:
                 localiser.jumped = False
                 yield robot, Event.LOST if engaged[robot] else Event.RESTART, RELOCATED
+            elif localiser and localiser.was_corrected:
+                localiser.was_corrected = False
+                yield robot, Event.RESTART, ""
 
     def note_silence(self, robots: np.ndarray) -> None:
         for robot in np.flatnonzero(robots):

@@ -66,7 +66,7 @@ class SimulatedAids:
         for index, (member, robot) in enumerate(zip(members, robots, strict=True)):
             given = plants_of(member)[0].parameters
             if robot.hardware.scan_topic:
-                self._lidars[index] = Lidar(member, robot.hardware.scan_pose)
+                self._lidars[index] = Lidar(member, robot.hardware.scan_pose or (0, 0, 0))
             if robot.hardware.pose_topic:
                 interval = given.get("pose_interval", USUAL_POSE_INTERVAL)
                 self._localisers[index] = interval, given.get("pose_age", USUAL_POSE_AGE)

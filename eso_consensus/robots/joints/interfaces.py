@@ -14,6 +14,8 @@ from ..robot import Robot
 from ..servo import SmithPredictor
 from .lead import Lead
 
+LEAST_SAG = 0.005  # that is worth telling the guard of
+
 
 class VelocityInterface(Interface):
     """The command is u, a speed. The stop is 0, and then silence."""
@@ -54,6 +56,7 @@ class PositionInterface(Interface):
         # While it stops, in the driver's own turn: the target that is sent, and its goal.
         self._stop_target = np.zeros(rows)
         self._rest = np.zeros(rows)
+        self._left_at = np.zeros(rows)  # the same, in the outputs' turn
 
     def advance(
         self, step: float, u: np.ndarray, outputs: np.ndarray, accepted: np.ndarray | None
@@ -103,7 +106,9 @@ class PositionInterface(Interface):
         return self._lead.share(self._target)
 
     def engage(self, rows: np.ndarray, outputs: np.ndarray) -> None:
-        self._target = np.where(rows, outputs, self._target)
+        self._target = np.where(
+            rows, self._lead.take_up(rows, outputs, self._left_at), self._target
+        )
         self._engaged |= rows
         self._lead.observe(0.0, outputs, self._target)
 
@@ -111,8 +116,11 @@ class PositionInterface(Interface):
         self._engaged &= ~rows
         # A reading is plausible if it is not much further from the target than that may lead.
         # With no plausible reading to go by, the joint is at its last target.
+        self._lead.keep_sag(rows)
+        poses = poses + self._lead.sag
         plausible = np.abs(poses - self._target) <= 1.5 * self._lead.longest
         rest = np.where(plausible, poses, self._target)
+        self._left_at[rows] = rest[rows]
         self._rest[rows] = (rest - turns)[rows]
         # A reading that does not follow may be frozen. The joint is then led back, not thrown.
         disobeys = event in (Event.NO_RESPONSE, Event.RUNAWAY)
@@ -125,6 +133,10 @@ class PositionInterface(Interface):
 
     def stop_command(self, turns: np.ndarray) -> np.ndarray:
         return np.where(self._engaged, self._target - turns, self._stop_target)
+
+    def sag(self) -> np.ndarray | None:
+        sags = np.abs(self._lead.sag) > LEAST_SAG
+        return self._lead.sag * sags if sags.any() else None
 
     def stop_rule(self) -> StopRule:
         return StopRule(self._rest.tolist(), Ending.SILENCE, pose_tolerance=self._lead.longest / 2)

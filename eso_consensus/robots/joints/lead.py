@@ -14,6 +14,8 @@ STEP_TIME = 0.07
 LEAST_STEP = 0.04  # in the joint's units, for the sag and the friction of a slow joint
 ASTRAY = 1.2  # steps. Noise on the reading must not make a target that waits seem further off
 SPEED_TIME = 0.01  # seconds over which the measured speed is averaged
+SAG_PER_TRAVEL = 1.5  # the most by which a joint's sag may grow, for each unit that it follows
+USUAL_LAG = 0.12  # seconds of a joint's speed that count as its lag, and not as sag
 SQUEEZE = 0.05  # by which a blocked gripper's target leads, and at most a tenth of its range
 
 
@@ -22,6 +24,9 @@ class Lead:
 
     A target may lead far only while its joint is on its way to it. Each row is one joint.
     A joint that sticks more than is usual, by `hardware.friction`, gets longer steps to match.
+
+    A weak servo rests short of its target, by its *sag*, and the lead counts from there. A blocked
+    joint looks the same. So the sag grows only while the joint is going the way of its target.
     """
 
     def __init__(self, batch: Batch, delays: np.ndarray) -> None:
@@ -43,6 +48,10 @@ class Lead:
         rows = len(batch)
         self._outputs = np.zeros(rows)
         self._speeds = np.zeros(rows)
+        self.sag = np.zeros(rows)
+        self._kept_sag = np.zeros(rows)
+        self._last_target = np.zeros(rows)
+        self._way = np.zeros(rows)  # in which the target last moved
         self._stands = np.ones(rows, bool)  # whether the joint is not on its way to the target
         self._held_for = np.zeros(rows)  # seconds for which it has stood against a lead
         self._allowed = self._step
@@ -50,7 +59,9 @@ class Lead:
 
     def observe(self, step: float, outputs: np.ndarray, target: np.ndarray) -> None:
         self._speeds = (SPEED_TIME * self._speeds + outputs - self._outputs) / (SPEED_TIME + step)
+        self._follow_sag(outputs, target)
         self._outputs = outputs
+        outputs = outputs + self.sag
         lead = target - outputs
         self._stands = self._speeds * lead <= self._following_rate * lead * lead
         self._allowed = np.where(self._stands, self._step, self.longest)
@@ -59,6 +70,28 @@ class Lead:
         self._highest = np.maximum(target, np.minimum(outputs + self._allowed, self._high))
         if self._has_grippers:
             self._ease_off(step, lead)
+
+    def _follow_sag(self, outputs: np.ndarray, target: np.ndarray) -> None:
+        moves = target - self._last_target
+        self._last_target = target
+        self._way = np.where(moves, np.sign(moves), self._way)
+        earned = np.abs(self.sag) + SAG_PER_TRAVEL * self._way * (outputs - self._outputs)
+        lead = target - outputs
+        static = np.abs(lead) - (self._delays + USUAL_LAG) * np.abs(self._speeds)
+        size = np.minimum(earned, np.maximum(static, np.minimum(np.abs(self.sag), np.abs(lead))))
+        self.sag = np.copysign(np.maximum(size, 0.0) * ~self._grippers, lead)
+
+    def take_up(self, rows: np.ndarray, outputs: np.ndarray, left_at: np.ndarray) -> np.ndarray:
+        """Return the targets that hold these joints where they are, which were `left_at` those."""
+        is_as_left = np.abs(outputs + self._kept_sag - left_at) <= self._step
+        self.sag = np.where(rows, self._kept_sag * is_as_left, self.sag)
+        self._outputs = np.where(rows, outputs, self._outputs)
+        self._last_target = np.where(rows, outputs + self.sag, self._last_target)
+        return outputs + self.sag
+
+    def keep_sag(self, rows: np.ndarray) -> None:
+        """These joints are let go. Their last targets go on bearing their loads."""
+        self._kept_sag = np.where(rows, self.sag, self._kept_sag)
 
     def _ease_off(self, step: float, lead: np.ndarray) -> None:
         """A gripper that has met an object draws its target back to a squeeze."""
@@ -76,15 +109,15 @@ class Lead:
 
     def step_towards(self, target: np.ndarray) -> np.ndarray:
         """The largest step that a joint can be sent towards its target, with its sign."""
-        return clip(target - self._outputs, -self._step, self._step)
+        return clip(target - self._outputs - self.sag, -self._step, self._step)
 
     def share(self, target: np.ndarray) -> np.ndarray:
         """How hard the target pulls, from −1 to 1. One that has to wait pulls as hard as it may."""
-        lead = target - self._outputs
+        lead = target - self._outputs - self.sag
         waits = (np.abs(lead) >= self._allowed - 1e-9) & ~self._grippers
         return np.where(waits, np.sign(lead), lead / self.longest)
 
     def astray(self, target: np.ndarray) -> np.ndarray:
         """The rows whose target would be a jump, for a controller that has not had the last one."""
-        too_far = np.abs(target - self._outputs) > ASTRAY * self._step
+        too_far = np.abs(target - self._outputs - self.sag) > ASTRAY * self._step
         return too_far & self._stands & ~self._grippers

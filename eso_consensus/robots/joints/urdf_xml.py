@@ -4,8 +4,9 @@ Real files hold much that a strict parser refuses: a simulator's own tags, undec
 and leftovers of xacro. None of that matters unless it lies in a part that is used here.
 """
 
-import contextlib
-import io
+import importlib.util
+import subprocess
+import sys
 from collections import Counter
 from xml.etree.ElementTree import Element, SubElement, TreeBuilder
 from xml.parsers import expat
@@ -13,6 +14,16 @@ from xml.parsers import expat
 from ...scenario.errors import ScenarioError, listing
 
 MAX_JOINTS = 1000  # a humanoid with hands has about 200
+XACRO_TIME = 5.0  # seconds. A large robot takes about one
+EXPAND = """
+import sys, xacro
+sys.stdout.reconfigure(encoding="utf-8")
+try:
+    print(xacro.process_file(sys.argv[1]).toxml())
+except Exception as error:  # its expressions may raise anything
+    print(error)
+    sys.exit(1)
+"""
 USED_CHILDREN = {
     "robot": ("link", "joint"),
     "link": ("inertial",),
@@ -25,16 +36,16 @@ OMITTED = {"limit": {"effort": "0", "velocity": "0"}, "axis": {"xyz": "0 0 0"}}
 
 def robot_element(text: str, path: str) -> Element:
     """The used part of the file, with xacro expanded. Its links are known to form a tree."""
-    robot = _used_part(text, path)
+    robot = described_part(text, path)
     if leftover := _first_xacro(robot):
-        robot = _used_part(_expand(path, leftover), path)
+        robot = described_part(_expand(path, leftover), path)
     _declare_world(robot)
     if problem := _tree_problem(robot):
         raise ScenarioError(f"{path}: not a URDF ({problem}). Mend its links and joints.")
     return robot
 
 
-def _used_part(text: str, path: str) -> Element:
+def described_part(text: str, path: str) -> Element:
     if "<!ENTITY" in text:
         raise ScenarioError(f"{path}: XML entities are not read. Remove the DOCTYPE.")
     # ElementTree refuses a prefix with no namespace, which ROS's own parser accepts.
@@ -89,19 +100,21 @@ def _first_xacro(robot: Element) -> str | None:
 def _expand(path: str, leftover: str) -> str:
     is_xacro = f"{path} is a xacro file (it has {leftover[:60]})"
     by_hand = "expand it first: xacro FILE > robot.urdf"
+    if importlib.util.find_spec("xacro") is None:
+        raise ScenarioError(f"{is_xacro}. Run pip install xacro, or {by_hand}.")
+    command = sys.executable, "-c", EXPAND, path  # in a process, which can be ended
     try:
-        import xacro
-    except ImportError:
-        raise ScenarioError(f"{is_xacro}. Run pip install xacro, or {by_hand}.") from None
-    try:
-        with contextlib.redirect_stderr(io.StringIO()):
-            return xacro.process_file(path).toxml()
-    except Exception as error:  # its expressions may raise anything
-        cause = " ".join(str(error).split())[:200]
+        done = subprocess.run(command, capture_output=True, timeout=XACRO_TIME, encoding="utf-8")
+    except subprocess.TimeoutExpired:
+        problem = f"its macros still expand after {XACRO_TIME:g} s. Look for ones that multiply"
+        raise ScenarioError(f"{is_xacro}, and {problem}, or {by_hand}.") from None
+    if done.returncode:
+        cause = " ".join(done.stdout.split())[:200]
         raise ScenarioError(
             f"{is_xacro}, and xacro fails on it: {cause}. Source the workspace that has its "
             f"packages, or {by_hand}, with any arguments that it needs."
-        ) from None
+        )
+    return done.stdout
 
 
 def _link_names(robot: Element, where: str, attribute: str) -> list[str]:

@@ -20,7 +20,7 @@ from ...scenario.resolved import Scenario, agent_spec, require_observer
 from ..runtime import cyclone
 from ..runtime.claim import require_unclaimed
 from ..runtime.context import checked_namespace, require_ros
-from ..runtime.transport import HOST_PROCESSES, LOCALHOST_PROCESSES, RANGE
+from ..runtime.transport import HOST_PROCESSES, LOCALHOST_PROCESSES, RANGE, SERVER
 
 MAX_PROCESSES = HOST_PROCESSES - 9  # a few ports are left for drivers and tools
 MAX_AGENTS = 200  # discovery's cost grows with the square of the count
@@ -197,6 +197,11 @@ def prepare(scenario: Scenario, run: Run) -> tuple[list[Process], list[str], Fol
     if scenario.bridge and len(names) < len(scenario.agents):
         read_key(scenario, drives_real_robots(scenario, run.stand_ins))
     warnings = _interface_warnings(scenario, driven) + design_warnings(scenario)
+    if run.stand_ins and os.environ.get(SERVER):
+        warnings.append(
+            f"a rehearsal leaves the discovery server, to keep clear of real drivers. "
+            f"Unset {SERVER} wherever you run enable, status or move for it."
+        )
     if scenario.faults:
         warnings.append("only simulate uses the faults section, so this run ignores it.")
     if count >= LOCALHOST_PROCESSES and scenario.timing == "lockstep" and not cyclone.in_use():
@@ -221,7 +226,12 @@ def _interface_warnings(scenario: Scenario, driven: list[str]) -> list[str]:
 
 
 def environment(scenario: Scenario, run: Run) -> dict[str, str]:
-    """A whole simulated group stays on this host. Sourcing ROS 2 sets SUBNET, unasked."""
+    """A whole simulated group stays on this host. Sourcing ROS 2 sets SUBNET, unasked.
+
+    A discovery server ignores the domain, so through one a rehearsal could reach a real driver.
+    """
+    if run.stand_ins and os.environ.get(SERVER):
+        return {SERVER: "", RANGE: "LOCALHOST"}
     real = not run.stand_ins and any(spec.hardware for spec in scenario.agents.values())
-    chosen = os.environ.get(RANGE, "SUBNET") != "SUBNET" or "ROS_DISCOVERY_SERVER" in os.environ
+    chosen = os.environ.get(RANGE, "SUBNET") != "SUBNET" or os.environ.get(SERVER)
     return {} if run.only or real or chosen else {RANGE: "LOCALHOST"}

@@ -13,7 +13,7 @@ from std_srvs.srv import SetBool
 from ...agent.agent import Agent, make_agent
 from ...agent.journey import Journeys
 from ...agent.loop import UNUSABLE_READINGS
-from ...drivers.checks import LastingChecks
+from ...drivers.checks import LastingChecks, gravest_of_each
 from ...drivers.inspection import Check, Outcome
 from ...drivers.kinds import inspection_of
 from ...links.wire import LEAVE
@@ -80,7 +80,7 @@ class AgentNode(LoopNode):
         self._inspector = None
         if spec.hardware:
             self._inspector = Inspector(self, inspection, self._actuator, self._on_goal)
-        self._aids = AidInputs(self, self._messages.aids, self.agent.take)
+        self._aids = AidInputs(self, self._messages.aids, spec.hardware, self.agent.take)
         self._lasting = LastingChecks()
         self._reporter = Reporter(self, self._messages.label)
         self._estimates = None
@@ -166,7 +166,7 @@ class AgentNode(LoopNode):
                 return
         self._samples = self._samples + 1
         self._owes_command = True
-        self._aids.note_sample(stamp_of(message))
+        self._aids.note_sample(message)
         values = self.agent.measure(reading, step, now)
         if self._heartbeat:
             self._heartbeat.announce(now)
@@ -306,6 +306,8 @@ class AgentNode(LoopNode):
         driving = engaged or bool(self._heartbeat and self._heartbeat.commanding)
         self._inspector.update(now, driving, rate, self._unreadable)
         self.checks = self._inspector.checks
+        if self._aids.checks:
+            self.checks = gravest_of_each([self.checks, self._aids.checks])
         if self.agent.lacks_usable_readings:
             self.checks = [*self.checks, Check("readings", Outcome.FAILED, UNUSABLE_READINGS)]
         if not self._heartbeat:

@@ -1,36 +1,60 @@
 """The topics of a robot's further sensors, such as a localiser's poses and a lidar's scans."""
 
+import posixpath
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
+import numpy as np
 from rclpy.qos import DurabilityPolicy
+from std_msgs.msg import String
 
-from ...robots.aids import Aid, AidTopic
+from ...drivers.inspection import Check
+from ...drivers.mounting import mounted, mounting, mounting_check
+from ...robots.aids import Aid, AidTopic, Sweep
 from ...robots.messages import message_class, stamp_of
 from ..runtime.topics import LATCHED, PUBLISH, SURVEY_INTERVAL, listen
 from .base import LoopNode
+
+STAND_IN_FRAME = "stand_in_lidar"
 
 
 class AidInputs:
     """Subscribes to each topic once a publisher shows its type."""
 
     def __init__(
-        self, node: LoopNode, topics: Iterable[AidTopic], take: Callable[[Aid], None]
+        self, node: LoopNode, topics: Iterable[AidTopic], keys: Any, take: Callable[[Aid], None]
     ) -> None:
+        """`keys` are the robot's `hardware`."""
         self._node = node
+        self._keys = keys
         self._take = take
         self._unfound = list(topics)
         self._surveyed_at = 0.0
         self._problems: dict[str, str] = {}
-        self._sample_stamp = 0  # of the last reading, in nanoseconds
+        self._wrong_frame = ""
+        self._last_sample: Any = None
+        self._description_topics: list[str] = []
+        self._description = ""
+        self._mounts: dict[str, np.ndarray | None] = {}  # by a scan's frame
+        self.checks: list[Check] = []
+        for topic in (topic for topic in self._unfound if topic.kind is Sweep):
+            homes = node.get_namespace(), posixpath.dirname(node.resolve_topic_name(topic.name))
+            self._description_topics = [posixpath.join(h, "robot_description") for h in {*homes}]
+        for name in self._description_topics:
+            node.create_subscription(String, name, self._on_description, LATCHED)
 
     @property
     def warnings(self) -> list[str]:
-        return [self._problems[topic.name] for topic in self._unfound if self._problems]
+        found = [self._problems[topic.name] for topic in self._unfound if self._problems]
+        return found + [self._wrong_frame] * bool(self._wrong_frame)
 
-    def note_sample(self, stamp: int) -> None:
-        self._sample_stamp = stamp
+    def note_sample(self, message: Any) -> None:
+        self._last_sample = message
+
+    def _on_description(self, message: String) -> None:
+        self._description = message.data
+        self._mounts.clear()
 
     def look(self, now: float) -> None:
         """Call it only once readings come, as the one pose that AMCL has kept needs a reading."""
@@ -58,8 +82,34 @@ class AidInputs:
     def _on_message(self, topic: AidTopic, message: Any) -> None:
         """The age counts from the last reading's stamp. Without both stamps, it is 0."""
         stamp = stamp_of(message)
-        age = (self._sample_stamp - stamp) / 1e9 if stamp and self._sample_stamp else 0.0
-        self._take(topic.read(message)._replace(age=age))
+        sample_stamp = stamp_of(self._last_sample)
+        age = (sample_stamp - stamp) / 1e9 if stamp and sample_stamp else 0.0
+        aid = topic.read(message)._replace(age=age)
+        frame = message.header.frame_id.lstrip("/")
+        if isinstance(aid, Sweep):
+            self._take_sweep(aid._replace(shows_robots=frame != STAND_IN_FRAME), frame)
+        elif frame in ("", (own := self._node.scenario.frame).lstrip("/")):
+            self._wrong_frame = ""
+            self._take(aid)
+        else:
+            self._wrong_frame = (
+                f"a pose in the frame {frame[:80]!r} was refused, as the group's is {own!r}. "
+                "If that is the group's frame, set the key frame."
+            )
+
+    def _take_sweep(self, sweep: Sweep, frame: str) -> None:
+        """It waits for a description that is on its way."""
+        if not self._description and any(
+            map(self._node.count_publishers, self._description_topics)
+        ):
+            return
+        if frame not in self._mounts:
+            base = getattr(self._last_sample, "child_frame_id", "").lstrip("/")
+            self._mounts = {frame: mounting(self._description, frame, base)}
+        if (mount := self._mounts[frame]) is not None:
+            self.checks = [mounting_check(mount, self._keys.scan_pose)]
+            sweep = mounted(sweep, mount)
+        self._take(sweep)
 
 
 class AidOutputs:
@@ -67,6 +117,7 @@ class AidOutputs:
 
     def __init__(self, node: LoopNode, topics: Iterable[AidTopic]) -> None:
         self._outlets = {}
+        self._frame = node.scenario.frame
         for topic in topics:
             kind = message_class(topic.types[0])
             self._outlets[topic.kind] = (
@@ -79,6 +130,7 @@ class AidOutputs:
         """`now` is the stamp of the last reading, in nanoseconds."""
         topic, message, publisher = self._outlets[type(aid)]
         topic.write(message, aid)
+        message.header.frame_id = STAND_IN_FRAME if isinstance(aid, Sweep) else self._frame
         stamp = message.header.stamp
         stamp.sec, stamp.nanosec = divmod(max(0, now - round(aid.age * 1e9)), 10**9)
         publisher.publish(message)

@@ -1,7 +1,7 @@
 """Follows whether controllers are active. ros2_control gives them no service to ask."""
 
 import time
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -38,6 +38,10 @@ class Lifecycles:
         if event.goal_state.id in PRIMARY:
             self._announced[controller] = event.goal_state.label
             self._on_change()
+
+    def learn(self, states: Iterable[tuple[str, str]]) -> None:
+        """Take a manager's own word on its controllers."""
+        self._announced.update(states)
 
     def forget(self, departed: Collection[str]) -> None:
         for name in departed:

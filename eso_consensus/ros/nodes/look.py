@@ -12,6 +12,7 @@ from std_msgs.msg import String
 from ...drivers.inspection import Subscriber
 from ...drivers.kinds import INSPECTIONS
 from ...drivers.recognition.scene import Scene, Stream
+from ...robots.ground.messages import POSE_TYPES, SCAN_TYPE
 from ...robots.kinds import KINDS
 from ...robots.messages import message_class
 from ...robots.parts import parts_of
@@ -23,12 +24,14 @@ from ..runtime.spin import make_spinner
 from ..runtime.topics import DISCOVERY, LATCHED, SURVEY_INTERVAL, listen
 from .inspector import OUR_SENDERS
 from .lifecycle import Lifecycles
+from .managers import Managers
 
 PATIENCE = 20.0  # seconds
 ENOUGH_SAMPLES = 500  # of each topic, which is plenty for a rate and a noise
 MESSAGES = [parts_of(kind).messages for kind in KINDS.values()]
 STATE_TYPES = {f"{home}/{name}" for kind in MESSAGES for name, home in kind.state_types.items()}
 COMMAND_TYPES = {f"{home}/{name}" for kind in MESSAGES for name, home in kind.command_types.items()}
+AID_TYPES = {*POSE_TYPES, SCAN_TYPE}
 PARAMETERS = sorted({name for kind in INSPECTIONS.values() for name in kind.parameters})
 
 
@@ -37,6 +40,7 @@ class LookNode(Node):
         super().__init__(f"init_{os.getpid()}", start_parameter_services=False)
         self._prefix = posixpath.join("/", namespace, "")
         self._lifecycles = Lifecycles(self)
+        self._managers = Managers(self)
         self._queries: dict[str, Queries] = {}
         self._streams: dict[str, tuple[str, list[Any], list[float]]] = {}
         self._descriptions: dict[str, str] = {}
@@ -67,11 +71,14 @@ class LookNode(Node):
                 self.create_subscription(
                     String, topic, partial(self._on_description, topic), LATCHED
                 )
+        self._lifecycles.learn(self._managers.states())
+        aids = {t: kind for t, kind in self._topics(AID_TYPES).items() if self.count_publishers(t)}
         return Scene(
             self._lifecycles.with_activity(self._subscribers(now), now),
             {topic: Stream(*stream) for topic, stream in self._streams.items()},
             dict(self._descriptions),
             graph.simulator_clock(self),
+            aids,
         )
 
     def _subscribers(self, now: float) -> list[Subscriber]:

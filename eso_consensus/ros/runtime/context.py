@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from ...scenario.errors import ScenarioError
 from ...scenario.parse import is_topic
-from .transport import udp_only
+from .transport import SERVER, udp_only
 
 if TYPE_CHECKING:
     from rclpy.node import Node
@@ -36,6 +36,8 @@ def checked_namespace(namespace: str) -> str:
 @contextmanager
 def ros_context(arguments: list[str], real_time: bool, hasty: bool = False) -> Iterator[None]:
     require_ros()
+    if os.environ.get(SERVER):  # a plain client learns only of endpoints that match its own
+        os.environ["ROS_SUPER_CLIENT"] = "TRUE"
     import rclpy
     from rclpy.signals import SignalHandlerOptions
 

@@ -16,6 +16,7 @@ from pathlib import Path
 from ...scenario.errors import ScenarioError
 
 RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
+SERVER = "ROS_DISCOVERY_SERVER"
 LOCALHOST_PROCESSES = 32  # ROS 2's own localhost-only discovery probes this many
 HOST_PROCESSES = 119  # DDS has ports for this many in one domain, and ours probes them all
 PROFILE_KEYS = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
@@ -65,7 +66,7 @@ HASTY_PROFILE = f"""<?xml version="1.0" encoding="UTF-8"?>
 def stays_on_this_host() -> bool:
     """Whether the environment keeps discovery here. Humble and rmw_zenoh ignore the range."""
     env = os.environ.get
-    if env("ROS_DISCOVERY_SERVER") or "zenoh" in env("RMW_IMPLEMENTATION", ""):
+    if env(SERVER) or "zenoh" in env("RMW_IMPLEMENTATION", ""):
         return False
     local = env(RANGE) in ("LOCALHOST", "OFF") and env("ROS_DISTRO") != "humble"
     return env("ROS_LOCALHOST_ONLY") == "1" or (local and not env("ROS_STATIC_PEERS"))
@@ -125,6 +126,8 @@ def udp_only(hasty: bool) -> AbstractContextManager[None]:
     """
     env = os.environ
     chosen = env.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
+    if env.get(SERVER):  # which finds the others, so neither the range nor haste applies
+        return nullcontext()
     loopback_only = env.get("ROS_LOCALHOST_ONLY") == "1"
     has_profile = any(map(env.get, PROFILE_KEYS)) or any(map(os.path.exists, PROFILE_FILES))
     if chosen != "UDPv4" or not (loopback_only or env.get(RANGE) == "LOCALHOST"):

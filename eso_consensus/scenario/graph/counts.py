@@ -56,6 +56,12 @@ def without_counts(table: Table) -> tuple[Table, str]:
         if len(second) == 1 and len(rest) > 1 and len(rest[1]) > 1:
             note = _require_counts(first, top[0], second[0], rest[1:])
             return Table(table.rows[2:], table.remark), note
+        is_a_list = all(len(row) in (2, 3) for row in rest) and len(rest) != top[0]
+        if is_a_list and len(found := _agents(rest)) < top[0]:
+            raise first.error(
+                f"it begins with a count of {top[0]} agents, but its edges name {len(found)}. "
+                "Add the missing edges, or remove the count."
+            )
         return below, "its first line counts the agents"
     if top[0] < 2 or any(len(row) not in (2, 3) for row in rest):
         return table, ""

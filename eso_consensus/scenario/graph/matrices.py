@@ -182,6 +182,16 @@ def _has_units(rows: Rows) -> bool:
     return not any(cell.value and _is_entry(cell) for cell in rows[1])
 
 
+def _without_remarks(rows: Rows) -> Rows | None:
+    """Less its last column, if that holds words, and no number or label."""
+    last = max(map(len, trimmed(rows))) - 1
+    remarks = [row[last] for row in rows if len(row) > last and row[last].value]
+    labels = {row[0].value.lower() for row in rows if row}
+    if last < 2 or any(_is_entry(cell) or cell.value.lower() in labels for cell in remarks):
+        return None
+    return [row[:last] for row in rows]
+
+
 def read_matrix(rows: Rows, directed: bool, surely: bool = False) -> Reading | None:
     """Read `rows` as a matrix. Unless they are `surely` one, return None for an edge list."""
     if found := _find(rows, surely):
@@ -199,6 +209,9 @@ def read_matrix(rows: Rows, directed: bool, surely: bool = False) -> Reading | N
         found = _find(rows[1:], surely)
         if found and (len(found[0]) > EDGE_WIDTH or len(rows[0]) != len(found[0])):
             return _reading(*found, directed).noting(f"line {rows[0][0].line} is a title")
+    found = _find(bare, surely) if (bare := _without_remarks(rows)) else None
+    if bare and found and (len(found[0]) > EDGE_WIDTH or _labelled(bare)):
+        return _reading(*found, directed).noting("its last column holds remarks")
     _refuse_broken(_without_diagonal_marks(rows), surely)
     return None
 
