@@ -13,7 +13,7 @@ from .tools import MISSED
 USUAL = ["convergence", "formations", "simulator", "scaling", "agent", "groups", "safety", "base"]
 USUAL += ["radio", "sample", "campaign", "leader", "rooms", "swaps", "record", "stopping", "paths"]
 ON_REQUEST = ["plants", "arms", "endurance", "memory", "hosts", "traffic", "clock", "gazebo"]
-ON_REQUEST += ["ir_sim"]
+ON_REQUEST += ["ir_sim", "study"]
 
 parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
 parser.add_argument("names", nargs="*", help=", ".join(USUAL + ON_REQUEST))

@@ -40,7 +40,7 @@ def continuous(scenario: Scenario) -> np.ndarray:
         change[5] += u
         return change.ravel()
 
-    links = PerfectNetwork(scenario, 1, make_wire(scenario).codec).links_of(range(5))
+    links = PerfectNetwork(scenario, 1, make_wire(scenario)).links_of(range(5))
     state = np.vstack([np.array([plant.initial_state for plant in plants]).T, np.zeros((4, 5))])
     coupling = links.errors()
     outputs = [state[0]]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .agent.agent import Agent, make_agent
     from .core.coupling import Coupling
+    from .core.encoder import Encoder
     from .links.lockstep import PeerError
     from .load import load_scenario
     from .plants.models import Plant
@@ -14,11 +15,13 @@ if TYPE_CHECKING:
     from .scenario.errors import ScenarioError
     from .scenario.resolved import Scenario
     from .sim.loop import simulate
+    from .sim.study import sweep
 
 __version__ = "0.4.0"
 __all__ = [
     "Agent",
     "Coupling",
+    "Encoder",
     "PeerError",
     "Plant",
     "Result",
@@ -28,11 +31,13 @@ __all__ = [
     "load_scenario",
     "make_agent",
     "simulate",
+    "sweep",
 ]
 
 _HOMES = {
     "Agent": "agent.agent",
     "Coupling": "core.coupling",
+    "Encoder": "core.encoder",
     "PeerError": "links.lockstep",
     "Plant": "plants.models",
     "Result": "report.result",
@@ -42,6 +47,7 @@ _HOMES = {
     "load_scenario": "load",
     "make_agent": "agent.agent",
     "simulate": "sim.loop",
+    "sweep": "sim.study",
 }
 
 

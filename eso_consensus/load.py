@@ -1,6 +1,7 @@
 """From a file or a dict to a resolved scenario."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,7 +25,10 @@ def load_scenario(source: Source, overrides: Iterable[str] = ()) -> Scenario:
 def load(source: Source, overrides: Iterable[str], try_plants: bool) -> Scenario:
     """Without `try_plants`, a scenario that omits nothing loads with no plant imported."""
     document = open_scenario(source)
+    overrides = list(overrides)
     file, tree = read_scenario(document, overrides, HardwareKeys)
+    keys = (override.partition("=")[0].strip() for override in overrides)
+    file = replace(file, seed_is_overridden="seed" in keys)
     try:
         with np.errstate(all="ignore"):
             return complete(file, document.real_folder, try_plants)

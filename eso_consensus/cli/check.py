@@ -104,6 +104,8 @@ def _print_conditions(scenario: Scenario, found: dict[str, Any]) -> None:
         print("  The theorems do not cover that.")
     if not scenario.protocol.quantized:
         print("  Values are sent exactly, so the quantizer and its scale play no part.")
+    elif scenario.protocol.encoder:
+        print("  The encoder is your own, so the theorems and the scale play no part.")
     elif scenario.protocol.scale.rule == "adaptive":
         print("  The adaptive scale is an extension, which the theorems do not cover.")
     if (law := scenario.protocol.coupling.law) != "linear":

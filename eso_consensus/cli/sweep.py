@@ -1,7 +1,5 @@
 """`eso-consensus sweep`."""
 
-import os
-import random
 import sys
 from argparse import Namespace
 from collections import Counter
@@ -12,24 +10,17 @@ from pathlib import Path
 from ..report.folder import Folder, drop_earlier_files
 from ..report.sweep_figure import draw_sweep
 from ..report.sweep_table import Row, append_row, write_rows
-from ..scenario.errors import ScenarioError
-from ..scenario.resolved import Scenario
 from ..scenario.variation import combinations, overrides_of
-from ..sim.sweep import Sweep, load_combination, run_sweep
+from ..sim.sweep import Sweep, cores, first_valid_scenario, run_sweep
 from .progress import Progress
-from .sweep_arguments import MAX_RUNS
 
-TRIED = 100  # combinations, of which one must be valid
 PRINTED = 40  # rows
 
 
 def sweep(options: Namespace) -> int:
     """A combination that fails is a finding, so the status is 1 only if rows are missing."""
     plan = Sweep(options.scenario, options.set, combinations(options.vary), options.seeds)
-    runs = len(plan.combinations) * (plan.seeds or 1)
-    if runs > MAX_RUNS:
-        raise ScenarioError(f"{runs:,} runs are more than {MAX_RUNS:,}. Use fewer values or seeds.")
-    name = _any_valid_scenario(plan).name
+    name = first_valid_scenario(plan).name
     with Folder(options.out, name, options.overwrite, ("sweep.csv", "sweep.png")) as folder:
         folder.set_earlier_files_aside()
         return _run(plan, name, folder.path, options)
@@ -37,15 +28,14 @@ def sweep(options: Namespace) -> int:
 
 def _run(plan: Sweep, name: str, folder: Path, options: Namespace) -> int:
     count = len(plan.combinations)
-    runs = count * (plan.seeds or 1)
     table = folder / "sweep.csv"
     keys = list(plan.combinations[0])
     write_rows(table, keys, [])
 
-    workers = min(options.jobs or _cores(), _cores())
+    workers = min(options.jobs or cores(), cores())
     finished: dict[int, Row] = {}
     try:
-        for index, row in run_sweep(plan, workers, Progress(f"{runs:,} runs", options.stop)):
+        for index, row in run_sweep(plan, workers, Progress(f"{plan.runs:,} runs", options.stop)):
             finished[index] = row
             append_row(table, row)
     except BrokenExecutor:
@@ -65,25 +55,6 @@ def _run(plan: Sweep, name: str, folder: Path, options: Namespace) -> int:
         print(f"Stopped after {len(rows):,} of {count:,} combinations. Their rows are kept.")
     print(f"Table: {table}\nPlot: {folder / 'sweep.png'}")
     return int(len(rows) < count)
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-def _any_valid_scenario(plan: Sweep) -> Scenario:
-    """A slip in a key or in the file spoils every combination, and is refused before any work."""
-    first, *others = plan.combinations
-    sample = random.Random(0).sample(others, min(len(others), TRIED - 1))
-    errors = []
-    for combination in first, *sample:
-        try:
-            return load_combination(plan.source, plan.overrides, combination)
-        except ScenarioError as error:
-            errors.append(error)
-    raise errors[0]
 
 
 def _print_rows(rows: Sequence[Row]) -> None:

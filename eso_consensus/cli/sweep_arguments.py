@@ -3,7 +3,7 @@
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 
-MAX_RUNS = 100_000  # combinations × seeds
+from ..scenario.variation import MAX_RUNS
 
 
 def _count(text: str) -> int:

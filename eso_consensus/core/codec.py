@@ -105,7 +105,7 @@ class Codec:
         return State(state.value + scale * symbol, level, trend)
 
 
-class Encoder:
+class Encoders:
     """The paper's encoder, for many streams at once."""
 
     def __init__(self, codec: Codec, count: int) -> None:
@@ -113,6 +113,11 @@ class Encoder:
         self.values = np.zeros(count)  # ξ
         self._level: Numbers = 0
         self._trend: Numbers = 0
+
+    @property
+    def scales(self) -> np.ndarray:
+        """β, for the next symbols."""
+        return np.broadcast_to(self._codec.scale(self._level), self.values.shape)
 
     def start_at(self, streams: np.ndarray, values: np.ndarray) -> None:
         """These streams begin anew, from their values and at the first scale."""

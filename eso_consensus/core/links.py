@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .codec import Encoder
+from .codec import Encoders
 from .coupling import Coupling, pinning_errors
 
 
@@ -76,12 +76,12 @@ class PerfectLinks(Links):
     """Some `rows` of a graph. All of its rows must send before any asks for its errors."""
 
     def __init__(
-        self, graph: Graph, rows: np.ndarray, encoder: Encoder, coupling: Coupling, scale: float
+        self, graph: Graph, rows: np.ndarray, encoder: Encoders, coupling: Coupling, scale: float
     ) -> None:
         """The encoder takes the values times `scale`. With k_1 as that, it takes the paper's s."""
         self._graph = graph
         self._rows = rows
-        self._encoder = encoder
+        self.encoder = encoder
         self._coupling = coupling
         self._scale = scale
         self._blocks = list(graph.blocks(rows))
@@ -95,7 +95,7 @@ class PerfectLinks(Links):
 
     def send(self, values: np.ndarray, speaking: np.ndarray) -> None:
         graph = self._graph
-        encoder = self._encoder
+        encoder = self.encoder
         scaled = np.where(speaking, self._scale * values, encoder.values)
         if not graph.all_started:
             encoder.start_at(speaking & ~graph.started[self._rows], scaled)

@@ -12,6 +12,7 @@ from ..robots.design import starting_at
 from ..scenario.consistency import REAL_TIME, needs_real_time, require_consistent
 from ..scenario.coupling import require_working_coupling
 from ..scenario.derived import Notes
+from ..scenario.encoder import with_encoder
 from ..scenario.errors import BadKeyError
 from ..scenario.hearing import heard, is_one_way, require_leader
 from ..scenario.resolved import Group, Scenario, resolved
@@ -45,6 +46,7 @@ def complete(file: ScenarioFile, folder: Path, try_plants: bool) -> Scenario:
     file = _with_python_path(file, folder)
     file = _with_key_path(file, folder)
     require_working_coupling(file)
+    file = with_encoder(file)
     file = _with_robots(file, folder, notes)
     require_own_wiring(file)
     file = upgrade(file)
@@ -94,6 +96,7 @@ def _with_timing(file: ScenarioFile, notes: Notes) -> ScenarioFile:
 def _with_python_path(file: ScenarioFile, folder: Path) -> ScenarioFile:
     """A user's classes are looked for beside the file, unless it says where."""
     names = [file.protocol.coupling.law]
+    names += [file.protocol.encoder.model] if file.protocol.encoder else []
     names += [agent.simulated.model for agent in file.agents.values() if agent.simulated.model]
     hardware = [agent.hardware for agent in file.agents.values() if agent.hardware]
     names += [section.interface for section in hardware if section.interface]

@@ -20,6 +20,7 @@ from .rates import USUAL_RATE
 # Both are seconds at the usual rate. A group that samples less often gets as many samples.
 USUAL_DURATION = 200.0
 LONGEST_DURATION = 3600.0
+LEAST_OPEN_SHARE = 0.1
 LOSS_DRAG = 6.0  # periods of delay that slow a group as much as a loss of 1 would, by trial
 
 
@@ -32,7 +33,7 @@ def _agreeing_rate(scenario: Scenario) -> float:
     if not (protocol.integral_gain and protocol.leak):
         rho = min(1 - 1e-15, max(1e-3, theorems.contraction(graph, protocol.period)))
         return -math.log(rho) / protocol.period / (1 + drag)
-    drag += graph.degree * (faults.delay + LOSS_DRAG * faults.loss * protocol.period)
+    drag += graph.degree * (max(faults.delays) + LOSS_DRAG * faults.loss * protocol.period)
     # s·(s + leak) + (λ2 + drag·s)·(s + leak + integral_gain) = 0
     coupling = np.polymul([drag, graph.slowest], [1, protocol.leak + protocol.integral_gain])
     return float(-np.roots(np.polyadd([1, protocol.leak, 0], coupling)).real.max())
@@ -97,6 +98,9 @@ def simulated_duration(scenario: Scenario) -> float:
     events = [0.0]
     settling = _settling(scenario, with_unstable_loops=False)
     if faults:
+        # One that repeats has no end, and slows the group by the share of the time that it takes.
+        jammed = sum(outage.duration / outage.every for outage in faults.outages if outage.every)
+        settling /= max(1 - jammed, LEAST_OPEN_SHARE)
         events += [outage.start + outage.duration for outage in faults.outages]
         events += [restart.time + restart.downtime for restart in faults.restarts]
     events += [kick.time for spec in scenario.agents.values() for kick in spec.simulated.kicks]

@@ -29,9 +29,8 @@ def integral_bound(scenario: Scenario) -> float:
     """
     graph = scenario.spectrum
     specs = [s for n in scenario.agents for s in split(scenario, n)]
-    delay = (
-        1.5 * scenario.protocol.period + staleness(scenario) + (scenario.faults or Faults()).delay
-    )
+    delay = 1.5 * scenario.protocol.period + staleness(scenario)
+    delay += max((scenario.faults or Faults()).delays)
     delay += max(map(_lag, specs))
     modes = graph.modes or (complex(graph.slowest),)
     return 1 / max(m.imag**2 / (m.real * abs(m) ** 2) + delay * abs(m) / m.real for m in modes)

@@ -53,7 +53,7 @@ def theorem_values(scenario: Scenario) -> dict[str, float]:
         "T_m": theorems.period_bound(graph, max_symbol),
         "gamma": theorems.scale_decay(graph, period),
     }
-    if protocol.scale.rule == "geometric" and protocol.quantized:
+    if protocol.scale.rule == "geometric" and protocol.has_quantizer:
         decay = protocol.scale.decay
         values["K1"] = theorems.symbol_bound(graph, period, decay)
         values["beta0_bound"] = theorems.initial_scale_bound(
@@ -80,7 +80,7 @@ def conditions(scenario: Scenario) -> list[Condition]:
         bound = integral_bound(scenario)
         mend = "Lower it."
         above(INTEGRAL_CONDITION, bound, protocol.integral_gain, mend)
-    if scale.rule == "geometric" and protocol.quantized and not graph.modes:
+    if scale.rule == "geometric" and protocol.has_quantizer and not graph.modes:
         digits = 4 - math.floor(math.log10(max(1e-12, 1 - values["gamma"])))
         decay = f"Set protocol.scale.decay to {values['gamma']:.{digits}f}."
         above("γ > ρ_h", scale.decay, values["rho_h"], decay)

@@ -17,7 +17,7 @@ from ..scenario.channels import channels_of, combine, split
 from ..scenario.derived import Notes, rounded
 from ..scenario.path_table import read_path
 from ..scenario.resolved import AgentSpec, Group
-from ..scenario.schema import LARGEST, USUAL_START_RANGE, Floats, ScenarioFile
+from ..scenario.schema import LARGEST, USUAL_START_RANGE, Faults, Floats, ScenarioFile
 from .hardware import design_of
 
 G = TypeVar("G", bound=Group)
@@ -146,4 +146,21 @@ def with_random_starts(group: G, sizes: dict[str, int]) -> G:
             channels = split(group, name)
             started = [_started_plant(group, c, size, plant_rng) for c in channels]
             agents[name] = combine(started)
-    return replace(group, agents=agents)
+    return replace(group, agents=agents, drawn=(group.seed, sizes))
+
+
+def seed_is_idle(group: Group) -> bool:
+    """Whether the seed was changed, though nothing in a run depends on it."""
+    seed, sizes = group.drawn or (group.seed, {})
+    if sizes or (seed == group.seed and not group.seed_is_overridden):
+        return False
+    faults = group.faults or Faults()
+    plants = (spec.simulated for name in group.agents for spec in split(group, name))
+    noisy = any(plant.noise for plant in plants) or any(s.hardware for s in group.agents.values())
+    return not (noisy or faults.loss or len(set(faults.delays)) > 1 or group.shared_line)
+
+
+def with_starts_of_its_seed(group: G) -> G:
+    """Starts that were drawn follow a seed that has been replaced since."""
+    seed, sizes = group.drawn or (group.seed, {})
+    return with_random_starts(group, dict(sizes)) if sizes and seed != group.seed else group

@@ -4,16 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.codec import Encoder
-from .resync import CHECK_INTERVAL, SILENT_CHECKS
+from ..core.codec import Encoders
+from .resync import CHECK_INTERVAL, longest_silence
 from .topology import Topology
 from .wire import Wire
 
 Message = tuple[float, ...]  # a value for each channel, or none from an agent that leaves
 
 
-class ExactEncoder(Encoder):
+class ExactEncoders(Encoders):
     """ξ ← s. As with symbols, a value that is not finite is not sent."""
+
+    @property
+    def scales(self) -> np.ndarray:
+        return np.zeros(len(self.values))
 
     def encode(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         self.values = np.where(np.isfinite(values), values, self.values)
@@ -30,7 +34,8 @@ class ExactLinks:
     def __init__(self, wire: Wire, topology: Topology) -> None:
         self.symbols = (0,) * wire.channels
         self.saturated = (False,) * wire.channels
-        self._timeout = SILENT_CHECKS * max(1, round(CHECK_INTERVAL / wire.period))  # in periods
+        self._timeout = longest_silence(wire, max(1, round(CHECK_INTERVAL / wire.period)))
+        self._scale = wire.output_scale
         self._neighbours = tuple(topology.weights)
         self._own: list[float] = []
         self._last: dict[str, list[float]] = {}
@@ -63,6 +68,9 @@ class ExactLinks:
 
     def start_afresh(self) -> None:
         """A jump needs nothing special."""
+
+    def encoded(self) -> list[tuple[float, float]]:
+        return [(self._scale * value, 0.0) for value in self._own]
 
     def own_values(self) -> list[float]:
         return self._own

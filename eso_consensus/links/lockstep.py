@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from ..core.codec import State
+from ..core.encoder import Encoder
 from . import wire as w
 from .resync import Status
 from .topology import Topology
@@ -24,7 +25,7 @@ class _Decoder:
         self._reader = w.FrameReader()
         self._starts: deque[float] = deque()  # each goes with the next symbol of its channel
         self._early: deque[tuple[int, float | None]] = deque()  # symbols, and any start
-        self.states = [State()] * wire.channels
+        self.ends = [wire.encoder() for _ in range(wire.channels)]
         self.started = not wire.from_value
 
     def feed(self, value: int) -> None:
@@ -43,14 +44,14 @@ class _Decoder:
 
     def take_period(self) -> bool:
         """Decode one period's symbols. Return False if they have not all come."""
-        if len(self._early) < len(self.states):
+        if len(self._early) < len(self.ends):
             return False
-        for channel, state in enumerate(self.states):
+        for channel in range(len(self.ends)):
             symbol, start = self._early.popleft()
             if start is not None:
-                state = State(start)
+                self.ends[channel] = self._wire.encoder(start)
                 self.started = True
-            self.states[channel] = self._wire.codec.advance(state, symbol)
+            self.ends[channel].decode(symbol)
         return True
 
 
@@ -67,9 +68,9 @@ class LockstepLinks:
 
     def __init__(self, wire: w.Wire, topology: Topology) -> None:
         self._wire = wire
-        self._states = [State()] * wire.channels
+        self._ends = [wire.encoder() for _ in range(wire.channels)]
         self._started = not wire.from_value
-        self._frames = wire.pack(self._states, 0) if self._started else []
+        self._frames = wire.pack([State()] * wire.channels, 0) if self._started else []
         self._decoders = {name: _Decoder(wire, name) for name in topology.weights}
         self.waiting: tuple[str, ...] = ()  # neighbours that owe this period's symbol
         self.saturated: Sequence[bool] = (False,) * wire.channels
@@ -79,16 +80,17 @@ class LockstepLinks:
         self._decode()
 
     def tick(self, values: Sequence[float] | None) -> list[int]:
-        codec = self._wire.codec
         if values is None:
-            scaled = [state.value for state in self._states]
+            scaled = [end.value for end in self._ends]
         else:
             scaled = [self._wire.output_scale * value for value in values]
             if not self._started:
                 self._start_at(scaled)
-        before = self._states
-        symbols, self.saturated = zip(*map(codec.encode, before, scaled), strict=True)
-        self._states = list(map(codec.advance, before, symbols))
+        symbols = []
+        for end, value in zip(self._ends, scaled, strict=True):
+            symbols.append(end.encode(value) or 0)
+            end.decode(symbols[-1])
+        self.saturated = [end.saturated for end in self._ends]
         self.waiting = tuple(self._decoders)
         self._decode()
         sent = [*self._frames, *symbols]
@@ -97,7 +99,7 @@ class LockstepLinks:
 
     def _start_at(self, starts: Sequence[float]) -> None:
         self._started = True
-        self._states = [State(start) for start in starts]
+        self._ends = list(map(self._wire.encoder, starts))
         self._frames = [value for start in starts for value in self._wire.pack_start(start)]
 
     def _decode(self) -> None:
@@ -109,17 +111,17 @@ class LockstepLinks:
         """In lockstep only the start is a frame, so the symbols must follow any jump."""
 
     def own_values(self) -> list[float]:
-        return self._values(self._states) if self._started else []
+        return self._values(self._ends) if self._started else []
 
     def synchronised_values(self) -> dict[str, list[float]]:
         decoders = self._decoders.items()
-        return {name: self._values(one.states) for name, one in decoders if one.started}
+        return {name: self._values(one.ends) for name, one in decoders if one.started}
 
     def last_values(self, neighbour: str) -> list[float]:
         return self.synchronised_values().get(neighbour, [])
 
-    def _values(self, states: Sequence[State]) -> list[float]:
-        return [state.value / self._wire.output_scale for state in states]
+    def _values(self, ends: Sequence[Encoder]) -> list[float]:
+        return [end.value / self._wire.output_scale for end in ends]
 
     def statuses(self) -> dict[str, Status]:
         return dict.fromkeys(self._decoders, Status.SYNCHRONISED)

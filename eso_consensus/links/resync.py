@@ -25,6 +25,13 @@ class Status(Enum):
     FOREIGN = "other protocol values"
 
 
+def longest_silence(wire: w.Wire, check_ticks: int) -> float:
+    """The periods for which a silent neighbour's last value still counts."""
+    if wire.timeout is None:
+        return SILENT_CHECKS * check_ticks
+    return max(1.0, wire.timeout / wire.period + 1e-9)
+
+
 class Pace(NamedTuple):
     """Periods between checks, between attempts at a repair, and between unasked frames."""
 
@@ -34,7 +41,10 @@ class Pace(NamedTuple):
 
     @classmethod
     def of(cls, wire: w.Wire, repair_interval: float) -> "Pace":
-        check = max(1, round(CHECK_INTERVAL / wire.period))
+        interval = CHECK_INTERVAL
+        if wire.timeout is not None:  # a stream at rest must show its life in time
+            interval = min(interval, wire.timeout / SILENT_CHECKS)
+        check = max(1, round(interval / wire.period))
         repair = min(check, max(1, round(repair_interval / wire.period)))
         return cls(check, repair, min(check, UNASKED_FRAMES * repair))
 
@@ -118,6 +128,7 @@ class Receiver:
         self._wire = wire
         self._check_ticks = check_ticks
         self._repair_ticks = repair_ticks
+        self._longest_silence = longest_silence(wire, check_ticks)
         self.status = Status.SILENT
         self.states = [State()] * wire.channels
         self._symbols: list[int] = []  # of this period, until there is one for each channel
@@ -231,7 +242,7 @@ class Receiver:
             0 if self.status is Status.SYNCHRONISED else self._unsynchronised_for + 1
         )
         self._pause = max(0, self._pause - 1)
-        if self.quiet > SILENT_CHECKS * self._check_ticks:
+        if self.quiet > self._longest_silence:
             self.status = Status.SILENT
         if self._pause or self.status is Status.SYNCHRONISED or self.status is Status.SILENT:
             return False

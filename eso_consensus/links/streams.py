@@ -76,6 +76,7 @@ class RealTimeLinks(Streams[Receiver]):
 
     def __init__(self, wire: w.Wire, topology: Topology, repair_interval: float) -> None:
         pace = Pace.of(wire, repair_interval)
+        self._wire = wire
         self._scale = wire.output_scale
         self._value_per_unit = wire.unit / wire.output_scale
         self._deaf = topology.deaf
@@ -117,6 +118,12 @@ class RealTimeLinks(Streams[Receiver]):
     def start_afresh(self) -> None:
         """The next values jump, so they go in a frame and not in symbols."""
         self.sender.states = []
+
+    def encoded(self) -> list[tuple[float, float]]:
+        """ξ and β of each channel, if it sends any."""
+        unit = self._wire.unit
+        scale_at = self._wire.lattice.scale_at
+        return [(unit * state.value, unit * scale_at(state.level)) for state in self.sender.states]
 
     def own_values(self) -> list[float]:
         """As the neighbours decode them. There are none while the agent is out of the group."""

@@ -3,12 +3,13 @@
 import math
 import struct
 from binascii import crc_hqx
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from ..core.codec import Codec, State
+from ..core.encoder import Encoder, Quantizer
 
 MAX_SYMBOL = 63
 CHECK = range(-128, -67)
@@ -85,6 +86,17 @@ class Wire:
     from_value: bool = False  # in lockstep: ξ starts at the sender's first value, and not at 0
     notice_digits: int = 0  # it is 0 in a group that has no notices
     progress: bool = False  # whether the streams count periods of a path, and carry no values
+    timeout: float | None = None  # seconds for which a silent neighbour counts, if not the usual
+    own_encoder: Callable[[float], Encoder] | None = None  # in lockstep, in place of the codec
+    encoder_name: str = ""  # its class and keys, which both ends must share
+
+    def encoder(self, start: float = 0.0) -> Encoder:
+        """One end of a stream in lockstep."""
+        if self.own_encoder:
+            return self.own_encoder(start)
+        quantizer = Quantizer(self.codec)
+        quantizer.value = start
+        return quantizer
 
     @cached_property
     def unit(self) -> float:
@@ -107,6 +119,7 @@ class Wire:
         numbers = c.initial, c.decay, c.floor, self.period, self.output_scale
         timing = 3 if self.progress else self.lockstep + self.from_value
         data = struct.pack(">3B5d", c.max_symbol, c.adaptive, timing, *numbers)
+        data += self.encoder_name.encode()
         return _crc(data + bytes([self.channels]) if self.channels > 1 else data)
 
     def pack_notice(self, notice: Notice) -> list[int]:

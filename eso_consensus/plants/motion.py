@@ -96,7 +96,7 @@ class OneByOne(Plant[Numbers]):
     """Lets plants that were written for floats run side by side."""
 
     def __init__(self, plants: Sequence[Plant]) -> None:
-        self._plants = plants
+        self.plants = plants
         self._zeros = np.zeros(len(plants))
         self.order = plants[0].order
 
@@ -109,7 +109,7 @@ class OneByOne(Plant[Numbers]):
     def _each(self, method: str, x: State, *inputs: Numbers) -> Sequence[Numbers]:
         columns = [(item + self._zeros).tolist() for item in inputs]  # a number serves all
         rows = []
-        for plant, state, *values in zip(self._plants, np.array(x).T, *columns, strict=True):
+        for plant, state, *values in zip(self.plants, np.array(x).T, *columns, strict=True):
             try:
                 rows.append(getattr(plant, method)(state, *values))
             except Exception as error:

@@ -14,13 +14,14 @@ from ..core.codec import Numbers
 from ..scenario.channels import split
 from ..scenario.resolved import Group, PlantSpec
 from ..scenario.schema import Floats
+from .batching import stack
 from .catalog import model_class
 from .inner_states import InnerStates
 from .integrator import USUAL_STEP, Integrator, follows, least_steps, modes_of
 from .jacobian import jacobians, typical_sizes
 from .linear import LinearPlant
 from .models import Pendulum, Plant, without_dry_friction
-from .motion import Dynamics, OneByOne, PendulumSteps, Signal, output_derivatives
+from .motion import Dynamics, PendulumSteps, Signal, output_derivatives
 from .sensors import Sensors
 
 SAMPLES_PER_RECORD = 7  # of the inner states. It divides no usual period
@@ -162,7 +163,7 @@ class PlantSimulator(Simulator):
         scenario, name = members[0]
         plants = [plant for member in members for plant in plants_of(member)]
         self._kind = model_class(plants[0].model, scenario.python_path)
-        self.model = _stack(self._kind, plants)
+        self.model = stack(self._kind, plants)
         w = self._disturbance
         smooth = without_dry_friction(self.model)
         waves = [plant.disturbance for plant in plants if plant.disturbance.amplitude]
@@ -254,15 +255,3 @@ class PlantSimulator(Simulator):
             self._inner_states.record(self.state[self._order :])
         for column, change in self._kicks.get(self.samples, ()):
             self.state[:, column] += change
-
-
-def _stack(kind: type[Plant], plants: Sequence[PlantSpec]) -> Plant:
-    """One model for all columns. A key whose values differ becomes an array."""
-    if not kind.vectorized:
-        return OneByOne([kind(**plant.parameters) for plant in plants])
-    parameters = {}
-    for key in plants[0].parameters:
-        values = [plant.parameters[key] for plant in plants]
-        all_alike = values.count(values[0]) == len(values)
-        parameters[key] = values[0] if all_alike else np.array(values)
-    return kind(**parameters)

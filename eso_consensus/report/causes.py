@@ -24,9 +24,10 @@ GAINING_SPEED = 1.05
 
 @dataclass(frozen=True)
 class Evidence:
-    """What a run shows. Its tables have a row for each period."""
+    """What a run shows. Its tables have a row for each `row_time`."""
 
     scenario: Scenario
+    row_time: float
     names: Sequence[str]
     errors: np.ndarray  # the spread or the reference error, whichever is larger
     judged: slice  # the rows on which the verdict is
@@ -132,7 +133,7 @@ def _still_falling(evidence: Evidence) -> str:
     earlier, later = np.array_split(evidence.late(evidence.errors), 2)
     if later.max(initial=0) >= STILL_FALLING * earlier.max(initial=0):
         return ""
-    end = (len(evidence.errors) - 1) * evidence.scenario.protocol.period
+    end = (len(evidence.errors) - 1) * evidence.row_time
     return (
         f"The error was still falling at the end, at t = {end:g} s. Raise duration. If the "
         "outputs only creep, input_gain may be far too high."
@@ -140,7 +141,7 @@ def _still_falling(evidence: Evidence) -> str:
 
 
 def _too_short(evidence: Evidence) -> str:
-    end = (len(evidence.errors) - 1) * evidence.scenario.protocol.period
+    end = (len(evidence.errors) - 1) * evidence.row_time
     if (expected := expected_settling(evidence.scenario)) <= end:
         return ""
     return f"The run lasted {end:g} s, and the group is expected to need about {expected:.3g} s."
@@ -158,7 +159,7 @@ def _coarse_sensor(evidence: Evidence) -> str:
 def _floor(evidence: Evidence) -> str:
     """The floor is too coarse for the tolerance, or too fine for a geometric scale to keep up."""
     protocol = evidence.scenario.protocol
-    if not protocol.quantized:
+    if not protocol.has_quantizer:
         return ""
     step = protocol.scale.floor / protocol.output_scale
     if evidence.error <= 2 * step:

@@ -133,6 +133,16 @@ def draw_symbols(axes: Axes, result: JudgedRun) -> None:
         axes.set_yticks(np.arange(0, count, width) + (width - 1) / 2, result.names)
 
 
+def shade_outages(axes: Axes, result: JudgedRun) -> None:
+    if result.scenario.faults and (outages := result.scenario.faults.outages):
+        time = result.time[_sample(len(result.time), POINTS)]
+        cut = np.array([any(outage.is_on(moment) for outage in outages) for moment in time], float)
+        height = axes.get_xaxis_transform()
+        axes.fill_between(
+            time, cut, step="post", transform=height, color="0.85", linewidth=0, label="outage"
+        )
+
+
 def plain_text(text: str) -> str:
     """A user's words, which Matplotlib must not take for mathematics."""
     return text.replace("$", r"\$")
@@ -176,6 +186,8 @@ def draw_report(result: JudgedRun, figure: Figure | None = None) -> Figure:
         draw_curves(panels["t"], result, result.progress, "progress (s of path)")
         draw_curves(panels["e"], result, result.path_errors, "distance from its own path")
     spread = panels["s"]
+    shade_outages(panels["o"], result)
+    shade_outages(spread, result)
     for name, fault in list(result.faults.items())[:NAMED]:
         spread.axvline(fault.time, color="C3", label=f"fault in {name}: {fault.kind}")
     spreads = result.spreads.copy()

@@ -66,6 +66,7 @@ def write_simulation(
 ) -> None:
     write_scenario(result.scenario, folder)
     signals = {"estimates": result.estimates, "states": result.states}
+    signals |= {"values": result.values, "scales": result.scales}
     recorded: dict[str, Any] = {name: table for name, table in signals.items() if table is not None}
     if recorded:
         np.savez(folder / "signals.npz", time=result.time, commands=result.commands, **recorded)

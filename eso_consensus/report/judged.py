@@ -52,6 +52,9 @@ class JudgedRun:
     caveat: str = ""  # a sentence on what the verdict rests on, if that may mislead
     estimates: np.ndarray | None = None  # if recorded, as [row, agent, value]
     states: np.ndarray | None = None  # likewise, of the simulated plants
+    values: np.ndarray | None = None  # if recorded, ξ in the shape of the symbols
+    scales: np.ndarray | None = None  # likewise β, for the next symbol
+    rows_per_period: int = 1
     _find_ideal: Callable[[], np.ndarray | None] | None = field(default=None, repr=False)
     # The largest spread and reference error at any sample from each row to the next, as two rows.
     peaks: np.ndarray | None = None
@@ -113,7 +116,7 @@ class JudgedRun:
         """The lag and the overshoot of each follower, if the group followed a hand."""
         if not follows_a_hand(self.scenario):
             return {}
-        return behind_the_leader(self.scenario, self.names, self.outputs)
+        return behind_the_leader(self.scenario, self.names, self.outputs[:: self.rows_per_period])
 
     @property
     def outputs_only(self) -> bool:
@@ -151,8 +154,12 @@ class JudgedRun:
         return self.columns
 
     @property
+    def row_time(self) -> float:
+        return self.scenario.protocol.period / self.rows_per_period
+
+    @property
     def time(self) -> np.ndarray:
-        return np.arange(len(self.outputs)) * self.scenario.protocol.period
+        return np.arange(len(self.outputs)) * self.row_time
 
     @cached_property
     def _disagreement(self) -> Disagreement:
@@ -197,7 +204,7 @@ class JudgedRun:
     @cached_property
     def _job_rows(self) -> slice:
         """Those of the robots' last job, or else all."""
-        period = self.scenario.protocol.period
+        period = self.row_time
         last = len(self.outputs) - 1
         if not self.job:
             return slice(0, last + 1)
@@ -211,7 +218,7 @@ class JudgedRun:
         An operator ends a job soon after it has arrived. So one that arrives only in its last
         quarter is judged from then on, if it goes on for a moment.
         """
-        period = self.scenario.protocol.period
+        period = self.row_time
         first = self._job_rows.start
         last = self._job_rows.stop - 1
         start = first + math.ceil(0.75 * (last - first))
@@ -285,6 +292,7 @@ class JudgedRun:
         if self._collision:
             return self._collision
         evidence = Evidence(
+            row_time=self.row_time,
             scenario=self.scenario,
             errors=self._errors[:, : self._judged.stop].max(axis=0),
             judged=self._judged,

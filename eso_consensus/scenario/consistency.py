@@ -39,6 +39,7 @@ def require_consistent(scenario: ScenarioFile) -> None:
     if scenario.on_member_loss == "hold" and not scenario.protocol.quantized:
         raise BadKeyError("on_member_loss", "exact values carry no holds. Write go_on.")
     _require_known_agents(scenario)
+    _require_outages(scenario)
     require_ends(scenario)
     _require_channels(scenario)
     hardware = any(spec.hardware for spec in scenario.agents.values())
@@ -56,7 +57,7 @@ def _require_known_agents(scenario: ScenarioFile) -> None:
             raise BadKeyError("reference.pinned", "nobody knows the reference. Name an agent.")
         mentions.append(("reference.pinned", scenario.reference.pinned))
     if scenario.faults:
-        mentions += [("faults.outages", outage.agents) for outage in scenario.faults.outages]
+        mentions += [("faults.outages", outage.agents or ()) for outage in scenario.faults.outages]
         mentions += [("faults.restarts", (restart.agent,)) for restart in scenario.faults.restarts]
     if scenario.bridge:
         mentions += [("bridge.ends", end.agents) for end in scenario.bridge.ends]
@@ -66,6 +67,22 @@ def _require_known_agents(scenario: ScenarioFile) -> None:
                 raise BadKeyError(key, f"unknown agent {name}. {suggest(name, scenario.agents)}")
             if key == "reference.pinned" and scenario.agents[name].passive:
                 raise BadKeyError(key, f"{name} is passive, and follows nothing. Pin another.")
+
+
+def _require_outages(scenario: ScenarioFile) -> None:
+    if scenario.protocol.link_timeout is not None and scenario.shared_line:
+        raise BadKeyError("protocol.link_timeout", "a shared line has bridge.timeout. Use that.")
+    links = {frozenset((edge.a, edge.b)) for edge in scenario.graph.edges}
+    for outage in scenario.faults.outages if scenario.faults else ():
+        if outage.agents is not None and outage.edges is not None:
+            raise BadKeyError("faults.outages", "one has both agents and edges. Keep one of them.")
+        if outage.every is not None and outage.duration > outage.every:
+            problem = f"one lasts {outage.duration:g} s, and comes every {outage.every:g} s."
+            raise BadKeyError("faults.outages", f"{problem} Lower its duration.")
+        for edge in outage.edges or ():
+            if frozenset((edge.a, edge.b)) not in links:
+                problem = f"the graph has no edge [{edge.a}, {edge.b}]. Name one that it has."
+                raise BadKeyError("faults.outages", problem)
 
 
 def _require_channels(scenario: ScenarioFile) -> None:

@@ -1,5 +1,6 @@
 """A scenario's links: the format of its streams, and a shared line with its radio nodes."""
 
+import json
 import math
 import os
 from collections.abc import Callable
@@ -12,6 +13,8 @@ from ..links.signature import Signer
 from ..links.wire import Wire, notice_digits
 from .bridge import packet_time, streams
 from .consistency import has_moving_leader
+from .dump import plain
+from .encoder import own_encoder
 from .hearing import has_roll, heard, hops, listeners
 from .resolved import Scenario
 from .schema import ScenarioFile
@@ -29,7 +32,15 @@ def make_wire(scenario: Scenario) -> Wire:
     codec = Codec(protocol.max_symbol, scale.initial, scale.decay, scale.floor, adaptive)
     from_value = lockstep and scale.start == "value"
     wire = Wire(codec, protocol.period, protocol.output_scale, lockstep, scenario.width, from_value)
-    return replace(wire, notice_digits=_notice_digits(scenario), progress=scenario.follows_paths)
+    if make := own_encoder(scenario):  # it takes values in the output's units
+        name = json.dumps(plain(protocol.encoder), sort_keys=True, default=str)
+        return replace(wire, output_scale=1.0, own_encoder=make, encoder_name=name)
+    return replace(
+        wire,
+        notice_digits=_notice_digits(scenario),
+        progress=scenario.follows_paths,
+        timeout=protocol.link_timeout,
+    )
 
 
 def link_delay(scenario: ScenarioFile) -> float:

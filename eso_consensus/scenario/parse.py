@@ -36,10 +36,10 @@ def number(item: Item, low: float, high: float) -> float:
     return value
 
 
-def _span(item: Item) -> tuple[float, ...]:
-    ends = tuple(number(end, -schema.LARGEST, schema.LARGEST) for end in item.sequence())
+def _span(item: Item, low: float, high: float) -> tuple[float, ...]:
+    ends = tuple(number(end, low, high) for end in item.sequence())
     if len(ends) != 2 or ends[0] > ends[1]:
-        raise item.error("write it as [least, most], or as one number for the range within ± it.")
+        raise item.error("write it as [least, most], or as one number.")
     return ends
 
 
@@ -146,8 +146,8 @@ class Parser:
 
     def _key(self, field: Field[Any], item: Item) -> Any:
         items = item.value if isinstance(item.value, list) else []
-        if field.metadata.get("span") and isinstance(item.value, list):
-            return _span(item)
+        if "span" in field.metadata and isinstance(item.value, list):
+            return _span(item, field.metadata["span"], field.metadata["high"])
         takes_list = typing.get_origin(required(field.type)) is tuple
         nested = bool(items) and (not takes_list or isinstance(items[0].value, list))
         if nested and field.metadata.get("each") and self._channels:
@@ -166,6 +166,10 @@ class Parser:
         if typing.get_origin(kind) is tuple:
             inner = typing.get_args(kind)[0]
             return tuple(self._value(inner, child, limits) for child in item.sequence())
+        if kind is schema.Edge:  # one that is named. Those of the graph have a reader of their own
+            if len(ends := item.sequence()) != 2:
+                raise item.error("write an edge as [a, b].")
+            return schema.Edge(agent_name(ends[0]), agent_name(ends[1]))
         if isinstance(kind, type) and is_dataclass(kind):
             return self.section(kind, item)
         if kind is schema.Name:

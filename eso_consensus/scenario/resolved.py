@@ -55,6 +55,11 @@ class ProtocolSpec(ProtocolSection):
     keep_speed: bool
     lead: float  # only on paths
 
+    @property
+    def has_quantizer(self) -> bool:
+        """Whether the paper's quantizer and its scale play a part."""
+        return self.quantized and not self.encoder
+
 
 class ObserverSpec(ObserverSection):
     epsilon: float

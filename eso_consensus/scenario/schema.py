@@ -5,7 +5,7 @@ the file omits it. Each kind of robot declares its own keys, in its folder under
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import MISSING, dataclass, field
 from typing import Any, ClassVar, Literal, NewType
 
@@ -48,10 +48,9 @@ def each(default: Any, doc: str, low: float = -LARGEST, high: float = LARGEST) -
     return field(default=plain.default, metadata={**plain.metadata, "each": True})
 
 
-def span(doc: str) -> Any:
-    """A derived key that is a size, for the range within ± it, or else `[least, most]`."""
-    plain = key(DERIVED, doc, TINY)
-    return field(default=None, metadata={**plain.metadata, "span": True})
+def span(plain: Any, least: float = -LARGEST) -> Any:
+    """A key that also takes `[least, most]` in place of its one number."""
+    return field(default=plain.default, metadata={**plain.metadata, "span": least})
 
 
 @dataclass(frozen=True)
@@ -105,6 +104,14 @@ class CouplingSpec:
 
 
 @dataclass(frozen=True)
+class EncoderSpec:
+    CLASS_KEY: ClassVar[str] = "model"
+
+    model: ClassName = key(MISSING, "The `module:Class` of an `Encoder`. Other keys go to it.")
+    parameters: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class ProtocolSection:
     period: float | None = key(DERIVED, "T, in seconds. A whole number of samples.", 1e-5, SLOWEST)
     max_symbol: int | None = key(DERIVED, "K. Symbols lie in [−K, K].", 1, MAX_SYMBOL)
@@ -130,6 +137,12 @@ class ProtocolSection:
     )
     lead: float | None = key(
         DERIVED, "Seconds of path by which an agent may pass what it last heard of a neighbour.", 0
+    )
+    link_timeout: float | None = key(
+        None, "Seconds for which a silent neighbour's last value counts. 3.5 if unset.", 0, math.inf
+    )
+    encoder: EncoderSpec | None = key(
+        None, "[Your own](extending.md#an-encoder), in place of the paper's. It sets `max_symbol`."
     )
 
 
@@ -323,7 +336,23 @@ class AgentSection:
 class Outage:
     start: float = key(MISSING, "In seconds.", 0)
     duration: float = key(MISSING, "In seconds.", 0)
-    agents: tuple[Name, ...] = key(MISSING, "These hear only each other meanwhile.")
+    agents: tuple[Name, ...] | None = key(None, "These hear only each other meanwhile.")
+    edges: tuple[Edge, ...] | None = key(None, "These are cut. With neither key, all links are.")
+    every: float | None = key(None, "Seconds after which it repeats.", 1e-6)
+
+    def is_on(self, time: float) -> bool:
+        if self.every is None:
+            return self.start <= time < self.start + self.duration
+        since = time - self.start + 1e-9  # so that rounding moves no period across an end
+        return since >= 0 and since % self.every < self.duration
+
+    def parts(self, a: Collection[str], b: Collection[str]) -> bool:
+        """Whether it cuts one set of agents off from another, in both directions."""
+        if self.edges is not None:
+            return any((e.a in a and e.b in b) or (e.a in b and e.b in a) for e in self.edges)
+        if self.agents is None:
+            return True
+        return any(n in a for n in self.agents) != any(n in b for n in self.agents)
 
 
 @dataclass(frozen=True)
@@ -336,10 +365,17 @@ class Restart:
 @dataclass(frozen=True)
 class Faults:
     loss: float = key(0.0, "The chance that a listener misses a message.", 0, 1)
-    delay: float = key(0.0, "Seconds on every link, rounded up to periods.", 0, 60)
+    delay: float | Floats = span(
+        key(0.0, "Seconds on every link, rounded up to periods, or `[least, most]`.", 0, 60), 0
+    )
     damage: float = key(0.0, "The chance that a byte on a shared line is garbled.", 0, 1)
     outages: tuple[Outage, ...] = key((), "Times during which the network is split.")
     restarts: tuple[Restart, ...] = key((), "Agents that die and come back.")
+
+    @property
+    def delays(self) -> Floats:
+        """The least and the most."""
+        return self.delay if isinstance(self.delay, tuple) else (self.delay, self.delay)
 
 
 @dataclass(frozen=True)
@@ -417,7 +453,7 @@ class ScenarioFile:
         DERIVED, "Whether nodes wait for each other."
     )
     start_range: float | Floats | None = span(
-        "[Random starts](#random-starts) lie within ± this, or within `[least, most]`."
+        key(DERIVED, "[Random starts](#random-starts) lie within ± this, or `[least, most]`.", TINY)
     )
     use_sim_time: bool = key(False, "Hardware agents and the monitor follow `/clock`.")
     python_path: tuple[str, ...] | None = key(DERIVED, "Folders searched for a `module:Class`.")
@@ -451,6 +487,9 @@ class ScenarioFile:
     frame: str = key("map", "The name of the group's frame, in which goals and markers lie.")
     agents: Mapping[str, AgentSection] = field(default_factory=dict, repr=False)
     derived: tuple[Derived, ...] = field(default=(), compare=False, repr=False)
+    # The seed of the starts that were drawn, and for each agent with one, its number of states.
+    drawn: tuple[int, Mapping[str, int]] | None = field(default=None, compare=False, repr=False)
+    seed_is_overridden: bool = field(default=False, compare=False, repr=False)
     spectrum: Spectrum = field(default=Spectrum(0, 0, 0, 0), compare=False)
 
     @property

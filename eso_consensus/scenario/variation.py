@@ -11,6 +11,7 @@ from .errors import ScenarioError
 from .tree import read_tree
 
 MAX_COMBINATIONS = 10_000
+MAX_RUNS = 100_000  # combinations × seeds
 
 
 class Variation(NamedTuple):

@@ -74,14 +74,8 @@ class Air:
 
     def _parted(self, a: int, b: int, time: float) -> bool:
         """Whether an outage has cut one of two ends off from the other."""
-        for outage in self._faults.outages:
-            if outage.start <= time < outage.start + outage.duration:
-                cut_off = set(outage.agents)
-                a_spared = cut_off.isdisjoint(self._ends[a].agents)
-                b_spared = cut_off.isdisjoint(self._ends[b].agents)
-                if a_spared != b_spared:
-                    return True
-        return False
+        ends = self._ends[a].agents, self._ends[b].agents
+        return a != b and any(o.is_on(time) and o.parts(*ends) for o in self._faults.outages)
 
     def run(self, until: float) -> Iterator[tuple[int, Traffic]]:
         """Poll each radio node whenever it is due or bytes reach it, and yield what it gives."""
@@ -146,7 +140,8 @@ class Air:
             received = burst.start + line.airtime(len(burst.data)) + line.port_time(part.stop)
         else:
             received = burst.start + part.stop * line.airtime(1)
-        late = line.latency + self._faults.delay + self._rng.uniform(0, LATE)
+        least, most = self._faults.delays
+        late = line.latency + least + self._rng.uniform(0, LATE + (most - least))
         time = max(self._handed_at[listener], received + late)  # bytes keep their order
         self._handed_at[listener] = time
         heapq.heappush(self._arrivals, Arrival(time, next(self._order), listener, burst, part))

@@ -78,11 +78,11 @@ def linear_counterpart(
     Each value moves at the rate w + z: the consensus error, and its integral term.
     """
     protocol = scenario.protocol
-    codec = make_wire(scenario).codec
-    if not codec.adaptive:
-        codec = replace(codec, floor=ROUND_OFF)
+    wire = make_wire(scenario)
+    if not wire.codec.adaptive:
+        wire = replace(wire, codec=replace(wire.codec, floor=ROUND_OFF))
     members = [(scenario, name) for name in scenario.agents]
-    links = PerfectNetwork(scenario, 1, codec).links_of(range(len(members)))
+    links = PerfectNetwork(scenario, 1, wire).links_of(range(len(members)))
     groups = []
     for indices in group_alike(members):
         group = _LinearGroup([members[index] for index in indices], protocol.period)

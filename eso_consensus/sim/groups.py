@@ -18,6 +18,7 @@ from ..scenario.batch import Batch, law_of
 from ..scenario.resolved import samples_per_period
 
 Probe = Callable[[Any, Observer], None]  # it sees the simulator and the observer at each sample
+Witness = Callable[[int, np.ndarray], None]  # it gets a period's later samples and commands
 
 
 class FullStateGroup:
@@ -50,10 +51,12 @@ class FullStateGroup:
     def _feedback(self, truth: np.ndarray) -> np.ndarray:
         return np.where(self._alive(), self._limit.apply(self._law.input(truth)), 0.0)
 
-    def run_period(self, outputs: np.ndarray) -> None:
+    def run_period(self, outputs: np.ndarray, witness: Witness | None) -> None:
         """Write the true outputs at the start of each sample to a row of `outputs`. Then speak."""
         for sample in range(self.samples_per_period):
             outputs[sample] = self.simulator.outputs
+            if witness and sample:
+                witness(sample, self._feedback(self.estimates))
             self.simulator.advance_under(self._feedback)
         self._links.send(self._law.value(self._law.surface(self.estimates)), self._alive())
 
@@ -114,10 +117,13 @@ class ObserverGroup:
         self._agents.check()
         return self._first_command
 
-    def run_period(self, outputs: np.ndarray) -> None:
+    def run_period(self, outputs: np.ndarray, witness: Witness | None) -> None:
         for sample in range(self.samples_per_period):
             outputs[sample] = self.simulator.outputs
-            self.simulator.advance(self._agents.command() if sample else self._first_command)
+            command = self._agents.command() if sample else self._first_command
+            if witness and sample:
+                witness(sample, command)
+            self.simulator.advance(command)
             self._measure()
 
     def restart(self, rows: np.ndarray, downtime: float) -> None:

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ..design.duration import require_recordable, simulated_duration
-from ..design.starts import with_random_starts
+from ..design.starts import seed_is_idle, with_random_starts, with_starts_of_its_seed
 from ..plants.simulator import group_alike, plants_of
 from ..report.journeys import PathResult
 from ..report.result import Result
@@ -22,7 +22,8 @@ from .counterpart import ideal_outputs
 from .groups import AgentGroup, Probe, make_group
 from .networks import RealTimeNetwork, make_network
 from .peaks import Peaks
-from .signals import Signals, checked_signals
+from .samples import Samples
+from .signals import ENCODED, Signals, checked_signals
 
 BATCH_CELLS = 4_000_000  # outputs that one batch of seeds may record
 
@@ -33,10 +34,11 @@ def simulate(scenario: Scenario, record: str | Iterable[str] = ()) -> Result:
     """Run the scenario's closed loop in this process. In lockstep it equals the ROS 2 run.
 
     Each hardware agent is armed at the start, and drives its stand-in. `record` names further
-    signals for the result: "estimates" and "states". It always holds the "commands".
+    signals for the result: "estimates", "states", and the encoders' "values" and "scales".
+    With "samples", it has a row for every sample.
     """
     require_loaded(scenario, "simulate")
-    return run_together([scenario], record=checked_signals(record))[0]
+    return run_together([with_starts_of_its_seed(scenario)], record=checked_signals(record))[0]
 
 
 def simulated_periods(scenario: Scenario) -> int:
@@ -124,7 +126,14 @@ class _Loop:
             group.simulator.see(partial(self._centres_in_the_run_of, indices))
 
         shape = periods + 1, len(self._names)
-        self._signals = Signals(scenarios, record, periods + 1)
+        self._samples = Samples(first, periods, shape[1]) if "samples" in record else None
+        self._per_period = self._samples.per_period if self._samples else 1
+        self._signals = Signals(scenarios, record, periods * self._per_period + 1)
+        self._encoded = None  # ξ and β, as [row, which, stream]
+        if ENCODED.intersection(record):
+            if first.follows_paths:
+                raise ScenarioError("record: on paths, no values are encoded. Read progress.")
+            self._encoded = np.full((periods + 1, 2, shape[1]), np.nan)
         self._rows = 0  # filled so far
         self._outputs = np.zeros(shape)
         self._symbols = np.zeros((periods + 1, len(members) * first.width), np.int8)
@@ -167,8 +176,9 @@ class _Loop:
                 self._judge_samples()
             time = (row + 1) * self._period
             self._network.prepare(time)
-            for number, (_, group) in enumerate(self._groups):
-                group.run_period(self._peaks.space(number, row))
+            for number, (columns, group) in enumerate(self._groups):
+                witness = partial(self._record, row, columns, group) if self._samples else None
+                group.run_period(self._peaks.space(number, row), witness)
             self._network.carry(time, self._symbols[row + 1])
         self._begin_period(periods)
 
@@ -176,11 +186,12 @@ class _Loop:
         """Let the agents act on what they have heard, and record the row."""
         for columns, group in self._groups:
             self._outputs[row][columns] = group.simulator.outputs
-            self._commands[row][columns] = group.begin_period()
+            self._commands[row][columns] = command = group.begin_period()
             if self._centres is not None:
                 self._centres[row][columns] = group.simulator.centres
-            if self._signals.tables:
-                self._signals.record(row, columns, group)
+            self._record(row, columns, group, 0, command)
+        if self._encoded is not None:
+            self._network.encoded(self._encoded[row])
         if self._tracking is not None and isinstance(self._network, RealTimeNetwork):
             outputs = self._outputs[row]
             self._tracking[row] = self._network.tracking([outputs[span] for span in self._spans])
@@ -188,6 +199,16 @@ class _Loop:
             assert self._references is not None
             self._references[row] = np.ravel(self._network.references(self._pinned))
         self._rows = row + 1
+
+    def _record(
+        self, row: int, columns: np.ndarray, group: AgentGroup, sample: int, command: np.ndarray
+    ) -> None:
+        """What is recorded only on request."""
+        row = row * self._per_period + sample
+        if self._signals.tables:
+            self._signals.record(row, columns, group)
+        if self._samples:
+            self._samples.record(row, columns, group, command)
 
     def _judge_samples(self) -> None:
         references = None if self._references is None else self._references[: self._rows]
@@ -203,6 +224,7 @@ class _Loop:
         """One run's share of the tables, with its faults and warnings."""
         scenario = self._scenarios[run]
         rows = slice(self._rows)
+        samples = slice((self._rows - 1) * self._per_period + 1)
         members = slice(run * len(scenario.agents), (run + 1) * len(scenario.agents))
         cells = rows, slice(self._spans[members.start].start, self._spans[members.stop - 1].stop)
         streams = slice(members.start * scenario.width, members.stop * scenario.width)
@@ -221,8 +243,10 @@ class _Loop:
             link_control=link_control,
             saturation={},
             centres=None if self._centres is None else self._centres[cells],
-            estimates=self._signals.of("estimates", rows, members),
-            states=self._signals.of("states", rows, members),
+            estimates=self._signals.of("estimates", samples, members),
+            states=self._signals.of("states", samples, members),
+            values=None if self._encoded is None else self._encoded[rows, 0, streams],
+            scales=None if self._encoded is None else self._encoded[rows, 1, streams],
             _find_ideal=partial(ideal_outputs, scenario, self._rows),
             peaks=None if scenario.follows_paths else self._peaks.table[:, : self._rows - 1, run],
         )
@@ -232,7 +256,12 @@ class _Loop:
         self._add_agents_reports(result, run)
         if result.diverged:
             result.warnings.append(f"{listing(result.diverged)}: the output diverged.")
-        return result
+        if seed_is_idle(scenario):
+            result.warnings.append(
+                "the seed changes nothing, as the starts are stated and nothing else is random. "
+                "For random starts, use --seeds or sweep."
+            )
+        return self._samples.within(result) if self._samples else result
 
     def _references_of(self, run: int) -> np.ndarray | None:
         scenario = self._scenarios[run]

@@ -12,12 +12,13 @@ from ..agent.agent import links_of
 from ..agent.journey import Journey, Order, Tracking
 from ..agent.neighbourhood import Neighbourhood
 from ..agent.plan import make_plan, require_clear_lead_in
-from ..core.codec import Codec, Encoder, State
+from ..core.codec import Encoders, State
 from ..core.links import Graph, Links, PerfectLinks
 from ..design.starts import first_outputs
-from ..links.exact import ExactEncoder
+from ..links.exact import ExactEncoders
+from ..links.own_encoders import OwnEncoders
 from ..links.topology import Topology
-from ..links.wire import FAREWELL
+from ..links.wire import FAREWELL, Wire
 from ..plants.simulator import columns_of
 from ..scenario.bridge import sides
 from ..scenario.channels import reference_values
@@ -29,15 +30,15 @@ from ..scenario.resolved import Scenario
 from ..scenario.schema import Faults
 from ..scenario.topology import weighted_graph
 from .air import Air
+from .late_links import LateLinks
 
 
 class PerfectNetwork:
     """The paper's links, for `runs` copies of a group. A member is one agent of one run."""
 
-    def __init__(self, scenario: Scenario, runs: int, codec: Codec) -> None:
+    def __init__(self, scenario: Scenario, runs: int, wire: Wire) -> None:
         weighted = weighted_graph(scenario, scenario.protocol.gain)
         self._protocol = scenario.protocol
-        self._codec = codec
         self._coupling = make_coupling(scenario)
         self._agents = count = len(weighted.pins)
         self._width = width = scenario.width
@@ -47,7 +48,7 @@ class PerfectNetwork:
         self._graph = graph = Graph(ends, weights, runs * count * width)
         graph.pins = np.tile(weighted.pins, runs).repeat(width)
         graph.reference = np.tile(reference_values(scenario), runs * count)
-        wire = make_wire(scenario)
+        self._wire = wire
         frames = wire.pack([State()] * width, 0)
         if scenario.protocol.scale.start == "value":
             graph.wait_for_first_values()
@@ -58,10 +59,11 @@ class PerfectNetwork:
 
     def links_of(self, members: Sequence[int]) -> PerfectLinks:
         rows = columns_of(members, self._width)
-        encoder = (Encoder if self._protocol.quantized else ExactEncoder)(self._codec, len(rows))
-        links = PerfectLinks(
-            self._graph, rows, encoder, self._coupling, self._protocol.output_scale
-        )
+        wire = self._wire
+        encoder = (Encoders if self._protocol.quantized else ExactEncoders)(wire.codec, len(rows))
+        if wire.own_encoder:
+            encoder = OwnEncoders(wire.own_encoder, len(rows))
+        links = PerfectLinks(self._graph, rows, encoder, self._coupling, wire.output_scale)
         self._links.append((rows, links))
         return links
 
@@ -73,6 +75,11 @@ class PerfectNetwork:
         self._periods += 1
         for rows, links in self._links:
             symbols[rows] = links.symbols
+
+    def encoded(self, streams: np.ndarray) -> None:
+        """Write each stream's ξ and β, as two rows."""
+        for rows, links in self._links:
+            streams[:, rows] = links.encoder.values, links.encoder.scales
 
     def traffic(self, run: int) -> tuple[int, int]:
         """The symbols and the link control values that one run's agents sent."""
@@ -105,7 +112,9 @@ class _Run:
         self._side = sides(scenario)
         self._one_message = bool(scenario.channels)  # whether a period's values are one message
         self._random = random.Random(scenario.seed).random
-        lag = 0 if scenario.shared_line else math.ceil(self._faults.delay / wire.period - 1e-9)
+        least, most = self._faults.delays
+        lag = 0 if scenario.shared_line else math.ceil(least / wire.period - 1e-9)
+        self._late = LateLinks(least - lag * wire.period, most - least, wire.period, self._random)
         self._in_flight: deque[dict[str, list[Any]]] = deque([{}] * lag)
         self.air = Air(scenario) if scenario.shared_line else None
         self.symbols = 0  # or exact values
@@ -128,6 +137,8 @@ class _Run:
         sent = {name: agent.sent for name, agent in self.agents.items()} | self._last_words
         self._count(sent)
         self._in_flight.append(sent)
+        for speaker, listener, value in self._late.due():
+            self.agents[listener].links.receive(speaker, value)
         self._deliver(time, self._in_flight.popleft())
         # A node passes a notice on with its next sample, which is far sooner than a period.
         while self._has_notices and not self._in_flight and (sent := self._urgent_notices()):
@@ -166,16 +177,16 @@ class _Run:
 
     def _broadcast(self, time: float, sent: dict[str, list[Any]]) -> None:
         loss = self._faults.loss
-        outages = self._faults.outages
-        parts = [set(o.agents) for o in outages if o.start <= time < o.start + o.duration]
+        outages = [outage for outage in self._faults.outages if outage.is_on(time)]
         for speaker, batch in sent.items():
             for listener in self._audience[speaker] if batch else ():
-                if parts and any((speaker in part) != (listener in part) for part in parts):
+                if outages and any(outage.parts([speaker], [listener]) for outage in outages):
                     continue
                 if self._one_message and self._random() < loss:
                     continue
-                for value in batch:
-                    if self._one_message or self._random() >= loss:
+                left = [value for value in batch if self._one_message or self._random() >= loss]
+                if not self._late.keeps(speaker, listener, left):
+                    for value in left:
                         self.agents[listener].links.receive(speaker, value)
 
 
@@ -206,6 +217,13 @@ class RealTimeNetwork:
         everyone: Any = self._everyone
         symbols[:] = [symbol for agent in everyone for symbol in agent.links.symbols]
 
+    def encoded(self, streams: np.ndarray) -> None:
+        """Write ξ and β, as two rows, of each stream whose agent takes part."""
+        width = self._scenario.width
+        for member, agent in enumerate(self._everyone):
+            if found := agent.links.encoded():
+                streams[:, member * width : (member + 1) * width] = np.transpose(found)
+
     def references(self, name: str) -> list[list[float]]:
         """For each run, the reference as this agent has it."""
         return [run.agents[name].reference for run in self._runs]
@@ -223,5 +241,5 @@ def make_network(
     """The links of several runs of one design."""
     first = scenarios[0]
     if first.timing == "lockstep":
-        return PerfectNetwork(first, len(scenarios), make_wire(first).codec)
+        return PerfectNetwork(first, len(scenarios), make_wire(first))
     return RealTimeNetwork(scenarios, topologies)

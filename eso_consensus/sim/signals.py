@@ -10,7 +10,8 @@ from ..scenario.resolved import Scenario
 from ..scenario.schema import MAX_RECORDED
 from .groups import AgentGroup
 
-SIGNALS = "estimates", "commands", "states"  # the commands are always recorded
+SIGNALS = "estimates", "commands", "states", "values", "scales", "samples"
+ENCODED = {"values", "scales"}  # ξ and β
 
 
 def checked_signals(record: str | Iterable[str]) -> tuple[str, ...]:

@@ -3,11 +3,12 @@
 import math
 import multiprocessing
 import os
+import random
 import signal
 import threading
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
@@ -17,23 +18,54 @@ from ..report.result import Result
 from ..report.sweep_table import Outcome, Row
 from ..scenario.bit_rate import bits_per_second
 from ..scenario.errors import ScenarioError
+from ..scenario.read import Source
 from ..scenario.resolved import Scenario
-from ..scenario.variation import Combination, overrides_of
+from ..scenario.variation import MAX_RUNS, Combination, overrides_of
 from ..user_code import UserCodeError
 from .loop import Progress, run_seeds, run_together, simulated_periods
 
 POLL = 0.1  # seconds between reports of progress
+TRIED = 100  # combinations, of which one must be valid
+LEAST_TASKS = 8  # for an executor, whose number of workers is unknown
 
 
 @dataclass(frozen=True)
 class Sweep:
-    source: str
+    source: Source
     overrides: Sequence[str]  # for all combinations
     combinations: Sequence[Combination]
     seeds: int | None  # None: one run, from the scenario's own start
 
+    @property
+    def runs(self) -> int:
+        return len(self.combinations) * (self.seeds or 1)
 
-def load_combination(source: str, overrides: Sequence[str], combination: Combination) -> Scenario:
+
+def cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def first_valid_scenario(sweep: Sweep) -> Scenario:
+    """A slip in a key or in the file spoils every combination, and is refused before any work."""
+    if sweep.runs > MAX_RUNS:
+        problem = f"{sweep.runs:,} runs are more than {MAX_RUNS:,}."
+        raise ScenarioError(f"{problem} Use fewer values or seeds.")
+    first, *others = sweep.combinations
+    sample = random.Random(0).sample(others, min(len(others), TRIED - 1))
+    errors = []
+    for combination in first, *sample:
+        try:
+            return load_combination(sweep.source, sweep.overrides, combination)
+        except ScenarioError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def load_combination(
+    source: Source, overrides: Sequence[str], combination: Combination
+) -> Scenario:
     """A scenario that can be simulated, or else `ScenarioError`."""
     try:
         scenario = load_scenario(source, [*overrides, *overrides_of(combination)])
@@ -50,7 +82,7 @@ class _Task(NamedTuple):
     """One combination, or a share of its seeds."""
 
     number: int
-    source: str
+    source: Source
     overrides: Sequence[str]
     combination: Combination
     seeds: range | None  # counted from the scenario's own
@@ -91,13 +123,16 @@ def _results(scenario: Scenario, seeds: range | None, progress: Progress) -> Ite
     return run_seeds(replace(scenario, seed=scenario.seed + seeds.start), len(seeds), progress)
 
 
-def _work(task: _Task) -> _Runs | Row:
-    """A task that cannot be run gives its combination's whole row."""
-
+def _work_in_pool(task: _Task) -> _Runs | Row:
     def progress(fraction: float) -> bool:
         _shared.fractions[task.number] = fraction
         return not _shared.stop.value
 
+    return _work(task, progress)
+
+
+def _work(task: _Task, progress: Progress = lambda _: True) -> _Runs | Row:
+    """A task that cannot be run gives its combination's whole row."""
     try:
         scenario = load_combination(task.source, task.overrides, task.combination)
         outcomes = [Outcome.of(result) for result in _results(scenario, task.seeds, progress)]
@@ -113,6 +148,8 @@ def _work(task: _Task) -> _Runs | Row:
 def _tasks(sweep: Sweep, workers: int) -> list[_Task]:
     """Seeds are far quicker side by side, so they are shared out only to fill idle workers."""
     shares: list[range | None] = [None]
+    if "seed" in sweep.combinations[0]:  # or else stated starts would repeat one run
+        shares = [range(1)]
     if sweep.seeds:
         size = math.ceil(sweep.seeds / math.ceil(workers / len(sweep.combinations)))
         seeds = range(sweep.seeds)
@@ -134,10 +171,10 @@ def _row(combination: Combination, shares: Sequence[_Runs | Row]) -> Row:
 
 
 def _finished(
-    tasks: Sequence[_Task], workers: int, progress: Progress
+    tasks: Sequence[_Task], workers: int, progress: Progress, start_method: str
 ) -> Iterator[tuple[_Task, _Runs | Row]]:
     """Each task with its answer, as they come. It raises `BrokenExecutor` if a worker dies."""
-    context = multiprocessing.get_context("spawn")
+    context = multiprocessing.get_context(start_method)
     shared = _Shared(context.RawValue("b"), context.RawArray("d", len(tasks)))
     pool = ProcessPoolExecutor(min(workers, len(tasks)), context, _start_worker, (shared,))
     done: SimpleQueue[Future[_Runs | Row]] = SimpleQueue()
@@ -145,7 +182,7 @@ def _finished(
         # The workers inherit this mask, so Ctrl-C reaches only the process that keeps the rows.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         try:
-            pending = {pool.submit(_work, task): task for task in tasks}
+            pending = {pool.submit(_work_in_pool, task): task for task in tasks}
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         for future in pending:
@@ -163,12 +200,25 @@ def _finished(
         pool.shutdown(cancel_futures=True)
 
 
-def run_sweep(sweep: Sweep, workers: int, progress: Progress) -> Iterator[tuple[int, Row]]:
+def run_sweep(
+    sweep: Sweep, workers: int, progress: Progress, start_method: str = "spawn"
+) -> Iterator[tuple[int, Row]]:
     """Each combination's index and row, as soon as all its runs have ended."""
     tasks = _tasks(sweep, workers)
-    shares = len(tasks) // len(sweep.combinations)
+    return _rows(sweep, len(tasks), _finished(tasks, workers, progress, start_method))
+
+
+def run_on(executor: Executor, sweep: Sweep) -> Iterator[tuple[int, Row]]:
+    tasks = _tasks(sweep, max(LEAST_TASKS, cores()))
+    return _rows(sweep, len(tasks), zip(tasks, executor.map(_work, tasks), strict=True))
+
+
+def _rows(
+    sweep: Sweep, tasks: int, finished: Iterator[tuple[_Task, _Runs | Row]]
+) -> Iterator[tuple[int, Row]]:
+    shares = tasks // len(sweep.combinations)
     answers: dict[int, list[_Runs | Row]] = defaultdict(list)
-    for task, answer in _finished(tasks, workers, progress):
+    for task, answer in finished:
         index = task.number // shares
         answers[index].append(answer)
         if len(answers[index]) == shares:

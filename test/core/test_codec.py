@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from eso_consensus.core.codec import Codec, Encoder, State, bits_per_symbol, quantize
+from eso_consensus.core.codec import Codec, Encoders, State, bits_per_symbol, quantize
 
 CASES = [(0, 0), (0.49, 0), (0.5, 1), (1.49, 1), (1.5, 2), (2.5, 3), (99, 3), (math.inf, 3)]
 
@@ -40,7 +40,7 @@ def test_adaptive_scale_follows_the_symbols():
 @given(st.lists(st.floats(-1e3, 1e3), max_size=50), st.integers(1, 63), st.booleans())
 def test_floats_and_arrays_agree_and_the_error_is_half_a_step(values, max_symbol, adaptive):
     codec = Codec(max_symbol, 8.0, 0.5, 0.01, adaptive)
-    one, many = State(), Encoder(codec, 2)
+    one, many = State(), Encoders(codec, 2)
     for value in values:
         symbol, saturated = codec.encode(one, value)
         symbols, _ = many.encode(np.array([value, -value]))

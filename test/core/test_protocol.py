@@ -5,7 +5,7 @@ from helpers import FAN
 from scipy.integrate import solve_ivp
 
 from eso_consensus import load_scenario, simulate
-from eso_consensus.core.codec import Codec, Encoder
+from eso_consensus.core.codec import Codec, Encoders
 from eso_consensus.core.coupling import Linear
 from eso_consensus.core.law import Law
 from eso_consensus.core.links import Graph, PerfectLinks
@@ -26,7 +26,7 @@ def pendulums(time, flat, u):
 def test_the_core_alone_sends_the_symbols_of_the_papers_example():
     rows = np.arange(5)
     ends = np.array([[int(i[1]) - 1, int(j[1]) - 1] for i in FAN for j in sorted(FAN[i])])
-    encoder = Encoder(Codec(max_symbol=10, initial=10, decay=0.93, floor=1e-9), 5)
+    encoder = Encoders(Codec(max_symbol=10, initial=10, decay=0.93, floor=1e-9), 5)
     links = PerfectLinks(Graph(ends, np.ones(len(ends)), 5), rows, encoder, Linear(), scale=4)
     observer = Observer([(4, 6, 4, 1)] * 5, [0.01] * 5, STEP)
     protocol = Protocol(observer, np.tile([5, 5, 15, 25], (5, 1)), Law([(4, 4)] * 5), links)

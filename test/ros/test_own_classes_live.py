@@ -30,6 +30,13 @@ def test_an_own_law_in_lockstep_equals_simulate(lab, write):
     check_equals_simulate(lab.out)
 
 
+def test_an_own_encoder_in_lockstep_equals_simulate(lab, write):
+    text = f"python_path: [{EXAMPLES}]\nduration: 3\ngraph: {{shape: path, size: 3}}\n"
+    text += 'protocol: {encoder: {model: "event_trigger:EventTrigger"}}\n'
+    lab.run(write(text + "defaults: {rate: 100, plant: {model: joint}}"), speed=0).finish()
+    check_equals_simulate(lab.out)
+
+
 class Oven:
     """A driver that keeps its last duty cycle for ever. It is heavier than its agent believes."""
 
