@@ -8,6 +8,7 @@ from tutorials import PAGES, WITHOUT_ROS, commands, save_files
 
 # test/ros/test_tutorials_live.py runs the first of these, and test/gazebo the last one's world.
 ELSEWHERE = {"scripts/demo", "init", "run", "status", "enable", "disable", "scripts/gazebo"}
+ELSEWHERE |= {"move"}
 
 
 @pytest.mark.slow

@@ -17,6 +17,7 @@ from .topology import Roll
 from .wire import FAREWELL, GO, HOLD, PRESENT, WAIT, Notice, Wire
 
 STOPPING_TIME = 0.5  # seconds for which a robot may run on once it has been told to wait
+QUIET_HOLD = 0.5  # seconds before a hold is worth a warning. When all stop, one is always first
 
 
 class Membership:
@@ -42,6 +43,7 @@ class Membership:
         self._alert_for = 0  # periods for which it still speaks in each
         self._farewells = 0  # that are still to be sent
         self._turn = 0  # of the names in `holding`, which a notice tells one at a time
+        self._held_for = 0  # periods
         self._notice = GO
         self.holding: list[str] = []  # the lost members
         self.stands = False  # whether it waits or holds
@@ -84,6 +86,7 @@ class Membership:
         for name, peer in self._peers.items():
             self._call_the_roll(name, peer, stirs)
         self._turn += 1
+        self._held_for = self._held_for + 1 if self.holding or self._known_holders else 0
         self.update()
         changed = bool(self.urgent)
         self.urgent = []
@@ -174,6 +177,8 @@ class Membership:
         ]
 
     def warnings(self) -> list[str]:
+        if self._held_for * self._wire.period < QUIET_HOLD:
+            return []
         if self.holding:
             return [
                 f"it holds, as {', '.join(self.holding)} dropped out of the group. "

@@ -50,3 +50,13 @@ def test_your_own_robot(lab):
     until(lambda: run.spread() < 0.01, "one level")
     run.ctrl_c()
     run.finish()
+
+
+@pytest.mark.alone
+def test_the_beam(lab):
+    run = lab.cli(*command("carry", "run").arguments)
+    run.reach(1)
+    type_in(lab, "carry", "enable")
+    type_in(lab, "carry", "move")
+    run.ctrl_c()
+    run.finish()
