@@ -290,7 +290,7 @@ class MonitorNode(LoopNode):
         for name in self._names:
             alive = now - self._heard_at[name] < SILENT
             status = self._statuses[name]
-            state = "holding" if status.holding else status.state
+            state = "holding" if status.holding and status.warnings else status.state
             by_state[state if alive else "silent"].append(name)
         return [
             f"{state}: {listing(names)}" for state, names in by_state.items() if state != "engaged"
