@@ -148,12 +148,7 @@ class SetpointGenerator:
             self._integral.set_cut_off(cut_off)
 
     def stand(self, rows: np.ndarray | None) -> None:
-        """These rows stop where their outputs are, and not where their anchors have got to."""
-        if rows is not None:
-            stopping = rows if self._standing is None else rows & ~self._standing
-            lead = stopping * self._lags * self._velocity
-            self.anchor = self.anchor - lead
-            self.travel = self.travel - lead
+        """These rows brake, and wait for a member of the group."""
         self._standing = rows
 
     def start_at(self, rows: np.ndarray, speeds: np.ndarray) -> None:
@@ -170,11 +165,19 @@ class SetpointGenerator:
             self._advance_body(self.navigator, step)
         else:
             self._advance_channels(step)
+        if self._standing is not None:
+            self._draw_back(self._standing)
         if self._integral:
             self._integral.advance(step, self._error_that_acts())
             self._integral.value = self._speed_limit.apply(self._integral.value)
         self._last_velocity = self._velocity
         self._step = step
+
+    def _draw_back(self, rows: np.ndarray) -> None:
+        """The anchors give up their lead as they brake, so that the outputs brake with them."""
+        change = rows * self._lags * (self._velocity - self._last_velocity)
+        self.anchor = self.anchor + change
+        self.travel = self.travel + change
 
     def _advance_channels(self, step: float) -> None:
         distance = self._velocity * step

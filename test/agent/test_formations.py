@@ -66,13 +66,25 @@ def test_the_convoy_keeps_its_wedge_behind_a_moving_target(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("loss", [0, 0.05])
 def test_a_directed_chain_follows_at_one_bit_despite_slip_lag_and_loss(write, loss):
-    scenario = load_scenario(write(CHAIN), [f"faults.loss={loss}"])
+    """On one-way links alone. A chain that stops together also waits for lost messages."""
+    one_way = "on_member_loss=go_on", "avoid=neighbours"
+    scenario = load_scenario(write(CHAIN), [f"faults.loss={loss}", *one_way])
     results = run_together([replace(scenario, seed=seed) for seed in range(10 if loss else 1)])
     places = np.array([r.outputs.copy().view(complex) + np.arange(5) for r in results])
     targets = np.array([r.references.copy().view(complex) for r in results])
     below(0.05, "distance from the place behind the leader", (places - targets)[:, 600:])
     assert abs(targets[0, -1, 0]) == pytest.approx(0.11 * 80, abs=0.05)
     assert all(result.converged and np.abs(result.symbols).max() == 1 for result in results)
+
+
+@pytest.mark.slow
+def test_a_chain_that_waits_for_lost_messages_catches_up_and_keeps_clear(write):
+    scenario = load_scenario(write(CHAIN), ["faults.loss=0.05"])
+    for result in run_together([replace(scenario, seed=seed) for seed in range(6)]):
+        places = result.outputs.copy().view(complex) + np.arange(5)
+        distances = np.abs(places - result.references.copy().view(complex))[600:]
+        below(0.05, "usual distance from the place", np.median(distances, axis=0))
+        assert result.least_distance > 0.3 and not result.faults
 
 
 @pytest.mark.parametrize("interface, count", [("differential", 20), ("holonomic", 4)])
@@ -128,7 +140,7 @@ def test_a_file_that_states_its_ramp_and_its_anchor_gets_no_other_ramp():
 
 @pytest.mark.slow
 def test_without_the_clearance_they_would_collide():
-    results = from_starts("formation", 10, "duration=20", "clearance=null")
+    results = from_starts("formation", 10, "duration=20", "clearance=0")
     assert min(result.least_distance for result in results) < 0.2
 
 
@@ -146,9 +158,13 @@ def test_robots_that_seem_to_overlap_do_not_engage_and_say_why():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("change", [[0.05, 0, 0], [0.3, -0.4, 0.5], [0, 0, 3]])
-def test_a_pose_that_jumps_is_taken_up_with_no_lurch_and_no_fault(change):
+def test_a_pose_that_jumps_is_taken_up_with_no_lurch_or_is_a_fault_if_it_costs_clearance(change):
     kick = f"agents.elm.hardware.stand_in.kicks=[{{time: 30, change: {change}}}]"
-    result = run("formation", kick, "duration=60", "protocol.period=0.05")
+    keys = kick, "duration=60", "protocol.period=0.05"
+    result = run("formation", *keys)
+    if change != [0.05, 0, 0]:
+        assert result.faults["elm"].kind == "bad readings"
+        result = run("formation", *keys, "clearance=0")
     wheels = result.commands[590:, 6:8] * [1, 0.1]
     below(0.08, "change of speed in a sample", np.diff(wheels, axis=0))
     assert result.converged and result.spreads[605] > 0.03
@@ -224,7 +240,8 @@ def test_followers_stop_when_their_passive_leader_goes_silent(write, edges):
 @pytest.mark.slow
 def test_a_group_that_is_cut_off_from_a_moving_reference_does_not_run_on():
     outage = "faults.outages=[{start: 30, duration: 99, agents: [lead]}]"
-    result = run(CONVOY, outage, "duration=55")
+    assert speeds(run(CONVOY, outage, "duration=55"))[-20:].max() < 0.005
+    result = run(CONVOY, outage, "duration=55", "on_member_loss=go_on")
     assert speeds(result)[-20:, 1:].max() < 0.005 < 0.09 < speeds(result)[-1, 0]
 
 

@@ -16,6 +16,7 @@ ASTRAY = 1.2  # steps. Noise on the reading must not make a target that waits se
 SPEED_TIME = 0.01  # seconds over which the measured speed is averaged
 SAG_PER_TRAVEL = 1.5  # the most by which a joint's sag may grow, for each unit that it follows
 USUAL_LAG = 0.12  # seconds of a joint's speed that count as its lag, and not as sag
+CRUISE_TIME = 0.15  # seconds over which a speed is averaged, to tell whether it has halved
 SQUEEZE = 0.05  # by which a blocked gripper's target leads, and at most a tenth of its range
 
 
@@ -27,6 +28,8 @@ class Lead:
 
     A weak servo rests short of its target, by its *sag*, and the lead counts from there. A blocked
     joint looks the same. So the sag grows only while the joint is going the way of its target.
+    A joint at its top speed looks the same too, but keeps that speed whatever its lead. So the
+    sag grows by one step at a time, and by the next only once the joint has slowed down.
     """
 
     def __init__(self, batch: Batch, delays: np.ndarray) -> None:
@@ -50,6 +53,10 @@ class Lead:
         self._speeds = np.zeros(rows)
         self.sag = np.zeros(rows)
         self._kept_sag = np.zeros(rows)
+        self._seeming_sag = np.zeros(rows)  # its size, if the joint is not at its top speed
+        self._sure_sag = np.zeros(rows)  # its size when the joint last slowed down
+        self._cruise = np.zeros(rows)  # the speed over CRUISE_TIME
+        self._best_cruise = np.zeros(rows)  # its greatest size while the sag waits to grow
         self._last_target = np.zeros(rows)
         self._way = np.zeros(rows)  # in which the target last moved
         self._stands = np.ones(rows, bool)  # whether the joint is not on its way to the target
@@ -59,6 +66,7 @@ class Lead:
 
     def observe(self, step: float, outputs: np.ndarray, target: np.ndarray) -> None:
         self._speeds = (SPEED_TIME * self._speeds + outputs - self._outputs) / (SPEED_TIME + step)
+        self._cruise = (CRUISE_TIME * self._cruise + outputs - self._outputs) / (CRUISE_TIME + step)
         self._follow_sag(outputs, target)
         self._outputs = outputs
         outputs = outputs + self.sag
@@ -75,16 +83,28 @@ class Lead:
         moves = target - self._last_target
         self._last_target = target
         self._way = np.where(moves, np.sign(moves), self._way)
-        earned = np.abs(self.sag) + SAG_PER_TRAVEL * self._way * (outputs - self._outputs)
+        earned = self._seeming_sag + SAG_PER_TRAVEL * self._way * (outputs - self._outputs)
         lead = target - outputs
         static = np.abs(lead) - (self._delays + USUAL_LAG) * np.abs(self._speeds)
-        size = np.minimum(earned, np.maximum(static, np.minimum(np.abs(self.sag), np.abs(lead))))
-        self.sag = np.copysign(np.maximum(size, 0.0) * ~self._grippers, lead)
+        size = np.minimum(earned, np.maximum(static, np.minimum(self._seeming_sag, np.abs(lead))))
+        self._seeming_sag = np.maximum(size, 0.0) * ~self._grippers
+        self.sag = np.copysign(np.minimum(self._seeming_sag, self._most_sag()), lead)
+
+    def _most_sag(self) -> np.ndarray:
+        speeds = np.abs(self._cruise)
+        waits = self._seeming_sag > self._sure_sag + self._step
+        self._best_cruise = np.maximum(self._best_cruise, speeds) * waits
+        has_slowed = speeds < self._best_cruise / 2
+        sure = np.minimum(self._sure_sag, self._seeming_sag)
+        self._sure_sag = np.where(has_slowed, self._seeming_sag, sure)
+        return self._sure_sag + self._step
 
     def take_up(self, rows: np.ndarray, outputs: np.ndarray, left_at: np.ndarray) -> np.ndarray:
         """Return the targets that hold these joints where they are, which were `left_at` those."""
         is_as_left = np.abs(outputs + self._kept_sag - left_at) <= self._step
         self.sag = np.where(rows, self._kept_sag * is_as_left, self.sag)
+        self._seeming_sag = np.where(rows, np.abs(self.sag), self._seeming_sag)
+        self._sure_sag = np.where(rows, self._seeming_sag, self._sure_sag)
         self._outputs = np.where(rows, outputs, self._outputs)
         self._last_target = np.where(rows, outputs + self.sag, self._last_target)
         return outputs + self.sag
