@@ -1,6 +1,6 @@
 """Takes Crazyflies off, passes their agents' commands to Crazyswarm2, and lands them.
 
-It follows Crazyswarm2's source, and HAS NOT BEEN RUN. See docs/multirotors.md. To land:
+It follows Crazyswarm2's source, and HAS NOT BEEN RUN. See docs/mobile.md. To land:
     ros2 topic pub --once /land std_msgs/msg/Empty
 """
 

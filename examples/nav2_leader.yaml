@@ -1,4 +1,4 @@
-# Nav2 drives `lead` through a building, and two bases follow in a column. See docs/formations.md.
+# Nav2 drives `lead` through a building, and two bases follow in a column. See docs/mobile.md.
 # Each robot runs AMCL on the same map. Keep Nav2's top speed at 0.12 m/s, half of the followers'.
 version: 2
 channels: [x, y, heading]  # the column turns with the leader

@@ -72,7 +72,7 @@ def test_the_key_table_follows_the_schema():
 
 
 def test_the_manuals_scenarios_load(write, tmp_path):
-    save_files("extending", tmp_path)
+    save_files("python", tmp_path)
     scenarios = [code for code in blocks("yaml") if "graph:" in code]
     assert scenarios and all(eso_consensus.load_scenario(write(code)).agents for code in scenarios)
 

@@ -122,7 +122,8 @@ def test_a_tolerance_below_the_sensors_step_is_not_blamed_on_the_duration(printe
 @pytest.mark.slow
 def test_a_fault_is_printed_once_with_its_cause(printed, write):
     text = printed(write(JOINTS), "agents.a.hardware.stand_in.input_gain=-22")
-    assert text.count("sign of input_gain") == 1 and "warning" not in text
+    assert text.count("sign of input_gain") == 1
+    assert text.count("warning") == 1 and "warning: b: it holds, as a dropped out" in text
     assert "runaway: its output runs away" in text
 
 

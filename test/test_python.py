@@ -188,8 +188,7 @@ def test_the_example_plots_an_estimate_that_follows_the_truth(tmp_path, monkeypa
 
 
 def test_the_reference_names_every_public_name_and_member():
-    pages = ROOT / "docs" / "python.md", ROOT / "docs" / "extending.md"
-    page = "".join(path.read_text(encoding="utf-8") for path in pages)
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     names = list(eso_consensus.__all__)
     for kind in eso_consensus.Agent, eso_consensus.Plant, eso_consensus.Result:
         names += [name for name, _ in inspect.getmembers(kind)]

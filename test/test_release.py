@@ -83,8 +83,10 @@ def test_a_saved_run_repeats(run):
     "source", [s for s in SOURCES if s.stem in ("hardware", "servos", "cold_start")], ids=short
 )
 def test_a_file_derives_what_it_did(source):
-    scenario = load_scenario(source)
     complete = source.parents[1] / source.stem / "scenario.yaml"
+    # c688ac7 wrote a lidar's pose of zeros for every robot. Today an unstated one is looked up.
+    stated = ["defaults.hardware.scan_pose=[0, 0, 0]"] * ("scan_pose" in complete.read_text())
+    scenario = load_scenario(source, stated)
     assert scenario == load_scenario(complete)
     assert_holds(yaml.safe_load(dump_scenario(scenario)), yaml.safe_load(complete.read_text()))
 

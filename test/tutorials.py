@@ -11,7 +11,7 @@ from typing import NamedTuple
 from helpers import ROOT
 
 FOLDER = ROOT / "docs" / "tutorials"
-PAGES = {page.stem: page for page in [*FOLDER.glob("*.md"), ROOT / "docs" / "extending.md"]}
+PAGES = {page.stem: page for page in [*FOLDER.glob("*.md"), ROOT / "docs" / "python.md"]}
 FILE = re.compile(r"as `(\w+\.\w+)`:\n\n```\w+\n(.*?)```", re.S)
 CONSOLE = re.compile(r"```console\n(.*?)```", re.S)
 NUMBER = re.compile(r"-?\d+(\.\d+)?(e-\d+)?")

@@ -9,6 +9,7 @@ JITTER = 0.03  # seconds. A gap or a burst that is no longer than this is the dr
 SMOOTHING = 0.1  # the weight of one sample in the mean step
 OVERTAKEN = 3  # mean steps by which a message can be out of order. An older stamp is a clock's jump
 LONGEST_GAP = 10  # mean steps. A longer gap counts as this in the mean, so that it cannot swamp it
+UNEVENNESS = 4  # mean steps. A longer gap is a pause, even if it has happened before
 LEAST_BACKLOG = 2  # readings. A stand-in runs this far ahead, and wants an answer to each
 
 
@@ -56,7 +57,7 @@ class Timebase:
 
     def _stride(self, step: float, arrival: float | None) -> float:
         usual = self.mean_step
-        longest = max(JITTER, 2 * usual, self.usual_gap)
+        longest = max(JITTER, 2 * usual, min(self.usual_gap, UNEVENNESS * usual))
         self.mean_step += SMOOTHING * (min(step, longest) - usual)
         stride = step if step <= longest else usual
         last_arrival = self._last_arrival

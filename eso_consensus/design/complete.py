@@ -64,9 +64,8 @@ def complete(file: ScenarioFile, folder: Path, try_plants: bool) -> Scenario:
     group = _with_agents(file, notes, try_plants, rates)
     if not gain_is_given:
         group = _with_bearable_gain(group, reason, notes)
-    if (
-        file.version > 1 and not file.follows_paths
-    ):  # the first release opened such a file, so it must still open
+    # The first release opened a file with no common pose, so it must still open.
+    if file.version > 1 and not file.follows_paths:
         require_common_pose(group)
     require_clearance(group)
     require_obstacles(group)

@@ -41,7 +41,6 @@ def with_paths(file: ScenarioFile, folder: Path) -> ScenarioFile:
         "protocol.max_symbol": protocol.max_symbol not in (None, 1),
         "protocol.integral_gain": protocol.integral_gain,
         "protocol.scale": protocol.scale.geometric and protocol.scale.rule != "adaptive",
-        "version": file.version == 1,
     }
     for name, agent in file.agents.items():
         useless[f"agents.{name}.feedback"] = agent.feedback != "observer"

@@ -7,6 +7,7 @@ from dataclasses import replace
 from ..robots.kinds import robot_of
 from ..scenario.channels import channels_of, combine, split
 from ..scenario.consistency import has_moving_leader
+from ..scenario.errors import BadKeyError
 from ..scenario.resolved import Group
 from ..scenario.schema import AgentSection, ScenarioFile
 
@@ -20,6 +21,8 @@ def upgrade(file: ScenarioFile) -> ScenarioFile:
     """
     if file.version > 1:
         return file
+    if file.follows_paths:
+        raise BadKeyError("version", "this does not go with agree_on: progress. Leave it out.")
     protocol = file.protocol
     if protocol.integral_gain is None and not has_moving_leader(file):
         protocol = replace(protocol, integral_gain=0.0)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -68,7 +69,9 @@ def mounted(sweep: Sweep, mount: np.ndarray) -> Sweep:
     return sweep._replace(bearings=np.arctan2(y, x), pose=(mount[0, 3], mount[1, 3], 0.0))
 
 
-def mounting_check(mount: np.ndarray, written: Sequence[float] | None) -> Check:
+def mounting_check(mount: np.ndarray, keys: Any) -> Check:
+    """`keys` are the base's `hardware`."""
+    written = keys.scan_pose
     x, y = mount[:2, 3]
     yaw = math.atan2(mount[1, 0], mount[0, 0])
     if written is None or (

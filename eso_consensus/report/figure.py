@@ -11,7 +11,7 @@ from matplotlib.patches import Circle, Patch, Rectangle
 from ..scenario.channels import column_spans
 from ..scenario.resolved import Scenario
 from ..scenario.schema import Obstacle
-from .journeys import PathResult
+from .journeys import JudgedJourney
 from .judged import BLOCK, JudgedRun
 
 NAMED = 10  # agents that get their own colour and label
@@ -151,10 +151,10 @@ def plain_text(text: str) -> str:
 def draw_report(result: JudgedRun, figure: Figure | None = None) -> Figure:
     """The panels are the graph, outputs, paths, spread, commands and symbols (b)."""
     if figure is None:
-        is_short = result.centres is None and not isinstance(result, PathResult)
+        is_short = result.centres is None and not isinstance(result, JudgedJourney)
         figure = Figure(figsize=(12, 8 if is_short else 11), dpi=100)
     layout = ["goo"] if result.centres is None else ["gpp", "opp"]
-    if isinstance(result, PathResult):
+    if isinstance(result, JudgedJourney):
         layout.append("tee")
     layout.append("sss" if result.outputs_only else "ssc")
     if result.has_symbols:
@@ -182,7 +182,7 @@ def draw_report(result: JudgedRun, figure: Figure | None = None) -> Figure:
         draw_symbols(panels["b"], result)
     if result.centres is not None:
         draw_paths(panels["p"], result, result.centres)
-    if isinstance(result, PathResult):
+    if isinstance(result, JudgedJourney):
         draw_curves(panels["t"], result, result.progress, "progress (s of path)")
         draw_curves(panels["e"], result, result.path_errors, "distance from its own path")
     spread = panels["s"]
@@ -193,7 +193,7 @@ def draw_report(result: JudgedRun, figure: Figure | None = None) -> Figure:
     spreads = result.spreads.copy()
     if result.peaks is not None:  # as the verdict sees them
         spreads[:-1] = result.peaks[0]
-    least = result.scenario.tolerance / 1e3 if isinstance(result, PathResult) else 1e-15
+    least = result.scenario.tolerance / 1e3 if isinstance(result, JudgedJourney) else 1e-15
     spread.semilogy(result.time, np.clip(spreads, least, 1e30), color="0.2", label="spread")
     spread.axhline(result.scenario.tolerance, color="C3", linestyle="--", label="tolerance")
     spread.set(xlabel="time (s)", title="spread")

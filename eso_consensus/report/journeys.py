@@ -8,11 +8,11 @@ import numpy as np
 
 from ..scenario.derived import rounded
 from ..scenario.errors import listing
-from .result import Result
+from .judged import JudgedRun
 
 
 @dataclass(kw_only=True)
-class PathResult(Result):
+class JudgedJourney(JudgedRun):
     """Its spread is how far any robot was from its place at the slowest one's progress."""
 
     tracking: np.ndarray  # [row, agent, item of a `Tracking`]

@@ -18,8 +18,7 @@ from .black_box import PATTERN
 from .events import STATES, Event, read_events
 from .files import write_summary
 from .journal import OUTPUTS, RECORD, SYMBOLS, Progress, read_progress
-from .journeys import PathResult
-from .result import Result
+from .result import PathResult, Result
 
 MOST_WARNINGS = 1000
 MOST_FAULT_FIGURES = 20  # of the latest faults

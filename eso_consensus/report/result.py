@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .journeys import JudgedJourney
 from .judged import JudgedRun
 
 if TYPE_CHECKING:
@@ -30,3 +31,7 @@ class Result(JudgedRun):
             claimed.set_earlier_files_aside()
             write_simulation(with_design_warnings(self), claimed.path)
         return claimed.path
+
+
+class PathResult(JudgedJourney, Result):
+    """The same for a group that followed paths."""

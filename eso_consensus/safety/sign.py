@@ -20,7 +20,7 @@ TEST_SPEED = 1.1  # that the push should add
 GAINS = 0.3, 2.5  # of input_gain, between which the command explains the change of speed
 PUSH = 0.4  # of the full command
 USUAL_TIME = 1.0  # seconds over which the input that holds its load is averaged
-TRUST_TIME = 0.5  # seconds for which a joint that has passed is not tested again
+TRUST_TIME = 0.5  # seconds for which a joint is not tested again
 
 
 class Sample(NamedTuple):
@@ -100,10 +100,13 @@ class SignTest:
         lag = self._lag
         growth = self._mean_input(window + lag, lag) - self._earlier_input()
         opposed = (self._mean_input(lag + self._span, lag) - self._usual_input) * speed < 0
+        opposed &= (self._mean_input(window + lag, 0) - self._usual_input) * speed < 0
         if growth * speed >= 0 or not opposed:
             return False
         if self._order == 3:  # the effect of so small a change is lost in the noise
             return speed * error < 0 < speed * (speed - self._speed(2 * window))
+        if speed * (speed - self._speed(window)) <= 0:
+            return False
         given = self._mean_input(window + lag, 0) - self._earlier_input()
         if abs(given) * self._seconds(window + lag) < LEAST_IMPULSE * self._budget:
             return False
@@ -122,8 +125,11 @@ class SignTest:
         if self._order == 3:
             gained -= self._speed(count) - self._speed(2 * count)
         expected = self._push * self._seconds(count) ** (self._order - 1) / (self._order - 1)
-        for _ in range((self._lag + count) * (self._order - 2)):
-            yield hold - way * self._push
-        self.failed = way * gained < -GAINS[0] * expected
-        if way * gained > GAINS[0] * expected:
-            self._trusted_until = self._samples[-1].time + TRUST_TIME
+        is_wrong = way * gained < -GAINS[0] * expected
+        if is_wrong or self._order == 3:
+            for _ in range(self._lag + count):
+                yield hold - way * self._push
+        if self._order == 2:  # a blow, or friction, could not also reverse the second push
+            is_wrong &= way * (self._speed(0) - self._speed(count)) > GAINS[0] * expected
+        self.failed = is_wrong
+        self._trusted_until = self._samples[-1].time + TRUST_TIME

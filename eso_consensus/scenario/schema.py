@@ -69,7 +69,9 @@ class Graph:
     )
     rows: int | None = key(None, "Rows of a grid, in place of `size`.", 1, MAX_AGENTS)
     columns: int | None = key(None, "Columns of a grid.", 1, MAX_AGENTS)
-    file: str | None = key(None, "A [graph file](files.md#graph-files), relative to the scenario.")
+    file: str | None = key(
+        None, "A [graph file](scenario.md#graph-files), relative to the scenario."
+    )
     directed: bool = key(False, "If true, the edge `[a, b]` means that b hears a.")
     adjacency: tuple[Floats, ...] | None = key(None, "A matrix of weights, or a Laplacian.")
 
@@ -97,7 +99,7 @@ class CouplingSpec:
 
     law: ClassName = key(
         "linear",
-        "`linear`, [`resilient`](workbench.md#the-resilient-law) or a `module:Class`. "
+        "`linear`, [`resilient`](method.md#the-resilient-law) or a `module:Class`. "
         "Other keys go to the law.",
     )
     parameters: dict[str, Any] = field(default_factory=dict)
@@ -142,7 +144,7 @@ class ProtocolSection:
         None, "Seconds for which a silent neighbour's last value counts. 3.5 if unset.", 0, math.inf
     )
     encoder: EncoderSpec | None = key(
-        None, "[Your own](extending.md#an-encoder), in place of the paper's. It sets `max_symbol`."
+        None, "[Your own](python.md#an-encoder), in place of the paper's. It sets `max_symbol`."
     )
 
 
@@ -222,7 +224,7 @@ class HardwareSection:
     CLASS_KEY: ClassVar[str] = "interface"
 
     interface: ClassName | None = key(
-        DERIVED, "The [kind of robot](hardware.md#interfaces), or a `module:Class` of your own."
+        DERIVED, "The [kind of robot](robots.md#interfaces), or a `module:Class` of your own."
     )
     joint: str | None = key(DERIVED, "The name of its one channel in the driver's messages.")
     joints: tuple[str, ...] | None = key(
@@ -469,10 +471,10 @@ class ScenarioFile:
     channels: tuple[Channel, ...] | None = key(None, "Names of the values to agree on, up to 32.")
     agree_on: Literal["outputs", "progress"] = key(
         "outputs",
-        "`progress`: each robot [follows its own path](paths.md), in step with the others.",
+        "`progress`: each robot [follows its own path](robots.md#paths), in step with the others.",
     )
     path: str | None = key(
-        None, "A [path file](paths.md#path-files) for `simulate` and rehearsals."
+        None, "A [path file](robots.md#path-files) for `simulate` and rehearsals."
     )
     on_member_loss: Literal["hold", "go_on"] | None = key(
         DERIVED, "Whether the others [stand still](faults.md#stopping-together) for a lost member."

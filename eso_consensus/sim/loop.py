@@ -10,8 +10,7 @@ import numpy as np
 from ..design.duration import require_recordable, simulated_duration
 from ..design.starts import seed_is_idle, with_random_starts, with_starts_of_its_seed
 from ..plants.simulator import group_alike, plants_of
-from ..report.journeys import PathResult
-from ..report.result import Result
+from ..report.result import PathResult, Result
 from ..robots.kinds import share_a_space
 from ..scenario.batch import Batch
 from ..scenario.channels import column_spans, reference_values

@@ -2,6 +2,7 @@
 
 import math
 import random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -166,7 +167,8 @@ def test_the_mounting_comes_from_the_description(rpy, bearing):
     mount = mounting(description(rpy), "tb4/lidar", "base_link")
     sweep = mounted(Sweep(np.array([2.0 - math.pi / 2]), np.ones(1), 0.1, 5.0), mount)
     assert [*sweep.bearings, *sweep.pose] == pytest.approx([bearing, -0.04, 0.1, 0])
-    outcomes = [mounting_check(mount, pose) for pose in (None, [-0.04, 0.1, 1.57], [0, 0, 0])]
+    poses = None, [-0.04, 0.1, 1.57], [0, 0, 0]
+    outcomes = [mounting_check(mount, SimpleNamespace(scan_pose=pose)) for pose in poses]
     assert [check.outcome.value for check in outcomes] == ["passed", "passed", "mismatch"]
     assert mounting(description(rpy), "camera", "base_link") is mounting("<", "lidar", "") is None
 

@@ -11,7 +11,7 @@ from machines import Base, Group, wedge
 
 from eso_consensus import ScenarioError, load_scenario, simulate
 from eso_consensus.cli.main import main
-from eso_consensus.plants.obstacles import distances, ranges_to_boxes
+from eso_consensus.plants.obstacles import distances, ranges_to_boxes, ranges_to_circles
 from eso_consensus.robots.aids import Sweep
 from eso_consensus.scenario.schema import Obstacle
 
@@ -189,7 +189,11 @@ def test_a_column_follows_a_driven_leader_round_the_corner_of_a_corridor():
             if sample % 4 == 0:
                 agent.localize(poses[name])
                 rays = np.exp(1j * (BEARINGS + bases[name].yaw))
-                ranges = ranges_to_boxes(centres - point, sizes, rays)
+                others = points[points != point] - point
+                ranges = np.minimum(
+                    ranges_to_boxes(centres - point, sizes, rays),
+                    ranges_to_circles(others, np.full(2, 0.105), rays),
+                )
                 agent.take(Sweep(BEARINGS, np.where(ranges < 3.5, ranges, np.inf), 0.12, 3.5))
     assert not group.faults and least_gap > 0.02
     column = points[0] - 0.7 * np.arange(3) * cmath.exp(1j * lead.yaw)

@@ -72,7 +72,7 @@ def test_the_guard_switches_off_the_heater_of_a_killed_agent(lab):
 
 
 def test_a_field_that_the_message_lacks_is_refused_with_those_that_it_has(lab, tmp_path):
-    save_files("extending", tmp_path)
+    save_files("python", tmp_path)
     head = tmp_path / "head.py"
     head.write_text(head.read_text().replace('("x", "y")', '("pan", "tilt")'))
     agent = lab.node("agent", tmp_path / "heads.yaml", "a")

@@ -287,7 +287,7 @@ def test_directed_files_lead_the_right_way(write, text):
         ("4 4 2\n1 2\n2 3", "4 agents and 2 edges, but 2 edges among 3 agents"),
         ("from,to\n1,2\nNaN,2", "graph.dat:3: 'NaN' is no agent's number"),
         ("from,to,weight", "a header, but no edge"),
-        (",a,b,notes\na,0,1,new\nb,1,0,old", "no row is labelled 'notes'"),
+        (",a,b,c\na,0,1,1\nb,1,0,1", "no row is labelled 'c'"),
         ("3 3\n1 2\n2 3", "or remove the counts"),
         ("a,b\nfrom,to\nb,c", "graph.dat:1: this may be an edge or a title"),
         ("from,to,weight\na,b,1.O\nb,c,1", "graph.dat:2: '1.O' is not a number"),

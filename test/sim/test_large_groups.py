@@ -85,7 +85,9 @@ def test_check_shows_the_time_with_and_without(capsys):
 @pytest.mark.slow
 @pytest.mark.parametrize("more, end", [("seed=1", 0), (outage(2, 1), 22), ("faults.loss=0.05", 0)])
 def test_joints_unlike_their_model_stay_within_their_limit_and_their_starts(more, end):
-    result = simulate(load_scenario(RING, [ring(30), JOINTS, "start_range=1", more]))
+    keys = [ring(30), JOINTS, "start_range=1", more]
+    keys += ["on_member_loss=go_on"] * bool(end)  # otherwise they would hold for the lost one
+    result = simulate(load_scenario(RING, keys))
     outputs, period = result.outputs, result.scenario.protocol.period
     assert result.converged
     below(30, "time to agree, from the end of any outage", result.settling_time - end)

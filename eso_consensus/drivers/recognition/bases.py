@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...robots.ground.design import TURN_ACCELERATION
-from ...robots.ground.messages import SCAN_TYPE, GroundMessages
+from ...robots.ground.messages import POSE_TYPES, SCAN_TYPE, GroundMessages
 from ...scenario.derived import rounded
 from ..bases import limit_of, wheel_separation_of
 from ..inspection import Subscriber
@@ -32,6 +32,8 @@ GENTLE = {
 USUAL_TRACK = 0.3  # metres between the wheels, if the driver does not tell
 LOCALISERS = "amcl_pose", "pose"  # the topics of AMCL, and of motion capture
 OVERHANG = 0.1  # metres by which a base is taken to be wider than its track
+
+AID_TYPES = {*POSE_TYPES, SCAN_TYPE}  # of the topics that may belong to a base
 
 
 def recognise_bases(scene: Scene) -> Iterator[Draft | LeftOut]:

@@ -40,7 +40,7 @@ START_SPACING = 1.5  # the same, in clearances
 
 class MultirotorDesign(Design):
     robot: Any
-    servo_lag = 0.15  # what the stopping point leaves of its lag, with room for a late radio
+    servo_lag = 0.06  # what is left of its lag, once the stopping point has allowed for it
     value_range = 1000.0
 
     def prepare(self, file: ScenarioFile, name: str, folder: Path, fill: Fill) -> HardwareSection:

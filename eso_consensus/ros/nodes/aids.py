@@ -107,7 +107,7 @@ class AidInputs:
             base = getattr(self._last_sample, "child_frame_id", "").lstrip("/")
             self._mounts = {frame: mounting(self._description, frame, base)}
         if (mount := self._mounts[frame]) is not None:
-            self.checks = [mounting_check(mount, self._keys.scan_pose)]
+            self.checks = [mounting_check(mount, self._keys)]
             sweep = mounted(sweep, mount)
         self._take(sweep)
 

@@ -11,8 +11,8 @@ from std_msgs.msg import String
 
 from ...drivers.inspection import Subscriber
 from ...drivers.kinds import INSPECTIONS
+from ...drivers.recognition.bases import AID_TYPES
 from ...drivers.recognition.scene import Scene, Stream
-from ...robots.ground.messages import POSE_TYPES, SCAN_TYPE
 from ...robots.kinds import KINDS
 from ...robots.messages import message_class
 from ...robots.parts import parts_of
@@ -31,7 +31,6 @@ ENOUGH_SAMPLES = 500  # of each topic, which is plenty for a rate and a noise
 MESSAGES = [parts_of(kind).messages for kind in KINDS.values()]
 STATE_TYPES = {f"{home}/{name}" for kind in MESSAGES for name, home in kind.state_types.items()}
 COMMAND_TYPES = {f"{home}/{name}" for kind in MESSAGES for name, home in kind.command_types.items()}
-AID_TYPES = {*POSE_TYPES, SCAN_TYPE}
 PARAMETERS = sorted({name for kind in INSPECTIONS.values() for name in kind.parameters})
 
 
