@@ -66,7 +66,7 @@ class Timebase:
             return stride
         lateness = arrival - last_arrival - step
         if lateness > -step / 2:
-            self._backlog = lateness if lateness > longest else 0.0
+            self._backlog = lateness if lateness > max(longest, self.usual_gap) else 0.0
             return stride
         self._backlog += lateness  # it came hard on the heels of the last, from the queue
         return 0.0 if self._backlog > usual / 2 else stride

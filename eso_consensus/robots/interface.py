@@ -40,9 +40,9 @@ class Interface:
         """The outputs, with NaN where a reading gives none."""
         return readings
 
-    def catch_up(self) -> np.ndarray | float:
-        """How far each output may move at once, up or down, to meet commands that came late."""
-        return 0.0
+    def catch_up(self) -> tuple[np.ndarray | float, np.ndarray | float]:
+        """How far each output may move at once, down and up, to meet its commands."""
+        return 0.0, 0.0
 
     def advance(
         self, step: float, u: np.ndarray, outputs: np.ndarray, accepted: np.ndarray | None

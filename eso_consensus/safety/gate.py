@@ -165,7 +165,10 @@ class SensorGate(Gate):
     """The gate for real sensors. It raises `bad readings` if none is possible for too long."""
 
     def __init__(
-        self, batch: Batch, envelope: Envelope, catch_up: Callable[[], np.ndarray | float]
+        self,
+        batch: Batch,
+        envelope: Envelope,
+        catch_up: Callable[[], tuple[np.ndarray | float, np.ndarray | float]],
     ) -> None:
         """`catch_up` tells how far each row may move at once, because it was commanded to."""
         order = batch.order
@@ -222,8 +225,7 @@ class SensorGate(Gate):
         travel = self._change * (step / self._last_step)
         # Twice the travel covers a stop, a bounce, and a sample that came late or twice.
         on_path = np.abs(change - travel) <= self._jump_limits + 2 * np.abs(travel)
-        catch_up = self._catch_up()
-        commanded = np.clip(change, np.minimum(catch_up, 0.0), np.maximum(catch_up, 0.0))
+        commanded = np.clip(change, *self._catch_up())
         as_commanded = np.abs(change - commanded) <= self._jump_limits
         accepted = finite & (on_path | as_commanded | self._restarted)
         if self._steady and np.count_nonzero(accepted) == len(accepted):

@@ -130,6 +130,7 @@ class SignTest:
             for _ in range(self._lag + count):
                 yield hold - way * self._push
         if self._order == 2:  # a blow, or friction, could not also reverse the second push
-            is_wrong &= way * (self._speed(0) - self._speed(count)) > GAINS[0] * expected
+            regained = way * (self._speed(0) - self._speed(count))
+            is_wrong &= GAINS[0] < regained / expected < GAINS[1]
         self.failed = is_wrong
         self._trusted_until = self._samples[-1].time + TRUST_TIME

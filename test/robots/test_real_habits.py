@@ -58,6 +58,17 @@ def test_a_stop_does_not_let_it_sink_and_nor_does_arming_it_again(stop):
     below(0.01, "its fall at the arming", group.motion("a"))
 
 
+def test_a_servo_that_already_sags_when_it_is_armed_comes_back():
+    keys = {
+        "graph": {"edges": [["a", "b"]]},
+        "defaults": {"rate": 50, "speed_limit": 0.5, "hardware": {"interface": "position"}},
+    }
+    group = Group(keys, {"a": Servo([0.5], sag=0.15), "b": Servo([0.5])})
+    group.run(5)
+    assert not group.faults
+    below(0.02, "distance from its start", group.machines["a"].y - 0.5)
+
+
 def test_a_sagging_servo_that_is_blocked_is_still_found():
     group = lifted(0.3, 3)
     group.machines["arm"].stops = -1, 0.4

@@ -43,7 +43,8 @@ def test_robots_that_do_not_hear_each_other_keep_clear_by_their_scans():
     swap.append("avoid=neighbours")
     blind = simulate(rooms.ring([0, 0], "duration=15", *swap))
     seeing = simulate(rooms.ring([0, 0], "duration=60", *swap, scan_topic="scan"))
-    assert rooms.least_gap(blind) < 0 < 0.03 < rooms.least_gap(seeing) and seeing.converged
+    assert rooms.least_gap(blind) < 0 < 0.03 < rooms.least_gap(seeing)
+    assert seeing.spread < 0.05 and "broke their clearance" in seeing.cause  # they pass at 0.28 m
 
 
 @pytest.mark.slow

@@ -30,7 +30,8 @@ def test_the_convoy_follows_its_arrows_under_both_twist_types(lab):
     run = lab.cli("run", scenario, "--stand-ins", f"--out={lab.out}", *plain)
     run.reach(0.5)
     assert lab.cli("enable", scenario).finish() == 0
-    wanted = {"lead": {"/left/agent", "/right/agent"}, "left": {"/tail/agent"}, "tail": set()}
+    names = "lead", "left", "right", "tail"  # each hears all, to keep clear of them
+    wanted = {name: {f"/{other}/agent" for other in names if other != name} for name in names}
     until(
         lambda: all(
             probe.listeners(f"/{n}/symbols") == a | {"/monitor"} for n, a in wanted.items()

@@ -14,6 +14,7 @@ from ..robot import Robot
 from ..servo import SmithPredictor
 from .lead import Lead
 
+LONG_STEP = 1.5  # usual ones
 LEAST_SAG = 0.005  # that is worth telling the guard of
 
 
@@ -61,8 +62,12 @@ class PositionInterface(Interface):
     def advance(
         self, step: float, u: np.ndarray, outputs: np.ndarray, accepted: np.ndarray | None
     ) -> np.ndarray:
-        self._target = self._moved(u * step)
+        # The joint is judged by the target that it was sent, which was meant for a usual step.
+        overdue = step - self._step if step > LONG_STEP * self._step else 0.0
+        self._target = self._moved(u * (step - overdue))
         self._lead.observe(step, outputs, self._target)
+        if overdue:
+            self._target = self._moved(u * overdue)
         return self._predictor.predict(step, u, outputs)
 
     def _moved(self, distances: np.ndarray) -> np.ndarray:
@@ -71,8 +76,9 @@ class PositionInterface(Interface):
         allowed = self._lead.allowed(wanted)
         return clip(allowed, np.minimum(self._target, wanted), np.maximum(self._target, wanted))
 
-    def catch_up(self) -> np.ndarray:
-        return self._lead.step_towards(self._target) * self._engaged
+    def catch_up(self) -> tuple[np.ndarray, np.ndarray]:
+        down, up = self._lead.sudden_moves(self._target)
+        return down * self._engaged, up * self._engaged
 
     def limit(self, u: np.ndarray) -> np.ndarray:
         wanted = self._target + u * self._step
@@ -117,7 +123,8 @@ class PositionInterface(Interface):
         # A reading is plausible if it is not much further from the target than that may lead.
         # With no plausible reading to go by, the joint is at its last target.
         self._lead.keep_sag(rows)
-        poses = poses + self._lead.sag
+        if (sag := self.sag()) is not None:
+            poses = poses + sag
         plausible = np.abs(poses - self._target) <= 1.5 * self._lead.longest
         rest = np.where(plausible, poses, self._target)
         self._left_at[rows] = rest[rows]

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ...arrays import clip, floats
+from ...arrays import clip, floats, whole_agents
 from ...scenario.batch import Batch
 from ...scenario.schema import USUAL_FRICTION
+from .sag import Sag
 
 # Seconds of motion by which a target may lead, on top of the delay. Sound servos lag by less.
 LEAD_TIME = 0.25
@@ -14,9 +15,7 @@ STEP_TIME = 0.07
 LEAST_STEP = 0.04  # in the joint's units, for the sag and the friction of a slow joint
 ASTRAY = 1.2  # steps. Noise on the reading must not make a target that waits seem further off
 SPEED_TIME = 0.01  # seconds over which the measured speed is averaged
-SAG_PER_TRAVEL = 1.5  # the most by which a joint's sag may grow, for each unit that it follows
-USUAL_LAG = 0.12  # seconds of a joint's speed that count as its lag, and not as sag
-CRUISE_TIME = 0.15  # seconds over which a speed is averaged, to tell whether it has halved
+SUDDEN_FALL = 2  # steps in a sample
 SQUEEZE = 0.05  # by which a blocked gripper's target leads, and at most a tenth of its range
 
 
@@ -26,10 +25,7 @@ class Lead:
     A target may lead far only while its joint is on its way to it. Each row is one joint.
     A joint that sticks more than is usual, by `hardware.friction`, gets longer steps to match.
 
-    A weak servo rests short of its target, by its *sag*, and the lead counts from there. A blocked
-    joint looks the same. So the sag grows only while the joint is going the way of its target.
-    A joint at its top speed looks the same too, but keeps that speed whatever its lead. So the
-    sag grows by one step at a time, and by the next only once the joint has slowed down.
+    A weak servo rests short of its target, by its *sag*, and the lead counts from there.
     """
 
     def __init__(self, batch: Batch, delays: np.ndarray) -> None:
@@ -39,6 +35,7 @@ class Lead:
         )
         self._low, self._high = floats(keys.position_limits for keys in batch.hardware).T.copy()
         self._delays = delays
+        self._width = batch.width
         self.longest = top_speeds * (delays + LEAD_TIME)
         step = stickiness * np.maximum(LEAST_STEP, top_speeds * STEP_TIME)
         self._step = np.minimum(step, self.longest)
@@ -51,14 +48,10 @@ class Lead:
         rows = len(batch)
         self._outputs = np.zeros(rows)
         self._speeds = np.zeros(rows)
+        noise_bands = floats(keys.noise_band for keys in batch.hardware)
+        self._sag = Sag(delays, self._step, noise_bands)
         self.sag = np.zeros(rows)
         self._kept_sag = np.zeros(rows)
-        self._seeming_sag = np.zeros(rows)  # its size, if the joint is not at its top speed
-        self._sure_sag = np.zeros(rows)  # its size when the joint last slowed down
-        self._cruise = np.zeros(rows)  # the speed over CRUISE_TIME
-        self._best_cruise = np.zeros(rows)  # its greatest size while the sag waits to grow
-        self._last_target = np.zeros(rows)
-        self._way = np.zeros(rows)  # in which the target last moved
         self._stands = np.ones(rows, bool)  # whether the joint is not on its way to the target
         self._held_for = np.zeros(rows)  # seconds for which it has stood against a lead
         self._allowed = self._step
@@ -66,47 +59,28 @@ class Lead:
 
     def observe(self, step: float, outputs: np.ndarray, target: np.ndarray) -> None:
         self._speeds = (SPEED_TIME * self._speeds + outputs - self._outputs) / (SPEED_TIME + step)
-        self._cruise = (CRUISE_TIME * self._cruise + outputs - self._outputs) / (CRUISE_TIME + step)
-        self._follow_sag(outputs, target)
+        self._sag.observe(step, outputs, self._speeds, target)
+        self.sag = self._sag.value * ~self._grippers
         self._outputs = outputs
         outputs = outputs + self.sag
         lead = target - outputs
         self._stands = self._speeds * lead <= self._following_rate * lead * lead
-        self._allowed = np.where(self._stands, self._step, self.longest)
+        waits = self._stands
+        if np.count_nonzero(astray := self.astray(target)):  # no joint's target is then sent
+            waits = waits | whole_agents(astray, self._width)
+        self._allowed = np.where(waits, self._step, self.longest)
         # A target that is already too far ahead, or beyond a limit, stays: no reading drags it.
         self._lowest = np.minimum(target, np.maximum(outputs - self._allowed, self._low))
         self._highest = np.maximum(target, np.minimum(outputs + self._allowed, self._high))
         if self._has_grippers:
             self._ease_off(step, lead)
 
-    def _follow_sag(self, outputs: np.ndarray, target: np.ndarray) -> None:
-        moves = target - self._last_target
-        self._last_target = target
-        self._way = np.where(moves, np.sign(moves), self._way)
-        earned = self._seeming_sag + SAG_PER_TRAVEL * self._way * (outputs - self._outputs)
-        lead = target - outputs
-        static = np.abs(lead) - (self._delays + USUAL_LAG) * np.abs(self._speeds)
-        size = np.minimum(earned, np.maximum(static, np.minimum(self._seeming_sag, np.abs(lead))))
-        self._seeming_sag = np.maximum(size, 0.0) * ~self._grippers
-        self.sag = np.copysign(np.minimum(self._seeming_sag, self._most_sag()), lead)
-
-    def _most_sag(self) -> np.ndarray:
-        speeds = np.abs(self._cruise)
-        waits = self._seeming_sag > self._sure_sag + self._step
-        self._best_cruise = np.maximum(self._best_cruise, speeds) * waits
-        has_slowed = speeds < self._best_cruise / 2
-        sure = np.minimum(self._sure_sag, self._seeming_sag)
-        self._sure_sag = np.where(has_slowed, self._seeming_sag, sure)
-        return self._sure_sag + self._step
-
     def take_up(self, rows: np.ndarray, outputs: np.ndarray, left_at: np.ndarray) -> np.ndarray:
         """Return the targets that hold these joints where they are, which were `left_at` those."""
         is_as_left = np.abs(outputs + self._kept_sag - left_at) <= self._step
         self.sag = np.where(rows, self._kept_sag * is_as_left, self.sag)
-        self._seeming_sag = np.where(rows, np.abs(self.sag), self._seeming_sag)
-        self._sure_sag = np.where(rows, self._seeming_sag, self._sure_sag)
+        self._sag.start(rows, outputs, self.sag)
         self._outputs = np.where(rows, outputs, self._outputs)
-        self._last_target = np.where(rows, outputs + self.sag, self._last_target)
         return outputs + self.sag
 
     def keep_sag(self, rows: np.ndarray) -> None:
@@ -127,9 +101,11 @@ class Lead:
         """The nearest target that may come next."""
         return clip(target, self._lowest, self._highest)
 
-    def step_towards(self, target: np.ndarray) -> np.ndarray:
-        """The largest step that a joint can be sent towards its target, with its sign."""
-        return clip(target - self._outputs - self.sag, -self._step, self._step)
+    def sudden_moves(self, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """How far down and up a joint may go at once: a step to its target, or into its sag."""
+        step = clip(target - self._outputs - self.sag, -self._step, self._step)
+        fall = SUDDEN_FALL * self._step * self._sag.settles
+        return np.minimum(step, -fall), np.maximum(step, fall)
 
     def share(self, target: np.ndarray) -> np.ndarray:
         """How hard the target pulls, from −1 to 1. One that has to wait pulls as hard as it may."""
