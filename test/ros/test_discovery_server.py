@@ -1,33 +1,52 @@
 """Under a real Fast DDS Discovery Server on loopback, which ignores the domain."""
 
+import gc
+import multiprocessing
+import os
 import shutil
 import socket
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
 
 import numpy as np
 import pytest
 from controllers import Arm
 from descriptions import SIX_JOINTS
-from live import fresh_domain, until
+from live import Lab, fresh_domain, until
 from servos import SERVOS, Servos
 
 START = [0.1, -1.8, 0.3, -0.4, 0.5, -0.6]
 pytestmark = pytest.mark.alone
 
 
-@pytest.fixture
-def served(lab, monkeypatch):
+def under_a_server(trial, folder):
     with socket.socket(type=socket.SOCK_DGRAM) as free:
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
     program = shutil.which("fast-discovery-server")
     assert program, "it comes with Fast DDS"
-    lab.start(program, "-i", "0", "-l", "127.0.0.1", "-p", port)
-    monkeypatch.setenv("ROS_DISCOVERY_SERVER", f"127.0.0.1:{port}")
-    return lab
+    gc.disable()  # as for `lab`
+    with closing(Lab(folder)) as lab:
+        lab.start(program, "-i", "0", "-l", "127.0.0.1", "-p", port)
+        os.environ["ROS_DISCOVERY_SERVER"] = f"127.0.0.1:{port}"
+        trial(lab)
 
 
-def test_init_run_enable_and_disable_work_and_a_wrong_joint_order_moves_nothing(served):
-    lab = served
+def in_its_own_process(trial, folder):
+    """Fast DDS remembers a server for as long as its process lives, and later tests have none."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        pool.submit(under_a_server, trial, folder).result()
+
+
+def test_init_run_enable_and_disable_work_and_a_wrong_joint_order_moves_nothing(tmp_path):
+    in_its_own_process(operate_arms, tmp_path)
+
+
+def test_a_rehearsal_in_another_domain_never_reaches_a_real_driver(tmp_path):
+    in_its_own_process(rehearse_beside_servos, tmp_path)
+
+
+def operate_arms(lab):
     probe, path = lab.probe(), lab.folder / "arms.yaml"
     arms = [Arm(probe, name, "position", np.add(START, 0.3 * i)) for i, name in enumerate("ab")]
     assert lab.cli("init", f"--out={path}").finish() == 0
@@ -47,10 +66,10 @@ def test_init_run_enable_and_disable_work_and_a_wrong_joint_order_moves_nothing(
     probe.await_state("a", "disarmed")
 
 
-def test_a_rehearsal_in_another_domain_never_reaches_a_real_driver(served, write):
-    lab = served
+def rehearse_beside_servos(lab):
     servos = Servos(lab.probe())
-    path = write(SERVOS + "    enabled_at_start: true\n")
+    path = lab.folder / "servos.yaml"
+    path.write_text(SERVOS + "    enabled_at_start: true\n")
     run = lab.run(path, domain=fresh_domain(), stand_ins=True)
     run.reach(3)
     assert "engaged" in run.text and "leaves the discovery server" in run.text
