@@ -29,5 +29,11 @@ def test_rough_runs_give_no_fault():
     assert [campaign.rough_run(seed) for seed in range(30)] == [{}] * 30
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [44, 121, 206, 353, 480, 770])
+def test_a_servo_that_sags_is_not_taken_for_blocked_when_it_slows_or_its_loop_pauses(seed):
+    assert campaign.rough_run(seed) == {}
+
+
 def test_a_joint_that_is_pushed_back_to_where_it_turned_round_is_not_taken_for_blocked():
     assert campaign.rough_run(473) == {}

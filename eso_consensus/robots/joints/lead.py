@@ -115,5 +115,6 @@ class Lead:
 
     def astray(self, target: np.ndarray) -> np.ndarray:
         """The rows whose target would be a jump, for a controller that has not had the last one."""
-        too_far = np.abs(target - self._outputs - self.sag) > ASTRAY * self._step
+        distances = np.abs(target - self._outputs - self.sag) - self._sag.unsure
+        too_far = distances > ASTRAY * self._step
         return too_far & self._stands & ~self._grippers

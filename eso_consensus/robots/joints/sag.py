@@ -16,8 +16,9 @@ from ...arrays import clip
 SAG_PER_TRAVEL = 1.5  # the most by which a joint's sag may grow, for each unit that it follows
 USUAL_LAG = 0.1  # seconds of a joint's speed that count as its lag
 KEEPING_UP = 0.4  # of the target's speed
-CLEAR_SAG = 0.25  # steps. Less may be the last of a blocked joint's travel
-CRUISE_TIME = 0.15  # seconds over which a speed is averaged, to tell whether it has halved
+CLEAR_SAG = 0.01  # in the joint's units. Less may be the last of a blocked joint's travel
+CRUISE_TIME = 0.15  # seconds over which a speed is averaged
+SLOWED = 2 / 3  # of its best speed
 SETTLING_TIME = 0.25  # seconds for which a joint may sink, on top of its delay
 
 
@@ -56,12 +57,18 @@ class Sag:
     def settles(self) -> np.ndarray:
         return self._settling > 0
 
+    @property
+    def unsure(self) -> np.ndarray:
+        """The size by which it will have grown, if the joint slows down."""
+        return (self._seeming - np.abs(self.value)) * self._is_weak
+
     def observe(
         self, step: float, outputs: np.ndarray, speeds: np.ndarray, target: np.ndarray
     ) -> None:
         lead = target - outputs
         distance = np.abs(lead)
-        earned = self._seeming + SAG_PER_TRAVEL * self._travel(step, outputs, speeds, target)
+        travel = self._travel(step, outputs, speeds, target)
+        earned = self._seeming + SAG_PER_TRAVEL * travel
         static = distance - (self._delays + USUAL_LAG * ~self._is_weak) * np.abs(speeds)
         size = clip(static, np.minimum(self._seeming, distance), earned)
 
@@ -70,7 +77,7 @@ class Sag:
         fall = fall * self.settles
         self._sure = np.maximum(self._sure, fall)
         self._seeming = np.maximum(size, fall)
-        self._is_weak |= self._seeming > CLEAR_SAG * self._steps
+        self._is_weak |= self._seeming > CLEAR_SAG
 
         self._cruise = (CRUISE_TIME * self._cruise + speeds * step) / (CRUISE_TIME + step)
         self.value = np.copysign(np.minimum(self._seeming, self._most()), lead) * self._is_weak
@@ -91,6 +98,6 @@ class Sag:
         speeds = np.abs(self._cruise)
         waits = self._seeming > self._sure + self._steps
         self._best_cruise = np.maximum(self._best_cruise, speeds) * waits
-        has_slowed = speeds < self._best_cruise / 2
+        has_slowed = speeds < SLOWED * self._best_cruise
         self._sure = np.where(has_slowed, self._seeming, np.minimum(self._sure, self._seeming))
         return self._sure + self._steps
