@@ -33,6 +33,7 @@ agents:
     input_gain: [3, 2, 8]
     command_limit: [20, 30, 10]
     hardware:
+      interface: effort
       command_topic: effort_controller/commands
       resolution: 0.0001
       stand_in: {gravity: [0, 3, 2], damping: 2, input_gain: [4, 1.5, 8]}

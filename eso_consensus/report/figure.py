@@ -194,7 +194,8 @@ def draw_report(result: JudgedRun, figure: Figure | None = None) -> Figure:
     if result.peaks is not None:  # as the verdict sees them
         spreads[:-1] = result.peaks[0]
     least = result.scenario.tolerance / 1e3 if isinstance(result, JudgedJourney) else 1e-15
-    spread.semilogy(result.time, np.clip(spreads, least, 1e30), color="0.2", label="spread")
+    spreads = np.where(np.isfinite(spreads), np.clip(spreads, least, 1e30), np.nan)  # a gap
+    spread.semilogy(result.time, spreads, color="0.2", label="spread")
     spread.axhline(result.scenario.tolerance, color="C3", linestyle="--", label="tolerance")
     spread.set(xlabel="time (s)", title="spread")
     spread.grid(alpha=0.3)

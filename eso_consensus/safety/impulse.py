@@ -32,7 +32,7 @@ GENTLE_SHARE = 0.3  # of a test push: the least with which the law's own push is
 SIGN_OF_LIFE = 0.65  # of the noise band: more than a frozen reading that flickers by a count
 FLICKER_BAND = 1.3  # times its sharpest zigzag: the range of a reading that only flickers
 FLICKER_TIME = 1.0  # seconds for which that zigzag is remembered
-JITTER_SAMPLES = 4  # of its motion: the zigzag of a sound reading that comes late or is lost
+ZIGZAG_TIME = 0.05  # seconds within which a second one must follow the first
 WIDEST_FLICKER = 4.0  # noise bands. The gate rejects more
 MEAN_SAMPLES = 4  # over which a reading that flickers is averaged
 THIRD_ORDER_BUDGET = 100.0  # noise bands per second
@@ -66,7 +66,6 @@ class JointLimit:
         self.sign_test = SignTest(order, speed_budget, authority, keys.delay, 1 / channel.rate)
         self._last_input = 0.0
         self._last_change = 0.0  # of the reading
-        self._mean_change = 0.0
         self._last_bend = 0.0  # of that change
         self._last_zigzag = 0.0
         self._flicker = 0.0
@@ -117,12 +116,11 @@ class JointLimit:
         if math.isfinite(change):
             bend = change - self._last_change
             self._flicker *= FLICKER_TIME / (FLICKER_TIME + step)
-            self._mean_change += (change - self._mean_change) / (2 * MEAN_SAMPLES)
             zigzag = min(abs(bend), abs(self._last_bend)) * (bend * self._last_bend < 0)
             repeated = min(zigzag, self._last_zigzag)  # a single one is a step, as after a blow
-            band = FLICKER_BAND * repeated - JITTER_SAMPLES * abs(self._mean_change)
+            band = FLICKER_BAND * repeated
             self._flicker = max(self._flicker, min(band, WIDEST_FLICKER * self._noise_band))
-            self._last_zigzag = zigzag
+            self._last_zigzag = max(zigzag, self._last_zigzag * ZIGZAG_TIME / (ZIGZAG_TIME + step))
             self._last_change = change
             self._last_bend = bend
         return self._flicker

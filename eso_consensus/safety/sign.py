@@ -130,7 +130,8 @@ class SignTest:
             for _ in range(self._lag + count):
                 yield hold - way * self._push
         if self._order == 2:  # a blow, or friction, could not also reverse the second push
-            regained = way * (self._speed(0) - self._speed(count))
-            is_wrong &= GAINS[0] < regained / expected < GAINS[1]
+            for age in 0, count // 2:  # gradually, and not at once
+                regained = way * (self._speed(age) - self._speed(count))
+                is_wrong &= GAINS[0] * (1 - age / count) < regained / expected < GAINS[1]
         self.failed = is_wrong
         self._trusted_until = self._samples[-1].time + TRUST_TIME

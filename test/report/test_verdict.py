@@ -1,6 +1,7 @@
 """The verdict sees every sample and all that can go wrong, and a failure names its cause."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -127,3 +128,11 @@ def test_outputs_in_nanometres_keep_their_digits_on_disk(tmp_path):
     result = simulate(load_ring(INTEGRATOR, [[1e-9], [2e-9], [6e-9]], tolerance=1e-11))
     saved = np.loadtxt(result.save(tmp_path) / "outputs.csv", delimiter=",", skiprows=1)
     assert saved[-1, 1:] == pytest.approx(3e-9, abs=1e-12)
+
+
+def test_the_report_leaves_a_gap_where_a_driver_has_died():
+    result = simulate(load_scenario("five_pendulums", ["duration=2"]))
+    result.outputs[20:, 0] = np.nan
+    figure = replace(result, peaks=None).plot()
+    (panel,) = (axes for axes in figure.axes if axes.get_title() == "spread")
+    assert np.isnan(panel.lines[0].get_ydata()[20:]).all() and panel.get_ylim()[1] < 100

@@ -73,7 +73,7 @@ class Sag:
         size = clip(static, np.minimum(self._seeming, distance), earned)
 
         self._settling = self._settling - step
-        fall = clip(np.sign(lead) * (self._first_places - outputs), 0.0, distance)
+        fall = np.clip(np.sign(lead) * (self._first_places - outputs), 0.0, distance)
         fall = fall * self.settles
         self._sure = np.maximum(self._sure, fall)
         self._seeming = np.maximum(size, fall)

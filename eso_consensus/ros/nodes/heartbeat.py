@@ -45,7 +45,7 @@ class Heartbeat:
     def check(self, now: float) -> Check:
         if now - self._acknowledged_at <= GUARD_SILENCE:
             return Check("guard", Outcome.PASSED)
-        message = "no guard reaches the driver, so the agent will not engage. Run both."
+        message = "no guard reaches the driver, so the agent will not engage. Check that both run."
         return Check("guard", Outcome.WAITING, message)
 
     def beat(self, now: float) -> None:

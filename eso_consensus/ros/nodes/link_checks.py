@@ -43,7 +43,8 @@ class LinkChecks:
         problems = {}  # each with the seconds for which it must last
         if self._agent.state == "engaged":
             if cut := [name for name in silent if name in self._were_heard]:
-                problems[f"the link from {listing(cut)} is cut, or that agent has died."] = 0.0
+                causes = "is cut, or that agent has died or lost its driver"
+                problems[f"the link from {listing(cut)} {causes}."] = 0.0
             if unknown := [name for name in silent if name not in self._were_heard]:
                 problem = f"it has never heard {listing(unknown)}. Arm that, or check the link."
                 problems[problem] = PATIENCE
