@@ -1,7 +1,7 @@
 """A group's path as a table: `time`, and a column for each channel of each agent."""
 
 import zlib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from .channels import channel_names, channels_of, labels
-from .errors import ScenarioError, listing, suggest
+from .errors import ScenarioError, suggest
 from .graph.cells import read_table, trimmed, without_margins
 from .parse import as_number
 from .schema import LARGEST, ScenarioFile
@@ -63,8 +63,7 @@ class PathTable:
             column = next((choice for choice in names if choice in self.columns), None)
             if column is None:
                 raise ScenarioError(
-                    f"{self.source}: it has no column {own}. Add that, or {shared} for all agents. "
-                    f"Its columns are {listing(self.columns)}."
+                    f"{self.source}: it has no column {own}. Add that, or {shared} for all agents."
                 )
             values = self.positions[:, self.columns.index(column)]
             found.append(spec.offset + spec.ratio * values if column == shared != own else values)
@@ -82,10 +81,23 @@ def _names_for(scenario: ScenarioFile, name: str) -> list[tuple[str, str, str]]:
     return list(zip(labels(scenario, name), shared, unique, strict=True))
 
 
+def _known_columns(scenario: ScenarioFile) -> set[str]:
+    known = {n for name in scenario.agents for names in _names_for(scenario, name) for n in names}
+    return known - {""}
+
+
+def _respelt(scenario: ScenarioFile, header: Sequence[str]) -> list[str]:
+    """Capitals do not count in a title, unless they tell two columns apart."""
+    spellings = defaultdict[str, list[str]](list)
+    for name in _known_columns(scenario):
+        spellings[name.lower()].append(name)
+    matches = (spellings[title.lower()] for title in header)
+    return [m[0] if len(m) == 1 else title for title, m in zip(header, matches, strict=True)]
+
+
 def used_columns(scenario: ScenarioFile, source: str, header: Sequence[str]) -> list[int]:
     """Other columns may hold remarks, but one that begins with an agent's name is a slip."""
-    known = {n for name in scenario.agents for names in _names_for(scenario, name) for n in names}
-    known.discard("")
+    known = _known_columns(scenario)
     for title in header:
         if title not in known and title.partition(".")[0] in scenario.agents:
             raise ScenarioError(
@@ -105,6 +117,7 @@ def read_path(scenario: ScenarioFile, file: str) -> PathTable:
         header = table.remark
     else:
         rows = rows[1:]
+    header = _respelt(scenario, header)
     titles = [title.lower().split("(")[0].strip() for title in header]
     if "time" not in titles:
         raise ScenarioError(f"{file}: no column is named time. Begin with a row of names.")

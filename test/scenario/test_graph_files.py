@@ -305,6 +305,7 @@ def test_directed_files_lead_the_right_way(write, text):
         (",a,b,c\na,1,1,0\nb,1,0,1\nc,0,1,0", "a is joined to itself"),
         (",a,b,c\na,0,1,0\nd,1,0,1\nc,0,1,0", "graph.dat:3: no column is labelled 'd'"),
         ("0,n/a,0,1\n1,0,1,0\n0,1,0,1\n1,0,1,0", "graph.dat:1: 'n/a' is not a number"),
+        ("from,to\na,b\nb,c\n#REF!,a", "graph.dat:4: .*#REF!"),
         ("from,to\na,b\nc", "graph.dat:3: this edge lacks"),
         ("1\n" * 1500, "an edge has 1 items"),
         ("NA,1,1,1\n1,NA,1,1\n1,1,NA,NA\n1,1,NA,NA", "'NA' is not a number"),

@@ -19,6 +19,7 @@ Line = tuple[int, list[str]]  # its number, and its cells
 
 # Comments, Excel's hint, Markdown's fences and rules, and MATLAB's `A =`.
 _COMMENT = re.compile(r'(?i)\s*"?(#|%|sep=|```|\|[-:| ]+$|\w+ *= *$)')
+_FAILED_FORMULA = re.compile(r'\s*"?#(N/A|[A-Z/0]+[!?])("?[,;\t]|"?\s*$)')  # no comment, but a cell
 _OPENING = re.compile(r"\s*(\w+\s*=\s*)?([\w.]+\()?\[")
 _TOKEN = re.compile(r"\.\.\. *\n|dtype=.*|[\[\]();\n]|[^\s,\[\]();]+")
 
@@ -82,7 +83,9 @@ def read_table(
 
 
 def _without_comment(line: str) -> str:
-    return "" if _COMMENT.match(line) else re.sub(r"(?<=\s)[#%] .*", "", line)
+    if _COMMENT.match(line) and not _FAILED_FORMULA.match(line):
+        return ""
+    return re.sub(r"(?<=\s)[#%] .*", "", line)
 
 
 def _comment_cells(comment: str, mark: str) -> list[str]:
