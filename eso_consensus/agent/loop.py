@@ -407,7 +407,9 @@ class Agents:
         self._resumption.keep_only(self._waiting())
         if blind.any():
             falls = self._top_derivatives(self._safe_input) * self.interface.envelope.holds_load
-            self._resumption.begin(blind, self.time, self.gate.outputs, self._speeds(), falls)
+            outputs = self.gate.outputs
+            held = self.interface.resting_range(outputs)
+            self._resumption.begin(blind, self.time, outputs, self._speeds(), falls, held)
 
     # What the callers ask and set.
 

@@ -44,6 +44,10 @@ class Interface:
         """How far each output may move at once, down and up, to meet its commands."""
         return 0.0, 0.0
 
+    def resting_range(self, outputs: np.ndarray) -> tuple[np.ndarray | float, np.ndarray | float]:
+        """The least and the most at which the driver keeps each output, if it gets no command."""
+        return -np.inf, np.inf
+
     def advance(
         self, step: float, u: np.ndarray, outputs: np.ndarray, accepted: np.ndarray | None
     ) -> np.ndarray:

@@ -39,6 +39,8 @@ class Resumption:
         self._last_outputs = np.zeros(rows)
         self._last_speeds = np.zeros(rows)
         self._loads = np.zeros(rows)
+        self._lowest = np.zeros(rows)
+        self._highest = np.zeros(rows)
 
     def begin(
         self,
@@ -47,13 +49,20 @@ class Resumption:
         outputs: np.ndarray,
         speeds: np.ndarray,
         loads: np.ndarray,
+        held: tuple[np.ndarray | float, np.ndarray | float],
     ) -> None:
-        """`loads` are the y^(r) with which the rows move once their commands have stopped."""
+        """`loads` are the y^(r) with which the rows move once their commands have stopped.
+
+        A servo is `held` within a range by its last target. A reading beyond that is false, and
+        the servo would leap to it.
+        """
         self.waiting |= rows
         self._stopped_at[rows] = time
         self._last_outputs[rows] = outputs[rows]
         self._last_speeds[rows] = np.abs(speeds[rows])
         self._loads[rows] = np.abs(loads[rows])
+        np.copyto(self._lowest, held[0], where=rows)
+        np.copyto(self._highest, held[1], where=rows)
 
     def keep_only(self, rows: np.ndarray) -> None:
         """All others have engaged, been disarmed or latched a fault."""
@@ -73,6 +82,7 @@ class Resumption:
         fall = self._loads * waited**self._order / math.factorial(self._order)
         reach = self._margins + self._last_speeds * self._travel_times + fall
         distances = np.abs(outputs - self._last_outputs)
+        impossible = (distances > reach) | (outputs < self._lowest) | (outputs > self._highest)
 
         def elsewhere(row: int) -> str:
             return (
@@ -80,7 +90,7 @@ class Resumption:
                 "lost, which is further than it can have moved. Check its sensor, and arm again."
             )
 
-        yield Alarm(Event.LOST, self.waiting & ready & (distances > reach), elsewhere)
+        yield Alarm(Event.LOST, self.waiting & ready & impossible, elsewhere)
 
     def _still_lost(self, row: int) -> str:
         return (

@@ -37,3 +37,10 @@ def test_a_servo_that_sags_is_not_taken_for_blocked_when_it_slows_or_its_loop_pa
 
 def test_a_joint_that_is_pushed_back_to_where_it_turned_round_is_not_taken_for_blocked():
     assert campaign.rough_run(473) == {}
+
+
+@pytest.mark.parametrize("seed", [21, 817, 1546])
+def test_a_servo_does_not_resume_on_a_false_reading_and_leap_to_it(seed):
+    outcome = campaign.flawed_run(seed)
+    assert list(outcome.faults.values()) == ["bad readings"]
+    below(2, "speed of the servo, in speed limits", [outcome.flawed_speed])

@@ -80,6 +80,9 @@ class PositionInterface(Interface):
         down, up = self._lead.sudden_moves(self._target)
         return down * self._engaged, up * self._engaged
 
+    def resting_range(self, outputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self._lead.way_to(self._target, outputs, self._command_limit * self._step)
+
     def limit(self, u: np.ndarray) -> np.ndarray:
         wanted = self._target + u * self._step
         allowed = self._lead.allowed(wanted)

@@ -107,6 +107,14 @@ class Lead:
         fall = SUDDEN_FALL * self._step * self._sag.settles
         return np.minimum(step, -fall), np.maximum(step, fall)
 
+    def way_to(
+        self, target: np.ndarray, outputs: np.ndarray, stride: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Where joints can come to rest, if their targets go on by one `stride` at most."""
+        goal = target - self.sag
+        margin = self._step + stride
+        return np.minimum(outputs, goal) - margin, np.maximum(outputs, goal) + margin
+
     def share(self, target: np.ndarray) -> np.ndarray:
         """How hard the target pulls, from −1 to 1. One that has to wait pulls as hard as it may."""
         lead = target - self._outputs - self.sag
