@@ -58,6 +58,22 @@ def test_one_that_is_held_for_a_moment_is_waited_for(kind):
     assert math.isfinite(outcome.seconds) and not outcome.faults
 
 
+def test_a_held_servo_that_creeps_back_by_less_than_its_noise_does_not_run_away():
+    """As one joint of an arm does, when the others press it against a bar."""
+    group = servos()
+    follow(group)
+    group.run(2.5)
+    held = group.machines["b"]
+    held.sense = lambda: held.y
+    for _ in range(150):
+        held.stops = -math.inf, held.y[0] - 1e-7
+        group.run(0.01)
+    assert not group.faults
+    held.stops = -math.inf, math.inf
+    group.run(6)
+    assert all(agent.arrived for agent in group.agents.values())
+
+
 def test_a_drive_behind_a_frozen_sensor_is_only_asked_gently():
     group = servos(kind="velocity")
     follow(group)

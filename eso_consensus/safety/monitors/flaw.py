@@ -9,6 +9,8 @@ from .track import Motion
 MEMORY = 2.0  # seconds
 COASTING_TIME = 0.2  # seconds over which the speed before a command is taken
 GAIN = 1.5  # times the distance that it would have coasted
+SWINGS = 3  # from one full command to the other, within SWING_TIME. A runaway makes none
+SWING_TIME = 0.5  # seconds
 
 
 class History:
@@ -21,6 +23,11 @@ class History:
         self._motions.append((time, motion))
         while time - self._motions[0][0] > MEMORY:
             self._motions.popleft()
+
+    def swings(self, row: int) -> bool:
+        since = self._motions[-1][0] - SWING_TIME
+        ways = [m.share[row] > 0 for time, m in self._motions if time > since and m.saturated[row]]
+        return bool(np.count_nonzero(np.diff(ways)) >= SWINGS)
 
     def runs_away(self, row: int, least: float) -> bool:
         """Whether it has gone against its command by `least` more than it would have coasted.

@@ -28,7 +28,8 @@ class Overspeed(Monitor):
             self._losing.reset()
             return None
         moves_against = np.sign(now.share) * now.speeds < -self._least_speeds
-        moves_against &= now.share * (now.outputs - last.outputs) < 0  # the estimate alone may lag
+        travel = np.sign(now.share) * (now.outputs - last.outputs)
+        moves_against &= travel < -self._least_speeds * step  # the estimate alone may lag
         speeds_up = now.share * now.effect < 0
         same_way = now.share * last.share >= 0  # a command that reverses is oscillating
         losing = firm & moves_against & speeds_up & same_way

@@ -62,8 +62,8 @@ class Watch:
         return sorted(found, key=lambda fault: fault[0] is Event.NO_RESPONSE)  # the vaguest last
 
     def _flaw(self, event: Event, row: int) -> Event:
-        if event is Event.OSCILLATION:
-            return event
+        if event is Event.OSCILLATION or self._history.swings(row):
+            return Event.OSCILLATION
         least = 0.0 if event is Event.RUNAWAY else self._recoil[row]
         return Event.RUNAWAY if self._history.runs_away(row, least) else Event.NO_RESPONSE
 
