@@ -59,19 +59,42 @@ def test_a_second_run_is_refused_and_a_stop_needs_no_sound_file(lab, write, movi
         servos.await_motion()
 
 
-def test_a_second_agent_that_the_host_cannot_tell_of_ends_before_it_sends(lab, write, moving):
+def run_a_twin(lab, write, role, prelude=""):
     """As on another host: its claim is in vain."""
-    servos, _ = moving
     path = write(
         SERVOS.replace("value: -20", "value: 20") + "    enabled_at_start: true\n", "b.yaml"
     )
     code = "import contextlib, sys; from eso_consensus.ros import entry; "
     code += "from eso_consensus.ros.runtime import claim; "
     code += "claim.claim = lambda *_: contextlib.nullcontext(); sys.exit(entry.main())"
+    twin = lab.start(sys.executable, "-c", prelude + code, role, path, "left")
+    assert twin.finish() == 2 and "running already, on another host" in twin.text
+
+
+SLOW_TO_LEARN_WHO_IS_OLDER = """
+from eso_consensus.ros.nodes.seniority import Seniority
+is_sure = Seniority.is_sure
+def is_never_sure(self, now, driving):
+    is_sure(self, now, driving)
+    self.displaced = now - self._born > 2
+    return False
+Seniority.is_sure = is_never_sure
+"""
+
+
+def test_a_second_agent_does_not_speak_to_the_first_ones_neighbours(lab, write, moving):
+    servos, _ = moving
+    time.sleep(1)
+    gap = servos.angles["left"] - servos.angles["right"]
+    run_a_twin(lab, write, "agent", SLOW_TO_LEARN_WHO_IS_OLDER)
+    below(0.05, "change of their gap", servos.angles["left"] - servos.angles["right"] - gap)
+
+
+def test_a_second_agent_that_the_host_cannot_tell_of_ends_before_it_sends(lab, write, moving):
+    servos, _ = moving
     first = len(servos.commands["left"])
     for role in "guard", "agent":
-        twin = lab.start(sys.executable, "-c", code, role, path, "left")
-        assert twin.finish() == 2 and "running already, on another host" in twin.text
+        run_a_twin(lab, write, role)
     targets = [target for _, target in servos.commands["left"][first:]]
     assert targets == sorted(targets, reverse=True) and min(servos.speeds()) > 0.08
 

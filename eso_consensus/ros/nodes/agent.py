@@ -206,7 +206,9 @@ class AgentNode(LoopNode):
         return False
 
     def speak(self, values: list[int]) -> None:
-        for message in self._group.symbols(values) if values else ():
+        if not values or (self._inspector and not self._inspector.is_sure):
+            return  # its neighbours would take it for the namesake that is at work
+        for message in self._group.symbols(values):
             self._symbols.publish(message)
 
     def _on_symbol(self, neighbour: str, message: Any) -> None:

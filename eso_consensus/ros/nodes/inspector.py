@@ -44,7 +44,7 @@ class Inspector:
         self._seniority = (
             Seniority(node, posixpath.basename(node.get_namespace())) if actuator else None
         )
-        self._is_sure = True
+        self.is_sure = True  # that no older node does this one's job
         self._topics = [
             TopicInspector(node, inspection.of_topic(outlet.messages), outlet, on_goal, thorough)
             for outlet in (actuator.outlets if actuator else ())
@@ -57,8 +57,8 @@ class Inspector:
         for topic in self._topics:
             topic.update(now, driving, rate, unreadable)
         if self._seniority and self._actuator:
-            self._is_sure = self._seniority.is_sure(now, driving)
-            for outlet in () if self._is_sure else self._actuator.outlets:
+            self.is_sure = self._seniority.is_sure(now, driving)
+            for outlet in () if self.is_sure else self._actuator.outlets:
                 outlet.approved = -1
             if self.displaced:
                 raise self._seniority.error
@@ -71,11 +71,11 @@ class Inspector:
     @property
     def checks(self) -> list[Check]:
         lists = [topic.checks for topic in self._topics]
-        return gravest_of_each(lists if self._is_sure else [*lists, [NAMESAKE]])
+        return gravest_of_each(lists if self.is_sure else [*lists, [NAMESAKE]])
 
     @property
     def reaches_driver(self) -> bool:
-        return self._is_sure and all(topic.reaches_driver for topic in self._topics)
+        return self.is_sure and all(topic.reaches_driver for topic in self._topics)
 
 
 class TopicInspector:
