@@ -1,7 +1,7 @@
 # The shipped formation in Gazebo, on odometry alone:  scripts/gazebo bases
 version: 2
 use_sim_time: true
-duration: 70
+duration: 100
 tolerance: 0.02
 channels: [x, y]
 graph: {shape: complete, size: 5}

@@ -245,6 +245,7 @@ class Agents:
             speeds=self._speeds(),
             desired_speeds=generator.desired_speeds,
             effect=self._top_derivatives(self._acted) / self.batch.authority,
+            distances_to_go=generator.distances_to_go(self.gate.outputs),
         )
         turning = self._mobile.turning() if self._mobile else None
         for alarm in monitors.check(time, motion, turning):

@@ -111,7 +111,7 @@ def test_bases_form_a_pentagon_on_odometry_and_a_killed_agents_base_stops(tmp_pa
         "fir": [-0.247, 0.761],
     }
     offsets = [f"agents.{name}.offset={corner}" for name, corner in corners.items()]
-    with short_trial("bases", tmp_path, *offsets, speed=0.4) as run:
+    with short_trial("bases", tmp_path, "duration=70", *offsets, speed=0.4) as run:
         run.until_all_say("engaged")
         run.run_for(1.0)
         assert check_agreement(run, 0.08).least_distance > TOUCHING

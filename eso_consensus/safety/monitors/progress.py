@@ -38,6 +38,7 @@ class Standstill(Monitor):
         self._highest = np.zeros(rows)
         self._rest_travel = np.zeros(rows)
         self._rest_share = np.zeros(rows)
+        self._last_travel = np.zeros(rows)
         self._standing = Stopwatch(rows)
         self._straining = Stopwatch(rows)  # at full command
         self._pushing = Stopwatch(rows)  # harder than friction explains
@@ -54,6 +55,7 @@ class Standstill(Monitor):
             moved = whole_agents(moved, self._width)
         straining = now.saturated & ~moved
         moved |= ~now.engaged | (np.abs(now.speeds) > self._clearly_moving)
+        moved |= self._has_arrived(now)
         standing = ~moved
         self._note_rest(step, now, moved, standing)
 
@@ -67,6 +69,12 @@ class Standstill(Monitor):
         waited = self._waiting.run(step, wanted) > self._patience
         blocked = self._straining.run(step, straining) > self._blocked_timeouts
         return (pushed & waited) | blocked
+
+    def _has_arrived(self, now: Motion) -> np.ndarray:
+        """A setpoint may come to its robot. All that was asked for is then done."""
+        rests = now.travel == self._last_travel
+        np.copyto(self._last_travel, now.travel)
+        return rests & (np.abs(now.distances_to_go) <= self._noise_bands)
 
     def _note_rest(self, step: float, now: Motion, moved: np.ndarray, standing: np.ndarray) -> None:
         np.copyto(self._lowest, now.outputs, where=moved)

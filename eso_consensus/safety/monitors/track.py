@@ -36,6 +36,7 @@ class Motion(NamedTuple):
     speeds: np.ndarray
     desired_speeds: np.ndarray
     effect: np.ndarray  # y^(r), in shares of what the full command should give
+    distances_to_go: np.ndarray | float = math.inf  # to the setpoint
 
 
 @dataclass(frozen=True)
