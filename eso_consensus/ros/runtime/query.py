@@ -33,7 +33,8 @@ class Query:
         self._info = info
         self._names = list(names)
         self._started = now
-        self._client: Any = None
+        self._clients: dict[str, Any] = {}  # by service
+        self._client: Any = None  # the one in use
         self._request: Any = None
         self._calls: list[Any] = []
         self._called_at = -math.inf
@@ -62,8 +63,12 @@ class Query:
         return f"{node_of(self._info)}/get_parameters" in dict(found)
 
     def _prepare(self, service: str, kind: Any, request: Any) -> None:
-        self.close()
-        self._client = self._node.create_client(kind, f"{node_of(self._info)}/{service}")
+        """Under a Discovery Server, a client that is made as another goes may never be answered."""
+        if service not in self._clients:
+            name = f"{node_of(self._info)}/{service}"
+            self._clients[service] = self._node.create_client(kind, name)
+        self._client = self._clients[service]
+        self._calls = []
         self._request = request
         self._called_at = -math.inf
 
@@ -81,8 +86,8 @@ class Query:
         self.close()
 
     def close(self) -> None:
-        if self._client:
-            self._node.destroy_client(self._client)
+        while self._clients:
+            self._node.destroy_client(self._clients.popitem()[1])
         self._client = None
         self._calls = []
 
