@@ -6,6 +6,7 @@ from argparse import Namespace
 from collections.abc import Mapping
 from typing import Any
 
+from ..drivers.activity import WINDOW
 from ..drivers.inspection import LINKS, Outcome
 from ..load import load_scenario
 from ..report.distances import distances_to_go
@@ -114,6 +115,12 @@ def _show(found: dict[str, Any], options: Namespace) -> None:
         print(table(found))
 
 
+def _await_managers(statuses: Mapping[str, Status]) -> bool:
+    """An agent that has only just found its controller soon learns whether that is active."""
+    checks = (check for status in statuses.values() for check in status.checks)
+    return any(check.name == "activity" and check.outcome is Outcome.WAITING for check in checks)
+
+
 def status(options: Namespace) -> int:
     scenario = load_scenario(options.scenario, options.set)
     names = chosen_agents(scenario, options.only)
@@ -124,6 +131,7 @@ def status(options: Namespace) -> int:
         with Remote(names, namespace, options.stop) as remote:
             remote.wait_until(lambda: not remote.unheard, PATIENCE)
             remote.wait_until(lambda: not undecided(remote.chosen), SETTLING)
+            remote.wait_until(lambda: not _await_managers(remote.chosen), WINDOW + REFRESH)
             scenario = remote.as_run(scenario, options.scenario, options.set)
             while True:
                 found = findings(scenario, names, remote.statuses, remote.contradictions(scenario))
