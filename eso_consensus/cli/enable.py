@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from ..drivers.inspection import Check, Outcome
 from ..load import load_scenario
 from ..report.distances import distances_to_go
-from ..report.status import Status, refusals, undecided
+from ..report.status import SETTLING, Status, refusals, undecided
 from ..ros.launch.plan import chosen_agents
 from ..ros.runtime.context import checked_namespace, ros_context
 from ..scenario.consistency import switched_agents
@@ -20,7 +20,6 @@ from ..scenario.resolved import Scenario
 if TYPE_CHECKING:
     from ..ros.nodes.remote import Remote
 
-SETTLING = 5.0  # seconds for agents that have just started to hear from their drivers
 LEADER_WAIT = 5.0  # seconds. Discovery retries after 3, and each agent reports within 1
 OLD_REPORTS = 1.5  # seconds, within which each agent reports anew
 

@@ -6,19 +6,17 @@ from argparse import Namespace
 from collections.abc import Mapping
 from typing import Any
 
-from ..drivers.activity import WINDOW
 from ..drivers.inspection import LINKS, Outcome
 from ..load import load_scenario
 from ..report.distances import distances_to_go
 from ..report.files import to_json
-from ..report.status import Status, refusals, undecided
+from ..report.status import SETTLING, Status, refusals, undecided
 from ..ros.launch.plan import chosen_agents
 from ..ros.runtime.context import checked_namespace, ros_context
 from ..scenario.errors import listing
 from ..scenario.resolved import Scenario
 
 PATIENCE = 8.0  # seconds to find the agents. Discovery retries after 3, and each reports within 1
-SETTLING = 3.0  # seconds more for agents that have just started to hear from their drivers
 REFRESH = 1.0  # seconds between two tables
 CLEAR_SCREEN = "\033[H\033[J"
 SILENT = Status(
@@ -115,12 +113,6 @@ def _show(found: dict[str, Any], options: Namespace) -> None:
         print(table(found))
 
 
-def _await_managers(statuses: Mapping[str, Status]) -> bool:
-    """An agent that has only just found its controller soon learns whether that is active."""
-    checks = (check for status in statuses.values() for check in status.checks)
-    return any(check.name == "activity" and check.outcome is Outcome.WAITING for check in checks)
-
-
 def status(options: Namespace) -> int:
     scenario = load_scenario(options.scenario, options.set)
     names = chosen_agents(scenario, options.only)
@@ -131,7 +123,6 @@ def status(options: Namespace) -> int:
         with Remote(names, namespace, options.stop) as remote:
             remote.wait_until(lambda: not remote.unheard, PATIENCE)
             remote.wait_until(lambda: not undecided(remote.chosen), SETTLING)
-            remote.wait_until(lambda: not _await_managers(remote.chosen), WINDOW + REFRESH)
             scenario = remote.as_run(scenario, options.scenario, options.set)
             while True:
                 found = findings(scenario, names, remote.statuses, remote.contradictions(scenario))

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..drivers.activity import WINDOW
 from ..drivers.inspection import Check, Outcome
 
 CHECK = "check "  # begins the key of a check, whose value is "outcome: message"
@@ -14,6 +15,9 @@ SUSPECTS = "suspects of "  # begins a further key, if the check may be about sev
 LISTS = "output", "reference", "frame"  # the keys whose values are lists of numbers
 NOTES = "loop ", "link ", "settings"  # begin the keys of the notes
 ERROR_LEVEL = b"\x02"  # of a DiagnosticStatus
+# Seconds for which an agent that has just started can be undecided about a sound driver: discovery
+# retries after 3, then it listens to the controller managers, and it reports within 1.
+SETTLING = 3.0 + WINDOW + 1.0
 
 
 @dataclass(frozen=True)

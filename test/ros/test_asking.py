@@ -1,15 +1,21 @@
 """`init`, `status` and `enable`, and files that contradict a driver which can be asked."""
 
 import json
+import time
 
 import numpy as np
 import pytest
 from controllers import Arm, Base
 from descriptions import SIX_JOINTS
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from helpers import below, summary
 from live import until
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64MultiArray
+
+from eso_consensus.drivers.inspection import Check, Outcome
+from eso_consensus.report.status import Status
+from eso_consensus.ros.runtime.query import Queries
 
 START = [0.1, -1.8, 0.3, -0.4, 0.5, -0.6]
 PAIR = f"""
@@ -246,6 +252,44 @@ def test_a_goal_from_someone_else_disarms_the_agent_with_no_stop(lab, write):
     until(lambda: probe.status("/a/guard")["state"] == "holding", "the guard")
     arm.wait(0.5)
     assert len(arm.received) <= count + 1  # one may have been under way
+
+
+def test_status_waits_for_an_agent_that_finds_its_controller_late(lab, write):
+    """The agent needs a retry of discovery, and then listens to the managers."""
+    probe = lab.probe()
+    reports = probe.node.create_publisher(DiagnosticArray, "/diagnostics", 1)
+
+    def report(outcome):
+        pairs = Status("disarmed", checks=[Check("activity", outcome, "")]).pairs()
+        values = [KeyValue(key=key, value=value) for key, value in pairs]
+        reports.publish(DiagnosticArray(status=[DiagnosticStatus(name="/a/agent", values=values)]))
+        time.sleep(0.1)
+
+    status = lab.cli("status", write(BY_POSITION), "--only=a")
+    until(lambda: reports.get_subscription_count() == 2, "status to listen, beside the probe")
+    decided_at = time.monotonic() + 4.5
+    while status.popen.poll() is None:
+        report(Outcome.WAITING if time.monotonic() < decided_at else Outcome.PASSED)
+    assert status.finish() == 0
+
+
+def test_a_query_drops_no_client_before_its_answer(lab):
+    """Under a Discovery Server, a client that is made as another goes may never be answered."""
+    probe = lab.probe()
+    Arm(probe, "a", "position", START)
+    asker = probe.add_node("asker", "/")
+    topic = "/a/forward_position_controller/commands"
+    queries = Queries(asker, topic, ["interface_name"])
+    made = set()
+
+    def answer():
+        assert made <= set(asker.clients)
+        found = queries.update(asker.get_subscriptions_info_by_topic(topic), time.monotonic())
+        made.update(asker.clients)
+        return found and found[0].parameters
+
+    assert until(answer, "the parameters")["interface_name"] == "position"
+    assert len(made) == 2 and not list(asker.clients)
 
 
 def test_init_says_what_it_looked_for(lab):
