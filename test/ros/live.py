@@ -73,6 +73,10 @@ class Process:
     def text(self):
         return self.log.read_text()
 
+    def await_text(self, words):
+        """A run passes its nodes' lines on, so they can come after the diagnostics that agree."""
+        until(lambda: words in self.text, f"{words!r} in the log")
+
     def children(self):
         if self.popen.poll() is None:
             self._seen.update(psutil.Process(self.popen.pid).children(recursive=True))

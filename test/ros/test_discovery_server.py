@@ -72,5 +72,6 @@ def rehearse_beside_servos(lab):
     path.write_text(SERVOS + "    enabled_at_start: true\n")
     run = lab.run(path, domain=fresh_domain(), stand_ins=True)
     run.reach(3)
-    assert "engaged" in run.text and "leaves the discovery server" in run.text
+    run.await_text("engaged")
+    assert "leaves the discovery server" in run.text
     assert servos.commands == {"left": [], "right": []}

@@ -42,7 +42,7 @@ def test_a_restart_comes_back_in_the_pushed_namespace_with_the_remappings(lab, w
     run.reach(1)
     until(lambda: probe.node.count_publishers("/robot1/arm/a/torque"), "the first agent")
     run.node("agent", "a").kill()
-    until(lambda: "To rejoin: " in run.text, "the restart command")
+    run.await_text("To rejoin: ")
     restart = shlex.split(run.text.split("To rejoin: ")[1].splitlines()[0])
     assert "--namespace=robot1/arm" in restart
 
@@ -81,8 +81,8 @@ def test_a_run_leaves_another_simulators_clock_alone(lab):
     shared, own = probe.record(Clock, "/clock"), probe.record(Clock, "/monitor/clock")
     run = lab.run(PAIR, duration=500)
     until(lambda: own and own[-1].clock.sec >= 1, "the run's own clock")
-    until(lambda: "/clock is in use" in run.text, "the run to find the other clock")
-    assert not shared and "/clock is in use" in run.text
+    run.await_text("/clock is in use")
+    assert not shared
 
 
 def test_a_clock_that_is_discovered_late_is_left_alone_too(lab):

@@ -169,7 +169,7 @@ def test_a_cut_link_and_an_unheard_robot_are_not_ready(lab, write):
 
     # The right agent comes back with its symbols going nowhere.
     run.node("agent", "right").kill()
-    until(lambda: "To rejoin" in run.text, "its death")
+    run.await_text("To rejoin")
     lab.node("agent", small, "right", "--ros-args", "-r", "symbol:=nowhere")
     servos.engage("right")
     until(lambda: "link from right is cut" in probe.status("/left/agent")["problem"], "a warning")
@@ -264,7 +264,7 @@ def test_a_kill_of_every_process_leaves_a_record_with_its_faults(lab, moving):
         probe.enable("left")
         probe.await_state("left", "engaged")
     run.node("agent", "left").kill()
-    until(lambda: "To rejoin" in run.text, "its death")
+    run.await_text("To rejoin")
     time.sleep(1)
     last_angle = servos.angles["right"]
     for process in [psutil.Process(run.popen.pid), *run.children()]:

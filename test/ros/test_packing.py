@@ -21,7 +21,7 @@ def ring(size):
 
 @both_launchers
 def test_a_packed_run_keeps_its_nodes_and_equals_simulate(lab, launcher, write):
-    run = lab.run(write(RING.format(10)), launcher, processes=3, duration=4, namespace="lab")
+    run = lab.run(write(RING.format(10)), launcher, processes=3, duration=10, namespace="lab")
     check_wiring(lab.probe(), ring(10), "/lab")
     assert len(run.children()) == 4
     run.finish()

@@ -24,6 +24,7 @@ def test_five_pendulums_at_200_hz_whose_hub_is_killed_and_started_again(lab):
     run.reach(10)
     run.node("agent", "p1").kill()
     run.reach(13)
+    run.await_text("To rejoin: ")
     restart = run.text.split("To rejoin: ")[1].splitlines()[0].split()
     lab.node(*restart[1:])
     run.finish()
@@ -68,6 +69,8 @@ def test_bad_peers_are_reported_and_survived(lab, write):
 
     until(noticed, "the intruder")
     assert probe.status("/a/agent")["state"] == "engaged"
+    for warning in "other protocol values", "second publisher", "invalid values":
+        run.await_text(warning)
     assert run.text.count("[WARN]") == 3
     run.ctrl_c()
     assert run.finish() == 0 and summary(lab.out)["warnings"]

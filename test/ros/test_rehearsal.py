@@ -21,10 +21,10 @@ def test_a_hardware_scenario_converges_and_latches_what_simulate_does(lab):
     sets += ("agents.middle.hardware.stand_in.kicks=[{time: 18, change: [0, 25]}]",)
     run = lab.cli("run", HARDWARE, "--stand-ins", f"--out={lab.out}", *(f"--set={s}" for s in sets))
     run.reach(0.5)
-    until(lambda: "disarmed: left, middle, right" in run.text, "all three agents")
+    run.await_text("disarmed: left, middle, right")
     assert len(run.children()) == 8
     assert lab.cli("enable", HARDWARE).finish() == 0
-    until(lambda: "fault: middle" in run.text, "the kick")
+    run.await_text("fault: middle")
     run.ctrl_c()
     assert run.finish() == 1
     result = simulate(load_scenario(lab.out / "scenario.yaml", ["duration=20"]))

@@ -62,7 +62,8 @@ def test_a_peer_that_is_no_name_is_refused(lab, write):
 def test_a_profile_of_the_user_stands_with_a_warning(lab, write):
     profile = str(write("<profiles/>", "own.xml"))
     node, process = running_agent(lab, write, FASTRTPS_DEFAULT_PROFILES_FILE=profile)
-    assert shares_memory(process) and "can block a driver" in node.text
+    node.await_text("can block a driver")
+    assert shares_memory(process)
 
 
 # The real command, in which the middleware does not return as the node leaves.
