@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import clip
 from ..links.progress import BRIDGED_LOSSES, PATHS, UNDER_WAY, Mark, ProgressLinks
 from ..links.topology import Topology
 from ..links.wire import Wire
@@ -103,7 +104,7 @@ class Journey(Company):
         self._rate = 0.0  # dθ/dt
         self._pull = 0.0
         self._paused = False
-        self._trails = False  # whether its robot is too far behind for it to tell of progress
+        self.trailing = 0.0  # how far its robot is behind or beside its target, in following errors
         self._is_there = False  # whether its robot is within the tolerance of its target
         self._alone_for = 0.0
         self._clock = 0.0
@@ -132,6 +133,11 @@ class Journey(Company):
     def _last(self) -> int:
         """The periods that tell that it is at its end."""
         return math.ceil(self.order.path.duration / self._period - 1e-9) + 1 if self.order else 0
+
+    @property
+    def _trails(self) -> bool:
+        """Whether its robot is too far behind for it to tell of progress."""
+        return self.trailing >= 1
 
     @property
     def arrived(self) -> bool:
@@ -168,17 +174,27 @@ class Journey(Company):
             jumped = True
             self._point = self._point_at(self.progress)
         errors = self._point.derivatives[0] - outputs
-        trailing = float(self.limits.size(errors / self.limits.following_errors))
-        self._trails = trailing >= 1
+        self.trailing = self._trailing(errors)
         self._is_there = bool(self.limits.size(errors * self._counted) <= self._scenario.tolerance)
         before = self._rate
-        self._rate = self._next_rate(step, trailing, most) if engaged and step else before * engaged
+        self._rate = self._next_rate(step, most) if engaged and step else before * engaged
         self.progress += self._rate * step
         self._point = self._point_at(self.progress)
         place, slope, bend = self._point.derivatives
         change = (self._rate - before) / step if step else 0.0
         self.target = np.array([place, slope * self._rate, bend * self._rate**2 + slope * change])
         return jumped
+
+    def _trailing(self, errors: np.ndarray) -> float:
+        """A joint may run ahead along its path by the lead, as to brake would put it further ahead.
+
+        A body may not: its clearance was planned for its following error alone.
+        """
+        assert self._point
+        if not self.limits.body:
+            ahead = self._point.derivatives[1] * self._point.ceiling * self._lead
+            errors = errors + clip(-errors, np.minimum(ahead, 0), np.maximum(ahead, 0))
+        return float(self.limits.size(errors / self.limits.following_errors))
 
     def _begin(self, setpoint: np.ndarray) -> None:
         order = self._next
@@ -212,7 +228,7 @@ class Journey(Company):
         derivatives[0] += self._origin
         return Point(derivatives, 1.0, float(self.limits.braking(derivatives[1])))
 
-    def _next_rate(self, step: float, trailing: float, most: float) -> float:
+    def _next_rate(self, step: float, most: float) -> float:
         assert self.order and self._point
         _, ceiling, braking = self._point
         if self.mark.stage != UNDER_WAY:
@@ -226,7 +242,7 @@ class Journey(Company):
         self._pull += (PULL * ahead - self._pull) * step / (step + PULL_TIME)
 
         wanted = min(ceiling, self.pace * self.order.pace, most) * (1 - self._pull)
-        wanted *= min(1.0, max(0.0, 2 * (1 - trailing)))
+        wanted *= min(1.0, max(0.0, 2 * (1 - self.trailing)))
         if self.stands or self._paused or self._changes:
             wanted = 0.0
         rate = min(

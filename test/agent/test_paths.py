@@ -32,6 +32,32 @@ def test_they_keep_in_step_and_arrive_in_time(shape, kind):
     assert DURATION < outcome.seconds < 1.1 * DURATION
 
 
+@pytest.mark.parametrize(
+    "seconds, reach, most",
+    # On the brisk path their lags alone, 0.07 s apart at 0.43 rad/s, would part them by 0.03.
+    [(3, 0.86, 0.02), (3, -0.86, 0.02), (1.6, 0.46, 0.03)],
+)
+def test_a_slow_servo_that_runs_ahead_as_the_path_brakes_is_not_waited_for(seconds, reach, most):
+    group = servos(tolerance=0.02)
+    shares = TIMES / DURATION
+    follow(group, seconds * shares, reach * shares**2 * (3 - 2 * shares))
+    assert until_arrival(group) < seconds + 0.6
+    below(most, "furthest apart", np.ptp(list(group.paths.values()), axis=0))
+
+
+def test_the_others_keep_up_with_a_servo_that_is_dragged_ahead():
+    group = servos()
+    follow(group)
+    group.run(2)
+    dragged = group.machines["b"]
+    for _ in range(70):
+        dragged.stops = dragged.y[0] + 0.0045, math.inf
+        group.run(0.01)
+    group.run(1)
+    half_the_drag = 70 * 0.0045 / 2
+    below(half_the_drag, "furthest apart", np.ptp(list(group.paths.values()), axis=0))
+
+
 @both_shapes
 def test_with_lost_messages(shape):
     outcome = trial(shape, "15% loss")

@@ -24,7 +24,7 @@ class Report(NamedTuple):
     tracking: Tracking
     path: int  # the mark of the last path that it was given, or 0
     start: float  # its first progress
-    trailing: float  # its error, in following errors
+    trailing: float  # how far it is behind or beside its path, in following errors
 
     def message(self) -> Float64MultiArray:
         return Float64MultiArray(data=[*map(float, (*self.tracking, *self[1:]))])

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 
-import numpy as np
 from rclpy.serialization import deserialize_message
 from std_msgs.msg import Bool, Float64, Float64MultiArray
 
@@ -103,10 +102,10 @@ class PathInput:
         journey = self._journey
         outputs = self._agent.loop.gate.outputs
         tracking = journey.tracking(outputs)
-        trailing = tracking.error / float(np.min(journey.limits.following_errors))
         mark = journey.given.mark if journey.given else 0
-        if math.isfinite(trailing):
-            self._tracking.publish(Report(tracking, mark, journey.start, trailing).message())
+        if math.isfinite(tracking.error):
+            report = Report(tracking, mark, journey.start, journey.trailing)
+            self._tracking.publish(report.message())
         self._progress.publish(Float64(data=self._agent.progress))
         if journey.arrived != self._arrived:
             self._arrived = journey.arrived
