@@ -324,7 +324,7 @@ class Journey(Company):
 
     def tracking(self, outputs: Sequence[float] | np.ndarray) -> Tracking:
         if self._point is None:
-            return Tracking()
+            return Tracking(self.progress)
         place, slope, _ = self._point.derivatives
         error = self.limits.size((place - outputs) * self._counted)
         return Tracking(self.progress, float(error), float(self.limits.size(slope)), self.arrived)

@@ -34,9 +34,11 @@ class JudgedJourney(JudgedRun):
     @cached_property
     def _row_errors(self) -> np.ndarray:
         ahead = self.progress - self.progress.min(axis=1, keepdims=True)
-        ahead = np.minimum(
-            ahead, self.scenario.protocol.lead * len(self.names)
-        )  # or on another path
+        # They take up a new path one by one. Until all have, they are as far apart as they were.
+        on_one_path = ahead <= self.scenario.protocol.lead * len(self.names)
+        rows = np.arange(len(ahead))[:, None]
+        last_shared = np.maximum.accumulate(rows * on_one_path, axis=0)
+        ahead = np.take_along_axis(ahead * on_one_path, last_shared, axis=0)
         apart = (self.path_errors + ahead * self.tracking[:, :, 2]).max(axis=1)
         return np.array([apart, np.zeros(len(apart))])
 

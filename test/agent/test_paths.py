@@ -1,5 +1,6 @@
 """Robots that agree on their progress along paths, judged by their true states."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -323,6 +324,21 @@ def test_plants_of_any_order_follow_too(write):
     result = simulate(load_scenario(write(text)))
     assert result.converged and result.outputs[-1] == pytest.approx([-3, 2, 2], abs=0.01)
     below(0.05, "errors", result.path_errors)
+
+
+def test_a_new_path_that_one_takes_up_first_does_not_count_as_a_distance():
+    result = simulate(load_scenario("carry"))
+    tracking = result.tracking.copy()
+    tracking[len(tracking) // 3, 0, :3] = -1.6, 0, 0  # at rest, at the start of its way there
+    assert dataclasses.replace(result, tracking=tracking).spread == result.spread < 0.005
+
+
+def test_one_that_is_left_behind_counts_by_the_most_that_the_others_can_lead():
+    result = simulate(load_scenario("carry"))
+    tracking = result.tracking.copy()
+    tracking[:, 0, 0] = np.minimum(tracking[:, 0, 0], 2.0)
+    most = 2 * result.scenario.protocol.lead * tracking[:, 1, 2].max()
+    assert dataclasses.replace(result, tracking=tracking).spread == pytest.approx(most, rel=0.1)
 
 
 def test_a_run_is_saved_and_its_outputs_are_a_path(tmp_path):
