@@ -111,6 +111,8 @@ class Bench(Node):
     def await_torque(self) -> None:
         for _ in range(120):
             self._enable.call_async(SetBool.Request(data=True))
+            for link in self._links.values():  # they hold for the last agent, until they are armed
+                link.membership.release()
             self.drive(0.25)
             if len(self.commands) > 10 and all(value for _, _, value in self.commands):
                 return
