@@ -174,7 +174,7 @@ class Journey(Company):
             jumped = True
             self._point = self._point_at(self.progress)
         errors = self._point.derivatives[0] - outputs
-        self.trailing = self._trailing(errors)
+        self.trailing = self._measure_trailing(errors)
         self._is_there = bool(self.limits.size(errors * self._counted) <= self._scenario.tolerance)
         before = self._rate
         self._rate = self._next_rate(step, most) if engaged and step else before * engaged
@@ -185,7 +185,7 @@ class Journey(Company):
         self.target = np.array([place, slope * self._rate, bend * self._rate**2 + slope * change])
         return jumped
 
-    def _trailing(self, errors: np.ndarray) -> float:
+    def _measure_trailing(self, errors: np.ndarray) -> float:
         """A joint may run ahead along its path by the lead, as to brake would put it further ahead.
 
         A body may not: its clearance was planned for its following error alone.

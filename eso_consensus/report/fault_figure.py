@@ -36,7 +36,9 @@ def draw_fault(
         axes.set_title(heading)
         axes.grid(alpha=0.3)
         if len(axes.lines) <= 2 * NAMED:
-            abreast = 1 + (len(axes.lines) > NAMED)
-            axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="x-small", ncol=abreast)
+            legend_columns = 1 + (len(axes.lines) > NAMED)
+            axes.legend(
+                loc="upper left", bbox_to_anchor=(1, 1), fontsize="x-small", ncol=legend_columns
+            )
     all_axes[-1].set_xlabel("seconds before the fault")
     figure.savefig(path)
