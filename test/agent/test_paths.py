@@ -333,6 +333,13 @@ def test_a_new_path_that_one_takes_up_first_does_not_count_as_a_distance():
     assert dataclasses.replace(result, tracking=tracking).spread == result.spread < 0.005
 
 
+def test_progress_does_not_show_as_zero_while_they_gather_on_the_way_to_the_start():
+    result = simulate(load_scenario("carry", ["defaults.hardware.stand_in.initial_state=[0.3]"]))
+    for progress in result.progress.T:
+        on_the_way = np.flatnonzero(progress < 0)
+        assert len(on_the_way) > 10 and (np.diff(on_the_way) == 1).all()
+
+
 def test_one_that_is_left_behind_counts_by_the_most_that_the_others_can_lead():
     result = simulate(load_scenario("carry"))
     tracking = result.tracking.copy()
